@@ -1,0 +1,8 @@
+//! seatdeck: a live terminal dashboard for AI seats, subscriptions, prepaid credits and alerts.
+
+mod domain;
+mod files;
+mod net;
+mod notify;
+mod payments;
+mod tui;
