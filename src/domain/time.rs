@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp, Zoned};
+use jiff::{Span, Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 
 use super::{Error, Result};
@@ -190,8 +190,8 @@ impl Default for Zone {
 }
 
 impl Zone {
-    pub fn local(&self, time: Time) -> Zoned {
-        time.timestamp().to_zoned(self.0.clone())
+    pub fn local(&self, time: Time) -> ZonedDateTime {
+        time.timestamp().to_zoned_datetime(self.0.clone())
     }
 
     pub fn day(&self, time: Time) -> Day {
