@@ -1,8 +1,25 @@
 //! Payment gateways behind one trait. They know nothing of seats, credits or the database.
 
+mod config;
+mod http;
+mod manual;
+mod quickbooks;
+mod stripe;
+
 use async_trait::async_trait;
 
+pub use config::{GatewayConfig, QuickBooksConfig, StripeConfig};
+pub use manual::Manual;
+pub use quickbooks::QuickBooks;
+pub use stripe::{
+    Checkout, Enrolment, Stripe, StripeStatus, Subscribed, SubscriptionState, Webhook, WebhookEvent,
+};
+
+use crate::domain::time::HOUR;
 use crate::domain::{CardId, ChargeId, Money, Result, Time};
+
+/// How long a key is trusted to replay its reply. Stripe promises 24 hours; Intuit names no figure.
+const KEY_LIFE: i64 = 23 * HOUR;
 
 /// One try at collecting a stored charge.
 #[derive(Debug, Clone)]
@@ -16,6 +33,27 @@ pub struct Attempt {
     /// When an earlier try may have reached the gateway. `None` on the first.
     pub first_sent_at: Option<Time>,
     pub now: Time,
+}
+
+impl Attempt {
+    fn is_repeat(&self) -> bool {
+        self.first_sent_at.is_some()
+    }
+
+    /// Seconds since the gateway may first have seen the key.
+    fn age(&self) -> i64 {
+        self.first_sent_at.map_or(0, |first| self.now - first)
+    }
+
+    /// Whether sending the key again could make a second charge.
+    fn key_may_have_expired(&self) -> bool {
+        self.age() >= KEY_LIFE
+    }
+
+    /// The outcome of a try that the gateway never looked at, which says nothing of earlier ones.
+    fn turned_away(&self, in_doubt: bool, why: String) -> Outcome {
+        if in_doubt || self.is_repeat() { Outcome::Unknown(why) } else { Outcome::Failed(why) }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -44,6 +82,12 @@ pub struct StoredCard {
     pub brand: Option<String>,
     pub expiry_month: Option<u8>,
     pub expiry_year: Option<u16>,
+}
+
+impl StoredCard {
+    fn undescribed(id: &CardId) -> Self {
+        Self { id: id.clone(), last4: None, brand: None, expiry_month: None, expiry_year: None }
+    }
 }
 
 #[async_trait]

@@ -1,0 +1,195 @@
+//! Intuit's OAuth tokens. Refresh tokens rotate, so every process shares one file, under a lock.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use reqwest::{Method, RequestBuilder};
+use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
+use tokio::sync::Mutex;
+
+use super::{digest, required};
+use crate::domain::{Error, Result};
+use crate::net::Secret;
+use crate::payments::QuickBooksConfig;
+use crate::payments::config::{self, QUICKBOOKS};
+use crate::payments::http::{self, Http};
+
+/// An access token this close to its end is not used.
+const MARGIN_SECONDS: i64 = 60;
+const LOCK_POLL: Duration = Duration::from_millis(25);
+
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    access_token: String,
+    /// Unix time by the real clock, even in a sandbox: it is Intuit's.
+    expires_at: i64,
+    refresh_token: String,
+    /// A digest of the configured token that these descend from.
+    origin: String,
+}
+
+#[derive(Debug)]
+pub struct OAuth {
+    http: Http,
+    client_id: String,
+    pub client_secret: Secret,
+    configured: Option<Secret>,
+    file: PathBuf,
+    patience: Duration,
+    /// Refresh tokens that met `invalid_grant`, which is final.
+    revoked: Mutex<Vec<Secret>>,
+}
+
+impl OAuth {
+    pub fn new(config: &QuickBooksConfig) -> Result<Self> {
+        let secret = |name: &str, variable: &Option<String>, file: &Option<PathBuf>| {
+            Secret::load(&format!("{QUICKBOOKS}.{name}"), variable.as_deref(), file.as_deref())
+        };
+        let client_id = required("client_id", &config.client_id)?;
+        let client_secret = secret("client_secret", &config.client_secret_env, &config.client_secret_file)?;
+        let file = required("token_file", &config.token_file)?;
+        let configured = match secret("refresh_token", &config.refresh_token_env, &config.refresh_token_file)
+        {
+            Err(error) if !file.exists() => return Err(error),
+            token => token.ok(),
+        };
+        let timeout = config::timeout(QUICKBOOKS, config.timeout_seconds)?;
+        let http =
+            Http::new("Intuit", config::endpoint(QUICKBOOKS, "token_url", &config.token_url)?, timeout);
+        Ok(Self {
+            http,
+            client_id,
+            client_secret,
+            configured,
+            file,
+            patience: 2 * timeout,
+            revoked: Mutex::default(),
+        })
+    }
+
+    /// A live access token other than `refused`.
+    pub async fn access_token(&self, refused: Option<&Secret>) -> Result<Secret> {
+        let usable = |saved: &Option<Saved>| {
+            let live = saved.as_ref().filter(|saved| saved.expires_at > real_time() + MARGIN_SECONDS);
+            live.map(|saved| Secret::new(&saved.access_token)).filter(|token| Some(token) != refused)
+        };
+        if let Some(token) = usable(&self.read()?) {
+            return Ok(token);
+        }
+        let mut revoked = self.revoked.lock().await;
+        let _lock = self.lock().await.map_err(|error| self.fault("lock", error))?;
+        // Another process may have refreshed while this one waited.
+        let saved = self.read()?;
+        if let Some(token) = usable(&saved) {
+            return Ok(token);
+        }
+        // Made first, so that a token is not spent when its successor could not be kept.
+        let draft = NamedTempFile::new_in(self.directory()).map_err(|error| self.fault("write", error))?;
+        for (token, origin) in self.candidates(saved) {
+            if revoked.contains(&token) {
+                continue;
+            }
+            match self.refresh(&token, origin).await? {
+                Some(fresh) => {
+                    self.save(draft, &fresh).map_err(|error| self.fault("write", error))?;
+                    return Ok(Secret::new(fresh.access_token));
+                }
+                None => revoked.push(token),
+            }
+        }
+        Err(Error::upstream(format!(
+            "Intuit no longer accepts the refresh token (invalid_grant); connect the app to the company again, \
+             put the new token in {QUICKBOOKS}.refresh_token_env or refresh_token_file, and restart seatdeck"
+        )))
+    }
+
+    /// The saved refresh token, then the configured one if the operator has replaced it.
+    fn candidates(&self, saved: Option<Saved>) -> Vec<(Secret, String)> {
+        let saved = saved.map(|saved| (Secret::new(saved.refresh_token), saved.origin));
+        let configured = self.configured.clone().map(|token| (token.clone(), digest(token.expose())));
+        let replaced = configured.filter(|new| saved.as_ref().is_none_or(|old| old.1 != new.1));
+        saved.into_iter().chain(replaced).collect()
+    }
+
+    /// `None` when the token is revoked or has expired.
+    async fn refresh(&self, token: &Secret, origin: String) -> Result<Option<Saved>> {
+        let form = [("grant_type", "refresh_token"), ("refresh_token", token.expose())];
+        let fill = |request: RequestBuilder| {
+            request.basic_auth(&self.client_id, Some(self.client_secret.expose())).form(&form)
+        };
+        let reply = self.http.send(Method::POST, &[], fill, |reply| reply.status == 429).await;
+        let reply = reply.map_err(|silence| Error::upstream(silence.why))?;
+        let text =
+            |field: &str| reply.json[field].as_str().filter(|text| !text.is_empty()).map(str::to_owned);
+        match (text("access_token"), text("error").as_deref()) {
+            (Some(access_token), _) => Ok(Some(Saved {
+                access_token,
+                expires_at: real_time()
+                    .saturating_add(http::parsed(&reply.json["expires_in"]).unwrap_or(3600)),
+                refresh_token: text("refresh_token").unwrap_or_else(|| token.expose().to_owned()),
+                origin,
+            })),
+            (_, Some("invalid_grant")) => Ok(None),
+            (_, Some("invalid_client")) => Err(Error::upstream(format!(
+                "Intuit refused the app's credentials; check {QUICKBOOKS}.client_id and the client secret"
+            ))),
+            _ => Err(Error::upstream(format!("Intuit answered {} and gave no access token", reply.status))),
+        }
+    }
+
+    fn read(&self) -> Result<Option<Saved>> {
+        match fs::read(&self.file) {
+            Ok(bytes) if bytes.is_empty() => Ok(None),
+            // The parser's own message could quote a token.
+            Ok(bytes) => serde_json::from_slice(&bytes)
+                .map_err(|_| self.fault("read", "it is not a token file; move it away or name another")),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(self.fault("read", error)),
+        }
+    }
+
+    /// The draft is private to its owner, and replaces the file in one step.
+    fn save(&self, mut draft: NamedTempFile, tokens: &Saved) -> io::Result<()> {
+        draft.write_all(&serde_json::to_vec(tokens)?)?;
+        draft.as_file().sync_all()?;
+        draft.persist(&self.file)?;
+        File::open(self.directory())?.sync_all()
+    }
+
+    /// Locks a file beside the tokens, as theirs is replaced on each save.
+    async fn lock(&self) -> io::Result<File> {
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(self.directory())?;
+        let lock = File::options()
+            .create(true)
+            .append(true)
+            .mode(0o600)
+            .open(self.file.with_added_extension("lock"))?;
+        let started = Instant::now();
+        loop {
+            match lock.try_lock() {
+                Ok(()) => return Ok(lock),
+                Err(TryLockError::Error(error)) => return Err(error),
+                Err(_) if started.elapsed() > self.patience => {
+                    return Err(io::Error::other("another process holds it"));
+                }
+                Err(_) => tokio::time::sleep(LOCK_POLL).await,
+            }
+        }
+    }
+
+    fn directory(&self) -> &Path {
+        self.file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    fn fault(&self, verb: &str, cause: impl std::fmt::Display) -> Error {
+        Error::storage(format!("{QUICKBOOKS}.token_file: cannot {verb} {}: {cause}", self.file.display()))
+    }
+}
+
+fn real_time() -> i64 {
+    jiff::Timestamp::now().as_second()
+}
