@@ -5,6 +5,8 @@ mod http;
 mod manual;
 mod quickbooks;
 mod stripe;
+#[cfg(test)]
+mod tests;
 
 use async_trait::async_trait;
 
