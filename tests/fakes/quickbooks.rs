@@ -190,6 +190,13 @@ impl FakeQuickBooks {
         format!("{}{TOKEN_PATH}", self.url)
     }
 
+    /// Changes a charge's status, as QuickBooks would by itself.
+    pub fn set_status(&self, id: &str, status: &str) {
+        let charges = &mut self.lock().vendor.charges;
+        let charge = charges.iter_mut().find(|pair| pair.1["id"] == id).expect("a charge with that id");
+        charge.1["status"] = json!(status);
+    }
+
     pub fn expire_access_token(&self) {
         self.lock().vendor.access_token = None;
     }

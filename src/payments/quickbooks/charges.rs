@@ -22,13 +22,9 @@ impl QuickBooks {
             "context": {"mobile": "false", "isEcommerce": "true"},
         });
         match self.send(Method::POST, &["payments", "charges"], &attempt.key, Some(&body)).await {
-            Ok(answer) if answer.reply.is_success() => match outcome(attempt, &answer.reply.json) {
-                Outcome::Paid { reference, last4 } if attempt.is_repeat() => {
-                    self.confirm(reference, last4).await
-                }
-                outcome => outcome,
-            },
-            Ok(answer) => self.not_accepted(attempt, answer).await,
+            Ok(answer) if !answer.reply.is_success() => self.not_accepted(attempt, answer).await,
+            Ok(answer) if attempt.is_repeat() => self.confirm(attempt, &answer.reply.json).await,
+            Ok(answer) => outcome(attempt, &answer.reply.json),
             Err(silence) => attempt.turned_away(silence.in_doubt, silence.why),
         }
     }
@@ -51,16 +47,18 @@ impl QuickBooks {
         }
     }
 
-    /// A replay shows the charge as it was then. A void whose reply was lost may have undone it.
-    async fn confirm(&self, reference: String, last4: Option<String>) -> Outcome {
-        match self.get(&["payments", "charges", &reference]).await {
-            Ok(answer) => match answer.reply.json["status"].as_str() {
-                Some("CANCELLED" | "VOIDED" | "REFUNDED") => {
-                    Outcome::Failed(format!("the charge {reference} was voided"))
-                }
-                _ if answer.reply.is_passing() || answer.is_system_error() => Outcome::Unknown(answer.why),
-                _ => Outcome::Paid { reference, last4 },
+    /// A replay shows the charge as it was then. It may since have settled, or met a void whose
+    /// reply was lost.
+    async fn confirm(&self, attempt: &Attempt, replayed: &Value) -> Outcome {
+        let (then, id) = (outcome(attempt, replayed), http::name(&replayed["id"]));
+        let Some(id) = id.filter(|_| !matches!(then, Outcome::Declined(_))) else { return then };
+        match self.get(&["payments", "charges", &id]).await {
+            Ok(answer) if answer.reply.is_success() => match answer.reply.json["status"].as_str() {
+                Some("CANCELLED" | "REFUNDED") => Outcome::Failed(format!("the charge {id} was voided")),
+                _ => outcome(attempt, &answer.reply.json),
             },
+            Ok(answer) if answer.is_refusal() => then,
+            Ok(answer) => Outcome::Unknown(answer.why),
             Err(silence) => Outcome::Unknown(silence.why),
         }
     }
@@ -89,6 +87,7 @@ fn outcome(attempt: &Attempt, charge: &Value) -> Outcome {
             Outcome::Paid { reference, last4: http::last4(&charge["card"]["number"]) }
         }
         (Some("DECLINED" | "CANCELLED"), _) => Outcome::Declined("QuickBooks declined the card".to_owned()),
+        (Some("PENDING"), _) => Outcome::Unknown("QuickBooks is still processing the charge".to_owned()),
         (Some(status), Some(id)) => unresolved(attempt, &format!("the charge {id} is {status}")),
         _ => Outcome::Unknown("QuickBooks' reply could not be read".to_owned()),
     }

@@ -123,6 +123,16 @@ async fn an_unknown_charge_is_paid_once_after_a_restart() {
 }
 
 #[tokio::test]
+async fn a_pending_charge_is_followed_to_its_end() {
+    let rig = Rig::left_unknown(Fault::Status("PENDING")).await;
+    assert_outcome!(rig.repeat(60).await, Unknown, "processing");
+    rig.fake.set_status("E1", "WITHHELD");
+    assert_outcome!(rig.repeat(120).await, Unresolved, "WITHHELD");
+    rig.fake.set_status("E1", "SETTLED");
+    assert_eq!(rig.repeat(180).await, paid());
+}
+
+#[tokio::test]
 async fn a_timeout_is_unknown() {
     let mut rig = Rig::new();
     rig.client().store_card(&card(CARD)).await.unwrap();
