@@ -1,1 +1,3 @@
 //! tui
+
+mod terminal;

@@ -1,0 +1,134 @@
+//! The terminal itself: its modes, its input, the process's signals, and frames as few bytes.
+
+mod cursor;
+mod exit;
+mod glyph;
+mod input;
+mod job;
+mod modes;
+mod painter;
+mod pen;
+mod signals;
+#[cfg(test)]
+mod tests;
+
+use std::io::{self, IsTerminal};
+use std::sync::Arc;
+
+use crossterm::Command;
+use crossterm::clipboard::CopyToClipboard;
+use crossterm::event::KeyEvent;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Size};
+
+use painter::Painter;
+use signals::Flags;
+
+/// A pty can claim 65,535 by 65,535, which no buffer could hold.
+const LARGEST: Size = Size::new(1024, 512);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Input {
+    /// `repeated` means that the key may be held down. A quick second tap looks the same.
+    Key {
+        key: KeyEvent,
+        repeated: bool,
+    },
+    Paste(String),
+    Resize,
+    /// The process was continued, and the next frame will be a full one.
+    Resumed,
+    /// SIGTSTP arrived.
+    Suspend,
+    /// A signal's number; a closed terminal counts as SIGHUP. The process has 1.2 s to exit by itself.
+    Terminate(i32),
+}
+
+type Sender = Arc<dyn Fn(Input) + Send + Sync>;
+
+/// A process opens one, once. Dropping it leaves the terminal as it was found.
+pub struct Terminal {
+    painter: Painter,
+    flags: Flags,
+}
+
+impl Terminal {
+    /// Takes over the terminal. `send` is called from other threads.
+    pub fn open(send: impl Fn(Input) + Send + Sync + 'static) -> io::Result<Self> {
+        if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
+            return Err(io::Error::other(
+                "the dashboard needs a terminal; over SSH use `ssh -t`, and in a script use a command \
+                 from `seatdeck --help`",
+            ));
+        }
+        let send: Sender = Arc::new(send);
+        // Signals are caught first, so that none can end the process with the modes changed.
+        let terminal = Self { painter: Painter::default(), flags: signals::watch(&send)? };
+        exit::guard();
+        modes::enter()?;
+        spawn("input", move || input::read(&send))?;
+        Ok(terminal)
+    }
+
+    /// Shows what `view` puts in an empty buffer, with the text cursor where it says.
+    /// Gives the number of bytes written, which is zero when nothing changed.
+    pub fn draw(&mut self, view: impl FnOnce(&mut Buffer) -> Option<Position>) -> io::Result<usize> {
+        if self.flags.take_continued() {
+            // SIGSTOP gives no warning, and a shell may have had the terminal since.
+            modes::leave();
+            self.resume()?;
+        }
+        if self.flags.take_resized() {
+            // Even back at its old size, the screen may have lost text.
+            self.invalidate();
+        }
+        let size = self.size();
+        let frame = self.painter.paint(size, view);
+        let written = if frame.is_empty() { Ok(0) } else { modes::write(frame) };
+        written.inspect_err(|_| self.invalidate())
+    }
+
+    /// Makes the next frame a full one.
+    pub fn invalidate(&mut self) {
+        self.painter.invalidate();
+    }
+
+    pub fn size(&self) -> Size {
+        rustix::termios::tcgetwinsize(io::stdout()).map_or(Size::ZERO, |size| {
+            Size::new(size.ws_col.min(LARGEST.width), size.ws_row.min(LARGEST.height))
+        })
+    }
+
+    /// Stops the process until `fg`. Does nothing when there is no shell to continue it.
+    pub fn suspend(&mut self) -> io::Result<()> {
+        if !job::is_controlled() {
+            return Ok(());
+        }
+        modes::leave();
+        job::stop(&self.flags)?;
+        self.resume()
+    }
+
+    fn resume(&mut self) -> io::Result<()> {
+        self.invalidate();
+        if job::await_foreground(&self.flags)? { modes::enter() } else { Ok(()) }
+    }
+
+    /// Asks the terminal to put `text` on the clipboard, which also works over SSH.
+    pub fn copy(&mut self, text: &str) -> io::Result<()> {
+        let mut request = String::new();
+        CopyToClipboard::to_clipboard_from(text).write_ansi(&mut request).map_err(io::Error::other)?;
+        modes::write(&request).map(drop)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        modes::leave();
+        exit::release();
+    }
+}
+
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    std::thread::Builder::new().name(name.to_owned()).spawn(work).map(drop)
+}
