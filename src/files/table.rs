@@ -89,7 +89,10 @@ impl Table {
             table.sample.push(record.clone());
         }
         // One known word is weak evidence, so it counts only above anything that looks like data.
-        let top = table.sample.iter().take(6).take_while(|row| !row.has_at_sign()).count();
+        let is_username =
+            |cell: &str| cell.starts_with(char::is_lowercase) && !cell.contains([' ', ':', ',', ';', '\t']);
+        let is_data = |row: &Record| row.has_at_sign() || (row.filled().all(is_username) && score(row) == 0);
+        let top = table.sample.iter().take(6).take_while(|row| !is_data(row)).count();
         let rated = table.sample.iter().map(score).enumerate();
         let fitting: Vec<_> = rated.filter(|&(at, score)| score > 1 || (score == 1 && at < top)).collect();
         // A second export pasted below may have a fuller header; the first one still starts the table.

@@ -76,7 +76,7 @@ pub fn read(table: &Table, mut header: Header, people: &mut People) -> Result<()
                 header = Header::new(row.clone());
                 columns = settle(table, &header.record, &mut people.roster.notes)?;
             }
-        } else if !row.filled().any(is_address) && row.is_footer() {
+        } else if row.is_footer() && !row.filled().any(is_address) {
             people.footers.add(row.line);
         } else if let Err(error) = table.check_width(&header, &row) {
             people.add(row.line, Err(error));

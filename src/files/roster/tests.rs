@@ -131,6 +131,7 @@ fn bare_lists_give_their_people_and_no_heading() {
     for (text, wanted) in [
         ("ada\nbo\n\ncy", &["ada", "bo", "cy"][..]),
         ("ada", &["ada"]),
+        ("ada\nbo\nusername\ncy", &["ada", "bo", "cy"]),
         ("Noé Brûlé\nKim, Bo\n\"Roy, Cy\"", &["Noé Brûlé", "Kim, Bo", "Roy, Cy"]),
         ("New starters, May\n\nAda Oke\nBo Kim\nTotal: 2", &["Ada Oke", "Bo Kim"]),
         ("Berlin office\nada\nbo", &["ada", "bo"]),

@@ -80,7 +80,8 @@ impl<'a> TableRows<'a> {
                 self.footers.add(line);
                 continue;
             }
-            let is_unlabelled = self.layout.has_labels && fields.has_amount() && labels == 0;
+            let is_unlabelled =
+                self.layout.has_labels && labels == 0 && fields.has_amount() && record.has_digit();
             let total = || Error::invalid("has only amounts, like a totals row; give it an id, or remove it");
             let fault = self.table.check_width(&self.layout.header, record).err();
             return Ok(Some(Row { line, fault: fault.or_else(|| is_unlabelled.then(total)) }));

@@ -218,6 +218,7 @@ fn a_bad_row_has_its_true_line_and_spares_the_rest() {
         "id,user,cost,note\n1,total,1,\n\n2,ada,0,10,\n3,ada,,\n,,9,\n1.2E+15,ada,1,\ncost,user,id\n2,bo,e9\n",
         &[(2, "1"), (4, "has 5 cells"), (5, "has no cost"), (6, "has only amounts"), (7, "id: "), (9, "e9")],
     );
+    assert_lines("id,cost\n,USD\ne1,2\n", &[(2, "cost: \"USD\" is not a number"), (3, "e1")]);
     let lines = r#"{"id":"a","cost":1
 {"id":"b","cost":1}
 
