@@ -2,10 +2,20 @@
 
 pub mod alert;
 pub mod amount;
+pub mod billing;
 pub mod budget;
+pub mod catalog;
+pub mod credits;
 pub mod directory;
 mod error;
 mod ids;
+pub mod member;
+pub mod meter;
+pub mod outbox;
+pub mod roster;
+pub mod savings;
+pub mod seat;
+pub mod subscription;
 pub mod text;
 pub mod time;
 pub mod usage;

@@ -68,8 +68,6 @@ pub struct LedgerEntry {
     pub session_end: Option<Time>,
     /// The part of `cost` that boosts paid.
     pub boosted: Usd,
-    /// The pool's term that it drew on.
-    pub pool_term: Option<i64>,
 }
 
 /// One day's usage of one resource on one plan's seats. With no plan it is unattributed.

@@ -1,0 +1,256 @@
+//! The prepaid pool: pack prices, top-ups, and whether it will last.
+
+use serde::{Deserialize, Serialize};
+
+use super::alert::{Condition, Severity, Threshold};
+use super::billing::DaysLeft;
+use super::time::{DAY, HOUR};
+use super::{CardId, Credits, Day, Email, Error, Money, Result, Share, Time, Usd, Zone, within};
+
+/// The subject of every alert about the pool.
+pub const POOL: &str = "pool";
+/// How many whole days the burn rate averages, and the fewest that it trusts.
+pub const BURN_DAYS: i32 = 7;
+const LEAST_BURN_DAYS: i32 = 3;
+
+/// Packs of one kind that a term holds.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct HeldPack {
+    pub slug: String,
+    pub name: String,
+    /// Credits and full price of one pack.
+    pub credits: Credits,
+    pub price: Money,
+    pub quantity: u32,
+    /// How many of them the next renewal leaves out.
+    pub dropped: u32,
+}
+
+impl HeldPack {
+    pub fn renewing(&self) -> u32 {
+        self.quantity.saturating_sub(self.dropped)
+    }
+}
+
+/// The price of one pack bought today.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct PackPrice {
+    pub days: DaysLeft,
+    pub daily_rate: Money,
+    pub amount: Money,
+}
+
+impl PackPrice {
+    /// The daily rate is rounded to cents before it is multiplied, as Informer's is.
+    pub fn new(price: Money, days: DaysLeft, prorated: bool) -> Self {
+        let daily_rate = price.prorated(1, days.of);
+        let is_partial = prorated && days.left < days.of;
+        Self {
+            days,
+            daily_rate,
+            amount: if is_partial { daily_rate.times(days.left).min(price) } else { price },
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Pool {
+    pub included: Credits,
+    pub used: Credits,
+    /// It pays for events from this time on that were recorded after `after_event`.
+    pub since: Time,
+    pub after_event: i64,
+    /// When a cancelled term runs out.
+    pub ends_at: Option<Time>,
+}
+
+impl Pool {
+    pub fn empty(since: Time, after_event: i64) -> Self {
+        Self { included: Credits::ZERO, used: Credits::ZERO, since, after_event, ends_at: None }
+    }
+
+    pub fn remaining(&self) -> Credits {
+        self.included.less(self.used)
+    }
+
+    pub fn share_used(&self) -> Share {
+        Share::of(self.used, self.included)
+    }
+
+    /// Whether 5% or less is left, which is when auto-replenish fires.
+    pub fn is_low(&self) -> bool {
+        self.remaining().times(20) <= self.included
+    }
+
+    pub fn conditions(&self, thresholds: &Thresholds) -> Vec<Condition> {
+        let levels = [
+            (thresholds.eighty, 80, Threshold::Eighty, Severity::Warning),
+            (thresholds.ninety, 90, Threshold::Ninety, Severity::Warning),
+            (thresholds.ninety_five, 95, Threshold::NinetyFive, Severity::Critical),
+            (thresholds.exhausted, 100, Threshold::Exhausted, Severity::Critical),
+        ];
+        let reached = levels
+            .into_iter()
+            .filter(|&(on, percent, ..)| on && self.share_used() >= Share::percent(percent));
+        let condition = |(_, percent, threshold, severity)| {
+            let included = self.included.grouped(0);
+            let message = match threshold {
+                Threshold::Exhausted => format!("The pool of {included} credits is used up"),
+                _ => format!("{percent}% of the pool of {included} credits is used"),
+            };
+            Condition::new(severity, message).at(threshold).until(self.ends_at)
+        };
+        reached.map(condition).collect()
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct CreditAccount {
+    pub pool: Option<Pool>,
+    /// Dollars from before credits, waiting to be converted.
+    pub legacy_dollars: Usd,
+    pub converted: bool,
+}
+
+impl CreditAccount {
+    pub fn pool_at(&self, now: Time) -> Option<Pool> {
+        self.pool.filter(|pool| pool.ends_at.is_none_or(|end| now < end))
+    }
+}
+
+/// The recent burn, and when it would empty the pool.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Forecast {
+    pub per_day: Credits,
+    pub runs_out_at: Option<Time>,
+}
+
+impl Forecast {
+    /// Averages the last week's whole days, none from before `first_day` of use.
+    pub fn new(
+        pool: &Pool,
+        first_day: Day,
+        spent_on: impl Fn(Day) -> Credits,
+        zone: &Zone,
+        now: Time,
+    ) -> Option<Self> {
+        let today = zone.day(now);
+        let days = (today - first_day).min(BURN_DAYS);
+        if days < LEAST_BURN_DAYS {
+            return None;
+        }
+        let per_day = (1..=days).map(|age| spent_on(today + -age)).sum::<Credits>().prorated(1, days);
+        let seconds = (pool.remaining().scaled() * i128::from(DAY)).checked_div(per_day.scaled());
+        Some(Self {
+            per_day,
+            runs_out_at: seconds.and_then(|seconds| Some(now + i64::try_from(seconds).ok()?)),
+        })
+    }
+
+    pub fn condition(&self, term_end: Time, zone: &Zone, now: Time) -> Option<Condition> {
+        let runs_out = self.runs_out_at.filter(|&at| now < at && at < term_end)?;
+        let message = format!(
+            "At {} credits a day the pool runs out on {}, before the term ends on {}",
+            self.per_day.grouped(0),
+            zone.day(runs_out),
+            zone.day(term_end)
+        );
+        Some(Condition::new(Severity::Warning, message))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Thresholds {
+    #[serde(rename = "80")]
+    pub eighty: bool,
+    #[serde(rename = "90")]
+    pub ninety: bool,
+    #[serde(rename = "95")]
+    pub ninety_five: bool,
+    pub exhausted: bool,
+}
+
+impl Default for Thresholds {
+    fn default() -> Self {
+        Self { eighty: true, ninety: true, ninety_five: true, exhausted: true }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct AlertSettings {
+    pub recipients: Vec<Email>,
+    pub thresholds: Thresholds,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Replenish {
+    pub enabled: bool,
+    pub payg_dollars: Option<i64>,
+    pub card_id: Option<CardId>,
+    pub monthly_cap: i64,
+}
+
+impl Default for Replenish {
+    fn default() -> Self {
+        Self { enabled: false, payg_dollars: None, card_id: None, monthly_cap: 5 }
+    }
+}
+
+/// The top-ups so far that bear on the next.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct TopUps {
+    pub this_month: i64,
+    pub in_flight: bool,
+    pub last_refused_at: Option<Time>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Refill {
+    NotDue,
+    /// The pool is low, but the monthly cap is reached.
+    Capped,
+    Due {
+        dollars: i64,
+        card_id: CardId,
+    },
+}
+
+impl Replenish {
+    pub fn decide(&self, pool: Option<&Pool>, top_ups: TopUps, now: Time) -> Refill {
+        let is_wanted = self.enabled && pool.is_some_and(Pool::is_low) && !top_ups.in_flight;
+        let is_resting = top_ups.last_refused_at.is_some_and(|at| now < at + HOUR);
+        match (self.payg_dollars, &self.card_id) {
+            _ if is_wanted && top_ups.this_month >= self.monthly_cap => Refill::Capped,
+            (Some(dollars), Some(card)) if is_wanted && !is_resting => {
+                Refill::Due { dollars, card_id: card.clone() }
+            }
+            _ => Refill::NotDue,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BillingConfig {
+    pub replenish: Replenish,
+    pub alerts: AlertSettings,
+}
+
+impl BillingConfig {
+    pub fn validate(&self) -> Result<()> {
+        let Replenish { enabled, payg_dollars, card_id, monthly_cap } = &self.replenish;
+        payg_dollars.map(|dollars| within("replenish.paygDollars", dollars, 20..=10_000)).transpose()?;
+        within("replenish.monthlyCap", *monthly_cap, 1..=10)?;
+        within("alerts.recipients (count)", self.alerts.recipients.len(), 0..=100)?;
+        match (enabled, payg_dollars, card_id) {
+            (true, None, _) => Err(Error::invalid("replenish.paygDollars: needed to enable auto-replenish")),
+            (true, _, None) => Err(Error::invalid("replenish.cardId: needed to enable auto-replenish")),
+            _ => Ok(()),
+        }
+    }
+}

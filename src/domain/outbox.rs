@@ -1,0 +1,43 @@
+//! Alerts on their way to a channel.
+
+use super::Time;
+use super::billing::Claim;
+use super::text::word_enum;
+
+word_enum! {
+    Stage {
+        /// The channel has not yet been told.
+        Raising = "raising",
+        /// It has been told, and some of the alerts are still open.
+        Raised = "raised",
+        /// They have all cleared, and the channel has not yet been told.
+        Resolving = "resolving",
+        Done = "done",
+    }
+}
+
+/// One message to one channel: a single alert, or a digest of one kind.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Delivery {
+    pub id: i64,
+    pub channel: String,
+    pub dedup_key: String,
+    pub stage: Stage,
+    pub attempts: u32,
+    /// When to send it. None while there is nothing to send.
+    pub send_at: Option<Time>,
+    pub claim: Option<Claim>,
+}
+
+/// What every process knows of a channel, whether or not it has the channel configured.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct ChannelState {
+    pub name: String,
+    /// The last alert, in order of raising, that has been queued for it.
+    pub queued_to: i64,
+    /// The last change to any alert that it has been checked against.
+    pub checked_to: i64,
+    pub last_sent_at: Option<Time>,
+    pub failing_since: Option<Time>,
+    pub error: Option<String>,
+}
