@@ -5,4 +5,5 @@ mod files;
 mod net;
 mod notify;
 mod payments;
+mod store;
 mod tui;

@@ -9,7 +9,7 @@ use super::member::MemberPlan;
 use super::subscription::Interval;
 use super::text::{self, word_enum};
 use super::time::HOUR;
-use super::{Credits, Error, Money, PlanId, Quantity, Result, Usd, Zone, within};
+use super::{Credits, Error, Money, PlanId, Quantity, Result, Time, Usd, Zone, within};
 
 word_enum! {
     GatewayKind {
@@ -267,6 +267,19 @@ impl Catalog {
     /// The free plan of members who have no other.
     pub fn default_member_plan(&self) -> Option<&MemberPlan> {
         self.member_plans.iter().find(|plan| plan.default)
+    }
+
+    /// Dates the member plans that are new or changed since `before`.
+    pub fn stamped(mut self, before: &Self, now: Time) -> Self {
+        for plan in &mut self.member_plans {
+            let old = before.member_plan(plan.id);
+            (plan.created_at, plan.updated_at) =
+                old.map_or((Some(now), None), |old| (old.created_at, old.updated_at));
+            if old != Some(plan) {
+                plan.updated_at = Some(now);
+            }
+        }
+        self
     }
 
     /// Fills in the ids left out, and refuses anything that a rule could not use.

@@ -70,6 +70,11 @@ impl Username {
 pub struct CardId(Arc<str>);
 
 impl CardId {
+    /// Wraps text that was checked before it was stored.
+    pub fn stored(text: &str) -> Self {
+        Self(text.into())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -120,6 +125,11 @@ serde_as_text!(CardId);
 pub struct Email(Arc<str>);
 
 impl Email {
+    /// Wraps text that was checked before it was stored.
+    pub fn stored(text: &str) -> Self {
+        Self(text.into())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

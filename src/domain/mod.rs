@@ -8,6 +8,7 @@ pub mod catalog;
 pub mod credits;
 pub mod directory;
 mod error;
+pub mod freshness;
 mod ids;
 pub mod member;
 pub mod meter;

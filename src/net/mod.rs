@@ -11,6 +11,10 @@ use crate::domain::{Error, Result, text};
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Picks rustls' cryptography. Call it before making any TLS client.
+#[allow(
+    deprecated,
+    reason = "ring lacks post-quantum key exchange, but builds in a fraction of aws-lc's time"
+)]
 pub fn install_tls() {
     // An error only says that it was installed before.
     let _ = rustls::crypto::ring::default_provider().install_default();

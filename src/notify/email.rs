@@ -21,7 +21,8 @@ use crate::domain::{Email, Error, Result, text};
 use crate::net::{self, Secret};
 
 const SUBJECT_BYTES: usize = 200;
-const NOBODY: &str = "nobody to mail; add alert recipients to the billing settings, or `to` to this channel";
+const NOBODY: &str =
+    "nobody to mail; run `seatdeck alerts settings --recipients`, or add `to` to this channel";
 
 type Transport = AsyncSmtpTransport<Tokio1Executor>;
 

@@ -1,0 +1,58 @@
+//! How far a cache of a remote License Manager can be trusted.
+
+use serde::{Deserialize, Serialize};
+
+use super::Time;
+use super::text::word_enum;
+use super::time::span;
+
+word_enum! {
+    /// Informer's codes for a failed refresh.
+    SyncFailure {
+        Unreachable = "lm_unreachable",
+        Unavailable = "lm_unavailable",
+        Error = "lm_error",
+        NotRecognized = "license_not_recognized",
+    }
+}
+
+word_enum! {
+    /// A part of the product that a server may lack, or a token may not see.
+    Area {
+        Seats = "seats",
+        Subscriptions = "subscriptions",
+        Credits = "credits",
+        Members = "members",
+        Charges = "charges",
+    }
+}
+
+/// Its times are this machine's, even when the server is a sandbox.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Freshness {
+    pub synced_at: Option<Time>,
+    /// When the data counts as stale if no refresh has succeeded by then.
+    pub fresh_until: Option<Time>,
+    /// Set while the latest refresh is one that failed.
+    pub failed_at: Option<Time>,
+    pub code: Option<SyncFailure>,
+    pub cause: Option<String>,
+    /// What the server does not offer, each with why.
+    pub gaps: Vec<(Area, String)>,
+}
+
+impl Freshness {
+    /// The data's age and why it is stale, or `None` while it is fresh.
+    pub fn staleness(&self, now: Time) -> Option<String> {
+        if self.failed_at.is_none() && self.fresh_until.is_some_and(|until| now < until) {
+            return None;
+        }
+        let age = self.synced_at.map_or("never synced".to_owned(), |at| format!("{} old", span(now - at)));
+        Some(self.cause.as_ref().map_or(age.clone(), |cause| format!("{age}: {cause}")))
+    }
+
+    pub fn gap(&self, area: Area) -> Option<&str> {
+        self.gaps.iter().find(|(missing, _)| *missing == area).map(|(_, why)| why.as_str())
+    }
+}

@@ -1,0 +1,141 @@
+//! Alerts, raised and resolved in the same transaction as the change that causes it.
+
+use super::Txn;
+use crate::domain::alert::{Alert, AlertKind, Condition, Severity};
+use crate::domain::{AlertId, Error, Result};
+
+/// The alerts of one kind and severity whose cause still holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct AlertCount {
+    pub kind: AlertKind,
+    pub severity: Severity,
+    pub unresolved: i64,
+    pub snoozed: i64,
+    /// Neither acknowledged nor snoozed.
+    pub open: i64,
+}
+
+const UNRESOLVED: &str = "resolved_at IS NULL AND (clears_at IS NULL OR clears_at > ?1)";
+
+impl Txn<'_> {
+    pub fn alert(&self, id: &AlertId) -> Result<Alert> {
+        let numbered = || self.get(&AlertId::new(format!("alert-{id}"))).transpose();
+        let found = self.get(id).transpose().or_else(numbered).transpose()?;
+        found.ok_or_else(|| Error::not_found(format!("Alert not found: {id}")))
+    }
+
+    fn recorded_open(&self, kind: AlertKind, subject: &str) -> Result<Vec<Alert>> {
+        self.select("WHERE kind = ? AND subject = ? AND resolved_at IS NULL", &[&kind, &subject])
+    }
+
+    /// Whether `set_alerts` would raise or resolve anything.
+    pub fn alerts_differ(&self, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<bool> {
+        let open = self.recorded_open(kind, subject)?;
+        let is_raised =
+            |condition: &Condition| open.iter().any(|alert| alert.threshold == condition.threshold);
+        Ok(open.len() != conditions.len() || !conditions.iter().all(is_raised))
+    }
+
+    /// Makes a subject's open alerts of one kind match the conditions that hold now.
+    pub fn set_alerts(&self, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<()> {
+        let mut standing = Vec::new();
+        for alert in self.recorded_open(kind, subject)? {
+            let ended = alert.ended(self.now);
+            match conditions
+                .iter()
+                .find(|condition| condition.threshold == alert.threshold && ended.is_none())
+            {
+                Some(condition) => {
+                    standing.push(alert.threshold);
+                    if (&condition.message, condition.clears_at) != (&alert.message, alert.clears_at) {
+                        self.put(&Alert {
+                            message: condition.message.clone(),
+                            clears_at: condition.clears_at,
+                            ..alert
+                        })?;
+                    }
+                }
+                None => self.put(&Alert { resolved_at: ended.or(Some(self.now)), ..alert })?,
+            }
+        }
+        for condition in conditions.iter().filter(|condition| !standing.contains(&condition.threshold)) {
+            // A cache's own alerts must not take the ids of its server's.
+            let prefix = if kind == AlertKind::SyncFailed { "sync" } else { "alert" };
+            self.put(&Alert {
+                id: AlertId::new(self.next_id(prefix)?),
+                kind,
+                severity: condition.severity,
+                subject: subject.to_owned(),
+                threshold: condition.threshold,
+                message: condition.message.clone(),
+                raised_at: self.now,
+                clears_at: condition.clears_at,
+                resolved_at: None,
+                acknowledged_by: None,
+                snoozed_until: None,
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Those that time has cleared, and that are not yet recorded as resolved.
+    pub fn lapsed_alerts(&self) -> Result<Vec<Alert>> {
+        self.select("INDEXED BY alerts_clearing WHERE resolved_at IS NULL AND clears_at <= ?", &[&self.now])
+    }
+
+    pub fn resolve_lapsed_alerts(&self) -> Result<()> {
+        self.lapsed_alerts()?
+            .into_iter()
+            .try_for_each(|alert| self.put(&Alert { resolved_at: alert.clears_at, ..alert }))
+    }
+
+    /// Open ones first, then the most severe, then the tenant's before a single user's, then the newest.
+    pub fn unresolved_alerts(&self, limit: i64) -> Result<Vec<Alert>> {
+        let clauses = format!(
+            "WHERE number IN (
+                 SELECT number FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED} ORDER BY {ORDER} LIMIT ?2
+             ) ORDER BY {ORDER}",
+            ORDER = "ifnull(snoozed_until > ?1, 0), acknowledged_by IS NOT NULL, severity,
+                     kind IN ('seat_budget', 'member_limit'), number DESC"
+        );
+        self.select(&clauses, &[&self.now, &limit])
+    }
+
+    /// The most recently raised of those that are over.
+    pub fn resolved_alerts(&self, limit: i64) -> Result<Vec<Alert>> {
+        self.select(&format!("WHERE NOT ({UNRESOLVED}) ORDER BY number DESC LIMIT ?2"), &[&self.now, &limit])
+    }
+
+    /// The newest alert of this kind and severity that holds and is not snoozed.
+    pub fn newest_alert(&self, kind: AlertKind, severity: Severity) -> Result<Option<Alert>> {
+        let clauses = format!(
+            "WHERE number = (SELECT max(number) FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED}
+                             AND severity = ?2 AND kind = ?3 AND NOT ifnull(snoozed_until > ?1, 0))"
+        );
+        self.select_one(&clauses, &[&self.now, &severity, &kind])
+    }
+
+    /// Most severe first.
+    pub fn alert_counts(&self) -> Result<Vec<AlertCount>> {
+        let sql = format!(
+            "SELECT kind, severity, count(*), count(*) FILTER (WHERE snoozed_until > ?1),
+                    count(*) FILTER (WHERE acknowledged_by IS NULL AND NOT ifnull(snoozed_until > ?1, 0))
+             FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED} GROUP BY severity, kind"
+        );
+        self.rows(&sql, &[&self.now], |cells| {
+            let (kind, severity) = (cells.take()?, cells.take()?);
+            Ok(AlertCount {
+                kind,
+                severity,
+                unresolved: cells.take()?,
+                snoozed: cells.take()?,
+                open: cells.take()?,
+            })
+        })
+    }
+
+    /// The sequence number of the last change to any alert.
+    pub fn alerts_seq(&self) -> Result<i64> {
+        self.scalar("SELECT ifnull(max(seq), 0) FROM alerts", &[])
+    }
+}

@@ -1,0 +1,116 @@
+//! Subscriptions, charges and cards.
+
+use super::Txn;
+use super::record::Record;
+use crate::domain::billing::{Card, Charge, Lot};
+use crate::domain::credits::TopUps;
+use crate::domain::subscription::{Product, Subscription};
+use crate::domain::{CardId, ChargeId, Error, Result, SubscriptionId, UserKey};
+
+impl Txn<'_> {
+    pub fn subscription(&self, id: &SubscriptionId) -> Result<Subscription> {
+        self.get(id)?.ok_or_else(|| Error::not_found(format!("Subscription not found: {id}")))
+    }
+
+    pub fn seat_subscription(&self, id: &SubscriptionId) -> Result<Subscription> {
+        let found = self.get::<Subscription>(id)?.filter(|found| found.product == Product::Seats);
+        found.ok_or_else(|| Error::not_found(format!("Subscription not found: {id}")))
+    }
+
+    /// Oldest first, ended ones too.
+    pub fn seat_subscriptions(&self) -> Result<Vec<Subscription>> {
+        self.select("WHERE product = 'seats' ORDER BY rowid", &[])
+    }
+
+    /// The newest credit term, which may have ended.
+    pub fn credit_term(&self) -> Result<Option<Subscription>> {
+        self.select_one("WHERE product = 'credits' ORDER BY rowid DESC", &[])
+    }
+
+    /// A user's newest member subscription, which may have ended.
+    pub fn membership_of(&self, user: &UserKey) -> Result<Option<Subscription>> {
+        self.select_one("WHERE member = ? ORDER BY rowid DESC", &[user])
+    }
+
+    pub fn memberships_of(&self, user: &UserKey) -> Result<Vec<Subscription>> {
+        self.select("WHERE member = ? ORDER BY rowid", &[user])
+    }
+
+    pub fn membership_at_stripe(&self, stripe_id: &str) -> Result<Option<Subscription>> {
+        self.select_one(
+            "WHERE membership IS NOT NULL AND membership ->> '$.stripe.subscription' = ?",
+            &[&stripe_id],
+        )
+    }
+
+    /// Visits each member's newest subscription, by name.
+    pub fn each_membership(&self, mut visit: impl FnMut(Subscription) -> Result<()>) -> Result<()> {
+        let sql = format!(
+            "SELECT {}, max(rowid) FROM subscriptions WHERE member IS NOT NULL GROUP BY member ORDER BY member",
+            Subscription::COLUMNS
+        );
+        self.each(&sql, &[], |cells| visit(Subscription::read(cells)?))
+    }
+
+    pub fn member_plans_in_use(&self) -> Result<Vec<u32>> {
+        let sql = "SELECT DISTINCT membership ->> '$.planId' FROM subscriptions
+                   WHERE membership IS NOT NULL AND ended_at IS NULL";
+        self.rows(sql, &[], |cells| cells.take())
+    }
+
+    /// Those that due work should look at, longest due first. One with an open charge waits for it.
+    pub fn due_subscriptions(&self) -> Result<Vec<SubscriptionId>> {
+        let sql = "SELECT id FROM subscriptions WHERE due_at <= ? AND id NOT IN
+                       (SELECT subscription_id FROM charges WHERE status IN ('pending', 'unknown'))
+                   ORDER BY due_at";
+        self.rows(sql, &[&self.now], |cells| cells.take())
+    }
+
+    /// The seats that a renewal would bill, by the plan they will then be on, at the price last paid.
+    pub fn renewing_lots(&self, subscription: &SubscriptionId) -> Result<Vec<Lot>> {
+        let sql = "SELECT ifnull(pending_plan_id, plan_id), count(*), ifnull(max(price), 0) FROM seats
+                   WHERE subscription_id = ? AND NOT dropping GROUP BY 1 ORDER BY min(rowid)";
+        self.rows(sql, &[subscription], |cells| {
+            Ok(Lot { plan_id: cells.take()?, quantity: cells.take()?, price: cells.take()? })
+        })
+    }
+
+    pub fn charge(&self, id: &ChargeId) -> Result<Charge> {
+        self.get(id)?.ok_or_else(|| Error::not_found(format!("Charge not found: {id}")))
+    }
+
+    pub fn open_charges(&self) -> Result<Vec<Charge>> {
+        self.select(
+            "INDEXED BY one_open_charge WHERE status IN ('pending', 'unknown') ORDER BY created_at",
+            &[],
+        )
+    }
+
+    pub fn open_charges_of(&self, subscription: &SubscriptionId) -> Result<Vec<Charge>> {
+        self.select("WHERE subscription_id = ? AND status IN ('pending', 'unknown')", &[subscription])
+    }
+
+    /// The newest charges, of one subscription or of all.
+    pub fn charges(&self, subscription: Option<&SubscriptionId>, limit: i64) -> Result<Vec<Charge>> {
+        match subscription {
+            Some(id) => self.select("WHERE subscription_id = ? ORDER BY rowid DESC LIMIT ?", &[id, &limit]),
+            None => self.select("ORDER BY rowid DESC LIMIT ?", &[&limit]),
+        }
+    }
+
+    pub fn top_ups(&self) -> Result<TopUps> {
+        let sql = "SELECT count(*) FILTER (WHERE created_at >= ? AND status NOT IN ('declined', 'failed')),
+                          count(*) FILTER (WHERE status IN ('pending', 'unknown')),
+                          max(settled_at) FILTER (WHERE status IN ('declined', 'failed'))
+                   FROM charges WHERE purpose = 'top_up'";
+        let found = self.first(sql, &[&self.zone().month(self.now).start], |cells| {
+            Ok(TopUps { this_month: cells.take()?, in_flight: cells.take()?, last_refused_at: cells.take()? })
+        });
+        Ok(found?.unwrap_or_default())
+    }
+
+    /// A card by its id, or by the token that it was stored from.
+    pub fn card(&self, id: &CardId) -> Result<Option<Card>> {
+        self.select_one("WHERE id = ?1 OR token = ?1", &[id])
+    }
+}

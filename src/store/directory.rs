@@ -1,0 +1,71 @@
+//! Users, teams, tokens and the audit trail.
+
+use super::Txn;
+use crate::domain::directory::{AuditEntry, Team, Token, User};
+use crate::domain::{Error, Result, TeamId, UserKey, Username, text};
+
+impl Txn<'_> {
+    pub fn user(&self, name: &Username) -> Result<User> {
+        let missing =
+            || Error::invalid(format!("User not found: {name}; add them with `seatdeck users add`"));
+        self.get(&name.key())?.ok_or_else(missing)
+    }
+
+    /// The user with this address, unless several share it.
+    pub fn user_by_email(&self, email: &str) -> Result<Option<User>> {
+        let mut users: Vec<User> = self.select("WHERE email = ? COLLATE NOCASE LIMIT 2", &[&email])?;
+        Ok(users.pop().filter(|_| users.is_empty()))
+    }
+
+    /// A page of users, by name.
+    pub fn users(&self, start: i64, limit: i64) -> Result<Vec<User>> {
+        self.select("ORDER BY key LIMIT ? OFFSET ?", &[&limit, &start])
+    }
+
+    pub fn team_members(&self, team: &TeamId) -> Result<Vec<User>> {
+        self.select("WHERE team_id = ?", &[team])
+    }
+
+    /// Finds a team by id or by name.
+    pub fn find_team(&self, named: &str) -> Result<Option<Team>> {
+        if let Some(team) = self.get(&TeamId::new(named))? {
+            return Ok(Some(team));
+        }
+        let folded = text::fold(named);
+        Ok(self.all::<Team>()?.into_iter().find(|team| text::fold(&team.name) == folded))
+    }
+
+    pub fn team(&self, named: &TeamId) -> Result<Team> {
+        let missing = || Error::invalid(format!("Team not found: {named}; add it with `seatdeck teams add`"));
+        self.find_team(named.as_str())?.ok_or_else(missing)
+    }
+
+    pub fn team_name(&self, id: Option<&TeamId>) -> Result<Option<String>> {
+        Ok(id.map(|id| self.get::<Team>(id)).transpose()?.flatten().map(|team| team.name))
+    }
+
+    pub fn live_token(&self, hash: &str) -> Result<Option<Token>> {
+        self.select_one("WHERE hash = ? AND revoked_at IS NULL", &[&hash])
+    }
+
+    pub fn revoke_tokens_of(&self, user: &UserKey) -> Result<()> {
+        let sql = "UPDATE tokens SET revoked_at = ? WHERE user = ? AND revoked_at IS NULL";
+        self.execute(sql, &[&self.now, user]).map(drop)
+    }
+
+    pub fn audit(&self, actor: &str, action: &str, subject: &str, detail: &str) -> Result<()> {
+        let sql = "INSERT INTO audit VALUES (?, ?, ?, ?, ?, ?)";
+        self.execute(sql, &[&self.next_seq(), &self.now, &actor, &action, &subject, &detail]).map(drop)
+    }
+
+    /// The newest entries before the id `before`, of one subject or of all.
+    pub fn audit_trail(&self, subject: Option<&str>, before: i64, limit: i64) -> Result<Vec<AuditEntry>> {
+        match subject {
+            Some(subject) => self.select(
+                "WHERE subject = ? AND id < ? ORDER BY id DESC LIMIT ?",
+                &[&subject, &before, &limit],
+            ),
+            None => self.select("WHERE id < ? ORDER BY id DESC LIMIT ?", &[&before, &limit]),
+        }
+    }
+}

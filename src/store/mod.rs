@@ -1,0 +1,163 @@
+//! The SQLite file. All SQL lives here, behind methods of `Txn` named for what they mean.
+
+mod alerts;
+mod billing;
+mod column;
+mod directory;
+mod feed;
+mod health;
+mod open;
+mod outbox;
+mod record;
+mod seats;
+mod state;
+mod txn;
+mod usage;
+mod writer;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+pub use alerts::AlertCount;
+pub use open::{Kind, SCHEMA_VERSION, Seed, random_hex};
+pub use record::Receipt;
+pub use seats::{Person, PlanCount};
+pub use txn::{Document, Txn, wall_clock};
+
+use self::txn::Session;
+use self::writer::Writer;
+use crate::domain::{Error, ErrorKind, Result};
+
+/// How many reads run at once, each on a connection of its own.
+const READERS: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    ReadOnly,
+    /// Creates the file if it is missing.
+    ReadWrite,
+    /// Creates the file, and refuses one that is already a database.
+    Create,
+}
+
+/// A handle on one database file. Clones share its connections.
+#[derive(Clone)]
+pub struct Store(Arc<Shared>);
+
+struct Shared {
+    path: PathBuf,
+    is_cache: bool,
+    is_read_only: bool,
+    readers: Mutex<Vec<Session>>,
+    turns: tokio::sync::Semaphore,
+    writer: OnceLock<Writer>,
+}
+
+impl Store {
+    /// Blocks. `seed` is asked for only if the file is new.
+    pub fn open(
+        path: &Path,
+        kind: &Kind,
+        access: Access,
+        seed: impl FnOnce() -> Result<Seed>,
+    ) -> Result<Self> {
+        let session = Self::prepare(path, kind, access, seed).map_err(|error| error.about(path.display()))?;
+        Ok(Self(Arc::new(Shared {
+            path: path.to_owned(),
+            is_cache: *kind != Kind::Record,
+            is_read_only: access == Access::ReadOnly,
+            readers: Mutex::new(vec![session]),
+            turns: tokio::sync::Semaphore::new(READERS),
+            writer: OnceLock::new(),
+        })))
+    }
+
+    fn prepare(
+        path: &Path,
+        kind: &Kind,
+        access: Access,
+        seed: impl FnOnce() -> Result<Seed>,
+    ) -> Result<Session> {
+        if !path.exists() {
+            if access == Access::ReadOnly {
+                return Err(Error::not_found("there is no database here, and read-only mode creates none"));
+            }
+            open::create_private(path)?;
+        }
+        let mut session = open::connect(path)?;
+        let is_current = open::is_current(&session)?;
+        if !is_current && access == Access::ReadOnly {
+            return Err(Error::storage("the database needs an upgrade; open it once without --read-only"));
+        }
+        let is_new = !is_current && open::migrate(&mut session, kind, seed)?;
+        if access == Access::Create && !is_new {
+            return Err(Error::conflict("a database is already here; name another with --db"));
+        }
+        open::expect_kind(&session, kind)?;
+        session.connection.execute_batch("PRAGMA query_only = ON")?;
+        Ok(session)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    /// Reads one consistent snapshot on this thread, which must not be an async worker.
+    pub fn read_blocking<T>(&self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
+        let readers = || self.0.readers.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = readers().pop();
+        let mut session = idle.map_or_else(|| self.connect("PRAGMA query_only = ON"), Ok)?;
+        session.connection.prepare_cached("BEGIN")?.raw_execute()?;
+        let result = session.run(work);
+        if session.connection.prepare_cached("ROLLBACK").and_then(|mut end| end.raw_execute()).is_ok() {
+            readers().push(session);
+        }
+        result
+    }
+
+    pub async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let _turn = self.0.turns.acquire().await;
+        let store = self.clone();
+        let done = tokio::task::spawn_blocking(move || store.read_blocking(work)).await;
+        done.unwrap_or_else(|error| Err(Error::storage(format!("a read was abandoned: {error}"))))
+    }
+
+    /// Runs `work` in an immediate transaction. `Ok` means that it is on disk; `Err`, that none of it is.
+    pub async fn write<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        if self.0.is_read_only {
+            return Err(read_only());
+        }
+        let start = || {
+            // Usage rewrites the same pages again and again, so a large cache and rare checkpoints
+            // pay. A cache takes its rows in the order that they changed, parents or not.
+            let settings = format!(
+                "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 16000;
+                 PRAGMA journal_size_limit = 134217728; PRAGMA foreign_keys = {}",
+                !self.0.is_cache
+            );
+            let path = self.0.path.clone();
+            Writer::start(move || configured(&path, &settings))
+        };
+        self.0.writer.get_or_init(start).write(work).await
+    }
+
+    fn connect(&self, settings: &str) -> Result<Session> {
+        configured(&self.0.path, settings)
+    }
+}
+
+fn configured(path: &Path, settings: &str) -> Result<Session> {
+    let session = open::connect(path)?;
+    session.connection.execute_batch(settings)?;
+    Ok(session)
+}
+
+pub fn read_only() -> Error {
+    Error::new(ErrorKind::Forbidden, "seatdeck is in read-only mode, so nothing was changed")
+}

@@ -1,0 +1,79 @@
+//! The outbox: which alerts each channel has been told of, and what it is still owed.
+
+use super::Txn;
+use crate::domain::Result;
+use crate::domain::alert::{Alert, AlertKind};
+use crate::domain::outbox::{ChannelState, Delivery, Stage};
+
+impl Txn<'_> {
+    /// The number of the alert raised last.
+    pub fn last_alert_number(&self) -> Result<i64> {
+        self.scalar("SELECT ifnull(max(number), 0) FROM alerts", &[])
+    }
+
+    /// Queues the alerts raised after `after`: one delivery for each kind that `wants` takes.
+    /// With `open_only`, those already resolved are passed over.
+    pub fn queue_alerts(
+        &self,
+        channel: &str,
+        after: i64,
+        open_only: bool,
+        wants: impl Fn(AlertKind) -> bool,
+    ) -> Result<()> {
+        const NEW: &str = "FROM alerts WHERE number > ?1 AND (resolved_at IS NULL OR NOT ?2)";
+        let sql = format!("SELECT kind, min(number) {NEW} GROUP BY kind ORDER BY 2");
+        let kinds: Vec<(AlertKind, i64)> =
+            self.rows(&sql, &[&after, &open_only], |cells| Ok((cells.take()?, cells.take()?)))?;
+        for (kind, first) in kinds.into_iter().filter(|&(kind, _)| wants(kind)) {
+            let delivery = Delivery {
+                id: self.next_number("delivery")?,
+                channel: channel.to_owned(),
+                dedup_key: format!("seatdeck-{}-{first}", self.identity_tag()?),
+                stage: Stage::Raising,
+                attempts: 0,
+                send_at: Some(self.now),
+                claim: None,
+            };
+            self.put(&delivery)?;
+            let sql = format!("INSERT INTO delivered_alerts SELECT ?3, number {NEW} AND kind = ?4");
+            self.execute(&sql, &[&after, &open_only, &delivery.id, &kind])?;
+        }
+        Ok(())
+    }
+
+    /// Tells this database's incidents from another's, without giving away a cache's URL.
+    fn identity_tag(&self) -> Result<String> {
+        use sha2::Digest;
+        Ok(hex::encode(&sha2::Sha256::digest(self.identity()?)[..6]))
+    }
+
+    /// Queues the all-clear for each delivery whose alerts have all been resolved.
+    pub fn queue_resolutions(&self, channel: &str) -> Result<()> {
+        let sql = "UPDATE deliveries SET stage = 'resolving', send_at = ?2, attempts = 0
+                   WHERE channel = ?1 AND stage = 'raised' AND NOT EXISTS (
+                       SELECT 1 FROM delivered_alerts JOIN alerts ON number = alert_number
+                       WHERE delivery_id = deliveries.id AND resolved_at IS NULL
+                   )";
+        self.execute(sql, &[&channel, &self.now]).map(drop)
+    }
+
+    pub fn next_delivery(&self, channel: &str) -> Result<Option<Delivery>> {
+        self.select_one("WHERE channel = ? AND send_at <= ? ORDER BY send_at, id", &[&channel, &self.now])
+    }
+
+    pub fn delivered_alerts(&self, delivery: &Delivery) -> Result<Vec<Alert>> {
+        let clauses = "JOIN delivered_alerts ON number = alert_number WHERE delivery_id = ? ORDER BY number";
+        self.select(clauses, &[&delivery.id])
+    }
+
+    /// How many messages a channel is owed.
+    pub fn waiting_deliveries(&self, channel: &str) -> Result<i64> {
+        self.scalar("SELECT count(*) FROM deliveries WHERE channel = ? AND send_at IS NOT NULL", &[&channel])
+    }
+
+    /// Stores a channel's state. A change in its health counts as a change, so that dashboards see it.
+    pub fn put_channel(&self, channel: &ChannelState) -> Result<()> {
+        self.next_seq();
+        self.put(channel)
+    }
+}

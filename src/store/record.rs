@@ -1,0 +1,144 @@
+//! How each domain record maps to a table. Columns are named after the fields.
+
+use rusqlite::Row;
+
+use super::column::{Bind, Read};
+use crate::domain::alert::Alert;
+use crate::domain::billing::{Card, Charge};
+use crate::domain::budget::Hold;
+use crate::domain::directory::{AuditEntry, Team, Token, User};
+use crate::domain::meter::{Meter, Windows};
+use crate::domain::outbox::{ChannelState, Delivery};
+use crate::domain::seat::Seat;
+use crate::domain::subscription::Subscription;
+use crate::domain::usage::DailyTotal;
+use crate::domain::*;
+
+/// A row's columns, taken from left to right.
+pub struct Cells<'a> {
+    row: &'a Row<'a>,
+    next: usize,
+}
+
+impl<'a> Cells<'a> {
+    pub(super) fn new(row: &'a Row<'a>) -> Self {
+        Self { row, next: 0 }
+    }
+
+    pub(super) fn take<T: Read>(&mut self) -> Result<T> {
+        self.next += 1;
+        T::read(self.row.get_ref(self.next - 1)?)
+    }
+
+    /// A record from the nullable side of a join.
+    pub(super) fn optional<R: Record>(&mut self) -> Result<Option<R>> {
+        if self.row.get_ref(self.next)? == rusqlite::types::ValueRef::Null {
+            self.next += R::WIDTH;
+            return Ok(None);
+        }
+        R::read(self).map(Some)
+    }
+}
+
+pub trait Record: Sized {
+    type Key: Bind + std::fmt::Display;
+    const TABLE: &str;
+    const KEY: &str;
+    /// Every column, each with the table's name in front.
+    const COLUMNS: &str;
+    const WIDTH: usize;
+    const GET: &str;
+    const PUT: &str;
+    /// Whether its changes take a sequence number.
+    const TRACKED: bool;
+
+    fn read(cells: &mut Cells<'_>) -> Result<Self>;
+    fn with_values<T>(&self, then: impl FnOnce(&[&dyn Bind]) -> T) -> T;
+}
+
+macro_rules! record {
+    ($type:ident in $table:literal $(+ $seq:ident)?, $key:ident: $key_type:ty, $($field:ident),+) => {
+        record!(@impl $type, $table, [$($seq)?], $key: $key_type, [$($field),+], Self { $key, $($field),+ });
+    };
+    (@impl $type:ident, $table:literal, [$($seq:ident)?], $key:ident: $key_type:ty, [$($field:ident),+], $($shape:tt)+) => {
+        impl Record for $type {
+            type Key = $key_type;
+            const TABLE: &str = $table;
+            const KEY: &str = stringify!($key);
+            const COLUMNS: &str = concat!($table, ".", stringify!($key) $(, ", ", $table, ".", stringify!($field))+);
+            const WIDTH: usize = 1 + [$(stringify!($field)),+].len();
+            const GET: &str = concat!(
+                "SELECT ", stringify!($key $(, $field)+), " FROM ", $table, " WHERE ", stringify!($key), " = ?"
+            );
+            const PUT: &str = concat!(
+                "INSERT INTO ", $table, " (", stringify!($key $(, $field)+ $(, $seq)?), ") VALUES (:", stringify!($key),
+                $(", :", stringify!($field),)+ $(", :", stringify!($seq),)?
+                ") ON CONFLICT (", stringify!($key), ") DO UPDATE SET ",
+                stringify!($($field = excluded.$field),+ $(, $seq = excluded.$seq)?)
+            );
+            const TRACKED: bool = !stringify!($($seq)?).is_empty();
+
+            fn read(cells: &mut Cells<'_>) -> Result<Self> {
+                let $key = cells.take()?;
+                $(let $field = cells.take()?;)+
+                Ok($($shape)+)
+            }
+
+            fn with_values<T>(&self, then: impl FnOnce(&[&dyn Bind]) -> T) -> T {
+                let $($shape)+ = self;
+                then(&[$key, $($field),+])
+            }
+        }
+    };
+}
+
+/// What an idempotency key was first used for, and how that ended.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Receipt {
+    pub key: String,
+    pub fingerprint: String,
+    pub reply: Option<String>,
+    /// The charge that the reply waits on.
+    pub charge_id: Option<ChargeId>,
+    pub created_at: Time,
+}
+
+record!(User in "users" + seq, key: UserKey, username, display_name, email, role, team_id);
+record!(Team in "teams" + seq, id: TeamId, name, description, color);
+record!(
+    Seat in "seats" + seq, id: SeatId, plan_id, holder, assigned_at, assigned_by, last_holder, reassignments,
+    reassigned_at, subscription_id, price, pending_plan_id, dropping, ends_at, exp, sig, finding
+);
+record!(
+    Subscription in "subscriptions" + seq, id: SubscriptionId, product, status, interval, next_interval, schedule,
+    period_start, period_end, amount, taxes, carry, card_id, card_last4, team_id, due_at, failed_at, created_at,
+    canceled_at, ended_at, packs, member, membership
+);
+record!(
+    Charge in "charges" + seq, id: ChargeId, key, subscription_id, purpose, grant, description, lines, subtotal,
+    tax, total, carried, gateway, card_id, actor, created_at, status, reference, error, attempts, first_sent_at,
+    retry_at, claim, settled_at
+);
+record!(Card in "cards" + seq, id: CardId, token, team_id, last4, brand, expiry_month, expiry_year);
+record!(
+    Alert in "alerts" + seq, id: AlertId, kind, severity, subject, threshold, message, raised_at, clears_at,
+    resolved_at, acknowledged_by, snoozed_until
+);
+record!(DailyTotal in "daily_totals" + seq, id: String, day, resource, plan_id, cost, credits, events);
+record!(
+    @impl Meter, "meters", [seq], user: UserKey,
+    [
+        tenure, counted_from, week_end, week_used, session_start, session_end, session_used, boosts, boost_retired,
+        last_used, recent, minutes, data_mb
+    ],
+    Self {
+        user, tenure, counted_from, boosts, boost_retired, last_used, recent, minutes, data_mb,
+        windows: Windows { week_end, week_used, session_start, session_end, session_used },
+    }
+);
+record!(AuditEntry in "audit", id: i64, at, actor, action, subject, detail);
+record!(Hold in "holds", id: HoldId, user, cost, credits, expires_at);
+record!(Token in "tokens", id: TokenId, user, scope, hash, created_at, revoked_at);
+record!(Receipt in "receipts", key: String, fingerprint, reply, charge_id, created_at);
+record!(ChannelState in "channels", name: String, queued_to, checked_to, last_sent_at, failing_since, error);
+record!(Delivery in "deliveries", id: i64, channel, dedup_key, stage, attempts, send_at, claim);

@@ -1,0 +1,154 @@
+//! Seats, alone and with their holders.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use super::Txn;
+use super::record::{Cells, Record};
+use crate::domain::catalog::Plan;
+use crate::domain::directory::User;
+use crate::domain::meter::Meter;
+use crate::domain::seat::{Holding, Seat, Spares};
+use crate::domain::subscription::Subscription;
+use crate::domain::{Error, Period, PlanId, Result, SeatId, SubscriptionId, Time, UserKey};
+
+/// A user with whatever seat and counters they have.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Person {
+    pub user: User,
+    pub seat: Option<Seat>,
+    pub meter: Option<Meter>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct PlanCount {
+    pub total: i64,
+    pub assigned: i64,
+    /// Holders who have used it since the time asked about.
+    pub active: i64,
+}
+
+static PEOPLE: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "SELECT {}, {}, {} FROM users LEFT JOIN seats ON holder = key LEFT JOIN meters ON user = key",
+        User::COLUMNS,
+        Seat::COLUMNS,
+        Meter::COLUMNS
+    )
+});
+static PERSON: LazyLock<String> = LazyLock::new(|| format!("{} WHERE key = ?", *PEOPLE));
+static SEAT_OF: LazyLock<String> =
+    LazyLock::new(|| format!("SELECT {} FROM seats WHERE holder = ?", Seat::COLUMNS));
+
+fn person(cells: &mut Cells<'_>) -> Result<Person> {
+    Ok(Person { user: User::read(cells)?, seat: cells.optional()?, meter: cells.optional()? })
+}
+
+impl Txn<'_> {
+    pub fn seat(&self, id: &SeatId) -> Result<Seat> {
+        self.get(id)?.ok_or_else(|| Error::not_found(format!("Seat not found: {id}")))
+    }
+
+    pub fn seat_of(&self, user: &UserKey) -> Result<Option<Seat>> {
+        self.first(&SEAT_OF, &[user], Seat::read)
+    }
+
+    pub fn plan_of(&self, seat: &Seat) -> Result<&Plan> {
+        self.catalog.plan(&seat.plan_id)
+    }
+
+    pub fn holding(&self, seat: Seat) -> Result<Holding> {
+        let person = seat.holder.as_ref().map(|holder| self.person(holder)).transpose()?.flatten();
+        let (user, meter) = person.map(|person| (Some(person.user), person.meter)).unwrap_or_default();
+        Ok(Holding { plan: self.plan_of(&seat)?.clone(), seat, user, meter })
+    }
+
+    pub fn person(&self, user: &UserKey) -> Result<Option<Person>> {
+        self.first(&PERSON, &[user], person)
+    }
+
+    /// Visits up to `limit` users in the order that they were added, which is the quickest to read.
+    pub fn each_person(&self, limit: i64, mut visit: impl FnMut(Person) -> Result<()>) -> Result<()> {
+        self.each(&format!("{} ORDER BY users.rowid LIMIT ?", *PEOPLE), &[&limit], |cells| {
+            visit(person(cells)?)
+        })
+    }
+
+    /// Whether there are more than `count` users or seats, without counting them all.
+    pub fn is_larger_than(&self, count: i64) -> Result<bool> {
+        let sql = "SELECT EXISTS (SELECT 1 FROM users LIMIT 1 OFFSET ?1) OR EXISTS (SELECT 1 FROM seats LIMIT 1 OFFSET ?1)";
+        self.scalar(sql, &[&count])
+    }
+
+    /// The first holders by name.
+    pub fn first_holders(&self, limit: i64) -> Result<Vec<UserKey>> {
+        let sql = "SELECT holder FROM seats WHERE holder IS NOT NULL ORDER BY holder LIMIT ?";
+        self.rows(sql, &[&limit], |cells| cells.take())
+    }
+
+    /// Visits every seat, or a plan's, oldest first.
+    pub fn each_seat(&self, plan: Option<&PlanId>, mut visit: impl FnMut(Seat) -> Result<()>) -> Result<()> {
+        let sql =
+            format!("SELECT {} FROM seats WHERE ?1 IS NULL OR plan_id = ?1 ORDER BY rowid", Seat::COLUMNS);
+        self.each(&sql, &[&plan.cloned()], |cells| visit(Seat::read(cells)?))
+    }
+
+    pub fn each_spare(&self, limit: i64, mut visit: impl FnMut(Seat) -> Result<()>) -> Result<()> {
+        let sql = format!(
+            "SELECT {} FROM seats INDEXED BY spare_seats WHERE holder IS NULL LIMIT ?",
+            Seat::COLUMNS
+        );
+        self.each(&sql, &[&limit], |cells| visit(Seat::read(cells)?))
+    }
+
+    pub fn seats_in(&self, subscription: &SubscriptionId) -> Result<Vec<Seat>> {
+        self.select("WHERE subscription_id = ? ORDER BY rowid", &[subscription])
+    }
+
+    /// The period over which a seat's reassignments are counted.
+    pub fn billing_period(&self, subscription: Option<&SubscriptionId>) -> Result<Period> {
+        let subscription = subscription.map(|id| self.get::<Subscription>(id)).transpose()?.flatten();
+        let current = subscription.and_then(|subscription| match subscription.period() {
+            Some(period) if self.now < period.end => Some(period),
+            _ => subscription.next_period(self.zone()).map(|(period, _)| period),
+        });
+        Ok(current.unwrap_or_else(|| self.zone().month(self.now)))
+    }
+
+    pub fn spares(&self, plan: &Plan) -> Result<Spares> {
+        let seats: Vec<Seat> =
+            self.select("WHERE holder IS NULL AND plan_id = ? ORDER BY rowid", &[&plan.id])?;
+        let mut periods = HashMap::new();
+        let mut spares = Vec::new();
+        for seat in seats.into_iter().filter(|seat| !seat.has_ended(self.now)) {
+            let period = match periods.get(&seat.subscription_id) {
+                Some(&period) => period,
+                None => self.billing_period(seat.subscription_id.as_ref())?,
+            };
+            periods.insert(seat.subscription_id.clone(), period);
+            spares.push((seat, period));
+        }
+        Ok(Spares::new(spares, plan, self.tenant()))
+    }
+
+    /// Seats by plan. Counting active holders reads their meters, so it is done only if asked.
+    pub fn plan_counts(&self, active_since: Option<Time>) -> Result<HashMap<PlanId, PlanCount>> {
+        let sql = "SELECT plan_id, count(*), count(holder),
+                          count(CASE WHEN ?1 IS NOT NULL THEN
+                              (SELECT 1 FROM meters WHERE user = holder AND last_used >= max(?1, assigned_at)) END)
+                   FROM seats GROUP BY plan_id";
+        let read = |cells: &mut Cells<'_>| {
+            Ok((
+                cells.take()?,
+                PlanCount { total: cells.take()?, assigned: cells.take()?, active: cells.take()? },
+            ))
+        };
+        Ok(self.rows(sql, &[&active_since], read)?.into_iter().collect())
+    }
+
+    /// Every plan that a seat is on or is about to be.
+    pub fn plans_in_use(&self) -> Result<Vec<PlanId>> {
+        let sql = "SELECT plan_id FROM seats UNION SELECT pending_plan_id FROM seats WHERE pending_plan_id IS NOT NULL";
+        self.rows(sql, &[], |cells| cells.take())
+    }
+}
