@@ -7,3 +7,4 @@ mod notify;
 mod payments;
 mod store;
 mod tui;
+mod wire;

@@ -1,6 +1,7 @@
 //! Bills, the charges that collect them, and what each one buys.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::catalog::{GatewayKind, Plan, Tenant};
 use super::credits::HeldPack;
@@ -12,7 +13,7 @@ use super::{
     Zone,
 };
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Line {
     pub description: String,
     pub quantity: u32,
@@ -240,7 +241,7 @@ pub struct Charge {
 }
 
 /// What is known of a card: never its number.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Card {
     pub id: CardId,

@@ -1,6 +1,7 @@
 //! The prepaid pool: pack prices, top-ups, and whether it will last.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::alert::{Condition, Severity, Threshold};
 use super::billing::DaysLeft;
@@ -14,7 +15,7 @@ pub const BURN_DAYS: i32 = 7;
 const LEAST_BURN_DAYS: i32 = 3;
 
 /// Packs of one kind that a term holds.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct HeldPack {
     pub slug: String,
     pub name: String,
@@ -161,7 +162,7 @@ impl Forecast {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 pub struct Thresholds {
     #[serde(rename = "80")]
@@ -179,14 +180,14 @@ impl Default for Thresholds {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 pub struct AlertSettings {
     pub recipients: Vec<Email>,
     pub thresholds: Thresholds,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Replenish {
     pub enabled: bool,
@@ -234,7 +235,7 @@ impl Replenish {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 pub struct BillingConfig {
     pub replenish: Replenish,

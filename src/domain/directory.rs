@@ -1,6 +1,7 @@
 //! People, teams, and what each role may do.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::text::word_enum;
 use super::{Email, TeamId, Time, TokenId, UserKey, Username};
@@ -85,7 +86,7 @@ impl User {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Team {
     pub id: TeamId,
@@ -95,7 +96,7 @@ pub struct Team {
 }
 
 /// One person, as a roster lists them.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct RosterRow {
     /// Where the row starts in its file, counting from 1.
@@ -120,7 +121,7 @@ pub struct Token {
 }
 
 /// Who changed what, and when.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct AuditEntry {
     pub id: i64,

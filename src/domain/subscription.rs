@@ -208,6 +208,11 @@ impl Subscription {
         self.due_at
     }
 
+    /// When a failed renewal is next tried.
+    pub fn retry_at(&self) -> Option<Time> {
+        self.due_at.filter(|_| self.status == Status::PastDue)
+    }
+
     /// Stops renewals. What was paid for lasts until the period ends.
     pub fn cancel(&mut self, now: Time) {
         self.status = Status::Canceled;

@@ -1,6 +1,7 @@
 //! Usage as it is reported, and as the ledger keeps it.
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::text::word_enum;
 use super::{Credits, Day, EventId, HoldId, PlanId, Quantity, SeatId, Time, Usd, UserKey, Username};
@@ -17,7 +18,7 @@ word_enum! {
 }
 
 /// A reported fact: someone used something.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct UsageEvent {
     pub id: EventId,

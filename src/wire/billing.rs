@@ -1,0 +1,330 @@
+//! Seat subscriptions, quotes, charges and cards.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::credits::PurchasePack;
+use super::seating::{ChangePlan, PurchaseSeats};
+use super::seats::known_standing;
+use super::{Patch, or_default, patch};
+use crate::domain::billing::{Card, Charge, ChargeStatus, Line, Purpose};
+use crate::domain::catalog::{ChangeType, GatewayKind};
+use crate::domain::seat::{Holding, Strategy};
+use crate::domain::subscription::{Cycle, Status, Subscription};
+use crate::domain::*;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SubscriptionSeat {
+    pub id: SeatId,
+    pub plan_slug: Option<String>,
+    pub username: Option<Username>,
+    pub assigned_at: Option<Time>,
+    pub weekly_budget: Option<Usd>,
+    pub weekly_cost_used: Option<Usd>,
+    pub session_budget: Option<Usd>,
+    pub session_cost_used: Option<Usd>,
+    /// Unix seconds.
+    pub exp: Option<i64>,
+    pub sig: Option<String>,
+}
+
+impl SubscriptionSeat {
+    pub fn new(holding: &Holding, now: Time) -> Self {
+        let Holding { seat, plan, user, .. } = holding;
+        let standing = known_standing(holding, now);
+        Self {
+            id: seat.id.clone(),
+            plan_slug: Some(plan.slug.clone()),
+            username: user.as_ref().map(|user| user.username.clone()),
+            assigned_at: seat.assigned_at,
+            weekly_budget: standing.map(|standing| standing.week.budget),
+            weekly_cost_used: standing.map(|standing| standing.week.used),
+            session_budget: standing.map(|standing| standing.session.budget),
+            session_cost_used: standing.map(|standing| standing.session.used),
+            exp: seat.exp.map(Time::unix),
+            sig: seat.sig.clone(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SeatSubscription {
+    pub id: SubscriptionId,
+    pub status: Status,
+    /// The cycle that the next renewal bills, which `amount` and `taxes` are for.
+    pub billing_cycle: Option<Cycle>,
+    pub current_cycle: Option<Cycle>,
+    pub amount: Option<Money>,
+    pub taxes: Option<Money>,
+    /// Added to the next bill, before tax. A credit is negative.
+    pub carry: Option<Money>,
+    pub card_id: Option<CardId>,
+    pub card_last4: Option<String>,
+    pub next_billing_date: Option<Time>,
+    pub current_period_start: Option<Time>,
+    pub current_period_end: Option<Time>,
+    /// When a failed renewal is next tried.
+    pub retry_at: Option<Time>,
+    pub team_id: Option<TeamId>,
+    pub team_name: Option<String>,
+    #[serde(default, deserialize_with = "or_default")]
+    pub seats: Vec<SubscriptionSeat>,
+    pub created_at: Option<Time>,
+    pub canceled_at: Option<Time>,
+}
+
+impl SeatSubscription {
+    pub fn new(it: &Subscription, team_name: Option<String>, seats: Vec<SubscriptionSeat>, now: Time) -> Self {
+        Self {
+            id: it.id.clone(),
+            status: it.status_at(now),
+            billing_cycle: it.renewal_interval().map(Cycle::of),
+            current_cycle: it.interval.map(Cycle::of),
+            amount: it.amount,
+            taxes: it.taxes,
+            carry: Some(it.carry),
+            card_id: it.card_id.clone(),
+            card_last4: it.card_last4.clone(),
+            next_billing_date: it.next_bill(),
+            current_period_start: it.period_start,
+            current_period_end: it.period_end,
+            retry_at: it.retry_at(),
+            team_id: it.team_id.clone(),
+            team_name,
+            seats,
+            created_at: it.created_at,
+            canceled_at: it.canceled_at,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Subscriptions {
+    pub subscriptions: Vec<SeatSubscription>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SeatOrder {
+    pub plan_slug: PlanId,
+    pub quantity: i64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct CreateSubscription {
+    pub card_id: CardId,
+    #[serde(default, deserialize_with = "or_default")]
+    pub billing_cycle: Cycle,
+    pub seats: Vec<SeatOrder>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub team_id: Option<TeamId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected_total: Option<Money>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct SubscriptionCreated {
+    pub subscription: SeatSubscription,
+    pub charge: Option<ChargeInfo>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct UpdateSubscription {
+    pub id: SubscriptionId,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub card_id: Option<CardId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub billing_cycle: Option<Cycle>,
+    #[serde(default, deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<TeamId>)]
+    pub team_id: Patch<TeamId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct CancelSubscription {
+    pub id: SubscriptionId,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ReactivateSubscription {
+    pub id: SubscriptionId,
+}
+
+/// The body of the write to be priced; for a plan change, with its `seatId`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct GetQuote {
+    pub seats: Option<Vec<SeatOrder>>,
+    pub billing_cycle: Option<Cycle>,
+    pub pack_slug: Option<String>,
+    pub seat_id: Option<SeatId>,
+    pub plan_id: Option<PlanId>,
+    pub strategy: Option<Strategy>,
+    pub quantity: Option<i64>,
+    pub subscription_id: Option<SubscriptionId>,
+}
+
+impl From<&CreateSubscription> for GetQuote {
+    fn from(order: &CreateSubscription) -> Self {
+        Self { seats: Some(order.seats.clone()), billing_cycle: Some(order.billing_cycle), ..Self::default() }
+    }
+}
+
+impl From<&PurchaseSeats> for GetQuote {
+    fn from(order: &PurchaseSeats) -> Self {
+        let PurchaseSeats { plan_id, quantity, subscription_id, .. } = order.clone();
+        Self { plan_id: Some(plan_id), quantity: Some(quantity), subscription_id, ..Self::default() }
+    }
+}
+
+impl From<&ChangePlan> for GetQuote {
+    fn from(order: &ChangePlan) -> Self {
+        let ChangePlan { id, plan_id, strategy, .. } = order.clone();
+        Self { seat_id: Some(id), plan_id: Some(plan_id), strategy: Some(strategy), ..Self::default() }
+    }
+}
+
+impl From<&PurchasePack> for GetQuote {
+    fn from(order: &PurchasePack) -> Self {
+        Self { pack_slug: Some(order.pack_slug.clone()), quantity: order.quantity, ..Self::default() }
+    }
+}
+
+/// The bill that follows a purchase.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct NextBill {
+    pub at: Time,
+    /// With tax.
+    pub total: Money,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Quote {
+    pub description: String,
+    pub lines: Vec<Line>,
+    pub subtotal: Money,
+    /// Null if a remote server does not say.
+    pub tax: Option<Money>,
+    /// What is charged now, and what the write takes as `expectedTotal`.
+    pub total: Money,
+    pub gateway: Option<GatewayKind>,
+    /// The stored card that pays, where the write names none.
+    pub card: Option<String>,
+    pub change_type: Option<ChangeType>,
+    pub effective_at: Time,
+    pub renewal: Option<NextBill>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ChargeInfo {
+    pub id: ChargeId,
+    pub created_at: Time,
+    pub status: ChargeStatus,
+    pub purpose: Purpose,
+    pub subscription_id: SubscriptionId,
+    pub description: String,
+    pub lines: Vec<Line>,
+    pub subtotal: Money,
+    pub tax: Money,
+    pub total: Money,
+    pub gateway: GatewayKind,
+    pub card_id: Option<CardId>,
+    /// The gateway's id for the payment.
+    pub reference: Option<String>,
+    pub error: Option<String>,
+    pub actor: String,
+    pub attempts: u32,
+    /// When the gateway is next asked. An open charge with none waits for an operator.
+    pub retry_at: Option<Time>,
+    pub settled_at: Option<Time>,
+}
+
+impl From<Charge> for ChargeInfo {
+    fn from(charge: Charge) -> Self {
+        Self {
+            id: charge.id,
+            created_at: charge.created_at,
+            status: charge.status,
+            purpose: charge.purpose,
+            subscription_id: charge.subscription_id,
+            description: charge.description,
+            lines: charge.lines,
+            subtotal: charge.subtotal,
+            tax: charge.tax,
+            total: charge.total,
+            gateway: charge.gateway,
+            card_id: charge.card_id,
+            reference: charge.reference,
+            error: charge.error,
+            actor: charge.actor,
+            attempts: charge.attempts,
+            retry_at: charge.retry_at,
+            settled_at: charge.settled_at,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Charges {
+    pub charges: Vec<ChargeInfo>,
+}
+
+/// What an operator has found out about a charge.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum Verdict {
+    /// The gateway took the money: grant what it bought.
+    Paid,
+    /// It did not.
+    Failed,
+    /// Ask the gateway again now.
+    Retry,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ResolveCharge {
+    pub id: ChargeId,
+    pub outcome: Verdict,
+    pub reference: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AddCard {
+    pub card_id: CardId,
+    pub team_id: Option<TeamId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct RemoveCard {
+    pub id: CardId,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Cards {
+    pub cards: Vec<Card>,
+}
+
+/// The key that verifies seats' signatures.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct PublicKey {
+    pub algorithm: String,
+    /// 32 bytes, in base64.
+    pub public_key: String,
+}

@@ -1,0 +1,185 @@
+//! Everything that a License Manager can be asked, in one table. The server's routes, the remote
+//! client and the OpenAPI document are all driven by it.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::alerts::*;
+use super::billing::*;
+use super::credits::*;
+use super::directory::*;
+use super::members::*;
+use super::reports::*;
+use super::roster::*;
+use super::seating::*;
+use super::usage::*;
+use super::{Success, decode};
+use crate::domain::billing::Card;
+use crate::domain::credits::BillingConfig;
+use crate::domain::directory::{Permission, Team};
+use crate::domain::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Get,
+    Post,
+    Put,
+    Delete,
+}
+
+/// Whose route it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Informer,
+    Seatdeck,
+}
+
+/// Each `{name}` in the path is the request's field of that name. A GET's other fields are its query.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Route {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub method: Method,
+    pub path: &'static str,
+    pub permission: Permission,
+    pub origin: Origin,
+}
+
+impl Route {
+    pub fn writes(&self) -> bool {
+        self.method != Method::Get && *self != GetQuote::ROUTE
+    }
+}
+
+pub trait Operation: Serialize + DeserializeOwned + ToSchema + Into<Request> + Send + 'static {
+    type Reply: Serialize + DeserializeOwned + ToSchema + Send + 'static;
+    const ROUTE: Route;
+
+    /// Takes this operation's reply out of the enum of all replies.
+    fn reply(reply: Reply) -> Result<Self::Reply>;
+}
+
+pub trait RouteVisitor {
+    fn visit<O: Operation>(&mut self);
+}
+
+macro_rules! operations {
+    ($($name:ident -> $reply:ty, $origin:ident $method:ident $path:literal, $permission:ident, $summary:literal;)+) => {
+        #[derive(Debug, Clone, PartialEq, Serialize)]
+        #[serde(untagged)]
+        pub enum Request {
+            $($name($name)),+
+        }
+
+        /// Each variant answers the request of the same name.
+        #[derive(Debug, Clone, PartialEq, Serialize)]
+        #[serde(untagged)]
+        pub enum Reply {
+            $($name(Box<$reply>)),+
+        }
+
+        impl Request {
+            pub fn route(&self) -> Route {
+                match self { $(Self::$name(_) => $name::ROUTE),+ }
+            }
+
+            /// Reads the JSON that answers this request.
+            pub fn read_reply(&self, json: &Value) -> Result<Reply> {
+                match self { $(Self::$name(_) => decode(json).map(Reply::$name)),+ }
+            }
+        }
+
+        pub fn each_operation(visitor: &mut impl RouteVisitor) {
+            $(visitor.visit::<$name>();)+
+        }
+
+        $(
+            impl From<$name> for Request {
+                fn from(operation: $name) -> Self {
+                    Self::$name(operation)
+                }
+            }
+
+            impl Operation for $name {
+                type Reply = $reply;
+                const ROUTE: Route = Route {
+                    name: stringify!($name),
+                    summary: $summary,
+                    method: Method::$method,
+                    path: $path,
+                    permission: Permission::$permission,
+                    origin: Origin::$origin,
+                };
+
+                fn reply(reply: Reply) -> Result<$reply> {
+                    match reply {
+                        Reply::$name(reply) => Ok(*reply),
+                        _ => Err(Error::upstream("the License Manager answered another request")),
+                    }
+                }
+            }
+        )+
+    };
+}
+
+operations! {
+    CreateSeats -> SeatsCreated, Informer Post "/api/ai-seats", Admin, "Create unbilled spare seats";
+    UpdateSeat -> SeatUpdated, Informer Put "/api/ai-seats/{id}", Admin, "Assign or free a seat, or change its plan";
+    DeleteSeat -> Success, Informer Delete "/api/ai-seats/{id}", Admin, "Delete a spare seat";
+    Assign -> Assigned, Informer Post "/api/ai-seats/_assign", Admin, "Give a user a seat";
+    Unassign -> Unassigned, Informer Post "/api/ai-seats/_unassign", Admin, "Take a user's seat away";
+    Transfer -> Transferred, Informer Post "/api/ai-seats/_transfer", Admin, "Pass a seat to another user";
+    BulkAssign -> BulkAssigned, Informer Post "/api/ai-seats/_bulk-assign", Admin, "Give many users a seat";
+    BulkUnassign -> BulkUnassigned, Informer Post "/api/ai-seats/_bulk-unassign", Admin, "Take many seats away";
+    Boost -> Boosted, Informer Post "/api/ai-seats/{id}/_boost", Admin, "Grant extra budget for 30 days";
+    ChangePlan -> PlanChanged, Informer Post "/api/ai-seats/{id}/_change-plan", Admin, "Move a holder to another plan";
+    CancelPending -> PendingCanceled, Informer Delete "/api/ai-seats/{id}/_cancel-pending", Admin, "Undo a scheduled downgrade or drop";
+    PurchaseSeats -> SeatsPurchased, Informer Post "/api/ai-seat-purchase", Admin, "Add seats to a subscription";
+    Reclaim -> Reclaimed, Seatdeck Post "/api/savings/_apply", Admin, "Give up or resize seats";
+    RefreshEntitlements -> Refreshed, Informer Post "/api/ai-entitlements/_refresh", Admin, "Refresh the entitlements";
+
+    RecordUsage -> UsageRecorded, Seatdeck Post "/api/usage/events", Meter, "Record usage events, each once";
+    Reserve -> Reserved, Seatdeck Post "/api/usage/_reserve", Meter, "Hold budget before a call";
+    ReleaseHold -> Success, Seatdeck Delete "/api/usage/holds/{id}", Meter, "Release a hold";
+    GetUsage -> UsageReport, Informer Get "/api/usage", Billing, "Report the pool and its use";
+
+    CreateSubscription -> SubscriptionCreated, Informer Post "/api/subscriptions", Admin, "Buy a seat subscription";
+    UpdateSubscription -> SeatSubscription, Informer Put "/api/subscriptions/{id}", Admin, "Change a subscription's card, cycle or team";
+    CancelSubscription -> Success, Informer Delete "/api/subscriptions/{id}", Admin, "Stop a subscription when its period ends";
+    ReactivateSubscription -> SeatSubscription, Seatdeck Post "/api/subscriptions/{id}/_reactivate", Admin, "Undo a cancellation";
+    GetQuote -> Quote, Seatdeck Post "/api/quotes", Billing, "Price a purchase or a change";
+    ResolveCharge -> ChargeInfo, Seatdeck Post "/api/charges/{id}/_resolve", Billing, "Settle a charge of unknown outcome";
+    AddCard -> Card, Seatdeck Post "/api/cards", Billing, "Remember a gateway's card token";
+    RemoveCard -> Success, Seatdeck Delete "/api/cards/{id}", Billing, "Forget a card that nothing uses";
+
+    PurchasePack -> BalanceChanged, Informer Post "/api/usage/_purchase", Billing, "Buy credit packs";
+    PreviewProration -> ProrationPreview, Informer Get "/api/usage/subscription/proration-preview", Billing, "Price one credit pack today";
+    CancelCredits -> TermChanged, Informer Post "/api/usage/subscription/_cancel", Billing, "Stop the credit term from renewing";
+    ReactivateCredits -> TermChanged, Informer Post "/api/usage/subscription/_reactivate", Billing, "Let the credit term renew again";
+    ChangeCreditsCard -> TermChanged, Seatdeck Put "/api/usage/subscription", Billing, "Change the card that renews the credit term";
+    DropPack -> TermChanged, Seatdeck Post "/api/usage/subscription/_drop-pack", Billing, "Leave packs out of the next renewal";
+    ConvertDollars -> BalanceChanged, Informer Post "/api/usage/_convert-dollars", Billing, "Turn legacy dollars into credits";
+    SetLegacyDollars -> BalanceChanged, Seatdeck Put "/api/usage/legacy-dollars", Admin, "Set the opening balance of legacy dollars";
+    UpdateBillingConfig -> BillingConfig, Informer Put "/api/usage/billing-config", Billing, "Change auto-replenish and alert settings";
+
+    AckAlert -> AlertInfo, Seatdeck Post "/api/alerts/{id}/_ack", Admin, "Acknowledge an alert";
+    SnoozeAlert -> AlertInfo, Seatdeck Post "/api/alerts/{id}/_snooze", Admin, "Snooze an alert";
+
+    SubscribeMember -> MemberSubscribed, Seatdeck Post "/api/members/{username}/_subscribe", Admin, "Put a user on a member plan";
+    CancelMember -> MemberCanceled, Seatdeck Post "/api/members/{username}/_cancel", Admin, "Cancel a user's member plan";
+
+    AddUser -> UserInfo, Seatdeck Post "/api/users", Admin, "Add a user";
+    UpdateUser -> UserInfo, Seatdeck Put "/api/users/{username}", Admin, "Change a user";
+    RemoveUser -> Success, Seatdeck Delete "/api/users/{username}", Admin, "Remove a user who holds nothing";
+    ImportRoster -> RosterReport, Seatdeck Post "/api/users/_import", Admin, "Add a roster's users, and seat them";
+    AddTeam -> Team, Seatdeck Post "/api/teams", Admin, "Add a team";
+    UpdateTeam -> Team, Seatdeck Put "/api/teams/{id}", Admin, "Change a team";
+    RemoveTeam -> Success, Seatdeck Delete "/api/teams/{id}", Admin, "Remove a team and keep its members";
+    ImportCatalog -> Success, Seatdeck Put "/api/catalog", Admin, "Replace the catalog";
+    SetClock -> Clock, Seatdeck Put "/api/clock", Admin, "Move a sandbox's clock forward";
+    ListTokens -> Tokens, Seatdeck Get "/api/tokens", Superadmin, "List API tokens";
+    CreateToken -> TokenCreated, Seatdeck Post "/api/tokens", Superadmin, "Create an API token";
+    RevokeToken -> Success, Seatdeck Delete "/api/tokens/{id}", Superadmin, "Revoke an API token";
+}

@@ -1,0 +1,57 @@
+//! How the domain's own types appear in the OpenAPI document.
+
+use std::borrow::Cow;
+
+use utoipa::openapi::schema::{ObjectBuilder, Schema, SchemaFormat, Type};
+use utoipa::openapi::{KnownFormat, RefOr};
+use utoipa::{PartialSchema, ToSchema};
+
+use crate::domain::alert::{AlertKind, AlertState, Severity, Threshold};
+use crate::domain::billing::{ChargeStatus, Purpose};
+use crate::domain::budget::Limit;
+use crate::domain::catalog::{Catalog, ChangeType, GatewayKind, Tier};
+use crate::domain::directory::{Role, Scope};
+use crate::domain::freshness::SyncFailure;
+use crate::domain::savings::SavingKind;
+use crate::domain::seat::{Finding, Strategy};
+use crate::domain::subscription::{Cycle, Interval, Status};
+use crate::domain::usage::Resource;
+use crate::domain::*;
+
+macro_rules! schemas {
+    ($($name:ident),+ => $schema:expr) => {$(
+        impl PartialSchema for $name {
+            fn schema() -> RefOr<Schema> {
+                $schema.into()
+            }
+        }
+
+        impl ToSchema for $name {
+            fn name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+        }
+    )+};
+}
+
+fn of(kind: Type) -> ObjectBuilder {
+    ObjectBuilder::new().schema_type(kind)
+}
+
+fn formatted(format: KnownFormat) -> ObjectBuilder {
+    of(Type::String).format(Some(SchemaFormat::KnownFormat(format)))
+}
+
+schemas!(Usd, Credits, Money, Quantity => of(Type::Number));
+schemas!(Time => formatted(KnownFormat::DateTime));
+schemas!(Day => formatted(KnownFormat::Date));
+schemas!(Catalog => of(Type::Object).description(Some("The catalog file's tables and keys")));
+schemas!(
+    Username, TeamId, PlanId, SeatId, SubscriptionId, ChargeId, AlertId, TokenId, EventId, HoldId, CardId, Email
+    => of(Type::String).min_length(Some(1)).max_length(Some(text::MAX_TEXT))
+);
+schemas!(
+    AlertKind, AlertState, Severity, Threshold, ChargeStatus, Purpose, Limit, ChangeType, GatewayKind, Tier, Role,
+    Scope, SyncFailure, SavingKind, Finding, Strategy, Cycle, Interval, Status, Resource
+    => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word())))
+);
