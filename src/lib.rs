@@ -2,9 +2,11 @@
 
 mod domain;
 mod files;
+mod license;
 mod net;
 mod notify;
 mod payments;
+mod service;
 mod store;
 mod tui;
 mod wire;

@@ -19,6 +19,13 @@ word_enum! {
     }
 }
 
+impl AlertKind {
+    /// Whether its subject is one user, so that many can be raised at once.
+    pub fn is_personal(self) -> bool {
+        matches!(self, Self::SeatBudget | Self::MemberLimit)
+    }
+}
+
 word_enum! {
     Severity {
         Warning = "warning",

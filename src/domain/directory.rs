@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::text::word_enum;
-use super::{Email, TeamId, Time, TokenId, UserKey, Username};
+use super::{Email, Error, TeamId, Time, TokenId, UserKey, Username};
 
 word_enum! {
     /// In rising order of power.
@@ -81,6 +81,10 @@ impl User {
         }
     }
 
+    pub fn seatless(&self) -> Error {
+        Error::not_found(format!("{} has no seat; give them one with `seatdeck seats assign`", self.username))
+    }
+
     pub fn shown_name(&self) -> &str {
         self.display_name.as_deref().unwrap_or(self.username.as_str())
     }
@@ -118,6 +122,14 @@ pub struct Token {
     pub hash: String,
     pub created_at: Time,
     pub revoked_at: Option<Time>,
+}
+
+impl Token {
+    /// A secret is 256 random bits, so a fast hash is enough.
+    pub fn hash_of(secret: &str) -> String {
+        use sha2::Digest;
+        hex::encode(sha2::Sha256::digest(secret))
+    }
 }
 
 /// Who changed what, and when.

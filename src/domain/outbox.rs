@@ -1,6 +1,9 @@
 //! Alerts on their way to a channel.
 
+use std::collections::BTreeMap;
+
 use super::Time;
+use super::alert::AlertKind;
 use super::billing::Claim;
 use super::text::word_enum;
 
@@ -40,4 +43,19 @@ pub struct ChannelState {
     pub last_sent_at: Option<Time>,
     pub failing_since: Option<Time>,
     pub error: Option<String>,
+}
+
+/// Groups numbered alerts into messages, oldest first. Users' alerts of one kind make one digest,
+/// and so do more than a few of any other.
+pub fn messages(raised: Vec<(AlertKind, i64)>) -> Vec<Vec<i64>> {
+    const FEW: usize = 5;
+    let mut by_kind: BTreeMap<AlertKind, Vec<i64>> = BTreeMap::new();
+    raised.into_iter().for_each(|(kind, number)| by_kind.entry(kind).or_default().push(number));
+    let mut messages = Vec::new();
+    for (kind, numbers) in by_kind {
+        let size = if kind.is_personal() || numbers.len() > FEW { numbers.len() } else { 1 };
+        messages.extend(numbers.chunks(size).map(<[i64]>::to_vec));
+    }
+    messages.sort();
+    messages
 }

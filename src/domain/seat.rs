@@ -88,6 +88,11 @@ impl Seat {
         self.ends_at.is_some_and(|end| end <= now)
     }
 
+    /// Whether it is set to end, or to change plan, when its period does.
+    pub fn is_leaving(&self) -> bool {
+        self.dropping || self.ends_at.is_some() || self.pending_plan_id.is_some()
+    }
+
     /// Whether its signature was checked and found bad or out of date.
     pub fn is_suspect(&self, now: Time) -> bool {
         match self.finding {
@@ -161,7 +166,7 @@ impl Spares {
     pub fn new(spares: impl IntoIterator<Item = (Seat, Period)>, plan: &Plan, tenant: &Tenant) -> Self {
         let mut all = Self::default();
         for (age, (seat, period)) in spares.into_iter().enumerate() {
-            let leaving = seat.dropping || seat.ends_at.is_some() || seat.pending_plan_id.is_some();
+            let leaving = seat.is_leaving();
             let barred = seat.is_barred(plan, tenant, period);
             let rank = (barred, leaving, seat.subscription_id.is_none(), seat.last_holder.is_some(), age);
             all.by_last_holder.extend(seat.last_holder.clone().map(|user| (user, rank)));

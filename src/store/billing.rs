@@ -27,6 +27,11 @@ impl Txn<'_> {
         self.select_one("WHERE product = 'credits' ORDER BY rowid DESC", &[])
     }
 
+    pub fn live_credit_term(&self) -> Result<Subscription> {
+        let missing = || Error::not_found("No credit subscription found; buying a pack starts one");
+        self.credit_term()?.filter(|term| !term.has_ended(self.now)).ok_or_else(missing)
+    }
+
     /// A user's newest member subscription, which may have ended.
     pub fn membership_of(&self, user: &UserKey) -> Result<Option<Subscription>> {
         self.select_one("WHERE member = ? ORDER BY rowid DESC", &[user])

@@ -3,7 +3,7 @@
 use super::Txn;
 use crate::domain::Result;
 use crate::domain::alert::{Alert, AlertKind};
-use crate::domain::outbox::{ChannelState, Delivery, Stage};
+use crate::domain::outbox::{ChannelState, Delivery, Stage, messages};
 
 impl Txn<'_> {
     /// The number of the alert raised last.
@@ -11,8 +11,8 @@ impl Txn<'_> {
         self.scalar("SELECT ifnull(max(number), 0) FROM alerts", &[])
     }
 
-    /// Queues the alerts raised after `after`: one delivery for each kind that `wants` takes.
-    /// With `open_only`, those already resolved are passed over.
+    /// Queues the alerts raised after `after` whose kind `wants` takes. With `open_only`, those
+    /// already resolved are passed over.
     pub fn queue_alerts(
         &self,
         channel: &str,
@@ -20,23 +20,25 @@ impl Txn<'_> {
         open_only: bool,
         wants: impl Fn(AlertKind) -> bool,
     ) -> Result<()> {
-        const NEW: &str = "FROM alerts WHERE number > ?1 AND (resolved_at IS NULL OR NOT ?2)";
-        let sql = format!("SELECT kind, min(number) {NEW} GROUP BY kind ORDER BY 2");
-        let kinds: Vec<(AlertKind, i64)> =
-            self.rows(&sql, &[&after, &open_only], |cells| Ok((cells.take()?, cells.take()?)))?;
-        for (kind, first) in kinds.into_iter().filter(|&(kind, _)| wants(kind)) {
+        let sql = "SELECT kind, number FROM alerts WHERE number > ? AND (resolved_at IS NULL OR NOT ?) ORDER BY number";
+        let mut raised: Vec<(AlertKind, i64)> =
+            self.rows(sql, &[&after, &open_only], |cells| Ok((cells.take()?, cells.take()?)))?;
+        raised.retain(|&(kind, _)| wants(kind));
+        let tag = self.identity_tag()?;
+        for numbers in messages(raised) {
             let delivery = Delivery {
                 id: self.next_number("delivery")?,
                 channel: channel.to_owned(),
-                dedup_key: format!("seatdeck-{}-{first}", self.identity_tag()?),
+                dedup_key: format!("seatdeck-{tag}-{}", numbers[0]),
                 stage: Stage::Raising,
                 attempts: 0,
                 send_at: Some(self.now),
                 claim: None,
             };
             self.put(&delivery)?;
-            let sql = format!("INSERT INTO delivered_alerts SELECT ?3, number {NEW} AND kind = ?4");
-            self.execute(&sql, &[&after, &open_only, &delivery.id, &kind])?;
+            for number in numbers {
+                self.execute("INSERT INTO delivered_alerts VALUES (?, ?)", &[&delivery.id, &number])?;
+            }
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::Txn;
 use super::record::Cells;
-use crate::domain::budget::{Hold, Standing};
+use crate::domain::budget::{Hold, Limit, Refusal, Standing};
 use crate::domain::credits::{BURN_DAYS, CreditAccount, Forecast, Pool};
 use crate::domain::meter::Meter;
 use crate::domain::time::{DAY, HOUR};
@@ -185,6 +185,16 @@ impl Txn<'_> {
     /// The pool, if the tenant has one now.
     pub fn pool(&self) -> Result<Option<Pool>> {
         Ok(self.credit_account()?.pool_at(self.now))
+    }
+
+    /// Why the pool cannot pay `credits` more than is on hold. Zero asks whether anything is left.
+    pub fn pool_refusal(&self, credits: Credits) -> Result<Option<Refusal>> {
+        let Some(pool) = self.pool()? else { return Ok(None) };
+        if pool.covers(credits, self.held_credits()?) {
+            return Ok(None);
+        }
+        let resets_at = self.credit_term()?.and_then(|term| term.next_bill());
+        Ok(Some(Refusal { limit: Limit::PoolExhausted, resets_at }))
     }
 
     pub fn put_credit_account(&self, account: &CreditAccount) -> Result<()> {

@@ -169,3 +169,14 @@ pub struct TickReport {
     /// What had to be left, and why.
     pub notes: Vec<String>,
 }
+
+impl Examination {
+    /// A check that could not finish has failed.
+    pub fn new(name: &str, detail: impl Into<String>, faults: crate::domain::Result<Vec<String>>) -> Self {
+        Self {
+            name: name.to_owned(),
+            detail: detail.into(),
+            faults: faults.unwrap_or_else(|error| vec![error.message]),
+        }
+    }
+}

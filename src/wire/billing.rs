@@ -76,7 +76,12 @@ pub struct SeatSubscription {
 }
 
 impl SeatSubscription {
-    pub fn new(it: &Subscription, team_name: Option<String>, seats: Vec<SubscriptionSeat>, now: Time) -> Self {
+    pub fn new(
+        it: &Subscription,
+        team_name: Option<String>,
+        seats: Vec<SubscriptionSeat>,
+        now: Time,
+    ) -> Self {
         Self {
             id: it.id.clone(),
             status: it.status_at(now),

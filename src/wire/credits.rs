@@ -41,7 +41,9 @@ impl CreditTerm {
             id: term.id.clone(),
             status: if is_ending { Status::Active } else { term.status_at(now) },
             term: term.interval.map(|interval| interval.adjective().to_owned()),
-            credits_included: Some(in_packs).filter(|it| it.is_positive()).or(account.pool.map(|it| it.included)),
+            credits_included: Some(in_packs)
+                .filter(|it| it.is_positive())
+                .or(account.pool.map(|it| it.included)),
             renews_at: term.period_end,
             cancel_at_period_end: is_ending,
             card_id: term.card_id.clone(),
@@ -131,7 +133,8 @@ pub struct Balance {
 impl Balance {
     pub fn new(account: &CreditAccount, now: Time) -> Self {
         let pool = account.pool_at(now);
-        let (included, used, remaining) = pool.map(|it| (it.included, it.used, it.remaining())).unwrap_or_default();
+        let (included, used, remaining) =
+            pool.map(|it| (it.included, it.used, it.remaining())).unwrap_or_default();
         Self { included, used, remaining, legacy_dollars: Some(account.legacy_dollars) }
     }
 }

@@ -93,7 +93,11 @@ pub struct Saving {
 impl Saving {
     /// What acting on this advice asks for.
     pub fn step(&self) -> ReclaimStep {
-        ReclaimStep { seat_id: self.seat_id.clone(), username: self.username.clone(), to_plan: self.to_plan.clone() }
+        ReclaimStep {
+            seat_id: self.seat_id.clone(),
+            username: self.username.clone(),
+            to_plan: self.to_plan.clone(),
+        }
     }
 }
 

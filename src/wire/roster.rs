@@ -63,7 +63,9 @@ impl RosterReport {
     pub fn add_seating(&mut self, seating: PlanSeating) {
         self.seated += seating.spares + seating.created;
         match self.plans.iter_mut().find(|plan| plan.plan_slug == seating.plan_slug) {
-            Some(plan) => (plan.spares, plan.created) = (plan.spares + seating.spares, plan.created + seating.created),
+            Some(plan) => {
+                (plan.spares, plan.created) = (plan.spares + seating.spares, plan.created + seating.created)
+            }
             None => self.plans.push(seating),
         }
     }

@@ -25,6 +25,12 @@ pub struct SeatCounts {
     pub unassigned: i64,
 }
 
+impl SeatCounts {
+    pub fn new(total: i64, assigned: i64) -> Self {
+        Self { total, assigned, unassigned: total - assigned }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct SeatsCreated {

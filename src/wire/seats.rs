@@ -110,7 +110,9 @@ impl SeatInfo {
             weekly_cost_used: standing.map(|standing| standing.week.used),
             session_cost_used: standing.map(|standing| standing.session.used),
             weekly_period_start: held.and_then(|standing| standing.week.period).map(|week| week.start),
-            session_period_start: held.and_then(|standing| standing.session.period).map(|session| session.start),
+            session_period_start: held
+                .and_then(|standing| standing.session.period)
+                .map(|session| session.start),
             subscription_id: seat.subscription_id.clone(),
             dropping: seat.dropping,
             exp: seat.exp.map(Time::unix),
@@ -169,7 +171,12 @@ pub struct BoostInfo {
 
 impl From<BoostTotal> for BoostInfo {
     fn from(boost: BoostTotal) -> Self {
-        Self { budget: boost.budget, used: boost.used, remaining: boost.remaining(), expires_at: boost.expires_at }
+        Self {
+            budget: boost.budget,
+            used: boost.used,
+            remaining: boost.remaining(),
+            expires_at: boost.expires_at,
+        }
     }
 }
 

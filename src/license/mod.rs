@@ -1,0 +1,78 @@
+//! The License Manager, through which every write goes: embedded in this process, or remote.
+
+pub mod claim;
+pub mod embedded;
+pub mod present;
+pub mod remote;
+
+use std::time::Duration;
+
+use async_trait::async_trait;
+
+use crate::domain::directory::Role;
+use crate::domain::{Error, ErrorKind, Result};
+use crate::wire::alerts::{Examination, TickReport};
+use crate::wire::{Reply, Request};
+
+/// Who asks.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Caller {
+    /// As the audit trail names them.
+    pub name: String,
+    pub role: Role,
+    /// A write sent again under its key gets its first answer, and does nothing.
+    pub idempotency_key: Option<String>,
+}
+
+impl Caller {
+    /// Whoever can write the database file is its administrator.
+    pub fn local(login: impl Into<String>) -> Self {
+        Self { name: login.into(), role: Role::Superadmin, idempotency_key: None }
+    }
+}
+
+/// What to do about due work that another process has claimed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Patience {
+    Wait,
+    Skip,
+}
+
+#[async_trait]
+pub trait LicenseManager: Send + Sync {
+    /// When this returns `Ok`, the local file shows the change.
+    async fn execute(&self, caller: &Caller, request: Request) -> Result<Reply>;
+
+    /// Does what is due: renewals and the like for a record, a refresh for a cache.
+    async fn tick(&self, patience: Patience) -> Result<TickReport>;
+
+    /// How long to rest between ticks.
+    fn pause(&self) -> Duration {
+        Duration::from_secs(1)
+    }
+
+    /// Brings a cache up to date. A record always is.
+    async fn refresh(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// How many records a long refresh has fetched so far, while one runs.
+    fn sync_progress(&self) -> Option<u64> {
+        None
+    }
+
+    /// Whether the alerts in the file were raised here, and so are this side's to deliver.
+    fn owns_alerts(&self) -> bool {
+        true
+    }
+
+    async fn stripe_webhook(&self, _signature: &str, _body: &[u8]) -> Result<()> {
+        Err(Error::new(
+            ErrorKind::Unsupported,
+            "Stripe's webhooks must go to the server that keeps the record",
+        ))
+    }
+
+    /// `doctor`'s checks of what lies beyond the file.
+    async fn examine(&self) -> Vec<Examination>;
+}

@@ -1,0 +1,180 @@
+//! What the front ends call: reads from the local file, writes through the License Manager.
+
+mod delivery;
+mod doctor;
+mod due;
+mod import;
+mod view;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use view::{Identity, View};
+
+use self::delivery::Courier;
+use crate::domain::catalog::Catalog;
+use crate::domain::{Error, Result, Time};
+pub use crate::license::Caller;
+use crate::license::embedded::Embedded;
+pub use crate::license::remote::Profile;
+use crate::license::{LicenseManager, remote};
+pub use crate::notify::ChannelConfig;
+pub use crate::payments::GatewayConfig;
+use crate::store::{self, Access, Kind, Seed, Store};
+use crate::wire::{Operation, Reply, Request};
+
+const BUILT_IN_CATALOG: &str = include_str!("../../assets/catalog.toml");
+
+/// How to start a database that must be new.
+#[derive(Debug, Clone, Default)]
+pub struct Init {
+    /// By default, the built-in one.
+    pub catalog: Option<Catalog>,
+    /// Makes a sandbox whose time stands still.
+    pub clock: Option<Time>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// The record, or with a profile its cache. A missing one is created.
+    pub path: PathBuf,
+    pub init: Option<Init>,
+    pub profile: Option<(String, Profile)>,
+    pub read_only: bool,
+    /// The operator's login name, for the audit trail.
+    pub login: String,
+    pub gateways: GatewayConfig,
+    pub channels: Vec<ChannelConfig>,
+}
+
+#[derive(Clone)]
+pub struct Service {
+    store: Store,
+    license: Arc<dyn LicenseManager>,
+    couriers: Arc<[Courier]>,
+    operator: Arc<Caller>,
+    profile: Option<Arc<str>>,
+    is_read_only: bool,
+}
+
+pub fn built_in_catalog() -> Result<Catalog> {
+    toml::from_str::<Catalog>(BUILT_IN_CATALOG)
+        .map_err(|error| Error::invalid(error.to_string()))?
+        .validated()
+}
+
+impl Service {
+    /// Blocks on the file, but not on the network.
+    pub fn open(options: Options) -> Result<Self> {
+        let Options { path, init, profile, read_only, login, gateways, channels } = options;
+        let (store, license) = match &profile {
+            Some(_) if init.is_some() => return Err(Error::invalid("a profile's cache needs no init")),
+            // Read-only mode guards the server, and the cache must still follow it.
+            Some((_, profile)) => {
+                let kind = Kind::Cache(profile.url.trim().trim_end_matches('/').to_owned());
+                let store = Store::open(&path, &kind, Access::ReadWrite, || Ok(Seed::default()))?;
+                (store.clone(), remote::connect(profile, store)?)
+            }
+            None => {
+                let store = open_record(&path, init, read_only)?;
+                (store.clone(), Arc::new(Embedded::new(store, gateways)) as Arc<dyn LicenseManager>)
+            }
+        };
+        Ok(Self {
+            store,
+            license,
+            couriers: channels.into_iter().map(Courier::new).collect(),
+            operator: Arc::new(Caller::local(login)),
+            is_read_only: read_only || profile.as_ref().is_some_and(|(_, profile)| profile.read_only),
+            profile: profile.map(|(name, _)| name.into()),
+        })
+    }
+
+    pub fn is_read_only(&self) -> bool {
+        self.is_read_only
+    }
+
+    /// The name of the remote profile in use, if one is.
+    pub fn profile(&self) -> Option<&str> {
+        self.profile.as_deref()
+    }
+
+    /// The person at this terminal.
+    pub fn operator(&self) -> &Caller {
+        &self.operator
+    }
+
+    /// The caller's permission for the route is the front end's to check.
+    pub async fn execute(&self, caller: &Caller, request: Request) -> Result<Reply> {
+        if request.route().writes() {
+            self.expect_writable()?;
+        }
+        self.license.execute(caller, request).await
+    }
+
+    pub async fn run<O: Operation>(&self, operation: O) -> Result<O::Reply> {
+        self.run_as(&self.operator, operation).await
+    }
+
+    pub async fn run_as<O: Operation>(&self, caller: &Caller, operation: O) -> Result<O::Reply> {
+        O::reply(self.execute(caller, operation.into()).await?)
+    }
+
+    /// Reads one consistent snapshot.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&View<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let is_cache = self.profile.is_some();
+        self.store.read(move |txn| work(&View { txn, is_cache })).await
+    }
+
+    /// The same, on a thread that is not an async worker.
+    pub fn read_blocking<T>(&self, work: impl FnOnce(&View<'_>) -> Result<T>) -> Result<T> {
+        self.store.read_blocking(|txn| work(&View { txn, is_cache: self.profile.is_some() }))
+    }
+
+    /// Brings a remote profile's cache up to date. A failure leaves the last good data, marked stale.
+    pub async fn refresh(&self) -> Result<()> {
+        self.license.refresh().await
+    }
+
+    /// How many records a long refresh has fetched so far, while one runs.
+    pub fn sync_progress(&self) -> Option<u64> {
+        self.license.sync_progress()
+    }
+
+    pub async fn stripe_webhook(&self, signature: &str, body: &[u8]) -> Result<()> {
+        self.expect_writable()?;
+        self.license.stripe_webhook(signature, body).await
+    }
+
+    /// Turns a sandbox into a database on real time, as the demo does once its history is made.
+    pub async fn release_clock(&self) -> Result<()> {
+        self.store.write(|txn| txn.set_clock(None)).await
+    }
+
+    /// Blocks.
+    pub fn backup(&self, to: &Path) -> Result<()> {
+        self.store.backup(to)
+    }
+
+    fn expect_writable(&self) -> Result<()> {
+        if self.is_read_only { Err(store::read_only()) } else { Ok(()) }
+    }
+}
+
+fn open_record(path: &Path, init: Option<Init>, read_only: bool) -> Result<Store> {
+    let access = match (read_only, &init) {
+        (true, Some(_)) => return Err(store::read_only()),
+        (true, None) => Access::ReadOnly,
+        (false, Some(_)) => Access::Create,
+        (false, None) => Access::ReadWrite,
+    };
+    let Init { catalog, clock } = init.unwrap_or_default();
+    // Checked first, so that a bad catalog leaves no file behind.
+    let catalog = catalog.map(Catalog::validated).transpose()?;
+    Store::open(path, &Kind::Record, access, || {
+        Ok(Seed { catalog: catalog.map_or_else(built_in_catalog, Ok)?, clock })
+    })
+}

@@ -1,0 +1,91 @@
+//! Subscriptions, credits, charges and cards.
+
+use super::View;
+use crate::domain::credits::BillingConfig;
+use crate::domain::freshness::Area;
+use crate::domain::meter::RECENT_DAYS;
+use crate::domain::{ChargeId, Result, SubscriptionId};
+use crate::license::{embedded, present};
+use crate::wire::billing::{Cards, ChargeInfo, Charges, PublicKey, SeatSubscription, Subscriptions};
+use crate::wire::credits::{Balance, CreditPacks, CreditStatus, CreditTerm, DaySpend};
+
+impl View<'_> {
+    pub fn subscriptions(&self) -> Result<Subscriptions> {
+        self.expect(Area::Subscriptions)?;
+        let all = self.txn.seat_subscriptions()?;
+        Ok(Subscriptions {
+            subscriptions: all.iter().map(|it| present::subscription(self.txn, it)).collect::<Result<_>>()?,
+        })
+    }
+
+    pub fn subscription(&self, id: &SubscriptionId) -> Result<SeatSubscription> {
+        self.expect(Area::Subscriptions)?;
+        present::subscription(self.txn, &self.txn.seat_subscription(id)?)
+    }
+
+    pub fn public_key(&self) -> Result<PublicKey> {
+        embedded::public_key(self.txn)
+    }
+
+    pub fn credit_term(&self) -> Result<CreditTerm> {
+        self.expect(Area::Credits)?;
+        present::term(self.txn, &self.txn.live_credit_term()?)
+    }
+
+    pub fn credit_packs(&self) -> Result<CreditPacks> {
+        self.expect(Area::Credits)?;
+        Ok(CreditPacks { credit_packs: self.txn.catalog.credit_packs.clone() })
+    }
+
+    pub fn billing_config(&self) -> Result<BillingConfig> {
+        self.expect(Area::Credits)?;
+        self.txn.document()
+    }
+
+    pub fn credits(&self) -> Result<CreditStatus> {
+        let (txn, config) = (self.txn, self.billing_config()?);
+        let account = txn.credit_account()?;
+        let pool = account.pool_at(txn.now);
+        let forecast = pool.map(|pool| txn.forecast(&pool)).transpose()?.flatten();
+        Ok(CreditStatus {
+            has_pool: pool.is_some(),
+            balance: Balance::new(&account, txn.now),
+            burn_rate: forecast.map(|forecast| forecast.per_day),
+            runs_out_at: forecast.and_then(|forecast| forecast.runs_out_at),
+            subscription: txn.credit_term()?.map(|term| CreditTerm::new(&term, &account, txn.now)),
+            config,
+            refills_this_month: txn.top_ups()?.this_month,
+            days: self.daily_spend()?,
+        })
+    }
+
+    fn daily_spend(&self) -> Result<Vec<DaySpend>> {
+        let first = self.txn.today() + (1 - RECENT_DAYS as i32);
+        let totals = self.txn.daily_totals(first, self.txn.today())?;
+        let spend = |date| {
+            let of_day = || totals.iter().filter(move |total| total.day == date);
+            DaySpend {
+                date,
+                cost: of_day().map(|total| total.cost).sum(),
+                credits: of_day().map(|total| total.credits).sum(),
+                unattributed: of_day().filter(|total| total.plan_id.is_none()).map(|total| total.cost).sum(),
+            }
+        };
+        Ok((0..RECENT_DAYS as i32).map(|age| spend(first + age)).collect())
+    }
+
+    /// Newest first.
+    pub fn charges(&self, subscription: Option<&SubscriptionId>, limit: i64) -> Result<Charges> {
+        self.expect(Area::Charges)?;
+        Ok(Charges { charges: self.txn.charges(subscription, limit)?.into_iter().map(Into::into).collect() })
+    }
+
+    pub fn charge(&self, id: &ChargeId) -> Result<ChargeInfo> {
+        self.expect(Area::Charges)?;
+        self.txn.charge(id).map(Into::into)
+    }
+
+    pub fn cards(&self) -> Result<Cards> {
+        Ok(Cards { cards: self.txn.all()? })
+    }
+}

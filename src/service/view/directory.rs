@@ -1,0 +1,74 @@
+//! Users, teams, tokens and the audit trail.
+
+use super::View;
+use crate::domain::billing::Card;
+use crate::domain::directory::{Scope, Team, Token, User};
+use crate::domain::{Error, ErrorKind, Result, TeamId, Username, text, within};
+use crate::wire::directory::{AuditTrail, Page, UserInfo};
+
+/// Whom a token stands for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Identity {
+    pub user: User,
+    pub scope: Option<Scope>,
+}
+
+fn bounds(start: i64, limit: i64) -> Result<(usize, usize)> {
+    Ok((within("start", start, 0..=i64::MAX)? as usize, within("limit", limit, 0..=i64::MAX)? as usize))
+}
+
+fn page<T>(href: String, relation: &'static str, all: Vec<T>, start: i64, limit: i64) -> Result<Page<T>> {
+    let (total, (skip, take)) = (all.len() as i64, bounds(start, limit)?);
+    Ok(Page { href, relation, items: all.into_iter().skip(skip).take(take).collect(), start, total })
+}
+
+impl View<'_> {
+    pub fn authenticate(&self, secret: &str) -> Result<Identity> {
+        let refused = || Error::new(ErrorKind::Unauthorized, "The token is unknown or has been revoked");
+        let token = self.txn.live_token(&Token::hash_of(secret))?.ok_or_else(refused)?;
+        Ok(Identity { user: self.txn.get(&token.user)?.ok_or_else(refused)?, scope: token.scope })
+    }
+
+    /// The user with this name, or else the only one with this email address.
+    pub fn find_user(&self, name: &Username) -> Result<Option<UserInfo>> {
+        let found = match self.txn.get::<User>(&name.key())? {
+            None => self.txn.user_by_email(name.as_str())?,
+            found => found,
+        };
+        Ok(found.map(Into::into))
+    }
+
+    pub fn users(&self, start: i64, limit: i64) -> Result<Page<UserInfo>> {
+        bounds(start, limit)?;
+        let items = self.txn.users(start, limit)?.into_iter().map(Into::into).collect();
+        Ok(Page {
+            href: "/api/users".to_owned(),
+            relation: "inf:user",
+            items,
+            start,
+            total: self.txn.count::<User>()?,
+        })
+    }
+
+    pub fn teams(&self, start: i64, limit: i64) -> Result<Page<Team>> {
+        page("/api/teams".to_owned(), "inf:team", self.txn.all()?, start, limit)
+    }
+
+    pub fn team_cards(&self, team: &TeamId, start: i64, limit: i64) -> Result<Page<Card>> {
+        let team = self
+            .txn
+            .find_team(team.as_str())?
+            .ok_or_else(|| Error::not_found(format!("Team not found: {team}")))?;
+        let mut cards: Vec<Card> = self.txn.all()?;
+        cards.retain(|card| card.team_id.as_ref() == Some(&team.id));
+        page(format!("/api/teams/{}/ai/cards", team.id), "inf:payment-card", cards, start, limit)
+    }
+
+    /// The newest entries before the id `before`, of one user or other subject, or of all.
+    pub fn audit(&self, subject: Option<&str>, before: Option<i64>, limit: i64) -> Result<AuditTrail> {
+        let subject = subject.map(text::fold);
+        Ok(AuditTrail {
+            entries: self.txn.audit_trail(subject.as_deref(), before.unwrap_or(i64::MAX), limit)?,
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Member plans, and where each member stands.
+
+use super::View;
+use crate::domain::directory::User;
+use crate::domain::freshness::Area;
+use crate::domain::member::plan_in_force;
+use crate::domain::subscription::{Product, Subscription};
+use crate::domain::{Error, Result, SubscriptionId, UserKey, Username};
+use crate::wire::members::{Member, MemberLimits, MemberPlanInfo, MemberStatus, Members};
+
+fn no_subscription() -> Error {
+    Error::not_found("No subscription found")
+}
+
+impl View<'_> {
+    /// `None` does not filter.
+    pub fn member_plans(
+        &self,
+        available: Option<bool>,
+        requires_payment: Option<bool>,
+    ) -> Result<Vec<MemberPlanInfo>> {
+        self.expect(Area::Members)?;
+        let plans = self.txn.catalog.member_plans.iter().map(MemberPlanInfo::from);
+        let matches = |wanted: Option<bool>, value| wanted.is_none_or(|wanted| wanted == value);
+        Ok(plans
+            .filter(|it| matches(available, it.available) && matches(requires_payment, it.requires_payment))
+            .collect())
+    }
+
+    pub fn member_status(&self, username: &Username) -> Result<MemberStatus> {
+        self.expect(Area::Members)?;
+        let latest = self.txn.membership_of(&username.key())?.ok_or_else(no_subscription)?;
+        self.status(&latest)?.ok_or_else(no_subscription)
+    }
+
+    /// Once a plan is over its member is on the default plan, with nothing stored to say so.
+    fn status(&self, latest: &Subscription) -> Result<Option<MemberStatus>> {
+        let catalog = &self.txn.catalog;
+        if !latest.has_ended(self.txn.now) {
+            let plan =
+                latest.membership.as_ref().and_then(|membership| catalog.member_plan(membership.plan_id));
+            return Ok(plan.map(|plan| MemberStatus::new(latest, plan)));
+        }
+        let mut fallback =
+            Subscription::new(SubscriptionId::new(format!("{}-default", latest.id)), Product::Member, None);
+        fallback.period_start = latest.ended_at.or(latest.period_end);
+        Ok(catalog.default_member_plan().map(|plan| MemberStatus::new(&fallback, plan)))
+    }
+
+    /// Two lookups by key, however long the history.
+    pub fn member_limits(&self, username: &Username) -> Result<MemberLimits> {
+        self.expect(Area::Members)?;
+        let user = username.key();
+        self.limits(&user, self.txn.membership_of(&user)?.as_ref())?.ok_or_else(no_subscription)
+    }
+
+    fn limits(&self, user: &UserKey, latest: Option<&Subscription>) -> Result<Option<MemberLimits>> {
+        let txn = self.txn;
+        let meter = txn.get(user)?;
+        let plan = plan_in_force(&txn.catalog, latest, txn.now);
+        Ok(plan.map(|plan| MemberLimits::new(plan, plan.allowance(meter.as_ref(), txn.zone(), txn.now))))
+    }
+
+    /// Everyone who has subscribed to a plan and is on one now, by name.
+    pub fn members(&self) -> Result<Members> {
+        self.expect(Area::Members)?;
+        let mut members = Vec::new();
+        self.txn.each_membership(|latest| {
+            let user = latest.member.as_ref().map(|key| self.txn.get::<User>(key)).transpose()?.flatten();
+            if let Some((user, status)) = user.zip(self.status(&latest)?) {
+                members.push(Member {
+                    limits: self.limits(&user.key, Some(&latest))?,
+                    username: user.username,
+                    status,
+                });
+            }
+            Ok(())
+        })?;
+        Ok(Members { members })
+    }
+}

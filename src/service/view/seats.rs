@@ -1,0 +1,100 @@
+//! Seats, and the users who hold them or could.
+
+use super::View;
+use crate::domain::directory::User;
+use crate::domain::freshness::Area;
+use crate::domain::seat::{Holding, Seat};
+use crate::domain::{Error, Result, SeatId, Username};
+use crate::license::embedded;
+use crate::license::present;
+use crate::store::Person;
+use crate::wire::roster::{ImportRoster, RosterReport};
+use crate::wire::seats::{SeatDetail, SeatInfo, SeatListing, SeatQuery, SeatedUser, UserBudget};
+
+impl View<'_> {
+    pub fn seats(&self, query: &SeatQuery) -> Result<SeatListing> {
+        self.expect(Area::Seats)?;
+        let txn = self.txn;
+        let plan = query.plan_id.as_ref().map(|named| txn.catalog.plan(named)).transpose()?;
+        let is_on = |flag: Option<bool>| flag == Some(true);
+        if is_on(query.unassigned) {
+            return self.seated_users(|holding| holding.is_none());
+        }
+        if is_on(query.transfer_eligible) {
+            return self.seated_users(|holding| holding.is_none_or(|holding| holding.plan.is_free()));
+        }
+        if is_on(query.include_all_users) {
+            return self.seated_users(|holding| {
+                plan.is_none_or(|plan| holding.is_some_and(|holding| holding.plan.id == plan.id))
+                    && query.assigned.is_none_or(|assigned| assigned == holding.is_some())
+            });
+        }
+        let mut seats = Vec::new();
+        txn.each_seat(plan.map(|plan| &plan.id), |seat| {
+            if !seat.has_ended(txn.now)
+                && query.assigned.is_none_or(|assigned| assigned == seat.holder.is_some())
+            {
+                seats.push(present::seat(txn, seat)?);
+            }
+            Ok(())
+        })?;
+        Ok(SeatListing::Seats(seats))
+    }
+
+    fn seated_users(&self, is_wanted: impl Fn(Option<&Holding>) -> bool) -> Result<SeatListing> {
+        let mut users = Vec::new();
+        self.txn.each_person(i64::MAX, |person| {
+            let (user, holding) = self.split(person)?;
+            if is_wanted(holding.as_ref()) {
+                let seat = holding.map(|holding| SeatInfo::new(&holding, &self.txn.catalog, self.txn.now));
+                users.push(SeatedUser {
+                    display_name: user.shown_name().to_owned(),
+                    username: user.username,
+                    has_seat: seat.is_some(),
+                    plan: seat.as_ref().map(|seat| seat.plan.clone()),
+                    seat,
+                });
+            }
+            Ok(())
+        })?;
+        Ok(SeatListing::Users(users))
+    }
+
+    fn split(&self, Person { user, seat, meter }: Person) -> Result<(User, Option<Holding>)> {
+        let holding = |seat: Seat| -> Result<_> {
+            Ok(Holding { plan: self.txn.plan_of(&seat)?.clone(), seat, user: Some(user.clone()), meter })
+        };
+        let holding = seat.filter(|seat| !seat.has_ended(self.txn.now)).map(holding).transpose()?;
+        Ok((user, holding))
+    }
+
+    pub(super) fn holder(&self, username: &Username) -> Result<(User, Option<Holding>)> {
+        self.expect(Area::Seats)?;
+        let person = self.txn.person(&username.key())?;
+        self.split(person.ok_or_else(|| Error::not_found(format!("User not found: {username}")))?)
+    }
+
+    pub fn seat(&self, id: &SeatId) -> Result<SeatDetail> {
+        Ok(SeatDetail::new(&self.txn.holding(self.txn.seat(id)?)?, &self.txn.catalog, self.txn.now))
+    }
+
+    /// The seat with this id, or else the one that the user of this name holds.
+    pub fn seat_named(&self, name: &Username) -> Result<SeatDetail> {
+        let id = SeatId::new(name.as_str());
+        if self.txn.get::<Seat>(&id)?.is_some() {
+            return self.seat(&id);
+        }
+        let (user, holding) = self.holder(name)?;
+        Ok(SeatDetail::new(&holding.ok_or_else(|| user.seatless())?, &self.txn.catalog, self.txn.now))
+    }
+
+    pub fn budget(&self, username: &Username) -> Result<UserBudget> {
+        let (user, holding) = self.holder(username)?;
+        Ok(UserBudget::new(&user, holding.as_ref(), &self.txn.catalog, self.txn.now))
+    }
+
+    /// What importing these rows would do.
+    pub fn preview_roster(&self, import: &ImportRoster) -> Result<RosterReport> {
+        embedded::preview_roster(self.txn, import)
+    }
+}

@@ -1,0 +1,5 @@
+//! The real executable, used as its users use it. One binary, so that it links once.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
+
+mod support;
