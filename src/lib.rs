@@ -6,6 +6,7 @@ mod license;
 mod net;
 mod notify;
 mod payments;
+mod server;
 mod service;
 mod store;
 mod tui;

@@ -5,6 +5,7 @@ mod billing;
 mod check;
 mod directory;
 mod members;
+mod metrics;
 mod reports;
 mod savings;
 mod seats;

@@ -1,5 +1,7 @@
 //! A throwaway home for seatdeck, and ways to run it there.
 
+pub mod server;
+
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 use std::time::{Duration, Instant};

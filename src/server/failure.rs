@@ -1,0 +1,127 @@
+//! A request that was not served, in the error shape of whichever reference it belongs to.
+
+use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+
+use crate::domain::{Error, ErrorKind, Time, text};
+
+pub type Outcome<T = Response> = Result<T, Failure>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Informer,
+    WiWebb,
+}
+
+impl Dialect {
+    pub fn of(path: &str) -> Self {
+        if path.starts_with("/api/v1/") { Self::WiWebb } else { Self::Informer }
+    }
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    status: StatusCode,
+    message: String,
+    cause: Cause,
+}
+
+#[derive(Debug)]
+enum Cause {
+    /// The request itself: its route, size or syntax.
+    Request,
+    Field(&'static str),
+    Refused(ErrorKind),
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ErrorBody<'a> {
+    status_code: u16,
+    /// The status's name.
+    error: &'a str,
+    message: &'a str,
+    /// With a 402, the limit. With a 502, `declined`, `upstream` or `unknown`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    code: Option<&'a str>,
+    /// With a 402: when the limit resets, or null if time alone does not lift it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Time>)]
+    resets_at: Option<Option<Time>>,
+}
+
+impl From<Error> for Failure {
+    fn from(Error { kind, message }: Error) -> Self {
+        let status = match kind {
+            ErrorKind::Invalid => StatusCode::BAD_REQUEST,
+            ErrorKind::NotFound => StatusCode::NOT_FOUND,
+            ErrorKind::Conflict => StatusCode::CONFLICT,
+            ErrorKind::OverBudget { .. } => StatusCode::PAYMENT_REQUIRED,
+            ErrorKind::Declined | ErrorKind::Upstream | ErrorKind::Unknown => StatusCode::BAD_GATEWAY,
+            ErrorKind::Unauthorized => StatusCode::UNAUTHORIZED,
+            ErrorKind::Forbidden => StatusCode::FORBIDDEN,
+            ErrorKind::Unsupported => StatusCode::NOT_IMPLEMENTED,
+            ErrorKind::Busy => StatusCode::SERVICE_UNAVAILABLE,
+            ErrorKind::Storage => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        Self { status, message, cause: Cause::Refused(kind) }
+    }
+}
+
+impl Failure {
+    pub fn request(status: StatusCode, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), cause: Cause::Request }
+    }
+
+    pub fn malformed(message: impl Into<String>) -> Self {
+        Self::request(StatusCode::BAD_REQUEST, message)
+    }
+
+    pub fn field(name: &'static str, message: &str) -> Self {
+        Self { cause: Cause::Field(name), ..Self::malformed(message) }
+    }
+
+    pub fn response(self, dialect: Dialect) -> Response {
+        if self.status == StatusCode::INTERNAL_SERVER_ERROR {
+            tracing::error!("{}", text::printable(&self.message));
+        }
+        let body = match dialect {
+            Dialect::Informer => self.informer_body(),
+            Dialect::WiWebb => self.wiwebb_body(),
+        };
+        let advice = match self.status {
+            StatusCode::SERVICE_UNAVAILABLE => Some([(RETRY_AFTER, HeaderValue::from(1))]),
+            StatusCode::UNAUTHORIZED => Some([(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer, Token"))]),
+            _ => None,
+        };
+        (self.status, advice, super::json::response(body.to_string())).into_response()
+    }
+
+    fn informer_body(&self) -> Value {
+        let (code, resets_at) = match self.cause {
+            Cause::Refused(ErrorKind::OverBudget { limit, resets_at }) => {
+                (Some(limit.word()), Some(resets_at))
+            }
+            Cause::Refused(ErrorKind::Declined) => (Some("declined"), None),
+            Cause::Refused(ErrorKind::Upstream) => (Some("upstream"), None),
+            Cause::Refused(ErrorKind::Unknown) => (Some("unknown"), None),
+            _ => (None, None),
+        };
+        let error = self.status.canonical_reason().unwrap_or_default();
+        json!(ErrorBody { status_code: self.status.as_u16(), error, message: &self.message, code, resets_at })
+    }
+
+    fn wiwebb_body(&self) -> Value {
+        match self.cause {
+            Cause::Field(name) => json!({name: [self.message]}),
+            Cause::Request | Cause::Refused(ErrorKind::Unauthorized | ErrorKind::Forbidden) => {
+                json!({"detail": self.message})
+            }
+            Cause::Refused(_) => json!({"error": self.message}),
+        }
+    }
+}
