@@ -1,5 +1,6 @@
 //! seatdeck: a live terminal dashboard for AI seats, subscriptions, prepaid credits and alerts.
 
+mod cli;
 mod domain;
 mod files;
 mod license;
@@ -11,3 +12,8 @@ mod service;
 mod store;
 mod tui;
 mod wire;
+
+/// Runs the command that this process was started with.
+pub fn run() -> std::process::ExitCode {
+    cli::run()
+}

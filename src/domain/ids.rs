@@ -81,7 +81,7 @@ impl CardId {
 }
 
 /// Whether any run of digits, spaces and dashes could be a card number.
-fn holds_card_number(text: &str) -> bool {
+pub fn holds_card_number(text: &str) -> bool {
     let is_part = |c: char| c.is_ascii_digit() || matches!(c, ' ' | '-' | '.');
     text.split(|c| !is_part(c)).any(|run| {
         let digits: Vec<u32> = run.chars().filter_map(|c| c.to_digit(10)).collect();

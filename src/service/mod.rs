@@ -20,6 +20,7 @@ pub use crate::license::remote::Profile;
 use crate::license::{LicenseManager, remote};
 pub use crate::notify::ChannelConfig;
 pub use crate::payments::GatewayConfig;
+pub use crate::store::random_hex;
 use crate::store::{self, Access, Kind, Seed, Store};
 use crate::wire::{Operation, Reply, Request};
 
@@ -159,7 +160,7 @@ impl Service {
         self.store.backup(to)
     }
 
-    fn expect_writable(&self) -> Result<()> {
+    pub fn expect_writable(&self) -> Result<()> {
         if self.is_read_only { Err(store::read_only()) } else { Ok(()) }
     }
 }

@@ -111,6 +111,13 @@ pub struct Savings {
     pub monthly_saving: Money,
 }
 
+impl Savings {
+    pub fn new(idle_days: u32, savings: Vec<Saving>) -> Self {
+        let saved = savings.iter().map(|it| it.monthly_saving).filter(|saved| saved.is_positive());
+        Self { idle_days, monthly_saving: saved.sum(), savings }
+    }
+}
+
 /// Gives a seat up, or with `toPlan` resizes it. A change that would charge now is refused.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

@@ -47,9 +47,7 @@ impl View<'_> {
         })?;
         txn.each_spare(i64::MAX, |seat| consider(seat, None, None))?;
         savings.sort_by_key(|saving| std::cmp::Reverse(saving.monthly_saving));
-        let monthly_saving =
-            savings.iter().map(|it| it.monthly_saving).filter(|saved| saved.is_positive()).sum();
-        Ok(Savings { idle_days, savings, monthly_saving })
+        Ok(Savings::new(idle_days, savings))
     }
 
     fn reason(&self, kind: SavingKind, seat: &SeatUse<'_>) -> String {

@@ -1,0 +1,50 @@
+//! The clock, and the work that falls due as it moves.
+
+use clap::Subcommand;
+
+use crate::cli::session::Session;
+use crate::cli::{Outcome, output};
+use crate::domain::Time;
+use crate::domain::text::count;
+use crate::wire::directory::SetClock;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show the database's time, and whether it is a sandbox
+    Show,
+    /// Move a sandbox's clock forward; `tick` then does what fell due
+    Set {
+        /// Such as 2024-01-10T09:00:00Z
+        time: Time,
+    },
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Outcome {
+        let clock = match self {
+            Self::Show => session.read(|view| Ok(view.clock()))?,
+            Self::Set { time } => session.run(SetClock { now: time })?,
+        };
+        let kind = if clock.sandbox { "in this sandbox" } else { "by the real clock" };
+        session.show(&clock, |page| page.line(format_args!("It is {} {kind}.", page.time(clock.now))))
+    }
+}
+
+pub fn tick(session: &Session) -> Outcome {
+    let report = session.wait(session.service.tick())?;
+    report.notes.iter().for_each(|note| output::note(format_args!("warning: {note}")));
+    let counts = [
+        (report.renewed, "renewal", "made"),
+        (report.topped_up, "top-up", "made"),
+        (report.settled, "charge", "settled"),
+        (report.ended, "subscription", "ended"),
+        (report.failed, "charge", "failed"),
+        (report.unknown, "charge", "still unknown"),
+        (report.delivered, "alert message", "delivered"),
+    ];
+    let done =
+        counts.iter().filter(|it| it.0 > 0).map(|(n, noun, verb)| format!("{} {verb}", count(*n, noun)));
+    let done = done.collect::<Vec<_>>().join(", ");
+    let idle = if report.notes.is_empty() { "Nothing was due" } else { "Nothing was done" };
+    session.say(&report, format_args!("{}.", if done.is_empty() { idle } else { &done }))
+}

@@ -1,0 +1,80 @@
+//! The file itself: `init`, `backup` and `doctor`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use super::catalog;
+use crate::cli::output::{Table, ToCell};
+use crate::cli::session::Session;
+use crate::cli::setup::Setup;
+use crate::cli::{Outcome, exit};
+use crate::domain::text::count;
+use crate::domain::{Error, Result, Time};
+use crate::service::{self, Options};
+
+#[derive(Args)]
+pub struct Init {
+    /// Plans, prices and tenant settings, as `catalog export` prints them [default: the built-in catalog]
+    #[arg(long, value_name = "FILE")]
+    catalog: Option<PathBuf>,
+    /// Make a sandbox, whose time stands still at this moment until `clock set` moves it
+    #[arg(long, value_name = "TIME")]
+    clock: Option<Time>,
+}
+
+impl Init {
+    pub fn run(self, setup: Setup) -> Outcome {
+        let catalog = self.catalog.as_deref().map(catalog::read).transpose()?;
+        let options =
+            Options { init: Some(service::Init { catalog, clock: self.clock }), ..setup.options()? };
+        let path = options.path.display().to_string();
+        let session = Session::open(setup.flags, options)?;
+        let clock = session.read(|view| Ok(view.clock()))?;
+        session.show(&json!({"path": path, "now": clock.now, "sandbox": clock.sandbox}), |page| {
+            page.line(format_args!("Created {path}."));
+            if clock.sandbox {
+                page.line(format_args!("It is a sandbox, and its clock stands at {}.", page.time(clock.now)));
+            }
+            page.line("Next, seat your people: `seatdeck seats import FILE --plan PLAN`.");
+        })
+    }
+}
+
+/// For what must not mistake a wrong path for an empty, healthy database.
+pub fn existing(setup: Setup) -> Result<Session> {
+    let options = Options { read_only: true, ..setup.options()? };
+    if options.profile.is_none() && matches!(options.path.try_exists(), Ok(false)) {
+        return Err(Error::not_found("there is no database here; check --db").about(options.path.display()));
+    }
+    Session::open(setup.flags, options)
+}
+
+pub fn backup(session: &Session, file: &Path) -> Outcome {
+    session.service.backup(file)?;
+    let path = file.display().to_string();
+    session.say(&json!({"success": true, "path": path}), format_args!("Backed up to {path}."))
+}
+
+pub fn doctor(session: &Session) -> Outcome {
+    let checks = session.wait(session.service.doctor())?;
+    let failed: Vec<_> = checks.iter().filter(|check| !check.faults.is_empty()).collect();
+    session.show(&json!({"success": failed.is_empty(), "checks": checks}), |page| {
+        page.table(
+            &Table::of(&checks)
+                .column("result", |it| if it.faults.is_empty() { "ok" } else { "FAILED" }.cell())
+                .column("check", |it| it.name.cell())
+                .column("detail", |it| it.detail.cell()),
+        );
+        page.gap();
+        for check in &failed {
+            check.faults.iter().for_each(|fault| page.line(format_args!("{}: {fault}", check.name)));
+        }
+        match failed.len() {
+            0 => page.line("All is well."),
+            failed => page.line(format_args!("{} failed.", count(failed, "check"))),
+        }
+    })?;
+    exit(failed.is_empty())
+}

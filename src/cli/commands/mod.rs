@@ -1,0 +1,148 @@
+//! The commands, one file for each group.
+
+mod alerts;
+mod audit;
+mod cards;
+mod catalog;
+mod charges;
+pub mod check;
+mod clock;
+mod credits;
+mod database;
+mod launch;
+mod manual;
+mod members;
+mod replenish;
+mod roster;
+mod seats;
+mod subscriptions;
+mod teams;
+mod tokens;
+mod usage;
+mod users;
+mod why;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use clap::Subcommand;
+
+use super::Outcome;
+use super::args::Cli;
+use super::session::Session;
+use super::setup::Setup;
+use crate::domain::{Error, Username};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Open the dashboard on a throwaway company with simulated traffic
+    Demo {
+        /// How many seats the company has
+        #[arg(long, value_name = "N")]
+        seats: Option<u32>,
+    },
+    /// Create a database, with your own catalog or as a sandbox
+    Init(database::Init),
+    /// List, assign, boost, buy and reclaim seats
+    #[command(subcommand)]
+    Seats(seats::Command),
+    /// List, add, change and import people
+    #[command(subcommand)]
+    Users(users::Command),
+    /// List, add and change teams
+    #[command(subcommand)]
+    Teams(teams::Command),
+    /// Record, import, reserve and report usage
+    #[command(subcommand)]
+    Usage(usage::Command),
+    /// Buy, change and cancel seat subscriptions
+    #[command(subcommand)]
+    Subscriptions(subscriptions::Command),
+    /// Watch and refill the prepaid pool
+    #[command(subcommand)]
+    Credits(credits::Command),
+    /// Manage people's own plans, with their daily limits
+    #[command(subcommand)]
+    Members(members::Command),
+    /// List, export and resolve charges
+    #[command(subcommand)]
+    Charges(charges::Command),
+    /// List, add and remove card tokens
+    #[command(subcommand)]
+    Cards(cards::Command),
+    /// List, acknowledge, snooze and test alerts
+    #[command(subcommand)]
+    Alerts(alerts::Command),
+    /// Say whether a user can spend, what blocks them, and when it lifts
+    Why {
+        /// Their username
+        user: Username,
+    },
+    /// Print one line for monitoring; exit 0 ok, 1 warning, 2 critical, 3 unknown or stale
+    Check,
+    /// Answer the HTTP API, and do due work as it falls due
+    Serve {
+        /// The address and port; port 0 takes a free one
+        #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8750", value_parser = launch::address)]
+        listen: SocketAddr,
+    },
+    /// Create, list and revoke API tokens
+    #[command(subcommand)]
+    Tokens(tokens::Command),
+    /// Export or replace the plans, prices and tenant settings
+    #[command(subcommand)]
+    Catalog(catalog::Command),
+    /// Show the time, or move a sandbox's clock
+    #[command(subcommand)]
+    Clock(clock::Command),
+    /// Do all due work once: renewals, retries, top-ups and alert delivery
+    Tick,
+    /// List who changed what, newest first
+    Audit(audit::Audit),
+    /// Copy the database to a new file; safe while others write
+    Backup {
+        /// Where the copy goes
+        file: PathBuf,
+    },
+    /// Check the database, its counters, and what the config file points at
+    Doctor,
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
+}
+
+pub fn run(Cli { command, flags }: Cli) -> Outcome {
+    let setup = || Setup::load(flags.clone());
+    let open = || Session::open(flags.clone(), setup()?.options()?);
+    let Some(command) = command else { return launch::dashboard(setup()?) };
+    match command {
+        Command::Demo { seats: _ } => Err(Error::invalid("the demo is not available yet")),
+        Command::Init(init) => init.run(setup()?),
+        Command::Seats(command) => command.run(&open()?),
+        Command::Users(command) => command.run(&open()?),
+        Command::Teams(command) => command.run(&open()?),
+        Command::Usage(command) => command.run(&open()?),
+        Command::Subscriptions(command) => command.run(&open()?),
+        Command::Credits(command) => command.run(&open()?),
+        Command::Members(command) => command.run(&open()?),
+        Command::Charges(command) => command.run(&open()?),
+        Command::Cards(command) => command.run(&open()?),
+        Command::Alerts(command) => command.run(&open()?),
+        Command::Why { user } => why::run(&open()?, &user),
+        Command::Check => Ok(check::run(flags)),
+        Command::Serve { listen } => launch::serve(&setup()?, listen),
+        Command::Tokens(command) => command.run(&open()?),
+        Command::Catalog(command) => command.run(&open()?),
+        Command::Clock(command) => command.run(&open()?),
+        Command::Tick => clock::tick(&open()?),
+        Command::Audit(audit) => audit.run(&open()?),
+        Command::Backup { file } => database::backup(&database::existing(setup()?)?, &file),
+        Command::Doctor => database::doctor(&open()?),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man(),
+    }
+}

@@ -1,0 +1,66 @@
+//! The seats themselves: making, buying, resizing and deleting them.
+
+use crate::cli::Outcome;
+use crate::cli::output::Page;
+use crate::cli::session::Session;
+use crate::cli::spend::{Spend, draw_receipt};
+use crate::domain::seat::Strategy;
+use crate::domain::text::count;
+use crate::domain::{PlanId, Username};
+use crate::wire::seating::*;
+
+fn sentence(page: &mut Page, message: &str) {
+    page.line(format_args!("{}.", message.trim_end_matches('.')));
+}
+
+pub fn create(session: &Session, order: CreateSeats) -> Outcome {
+    let reply = session.run(order)?;
+    let seats = count(reply.created, "unbilled seat");
+    session.say(&reply, format_args!("Created {seats} on {}.", reply.plan_name))
+}
+
+pub fn delete(session: &Session, name: &Username) -> Outcome {
+    let seat = session.read(|view| view.seat_named(name))?.seat;
+    let refund = if seat.subscription_id.is_some() { ", with no refund" } else { "" };
+    session.confirm(format_args!("Delete {} on {}{refund}?", seat.id, seat.plan.name))?;
+    session.say(&session.run(DeleteSeat { id: seat.id.clone() })?, format_args!("Deleted {}.", seat.id))
+}
+
+pub fn purchase(session: &Session, order: PurchaseSeats, spend: Spend) -> Outcome {
+    let action = format!("Buy {} on {}", count(order.quantity, "seat"), order.plan_id);
+    spend.run(session, &action, (&order).into(), |expected_total| {
+        let reply = session.run(PurchaseSeats { expected_total, ..order })?;
+        session.show(&reply, |page| {
+            let seats = count(reply.quantity, "seat");
+            page.line(format_args!("Bought {seats} on {} for {}.", reply.plan_name, reply.total.dollars()));
+            draw_receipt(page, reply.charge.as_ref());
+        })
+    })
+}
+
+pub fn change_plan(
+    session: &Session,
+    name: &Username,
+    plan_id: PlanId,
+    strategy: Strategy,
+    spend: Spend,
+) -> Outcome {
+    let seat = session.read(|view| view.seat_named(name))?.seat;
+    let action = format!("Move {name} from {} to {plan_id}", seat.plan.slug.unwrap_or(seat.plan.name));
+    let order =
+        ChangePlan { id: seat.id, plan_id, strategy, expected_total: None, expected_username: seat.username };
+    spend.run(session, &action, (&order).into(), |expected_total| {
+        let reply = session.run(ChangePlan { expected_total, ..order })?;
+        session.show(&reply, |page| {
+            sentence(page, &reply.message);
+            let id = reply.proration.as_ref().and_then(|proration| proration.charge_id.as_ref());
+            let charge = id.and_then(|id| session.read(|view| view.charge(id)).ok());
+            draw_receipt(page, charge.as_ref());
+        })
+    })
+}
+
+pub fn cancel_pending(session: &Session, name: &Username) -> Outcome {
+    let reply = session.run(CancelPending { id: session.read(|view| view.seat_named(name))?.seat.id })?;
+    session.show(&reply, |page| sentence(page, &reply.message))
+}

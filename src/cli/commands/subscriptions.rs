@@ -1,0 +1,191 @@
+//! Seat subscriptions.
+
+use clap::Subcommand;
+
+use super::{cards, charges};
+use crate::cli::Outcome;
+use crate::cli::args::{Clearable, Listing, patch};
+use crate::cli::output::{Cell, Page, Table, ToCell};
+use crate::cli::session::Session;
+use crate::cli::spend::{Spend, draw_receipt};
+use crate::domain::subscription::Cycle;
+use crate::domain::text::count;
+use crate::domain::{CardId, Error, Result, SubscriptionId, TeamId};
+use crate::wire::billing::*;
+
+const RECENT_CHARGES: i64 = 12;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List seat subscriptions
+    List(Listing),
+    /// Show one subscription, with its seats and recent charges
+    Show {
+        /// Its id, from `subscriptions list`
+        id: SubscriptionId,
+    },
+    /// Buy a subscription to seats of one or more plans
+    Create {
+        /// Such as advanced=5; a bare plan is one seat
+        #[arg(required = true, value_name = "PLAN=QUANTITY", value_parser = order)]
+        seats: Vec<SeatOrder>,
+        /// The gateway's token for the card, or under the manual gateway any reference
+        #[arg(long)]
+        card: CardId,
+        /// monthly or annual
+        #[arg(long, default_value_t)]
+        cycle: Cycle,
+        /// The team that it is for
+        #[arg(long)]
+        team: Option<TeamId>,
+        #[command(flatten)]
+        spend: Spend,
+    },
+    /// Change a subscription's card, cycle or team
+    #[command(group = clap::ArgGroup::new("change").args(["card", "cycle", "team"]).required(true).multiple(true))]
+    Update {
+        /// Its id, from `subscriptions list`
+        id: SubscriptionId,
+        /// The gateway's token for the card
+        #[arg(long)]
+        card: Option<CardId>,
+        /// monthly or annual, from the next renewal
+        #[arg(long)]
+        cycle: Option<Cycle>,
+        /// The team that it is for; an empty value clears it
+        #[arg(long)]
+        team: Option<Clearable<TeamId>>,
+    },
+    /// Stop a subscription when its period ends
+    Cancel {
+        /// Its id, from `subscriptions list`
+        id: SubscriptionId,
+    },
+    /// Undo a cancellation, before the period ends
+    Reactivate {
+        /// Its id, from `subscriptions list`
+        id: SubscriptionId,
+    },
+}
+
+fn order(text: &str) -> Result<SeatOrder> {
+    let (plan, quantity) = text.rsplit_once(['=', ':']).unwrap_or((text, "1"));
+    let wrong = |_| Error::invalid(format!("\"{text}\" is not a plan and a quantity such as advanced=5"));
+    Ok(SeatOrder { plan_slug: plan.parse()?, quantity: quantity.trim().parse().map_err(wrong)? })
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Outcome {
+        let changed =
+            |subscription: SeatSubscription| session.show(&subscription, |page| draw(page, &subscription));
+        match self {
+            Self::List(listing) => list(session, listing),
+            Self::Show { id } => show(session, &id),
+            Self::Create { seats, card, cycle, team, spend } => {
+                let order = CreateSubscription {
+                    card_id: card,
+                    billing_cycle: cycle,
+                    seats,
+                    team_id: team,
+                    expected_total: None,
+                };
+                spend.run(session, "Start this subscription", (&order).into(), |expected_total| {
+                    let reply = session.run(CreateSubscription { expected_total, ..order })?;
+                    session.show(&reply, |page| {
+                        let SeatSubscription { id, seats, .. } = &reply.subscription;
+                        page.line(format_args!("Started {id} with {}.", count(seats.len(), "seat")));
+                        draw_receipt(page, reply.charge.as_ref());
+                        page.line("Give the seats out with `seatdeck seats assign USER --plan PLAN`.");
+                    })
+                })
+            }
+            Self::Update { id, card, cycle, team } => changed(session.run(UpdateSubscription {
+                id,
+                card_id: card,
+                billing_cycle: cycle,
+                team_id: patch(team),
+            })?),
+            Self::Cancel { id } => {
+                let subscription = session.read(|view| view.subscription(&id))?;
+                let seats = count(subscription.seats.len(), "seat");
+                session
+                    .confirm(format_args!("Cancel {id}, and lose its {seats} when the paid period ends?"))?;
+                let reply = session.run(CancelSubscription { id: id.clone() })?;
+                session.show(&reply, |page| {
+                    let ends = page.when("on", subscription.current_period_end);
+                    page.line(format_args!(
+                        "Cancelled {id}. Its seats work until the paid period ends{ends}."
+                    ));
+                })
+            }
+            Self::Reactivate { id } => changed(session.run(ReactivateSubscription { id })?),
+        }
+    }
+}
+
+fn assigned(subscription: &SeatSubscription) -> i64 {
+    subscription.seats.iter().filter(|seat| seat.username.is_some()).count() as i64
+}
+
+fn list(session: &Session, listing: Listing) -> Outcome {
+    let reply = session.read(|view| view.subscriptions())?;
+    let table = Table::of(&reply.subscriptions)
+        .column("id", |it| it.id.cell())
+        .column("status", |it| it.status.cell())
+        .column("cycle", |it| it.billing_cycle.cell())
+        .column("seats", |it| (it.seats.len() as i64).cell())
+        .column("assigned", |it| assigned(it).cell())
+        .column("amount", |it| it.amount.cell())
+        .column("tax", |it| it.taxes.cell())
+        .column("next_bill", |it| it.next_billing_date.cell())
+        .column("team", |it| it.team_name.cell())
+        .extra("card", |it| it.card_id.cell())
+        .extra("period_start", |it| it.current_period_start.cell())
+        .extra("period_end", |it| it.current_period_end.cell());
+    let empty = "No subscriptions. Buy one with `seatdeck subscriptions create PLAN=QUANTITY --card CARD`.";
+    session.list(listing, &reply, table, empty)
+}
+
+fn show(session: &Session, id: &SubscriptionId) -> Outcome {
+    let subscription = session.read(|view| view.subscription(id))?;
+    // Informer reports no charges.
+    let recent =
+        session.read(|view| view.charges(Some(id), RECENT_CHARGES)).map(|it| it.charges).unwrap_or_default();
+    session.show(&subscription, |page| {
+        draw(page, &subscription);
+        page.section(
+            &Table::of(&subscription.seats)
+                .column("seat", |it| it.id.cell())
+                .column("plan", |it| it.plan_slug.cell())
+                .column("username", |it| it.username.cell())
+                .column("week", |it| {
+                    Cell::gauge(it.username.as_ref().and(it.weekly_cost_used), it.weekly_budget)
+                }),
+        );
+        page.section(&charges::table(&recent));
+    })
+}
+
+fn draw(page: &mut Page, it: &SeatSubscription) {
+    let renews = it.next_billing_date.is_some();
+    page.fields([
+        ("Subscription", it.id.cell()),
+        ("Status", it.status.cell()),
+        ("Seats", format!("{} assigned of {}", assigned(it), it.seats.len()).cell()),
+        ("Team", it.team_name.cell()),
+        ("Card", cards::label(it.card_id.as_ref(), it.card_last4.as_deref()).cell()),
+        ("Cycle", it.current_cycle.or(it.billing_cycle).cell()),
+        (
+            "Next cycle",
+            it.billing_cycle.filter(|&next| it.current_cycle.is_some_and(|now| now != next)).cell(),
+        ),
+        ("Period start", it.current_period_start.cell()),
+        ("Period end", it.current_period_end.cell()),
+        ("Next bill", it.next_billing_date.cell()),
+        ("Amount", it.amount.filter(|_| renews).cell()),
+        ("Tax", it.taxes.filter(|_| renews).cell()),
+        ("Carried over", it.carry.filter(|carry| !carry.is_zero()).cell()),
+        ("Next try", it.retry_at.cell()),
+        ("Cancelled", it.canceled_at.cell()),
+    ]);
+}

@@ -1,0 +1,80 @@
+//! The directory's teams.
+
+use clap::Subcommand;
+
+use crate::cli::Outcome;
+use crate::cli::args::{Clearable, Listing, patch};
+use crate::cli::output::{Table, ToCell};
+use crate::cli::session::Session;
+use crate::domain::TeamId;
+use crate::wire::directory::{AddTeam, RemoveTeam, UpdateTeam};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List teams
+    List(Listing),
+    /// Add a team
+    Add {
+        /// Its name
+        name: String,
+        /// Its id [default: made from the name]
+        #[arg(long)]
+        id: Option<TeamId>,
+        /// What it is for
+        #[arg(long, value_name = "TEXT")]
+        description: Option<String>,
+        /// A colour for other programs to show it in
+        #[arg(long)]
+        color: Option<String>,
+    },
+    /// Change a team; an empty value clears a field
+    #[command(group = clap::ArgGroup::new("change").args(["name", "description", "color"]).required(true).multiple(true))]
+    Update {
+        /// Its name or id
+        team: TeamId,
+        /// Its new name
+        #[arg(long)]
+        name: Option<String>,
+        /// What it is for
+        #[arg(long, value_name = "TEXT")]
+        description: Option<Clearable<String>>,
+        /// A colour for other programs to show it in
+        #[arg(long)]
+        color: Option<Clearable<String>>,
+    },
+    /// Remove a team, and keep its members
+    Remove {
+        /// Its name or id
+        team: TeamId,
+    },
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Outcome {
+        match self {
+            Self::List(listing) => {
+                let teams = session.read(|view| view.teams(0, i64::MAX))?;
+                let table = Table::of(&teams.items)
+                    .column("id", |it| it.id.cell())
+                    .column("name", |it| it.name.cell())
+                    .column("description", |it| it.description.cell())
+                    .extra("color", |it| it.color.cell());
+                session.list(listing, &teams, table, "No teams. Add one with `seatdeck teams add NAME`.")
+            }
+            Self::Add { name, id, description, color } => {
+                let team = session.run(AddTeam { name, id, description, color })?;
+                session.say(&team, format_args!("Added the team {} ({}).", team.name, team.id))
+            }
+            Self::Update { team, name, description, color } => {
+                let (description, color) = (patch(description), patch(color));
+                let team = session.run(UpdateTeam { id: team, name, description, color })?;
+                session.say(&team, format_args!("Updated the team {} ({}).", team.name, team.id))
+            }
+            Self::Remove { team } => {
+                session.confirm(format_args!("Remove the team {team}?"))?;
+                let reply = session.run(RemoveTeam { id: team.clone() })?;
+                session.say(&reply, format_args!("Removed the team {team}. Its members are now in no team."))
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! API tokens.
+
+use clap::Subcommand;
+
+use crate::cli::Outcome;
+use crate::cli::args::Listing;
+use crate::cli::output::{self, Table, ToCell};
+use crate::cli::session::Session;
+use crate::domain::directory::Scope;
+use crate::domain::{TokenId, Username};
+use crate::wire::directory::{CreateToken, ListTokens, RevokeToken};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Create a token with a user's role, and print it once
+    Create {
+        /// Whom it stands for
+        user: Username,
+        /// Narrow it: read, or meter (record and reserve usage only)
+        #[arg(long)]
+        scope: Option<Scope>,
+    },
+    /// List tokens, without their secrets
+    List(Listing),
+    /// Stop a token from working
+    Revoke {
+        /// Its id, from `tokens list`
+        id: TokenId,
+    },
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Outcome {
+        match self {
+            Self::Create { user, scope } => {
+                let reply = session.run(CreateToken { username: user, scope })?;
+                session.show(&reply, |page| {
+                    let (id, user) = (&reply.info.id, &reply.info.username);
+                    match &reply.token {
+                        Some(secret) => {
+                            // Alone on standard output, so that a script can capture it.
+                            page.line(secret);
+                            output::note(format_args!(
+                                "Created {id} for {user}. It is shown only this once."
+                            ));
+                        }
+                        None => output::note(format_args!(
+                            "The secret of {id} was lost; revoke it and try again."
+                        )),
+                    }
+                })?;
+                crate::cli::exit(reply.token.is_some())
+            }
+            Self::List(listing) => {
+                let reply = session.run(ListTokens {})?;
+                let table = Table::of(&reply.tokens)
+                    .column("id", |it| it.id.cell())
+                    .column("username", |it| it.username.cell())
+                    .column("scope", |it| it.scope.cell())
+                    .column("created", |it| it.created_at.cell())
+                    .column("revoked", |it| it.revoked_at.cell());
+                session.list(
+                    listing,
+                    &reply,
+                    table,
+                    "No tokens. Make one with `seatdeck tokens create USER`.",
+                )
+            }
+            Self::Revoke { id } => {
+                session.offer(format_args!("Revoke {id}?"))?;
+                session.say(&session.run(RevokeToken { id: id.clone() })?, format_args!("Revoked {id}."))
+            }
+        }
+    }
+}

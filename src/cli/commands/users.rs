@@ -1,0 +1,118 @@
+//! The directory's people.
+
+use clap::Subcommand;
+
+use super::roster::RosterFile;
+use crate::cli::Outcome;
+use crate::cli::args::{Clearable, Listing, patch};
+use crate::cli::output::{Page, Table, ToCell};
+use crate::cli::session::Session;
+use crate::domain::directory::Role;
+use crate::domain::{Email, Error, TeamId, Username};
+use crate::wire::directory::{AddUser, RemoveUser, UpdateUser, UserInfo};
+
+pub const NO_USERS: &str =
+    "No users. Add one with `seatdeck users add NAME`, or many with `seatdeck users import FILE`.";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List users
+    List(Listing),
+    /// Show one user
+    Show {
+        /// Their username or email address
+        user: Username,
+    },
+    /// Add a user
+    Add {
+        /// Their username
+        name: Username,
+        /// Their full name
+        #[arg(long, value_name = "NAME")]
+        display_name: Option<String>,
+        /// Their email address
+        #[arg(long)]
+        email: Option<Email>,
+        /// subscriber, tenant_owner, admin or superadmin [default: subscriber]
+        #[arg(long)]
+        role: Option<Role>,
+        /// A team's name or id; a new one is added
+        #[arg(long)]
+        team: Option<TeamId>,
+    },
+    /// Change a user; an empty value clears a field
+    #[command(group = clap::ArgGroup::new("change").args(["display_name", "email", "role", "team"]).required(true).multiple(true))]
+    Update {
+        /// Their username
+        user: Username,
+        /// Their full name
+        #[arg(long, value_name = "NAME")]
+        display_name: Option<Clearable<String>>,
+        /// Their email address
+        #[arg(long)]
+        email: Option<Clearable<Email>>,
+        /// subscriber, tenant_owner, admin or superadmin
+        #[arg(long)]
+        role: Option<Role>,
+        /// A team's name or id
+        #[arg(long)]
+        team: Option<Clearable<TeamId>>,
+    },
+    /// Remove a user who holds no seat or plan
+    Remove {
+        /// Their username
+        user: Username,
+    },
+    /// Add a roster's missing users, and update the rest
+    Import(RosterFile),
+}
+
+impl Command {
+    pub fn run(self, session: &Session) -> Outcome {
+        match self {
+            Self::List(listing) => {
+                let users = session.read(|view| view.users(0, i64::MAX))?;
+                let table = Table::of(&users.items)
+                    .column("username", |it| it.username.cell())
+                    .column("name", |it| it.display_name.cell())
+                    .column("email", |it| it.email.cell())
+                    .column("role", |it| it.role.cell())
+                    .column("team", |it| it.team_id.cell());
+                session.list(listing, &users, table, NO_USERS)
+            }
+            Self::Show { user } => {
+                let found = session.read(|view| view.find_user(&user))?;
+                let user = found.ok_or_else(|| Error::not_found(format!("User not found: {user}")))?;
+                session.show(&user, |page| draw(page, &user))
+            }
+            Self::Add { name, display_name, email, role, team } => {
+                let user =
+                    session.run(AddUser { username: name, display_name, email, role, team_id: team })?;
+                session.say(&user, format_args!("Added {} as {}.", user.username, user.role))
+            }
+            Self::Update { user, display_name, email, role, team } => {
+                let (display_name, email, team_id) = (patch(display_name), patch(email), patch(team));
+                let user = session.run(UpdateUser { username: user, display_name, email, role, team_id })?;
+                session.show(&user, |page| draw(page, &user))
+            }
+            Self::Remove { user } => {
+                session.confirm(format_args!("Remove the user {user}?"))?;
+                session.say(
+                    &session.run(RemoveUser { username: user.clone() })?,
+                    format_args!("Removed {user}."),
+                )
+            }
+            Self::Import(file) => file.import(session, None),
+        }
+    }
+}
+
+fn draw(page: &mut Page, user: &UserInfo) {
+    page.fields([
+        ("Username", user.username.cell()),
+        ("Name", user.display_name.cell()),
+        ("Email", user.email.cell()),
+        ("Role", user.role.cell()),
+        ("Team", user.team_id.cell()),
+    ]);
+}

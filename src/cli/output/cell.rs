@@ -1,0 +1,112 @@
+//! One value, as a person reads it and as CSV keeps it.
+
+use crate::domain::amount::{Amount, Unit};
+use crate::domain::*;
+
+const GAUGE_WIDTH: usize = 10;
+
+pub enum Cell {
+    Empty,
+    Text(String),
+    Number { exact: String, shown: String },
+    Time(Time),
+    Gauge(Share),
+}
+
+/// A gauge's filled and empty characters.
+pub fn blocks(ascii: bool) -> &'static str {
+    if ascii { "#." } else { "█░" }
+}
+
+impl Cell {
+    /// What is known of how much of a limit is used.
+    pub fn gauge<U: Unit>(used: Option<Amount<U>>, limit: Option<Amount<U>>) -> Self {
+        used.zip(limit).map_or(Self::Empty, |(used, limit)| Self::Gauge(Share::of(used, limit)))
+    }
+
+    pub fn or(self, word: &str) -> Self {
+        if matches!(self, Self::Empty) { word.cell() } else { self }
+    }
+
+    pub fn exact(self) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(exact) | Self::Number { exact, .. } => exact,
+            Self::Time(time) => time.to_string(),
+            Self::Gauge(share) => share.whole_percent().to_string(),
+        }
+    }
+
+    pub fn shown(self, zone: &Zone, ascii: bool) -> String {
+        match self {
+            Self::Empty => "-".to_owned(),
+            Self::Text(shown) | Self::Number { shown, .. } => text::printable(&shown).into_owned(),
+            Self::Time(time) => zone.stamp(time),
+            Self::Gauge(share) => {
+                let filled = share.of_steps(GAUGE_WIDTH);
+                let block = |at| blocks(ascii).chars().nth(usize::from(at >= filled));
+                format!(
+                    "{} {:>3}%",
+                    (0..GAUGE_WIDTH).filter_map(block).collect::<String>(),
+                    share.whole_percent()
+                )
+            }
+        }
+    }
+}
+
+pub trait ToCell {
+    fn cell(&self) -> Cell;
+}
+
+impl<T: ToCell + ?Sized> ToCell for &T {
+    fn cell(&self) -> Cell {
+        (**self).cell()
+    }
+}
+
+impl<T: ToCell> ToCell for Option<T> {
+    fn cell(&self) -> Cell {
+        self.as_ref().map_or(Cell::Empty, T::cell)
+    }
+}
+
+/// Implements `ToCell` for each type with one expression.
+macro_rules! cells {
+    ($($($type:ty),+ => |$it:ident| $cell:expr;)+) => {
+        $(cells!(@each [$($type),+] $it $cell);)+
+    };
+    (@each [$($type:ty),+] $it:ident $cell:expr) => {$(
+        impl ToCell for $type {
+            fn cell(&self) -> Cell {
+                let $it = self;
+                $cell
+            }
+        }
+    )+};
+}
+
+cells! {
+    str, String, Day, Email, Username, AlertId, CardId, ChargeId, PlanId, SeatId, SubscriptionId, TeamId, TokenId,
+    alert::AlertKind, alert::AlertState, alert::Severity, alert::Threshold, billing::ChargeStatus,
+    billing::Purpose, catalog::GatewayKind, directory::Role, directory::Scope, savings::SavingKind,
+    seat::Finding, subscription::Cycle, subscription::Status
+        => |it| Cell::Text(it.to_string());
+    i32, i64, u32 => |it| Cell::Number { exact: it.to_string(), shown: it.to_string() };
+    Usd, Money => |it| Cell::Number { exact: it.to_string(), shown: it.dollars() };
+    Credits, Quantity => |it| {
+        Cell::Number { exact: it.to_string(), shown: it.grouped(2).trim_end_matches(".00").to_owned() }
+    };
+    bool => |it| if *it { "yes" } else { "no" }.cell();
+    Time => |it| Cell::Time(*it);
+}
+
+impl std::fmt::Display for Cell {
+    /// For a number in a sentence.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Text(shown) | Self::Number { shown, .. } => f.write_str(shown),
+            _ => f.write_str("unknown"),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! What a command works with: the service, a way to ask, and a way to answer.
+
+use std::cell::Cell;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use serde::Serialize;
+use tokio::runtime::Runtime;
+
+use super::args::{Flags, Listing};
+use super::output::{self, Page, Table};
+use super::{Outcome, exit, setup};
+use crate::domain::{Error, Result, text};
+use crate::service::{Options, Service, View};
+use crate::wire::Operation;
+
+const PROGRESS_PAUSE: Duration = Duration::from_millis(100);
+
+pub struct Session {
+    pub service: Service,
+    pub flags: Flags,
+    runtime: Runtime,
+    is_refreshed: Cell<bool>,
+}
+
+impl Session {
+    pub fn open(flags: Flags, options: Options) -> Result<Self> {
+        let runtime = setup::runtime()?;
+        let service = setup::open(options, runtime.handle())?;
+        Ok(Self { is_refreshed: Cell::new(service.profile().is_none()), service, flags, runtime })
+    }
+
+    pub fn wait<T>(&self, work: impl Future<Output = T>) -> T {
+        self.runtime.block_on(work)
+    }
+
+    pub fn run<O: Operation>(&self, operation: O) -> Result<O::Reply> {
+        self.wait(self.service.run(operation))
+    }
+
+    /// A profile is refreshed first. If that fails, the last good data is read, under a warning.
+    pub fn read<T>(&self, work: impl FnOnce(&View<'_>) -> Result<T>) -> Result<T> {
+        if !self.is_refreshed.replace(true) {
+            let refreshed = self.refresh();
+            let (freshness, stale) =
+                self.service.read_blocking(|it| Ok((it.freshness()?, it.staleness()?)))?;
+            match refreshed {
+                Err(error) if freshness.is_none_or(|it| it.synced_at.is_none()) => return Err(error),
+                refreshed => {
+                    if let Some(why) = stale.or(refreshed.err().map(|error| error.message)) {
+                        output::note(format_args!("warning: this data is stale, {why}"));
+                    }
+                }
+            }
+        }
+        self.service.read_blocking(work)
+    }
+
+    pub fn refresh(&self) -> Result<()> {
+        let counter = output::counter("records fetched");
+        self.wait(async {
+            let mut refresh = std::pin::pin!(self.service.refresh());
+            loop {
+                match tokio::time::timeout(PROGRESS_PAUSE, &mut refresh).await {
+                    Ok(refreshed) => return refreshed,
+                    Err(_) => self.service.sync_progress().into_iter().for_each(|n| counter.set_position(n)),
+                }
+            }
+        })
+    }
+
+    /// Whether there is someone to ask, who has not already answered.
+    pub fn can_ask(&self) -> bool {
+        !self.flags.yes && io::stdin().is_terminal() && io::stderr().is_terminal()
+    }
+
+    /// Anything but a yes is a no.
+    pub fn ask(&self, question: impl Display) -> bool {
+        let _ = write!(io::stderr(), "{} [y/N] ", text::printable(&question.to_string()));
+        let mut answer = String::new();
+        io::stdin().read_line(&mut answer).is_ok()
+            && matches!(text::fold(answer.trim()).as_str(), "y" | "yes")
+    }
+
+    /// For what spends money or takes access away: with no terminal it needs `--yes`.
+    pub fn confirm(&self, question: impl Display) -> Result<()> {
+        self.offer(&question)?;
+        if self.flags.yes || self.can_ask() {
+            return Ok(());
+        }
+        Err(Error::invalid(format!("{question} There is no terminal to ask on; add --yes to go ahead")))
+    }
+
+    /// For what only adds: with no terminal it goes ahead.
+    pub fn offer(&self, question: impl Display) -> Result<()> {
+        self.service.expect_writable()?;
+        if self.can_ask() && !self.ask(question) {
+            Err(Error::invalid("nothing was changed"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn page(&self, draw: impl FnOnce(&mut Page)) -> String {
+        // The change is made by now, so a failed read must not hide the answer.
+        let zone = self.service.read_blocking(|view| Ok(view.catalog().tenant.timezone.clone()));
+        let mut page = Page::new(zone.unwrap_or_default(), self.flags.ascii);
+        draw(&mut page);
+        page.finish()
+    }
+
+    /// Shows what is about to happen, beside the question and out of a script's way.
+    pub fn preview(&self, draw: impl FnOnce(&mut Page)) {
+        self.page(draw).lines().for_each(output::note);
+    }
+
+    /// Prints `reply` for `--json`, or else what `draw` makes of it.
+    pub fn show(&self, reply: &impl Serialize, draw: impl FnOnce(&mut Page)) -> Outcome {
+        if self.flags.json { output::json(reply) } else { output::print(self.page(draw)) }?;
+        exit(true)
+    }
+
+    pub fn say(&self, reply: &impl Serialize, sentence: impl Display) -> Outcome {
+        self.show(reply, |page| page.line(sentence))
+    }
+
+    /// The same for a list, which `--csv` prints as `table`.
+    pub fn show_list<T>(
+        &self,
+        listing: Listing,
+        reply: &impl Serialize,
+        table: &Table<'_, T>,
+        draw: impl FnOnce(&mut Page),
+    ) -> Outcome {
+        match (listing.csv, self.flags.json) {
+            (true, true) => Err(Error::invalid("--csv and --json cannot be used together")),
+            (true, false) => output::written(table.write_csv(io::stdout().lock())).and(exit(true)),
+            (false, _) => self.show(reply, draw),
+        }
+    }
+
+    /// A list that is only its table. An empty one says what to do next.
+    pub fn list<T>(
+        &self,
+        listing: Listing,
+        reply: &impl Serialize,
+        table: Table<'_, T>,
+        empty: &str,
+    ) -> Outcome {
+        self.show_list(listing, reply, &table, |page| page.table_or(&table, empty))
+    }
+}

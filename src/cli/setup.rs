@@ -1,0 +1,84 @@
+//! From the flags, the environment and the config file to what opens a service.
+
+use std::path::PathBuf;
+
+use etcetera::base_strategy::{BaseStrategy, Xdg};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use tokio::runtime::{Builder, Handle, Runtime};
+
+use super::args::Flags;
+use super::config::Config;
+use super::toml_file::TomlFile;
+use crate::domain::{Error, Result, text};
+use crate::service::{Options, Service};
+
+/// What is escaped when a profile's name becomes a file's.
+const NOT_IN_FILE_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
+
+pub struct Setup {
+    pub flags: Flags,
+    pub config: Config,
+}
+
+fn folders() -> Result<Xdg> {
+    Xdg::new().map_err(|_| Error::invalid("there is no home folder; set HOME, or name a file with --db"))
+}
+
+fn login() -> String {
+    let named = |variable| text::checked(&std::env::var(variable).ok()?).ok().map(str::to_owned);
+    named("USER")
+        .or_else(|| named("LOGNAME"))
+        .unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw()))
+}
+
+pub fn runtime() -> Result<Runtime> {
+    let built = Builder::new_multi_thread().enable_all().build();
+    built.map_err(|error| Error::storage(format!("threads cannot be started: {error}")))
+}
+
+/// Opens a service that may start tasks of its own on `runtime`.
+pub fn open(options: Options, runtime: &Handle) -> Result<Service> {
+    let _inside = runtime.enter();
+    Service::open(options)
+}
+
+impl Setup {
+    pub fn load(flags: Flags) -> Result<Self> {
+        let usual =
+            || Some(folders().ok()?.config_dir().join("seatdeck/config.toml")).filter(|it| it.exists());
+        let file = flags.config.clone().or_else(usual).map(|path| TomlFile::read(&path)).transpose()?;
+        Ok(Self { config: file.as_ref().map(Config::parse).transpose()?.unwrap_or_default(), flags })
+    }
+
+    /// For the database or profile that the flags name.
+    pub fn options(&self) -> Result<Options> {
+        self.options_for(self.flags.profile())
+    }
+
+    /// For any profile, or with none for the local database.
+    pub fn options_for(&self, profile: Option<&str>) -> Result<Options> {
+        Ok(Options {
+            profile: profile
+                .map(|name| Ok::<_, Error>((name.to_owned(), self.config.profile(name)?)))
+                .transpose()?,
+            path: self.database(profile)?,
+            init: None,
+            read_only: self.flags.read_only,
+            login: login(),
+            gateways: self.config.gateway.clone(),
+            channels: self.config.notify.clone(),
+        })
+    }
+
+    /// `--db` goes with the profile that it was given beside.
+    fn database(&self, profile: Option<&str>) -> Result<PathBuf> {
+        Ok(match (self.flags.db.clone().filter(|_| profile == self.flags.profile()), profile) {
+            (Some(named), _) => named,
+            (None, None) => folders()?.data_dir().join("seatdeck/seatdeck.db"),
+            (None, Some(name)) => {
+                let name = utf8_percent_encode(name, NOT_IN_FILE_NAMES);
+                folders()?.cache_dir().join(format!("seatdeck/{name}.db"))
+            }
+        })
+    }
+}

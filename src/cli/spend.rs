@@ -1,0 +1,113 @@
+//! The one path of every purchase: quote, show, ask, then pay exactly what was shown.
+
+use clap::Args;
+
+use super::Outcome;
+use super::output::{self, Page, Table, ToCell};
+use super::session::Session;
+use crate::domain::billing::{ChargeStatus, Line};
+use crate::domain::catalog::GatewayKind;
+use crate::domain::{Error, ErrorKind, Money};
+use crate::wire::billing::{ChargeInfo, GetQuote, Quote};
+
+pub const NO_MONEY_MOVES: &str = "The manual gateway records an invoice and moves no money.";
+
+#[derive(Args, Clone, Copy)]
+pub struct Spend {
+    /// Show the price and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Refuse unless the total, with tax, is exactly this
+    #[arg(long, value_name = "DOLLARS")]
+    expected_total: Option<Money>,
+}
+
+impl Spend {
+    /// `pay` is given the total that was agreed to. `action` is a question without its mark.
+    pub fn run(
+        self,
+        session: &Session,
+        action: &str,
+        order: GetQuote,
+        pay: impl FnOnce(Option<Money>) -> Outcome,
+    ) -> Outcome {
+        if !self.dry_run {
+            session.service.expect_writable()?;
+        }
+        let quote = match session.run(order) {
+            Err(error) if error.kind == ErrorKind::Unsupported => {
+                return self.unquoted(session, action, error, pay);
+            }
+            quote => quote?,
+        };
+        if let Some(expected) = self.expected_total.filter(|&expected| expected != quote.total) {
+            let (total, expected) = (quote.total.dollars(), expected.dollars());
+            let why = format!("the total is {total}, not {expected}; nothing was charged");
+            return Err(Error::conflict(why).about("--expected-total"));
+        }
+        if self.dry_run {
+            return session.show(&quote, |page| draw_quote(page, &quote));
+        }
+        if !(session.flags.json && session.flags.yes) {
+            session.preview(|page| draw_quote(page, &quote));
+        }
+        session.confirm(format_args!("{action} for {} now?", quote.total.dollars()))?;
+        pay(Some(quote.total))
+    }
+
+    fn unquoted(
+        self,
+        session: &Session,
+        action: &str,
+        why: Error,
+        pay: impl FnOnce(Option<Money>) -> Outcome,
+    ) -> Outcome {
+        let why = why.about("the price is unknown");
+        // A server that cannot quote would ignore the expected total too.
+        if self.dry_run || self.expected_total.is_some() {
+            return Err(why);
+        }
+        output::note(format_args!("warning: {why}"));
+        session.confirm(format_args!("{action} at an unknown price?"))?;
+        pay(None)
+    }
+}
+
+/// A bill's lines, then its tax and total.
+pub fn draw_bill(page: &mut Page, lines: &[Line], tax: Option<Money>, total: Money) {
+    let lines = lines.iter().map(|line| (line.description.as_str(), Some(line.quantity), Some(line.amount)));
+    let rows: Vec<_> = lines.chain([("Tax", None, tax), ("Total", None, Some(total))]).collect();
+    page.table(
+        &Table::of(&rows)
+            .column("item", |row| row.0.cell())
+            .column("quantity", |row| row.1.cell().or(""))
+            .column("amount", |row| row.2.cell().or("unknown")),
+    );
+}
+
+fn draw_quote(page: &mut Page, quote: &Quote) {
+    page.line(&quote.description);
+    draw_bill(page, &quote.lines, quote.tax, quote.total);
+    let renewal = quote.renewal.as_ref().map(|it| format!("{} on {}", it.total.dollars(), page.time(it.at)));
+    page.fields([
+        ("Takes effect", quote.effective_at.cell()),
+        ("Next renewal", renewal.cell()),
+        ("Card", quote.card.cell()),
+    ]);
+    if quote.gateway == Some(GatewayKind::Manual) && quote.total.is_positive() {
+        page.line(NO_MONEY_MOVES);
+    }
+}
+
+pub fn draw_receipt(page: &mut Page, charge: Option<&ChargeInfo>) {
+    let Some(ChargeInfo { id, status, total, .. }) = charge else { return };
+    let total = total.dollars();
+    page.line(match status {
+        ChargeStatus::Paid => format!("Charged {total} ({id})."),
+        ChargeStatus::Invoiced => format!("Invoiced {total} ({id}). No money moved."),
+        ChargeStatus::Carried => {
+            format!("Nothing was collected now; any balance is on the next bill ({id}).")
+        }
+        status => format!("The charge of {total} is {status}; see `seatdeck charges show {id}`."),
+    });
+}

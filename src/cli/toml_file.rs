@@ -1,0 +1,105 @@
+//! Strict TOML: an unknown key is refused, and every error names the file, the line and the key.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use toml::de::{DeTable, DeValue, Deserializer};
+
+use crate::domain::{Error, Result};
+use crate::files;
+
+pub struct TomlFile {
+    name: String,
+    text: String,
+}
+
+impl TomlFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+        Ok(Self::new(name, files::read_text(path)?))
+    }
+
+    pub fn new(name: String, text: String) -> Self {
+        Self { name, text }
+    }
+
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        let source = Deserializer::parse(&self.text).map_err(|error| self.fault(&error, None))?;
+        let mut unknown = None;
+        let mut note = |path: serde_ignored::Path<'_>| {
+            unknown.get_or_insert_with(|| steps(&path));
+        };
+        let parsed = serde_path_to_error::deserialize(serde_ignored::Deserializer::new(source, &mut note));
+        // A misspelt key explains the "missing field" that follows it, so it comes first.
+        if let Some(path) = unknown {
+            let error = Error::invalid("unknown key; check its spelling, and the table that it is under");
+            return Err(self.blame(&path, error.about(path.last().map_or("", String::as_str))));
+        }
+        parsed.map_err(|error| {
+            let key = error.path().iter().rev().find_map(|step| match step {
+                serde_path_to_error::Segment::Map { key } => Some(key.as_str()),
+                _ => None,
+            });
+            self.fault(error.inner(), key)
+        })
+    }
+
+    /// Puts the file in front of an error, and the line of the key at `path` if there is one.
+    pub fn blame(&self, path: &[impl AsRef<str>], error: Error) -> Error {
+        self.at(self.offset_of(path), error)
+    }
+
+    fn offset_of(&self, path: &[impl AsRef<str>]) -> Option<usize> {
+        let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
+        let (mut value, mut offset) = (&root, None);
+        for step in path.iter().map(AsRef::as_ref) {
+            let next = match value {
+                DeValue::Array(items) => items.get(step.parse::<usize>().ok()?)?,
+                table => table.get(step)?,
+            };
+            (value, offset) = (next.get_ref(), Some(next.span().start));
+        }
+        offset
+    }
+
+    /// The parser's own report quotes the line, which may hold a secret.
+    fn fault(&self, error: &toml::de::Error, key: Option<&str>) -> Error {
+        let message = error.message();
+        let cause = Error::invalid(match message.rsplit_once(", expected ") {
+            Some((found, wanted)) if found.starts_with("invalid type") => {
+                format!("expected {}", plain(wanted))
+            }
+            _ => message.to_owned(),
+        });
+        let cause = key.into_iter().fold(cause, Error::about);
+        self.at(error.span().map(|span| span.start), cause)
+    }
+
+    fn at(&self, offset: Option<usize>, error: Error) -> Error {
+        match offset.and_then(|offset| self.text.get(..offset)) {
+            Some(before) => error.about(format_args!("{}, line {}", self.name, before.split('\n').count())),
+            None => error.about(&self.name),
+        }
+    }
+}
+
+/// Rust's name for a type, in TOML's words.
+fn plain(wanted: &str) -> &str {
+    match wanted {
+        "u8" | "u16" | "u32" | "u64" | "i32" | "i64" | "usize" => "a whole number, with no quotes",
+        "a boolean" => "true or false, with no quotes",
+        "a sequence" => "a list, or tables headed [[like.this]]",
+        _ if wanted == "a map" || wanted.starts_with("struct ") => "a table",
+        _ => wanted,
+    }
+}
+
+fn steps(path: &serde_ignored::Path<'_>) -> Vec<String> {
+    use serde_ignored::Path::*;
+    match path {
+        Root => Vec::new(),
+        Seq { parent, index } => [steps(parent), vec![index.to_string()]].concat(),
+        Map { parent, key } => [steps(parent), vec![key.clone()]].concat(),
+        Some { parent } | NewtypeStruct { parent } | NewtypeVariant { parent } => steps(parent),
+    }
+}
