@@ -49,17 +49,17 @@ impl Bill {
         lines.push(Line::new("Carried to the next bill", 1, -subtotal));
         Self { lines, subtotal: Money::ZERO, tax: Money::ZERO, total: Money::ZERO, carried: subtotal }
     }
+}
 
-    /// Refuses a bill that is not the one its buyer was shown.
-    pub fn expect(&self, shown: Option<Money>) -> Result<()> {
-        match shown {
-            Some(shown) if shown != self.total => Err(Error::conflict(format!(
-                "The price is now {}, not {}; nothing was charged. Ask for a new quote",
-                self.total.dollars(),
-                shown.dollars()
-            ))),
-            _ => Ok(()),
-        }
+/// Refuses a total that is not the one its buyer was shown.
+pub fn expect_total(total: Money, shown: Option<Money>) -> Result<()> {
+    match shown {
+        Some(shown) if shown != total => Err(Error::conflict(format!(
+            "The price is now {}, not {}; nothing was charged. Ask for a new quote",
+            total.dollars(),
+            shown.dollars()
+        ))),
+        _ => Ok(()),
     }
 }
 
@@ -96,6 +96,12 @@ pub struct Lot {
     pub plan_id: PlanId,
     pub quantity: u32,
     pub price: Money,
+}
+
+impl Lot {
+    pub fn total(lots: &[Self]) -> Money {
+        lots.iter().map(|lot| lot.price.times(lot.quantity)).sum()
+    }
 }
 
 /// What a charge buys. It is stored with the charge, so any process can grant it once it is paid.
@@ -238,6 +244,16 @@ pub struct Charge {
     pub retry_at: Option<Time>,
     pub claim: Option<Claim>,
     pub settled_at: Option<Time>,
+}
+
+impl Charge {
+    /// Refuses what must wait until this charge has an outcome.
+    pub fn in_the_way(&self) -> Error {
+        Error::conflict(format!(
+            "{} ({}) has no outcome yet, so nothing was changed; run `seatdeck tick`, or resolve it",
+            self.id, self.description
+        ))
+    }
 }
 
 /// What is known of a card: never its number.

@@ -50,6 +50,15 @@ pub fn checked(text: &str) -> Result<&str> {
     }
 }
 
+/// `Research & Design` becomes `research-design`.
+pub fn slug(name: &str) -> String {
+    fold(name)
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("-")
+}
+
 /// `1 seat`, `1,200 seats`.
 pub fn count(number: impl TryInto<i64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(i64::MAX);

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::catalog::Tenant;
 use super::text::word_enum;
 use super::{Credits, Day, EventId, HoldId, PlanId, Quantity, SeatId, Time, Usd, UserKey, Username};
 
@@ -69,6 +70,30 @@ pub struct LedgerEntry {
     pub session_end: Option<Time>,
     /// The part of `cost` that boosts paid.
     pub boosted: Usd,
+}
+
+impl LedgerEntry {
+    /// Charged to no seat yet. An event with no time, or one a little ahead, counts as of `now`.
+    pub fn new(event: &UsageEvent, user: Option<UserKey>, tenant: &Tenant, now: Time) -> Self {
+        let (at, cost) = (event.at.map_or(now, |at| at.min(now)), event.cost.unwrap_or_default());
+        Self {
+            id: event.id.clone(),
+            at,
+            day: tenant.timezone.day(at),
+            user,
+            resource: event.resource_type.unwrap_or_default(),
+            cost,
+            credits: event.credits.unwrap_or_else(|| tenant.credits_for(cost)),
+            minutes: event.minutes.unwrap_or_default(),
+            data_mb: event.data_mb.unwrap_or_default(),
+            seat_id: None,
+            plan_id: None,
+            tenure: None,
+            week_end: None,
+            session_end: None,
+            boosted: Usd::ZERO,
+        }
+    }
 }
 
 /// One day's usage of one resource on one plan's seats. With no plan it is unattributed.

@@ -1,9 +1,11 @@
 //! The License Manager, through which every write goes: embedded in this process, or remote.
 
+pub mod alerting;
 pub mod claim;
 pub mod embedded;
 pub mod present;
 pub mod remote;
+mod triage;
 
 use std::time::Duration;
 

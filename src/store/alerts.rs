@@ -28,11 +28,13 @@ impl Txn<'_> {
         self.select("WHERE kind = ? AND subject = ? AND resolved_at IS NULL", &[&kind, &subject])
     }
 
-    /// Whether `set_alerts` would raise or resolve anything.
+    /// Whether `set_alerts` would raise, reword or resolve anything.
     pub fn alerts_differ(&self, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<bool> {
         let open = self.recorded_open(kind, subject)?;
-        let is_raised =
-            |condition: &Condition| open.iter().any(|alert| alert.threshold == condition.threshold);
+        let is_raised = |condition: &Condition| {
+            open.iter()
+                .any(|alert| (alert.threshold, &alert.message) == (condition.threshold, &condition.message))
+        };
         Ok(open.len() != conditions.len() || !conditions.iter().all(is_raised))
     }
 

@@ -32,9 +32,16 @@ impl Txn<'_> {
         self.credit_term()?.filter(|term| !term.has_ended(self.now)).ok_or_else(missing)
     }
 
-    /// A user's newest member subscription, which may have ended.
+    /// A user's newest member subscription, which may have ended. One that was never paid for and
+    /// has been given up does not count.
     pub fn membership_of(&self, user: &UserKey) -> Result<Option<Subscription>> {
-        self.select_one("WHERE member = ? ORDER BY rowid DESC", &[user])
+        let clauses = "WHERE member = ? AND (status != 'incomplete' OR ended_at IS NULL) ORDER BY rowid DESC";
+        self.select_one(clauses, &[user])
+    }
+
+    /// The newest that has begun, which is the one that decides their limits.
+    pub fn access_of(&self, user: &UserKey) -> Result<Option<Subscription>> {
+        self.select_one("WHERE member = ? AND status != 'incomplete' ORDER BY rowid DESC", &[user])
     }
 
     pub fn memberships_of(&self, user: &UserKey) -> Result<Vec<Subscription>> {
@@ -51,7 +58,8 @@ impl Txn<'_> {
     /// Visits each member's newest subscription, by name.
     pub fn each_membership(&self, mut visit: impl FnMut(Subscription) -> Result<()>) -> Result<()> {
         let sql = format!(
-            "SELECT {}, max(rowid) FROM subscriptions WHERE member IS NOT NULL GROUP BY member ORDER BY member",
+            "SELECT {}, max(rowid) FROM subscriptions
+             WHERE member IS NOT NULL AND (status != 'incomplete' OR ended_at IS NULL) GROUP BY member ORDER BY member",
             Subscription::COLUMNS
         );
         self.each(&sql, &[], |cells| visit(Subscription::read(cells)?))

@@ -46,7 +46,13 @@ fn person(cells: &mut Cells<'_>) -> Result<Person> {
 
 impl Txn<'_> {
     pub fn seat(&self, id: &SeatId) -> Result<Seat> {
-        self.get(id)?.ok_or_else(|| Error::not_found(format!("Seat not found: {id}")))
+        let live = self.get::<Seat>(id)?.filter(|seat| !seat.has_ended(self.now));
+        live.ok_or_else(|| Error::not_found(format!("Seat not found: {id}")))
+    }
+
+    /// A spare with the next id, not yet stored.
+    pub fn new_seat(&self, plan: &PlanId) -> Result<Seat> {
+        Ok(Seat::spare(SeatId::new(self.next_id("seat")?), plan.clone()))
     }
 
     pub fn seat_of(&self, user: &UserKey) -> Result<Option<Seat>> {
@@ -136,14 +142,14 @@ impl Txn<'_> {
         let sql = "SELECT plan_id, count(*), count(holder),
                           count(CASE WHEN ?1 IS NOT NULL THEN
                               (SELECT 1 FROM meters WHERE user = holder AND last_used >= max(?1, assigned_at)) END)
-                   FROM seats GROUP BY plan_id";
+                   FROM seats WHERE ends_at IS NULL OR ends_at > ?2 GROUP BY plan_id";
         let read = |cells: &mut Cells<'_>| {
             Ok((
                 cells.take()?,
                 PlanCount { total: cells.take()?, assigned: cells.take()?, active: cells.take()? },
             ))
         };
-        Ok(self.rows(sql, &[&active_since], read)?.into_iter().collect())
+        Ok(self.rows(sql, &[&active_since, &self.now], read)?.into_iter().collect())
     }
 
     /// Every plan that a seat is on or is about to be.

@@ -161,8 +161,12 @@ impl Txn<'_> {
         self.execute("UPDATE state SET held_credits = held_credits - ?", &[&hold.credits]).map(drop)
     }
 
+    pub fn has_lapsed_holds(&self) -> Result<bool> {
+        self.scalar("SELECT 1 FROM holds WHERE expires_at <= ?", &[&self.now])
+    }
+
     pub fn remove_lapsed_holds(&self) -> Result<()> {
-        if self.scalar("SELECT 1 FROM holds WHERE expires_at <= ?", &[&self.now])? {
+        if self.has_lapsed_holds()? {
             self.execute("UPDATE state SET held_credits = ?", &[&self.held_credits()?])?;
             self.execute("DELETE FROM holds WHERE expires_at <= ?", &[&self.now])?;
         }

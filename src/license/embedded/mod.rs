@@ -1,47 +1,139 @@
 //! The License Manager in this process: the rules, over the local file and a payment gateway.
 
+mod cards;
+mod catalog;
+mod charges;
+mod credits;
+mod directory;
+mod dispatch;
+mod due;
+mod gateways;
+mod grants;
+mod holds;
+mod members;
+mod metering;
+mod orders;
+mod plans;
+mod receipt;
+mod reclaim;
+mod renewals;
+mod report;
+mod roster;
+mod seating;
+mod signing;
+mod stripe;
+mod subscriptions;
+mod tokens;
+
 use async_trait::async_trait;
 
+pub use roster::preview as preview_roster;
+pub use signing::public_key;
+
+use self::charges::Sending;
+use self::dispatch::Step;
+use self::gateways::Gateways;
+use self::receipt::{Earlier, Ticket};
 use super::{Caller, LicenseManager, Patience};
-use crate::domain::{Error, ErrorKind, Result};
+use crate::domain::{ChargeId, Result};
 use crate::payments::GatewayConfig;
 use crate::store::{Store, Txn};
 use crate::wire::alerts::{Examination, TickReport};
-use crate::wire::billing::PublicKey;
-use crate::wire::roster::{ImportRoster, RosterReport};
 use crate::wire::{Reply, Request};
 
-pub struct Embedded;
+/// The audit trail's name for due work.
+const SYSTEM: &str = "seatdeck";
 
-fn pending<T>() -> Result<T> {
-    Err(Error::new(ErrorKind::Unsupported, "not available yet"))
+pub struct Embedded {
+    store: Store,
+    gateways: Gateways,
+}
+
+/// How far a request got in its first transaction.
+enum Begun {
+    Answered(Reply),
+    Charging(Request, Sending),
+    /// An earlier try under the same idempotency key made this charge.
+    Charged(Request, ChargeId),
 }
 
 impl Embedded {
-    pub fn new(_: Store, _: GatewayConfig) -> Self {
-        Self
+    pub fn new(store: Store, gateways: GatewayConfig) -> Self {
+        Self { store, gateways: Gateways::new(gateways) }
     }
-}
 
-pub fn public_key(_: &Txn<'_>) -> Result<PublicKey> {
-    pending()
-}
-
-pub fn preview_roster(_: &Txn<'_>, _: &ImportRoster) -> Result<RosterReport> {
-    pending()
+    async fn write(&self, caller: &Caller, mut request: Request, ticket: Ticket) -> Result<Reply> {
+        let card = self.prepare_card(&mut request).await?;
+        let (caller, gateways, first) = (caller.clone(), self.gateways.clone(), ticket.clone());
+        let begin = move |txn: &Txn<'_>| {
+            match first.earlier(txn, &request)? {
+                Some(Earlier::Reply(reply)) => return Ok(Begun::Answered(reply)),
+                Some(Earlier::Charge(id)) => return Ok(Begun::Charged(request, id)),
+                None => {}
+            }
+            card.iter().try_for_each(|card| txn.put(card))?;
+            let reply = match dispatch::write(txn, &caller, &request)? {
+                Step::Done(reply) => reply,
+                Step::Pay(order) => match charges::open(txn, &gateways, &caller.name, *order)? {
+                    charges::Opened::Settled(charge) => dispatch::paid(txn, &request, *charge)?,
+                    charges::Opened::Sending(sending) => {
+                        first.await_charge(txn, sending.id())?;
+                        return Ok(Begun::Charging(request, sending));
+                    }
+                },
+            };
+            first.keep(txn, reply).map(Begun::Answered)
+        };
+        let (request, id) = match self.store.write(begin).await? {
+            Begun::Answered(reply) => return Ok(reply),
+            Begun::Charging(request, sending) => (request, self.send(sending).await?.id),
+            Begun::Charged(request, id) => (request, self.pursue(id).await?.id),
+        };
+        let finish = move |txn: &Txn<'_>| {
+            let charge = charges::expect_granted(txn.charge(&id)?)?;
+            ticket.keep(txn, dispatch::paid(txn, &request, charge)?)
+        };
+        self.store.write(finish).await
+    }
 }
 
 #[async_trait]
 impl LicenseManager for Embedded {
-    async fn execute(&self, _: &Caller, _: Request) -> Result<Reply> {
-        pending()
+    async fn execute(&self, caller: &Caller, request: Request) -> Result<Reply> {
+        if !request.route().writes() {
+            return self.store.read(move |txn| dispatch::read(txn, &request)).await;
+        }
+        let ticket = Ticket::new(caller, &request)?;
+        match request {
+            Request::SubscribeMember(order) => self.subscribe_member(caller, order, ticket).await,
+            Request::CancelMember(order) => self.cancel_member(caller, order, ticket).await,
+            Request::ResolveCharge(order) => self.resolve_charge(caller, order, ticket).await,
+            request => self.write(caller, request, ticket).await,
+        }
     }
 
-    async fn tick(&self, _: Patience) -> Result<TickReport> {
-        pending()
+    async fn tick(&self, patience: Patience) -> Result<TickReport> {
+        self.do_due_work(patience).await
+    }
+
+    async fn stripe_webhook(&self, signature: &str, body: &[u8]) -> Result<()> {
+        self.follow_webhook(signature, body).await
     }
 
     async fn examine(&self) -> Vec<Examination> {
-        Vec::new()
+        let gateways = self.gateways.clone();
+        let examine = move |txn: &Txn<'_>| {
+            let kind = txn.tenant().gateway;
+            let missing = gateways.get(kind).err().map(|error| error.message);
+            Ok(vec![
+                Examination::new("seat signatures", "against the tenant's key", signing::faults(txn)),
+                Examination::new("charges", "that wait for an operator", charges::faults(txn)),
+                Examination::new("gateway", kind.word(), Ok(missing.into_iter().collect())),
+            ])
+        };
+        self.store
+            .read(examine)
+            .await
+            .unwrap_or_else(|error| vec![Examination::new("billing", "", Err(error))])
     }
 }

@@ -50,14 +50,13 @@ impl View<'_> {
     /// Two lookups by key, however long the history.
     pub fn member_limits(&self, username: &Username) -> Result<MemberLimits> {
         self.expect(Area::Members)?;
-        let user = username.key();
-        self.limits(&user, self.txn.membership_of(&user)?.as_ref())?.ok_or_else(no_subscription)
+        self.limits(&username.key())?.ok_or_else(no_subscription)
     }
 
-    fn limits(&self, user: &UserKey, latest: Option<&Subscription>) -> Result<Option<MemberLimits>> {
+    fn limits(&self, user: &UserKey) -> Result<Option<MemberLimits>> {
         let txn = self.txn;
         let meter = txn.get(user)?;
-        let plan = plan_in_force(&txn.catalog, latest, txn.now);
+        let plan = plan_in_force(&txn.catalog, txn.access_of(user)?.as_ref(), txn.now);
         Ok(plan.map(|plan| MemberLimits::new(plan, plan.allowance(meter.as_ref(), txn.zone(), txn.now))))
     }
 
@@ -68,11 +67,7 @@ impl View<'_> {
         self.txn.each_membership(|latest| {
             let user = latest.member.as_ref().map(|key| self.txn.get::<User>(key)).transpose()?.flatten();
             if let Some((user, status)) = user.zip(self.status(&latest)?) {
-                members.push(Member {
-                    limits: self.limits(&user.key, Some(&latest))?,
-                    username: user.username,
-                    status,
-                });
+                members.push(Member { limits: self.limits(&user.key)?, username: user.username, status });
             }
             Ok(())
         })?;

@@ -1,0 +1,294 @@
+//! Charging exactly once: a charge is stored with its key, then sent, then settled with its grant.
+
+use std::time::Duration;
+
+use super::gateways::Gateways;
+use super::orders::Order;
+use super::receipt::Ticket;
+use super::{Embedded, grants, renewals};
+use crate::domain::alert::{AlertKind, Condition, Severity};
+use crate::domain::billing::{Bill, Card, Charge, ChargeStatus, backoff};
+use crate::domain::catalog::GatewayKind;
+use crate::domain::{ChargeId, Error, ErrorKind, Result, SubscriptionId};
+use crate::license::Caller;
+use crate::license::claim::{self, Guard};
+use crate::payments::{Attempt, Outcome};
+use crate::store::{Txn, random_hex};
+use crate::wire::Reply;
+use crate::wire::billing::{ResolveCharge, Verdict};
+
+pub const POLL: Duration = Duration::from_millis(50);
+/// With `POLL`, how long to wait on another process's claim: two minutes.
+pub const MOST_POLLS: u32 = 2400;
+
+/// A charge that this process has claimed, and must send.
+pub struct Sending {
+    attempt: Box<Attempt>,
+    gateway: GatewayKind,
+    _claim: Guard,
+}
+
+impl Sending {
+    pub fn id(&self) -> &ChargeId {
+        &self.attempt.charge_id
+    }
+}
+
+pub enum Opened {
+    /// It needed no gateway, and has been granted.
+    Settled(Box<Charge>),
+    Sending(Sending),
+}
+
+pub fn open(txn: &Txn<'_>, gateways: &Gateways, by: &str, order: Order) -> Result<Opened> {
+    let is_collected = order.needs_gateway();
+    if is_collected {
+        gateways.get(order.gateway)?;
+    }
+    let charge = record(txn, by, order)?;
+    if is_collected {
+        return start(txn, charge).map(Opened::Sending);
+    }
+    book(txn, charge).map(|charge| Opened::Settled(charge.into()))
+}
+
+/// Stores and grants an order that needs no gateway.
+pub fn invoice(txn: &Txn<'_>, by: &str, order: Order) -> Result<Charge> {
+    book(txn, record(txn, by, order)?)
+}
+
+fn book(txn: &Txn<'_>, charge: Charge) -> Result<Charge> {
+    let (status, by) = (
+        if charge.total.is_zero() { ChargeStatus::Carried } else { ChargeStatus::Invoiced },
+        charge.actor.clone(),
+    );
+    close(txn, &by, charge, status)
+}
+
+fn record(txn: &Txn<'_>, by: &str, order: Order) -> Result<Charge> {
+    let Bill { lines, subtotal, tax, total, carried } = order.bill;
+    Ok(Charge {
+        id: ChargeId::new(txn.next_id("charge")?),
+        key: random_hex(16)?,
+        subscription_id: order
+            .subscription_id
+            .map_or_else(|| txn.next_id("sub").map(SubscriptionId::new), Ok)?,
+        purpose: order.grant.purpose(),
+        grant: order.grant,
+        description: order.description,
+        lines,
+        subtotal,
+        tax,
+        total,
+        carried,
+        gateway: order.gateway,
+        card_id: order.card_id,
+        actor: by.to_owned(),
+        created_at: txn.now,
+        status: ChargeStatus::Pending,
+        reference: None,
+        error: None,
+        attempts: 0,
+        first_sent_at: None,
+        retry_at: None,
+        claim: None,
+        settled_at: None,
+    })
+}
+
+/// Claims a charge, and notes that from now on the gateway may have seen it.
+fn start(txn: &Txn<'_>, mut charge: Charge) -> Result<Sending> {
+    let cardless =
+        || Error::invalid(format!("{} has no card to charge; give it one", charge.subscription_id));
+    let attempt = Attempt {
+        charge_id: charge.id.clone(),
+        key: charge.key.clone(),
+        amount: charge.total,
+        card: charge.card_id.clone().ok_or_else(cardless)?,
+        description: charge.description.clone(),
+        first_sent_at: charge.first_sent_at,
+        now: txn.now,
+    };
+    let (claim, guard) = Guard::take(&charge.key, txn.now);
+    charge.first_sent_at.get_or_insert(txn.now);
+    (charge.attempts, charge.retry_at, charge.claim) = (charge.attempts + 1, Some(txn.now), Some(claim));
+    txn.put(&charge)?;
+    Ok(Sending { attempt: attempt.into(), gateway: charge.gateway, _claim: guard })
+}
+
+pub fn is_claimed(txn: &Txn<'_>, charge: &Charge) -> bool {
+    claim::is_held(&charge.key, charge.claim, txn.now)
+}
+
+/// Claims an open charge for another try, unless someone else has.
+pub fn resume(txn: &Txn<'_>, gateways: &Gateways, charge: Charge) -> Result<Option<Sending>> {
+    if !charge.status.is_open() || is_claimed(txn, &charge) {
+        return Ok(None);
+    }
+    gateways.get(charge.gateway)?;
+    start(txn, charge).map(Some)
+}
+
+/// Gives a charge its final status, and with it what it bought or what its failure leads to.
+fn close(txn: &Txn<'_>, by: &str, mut charge: Charge, status: ChargeStatus) -> Result<Charge> {
+    (charge.status, charge.settled_at, charge.retry_at, charge.claim) = (status, Some(txn.now), None, None);
+    txn.put(&charge)?;
+    txn.set_alerts(AlertKind::PaymentUnknown, charge.id.as_str(), &[])?;
+    let detail = format!("{}, {}: {}", charge.id, charge.total.dollars(), charge.description);
+    txn.audit(by, &format!("charge.{status}"), charge.subscription_id.as_str(), &detail)?;
+    if status.is_granted() {
+        grants::grant(txn, &charge)?
+    } else {
+        renewals::unpaid(txn, &charge)?
+    }
+    Ok(charge)
+}
+
+fn settle(txn: &Txn<'_>, id: &ChargeId, outcome: Outcome) -> Result<Charge> {
+    let mut charge = txn.charge(id)?;
+    if !charge.status.is_open() {
+        return Ok(charge);
+    }
+    let (status, error) = match outcome {
+        Outcome::Paid { reference, last4 } => {
+            charge.reference = Some(reference);
+            let card = charge.card_id.as_ref().map(|id| txn.card(id)).transpose()?.flatten();
+            if let Some(card) = card.filter(|card| card.last4.is_none() && last4.is_some()) {
+                txn.put(&Card { last4, ..card })?;
+            }
+            (ChargeStatus::Paid, None)
+        }
+        Outcome::Invoiced => (ChargeStatus::Invoiced, None),
+        Outcome::Declined(why) => (ChargeStatus::Declined, Some(why)),
+        Outcome::Failed(why) => (ChargeStatus::Failed, Some(why)),
+        Outcome::Unknown(why) => {
+            // A lost reply is usually a blip, so the second try does not wait.
+            let wait = if charge.attempts > 1 { backoff(charge.attempts - 1) } else { 0 };
+            return doubt(txn, Charge { retry_at: Some(txn.now + wait), error: Some(why), ..charge });
+        }
+        Outcome::Unresolved(why) => return doubt(txn, Charge { retry_at: None, error: Some(why), ..charge }),
+    };
+    let by = charge.actor.clone();
+    close(txn, &by, Charge { error, ..charge }, status)
+}
+
+fn doubt(txn: &Txn<'_>, mut charge: Charge) -> Result<Charge> {
+    (charge.status, charge.claim) = (ChargeStatus::Unknown, None);
+    txn.put(&charge)?;
+    let condition = Condition::new(Severity::Critical, unknown(&charge).message);
+    txn.set_alerts(AlertKind::PaymentUnknown, charge.id.as_str(), &[condition])?;
+    Ok(charge)
+}
+
+fn unknown(charge: &Charge) -> Error {
+    let Charge { id, gateway, .. } = charge;
+    let next = match charge.retry_at {
+        Some(_) => "Do not pay again: due work asks again under the same key, and grants it if it was paid"
+            .to_owned(),
+        None => format!("Look it up at {gateway}, then run `seatdeck charges resolve {id}`"),
+    };
+    let why = charge.error.as_deref().unwrap_or("no answer yet");
+    Error::new(
+        ErrorKind::Unknown,
+        format!("The outcome of {id} for {} is unknown ({why}). {next}", charge.total.dollars()),
+    )
+}
+
+pub fn expect_granted(charge: Charge) -> Result<Charge> {
+    let why = charge.error.as_deref().unwrap_or("no reason was given").trim_end_matches('.');
+    match charge.status {
+        ChargeStatus::Paid | ChargeStatus::Invoiced | ChargeStatus::Carried => Ok(charge),
+        ChargeStatus::Declined => Err(Error::new(
+            ErrorKind::Declined,
+            format!("The card was declined: {why}. Nothing was charged; try another card"),
+        )),
+        ChargeStatus::Failed => {
+            Err(Error::upstream(format!("The payment failed: {why}. Nothing was charged; try again")))
+        }
+        ChargeStatus::Pending | ChargeStatus::Unknown => Err(unknown(&charge)),
+    }
+}
+
+pub fn faults(txn: &Txn<'_>) -> Result<Vec<String>> {
+    Ok(txn
+        .open_charges()?
+        .iter()
+        .filter(|charge| charge.retry_at.is_none())
+        .map(|it| unknown(it).message)
+        .collect())
+}
+
+/// Records an operator's finding. A retry is left to the caller.
+fn resolve(txn: &Txn<'_>, by: &str, order: &ResolveCharge) -> Result<Charge> {
+    let charge = txn.charge(&order.id)?;
+    if !charge.status.is_open() {
+        return Err(Error::conflict(format!("{} is already {}", charge.id, charge.status)));
+    }
+    if is_claimed(txn, &charge) {
+        return Err(Error::conflict(format!(
+            "{} is being sent right now; look again in a moment",
+            charge.id
+        )));
+    }
+    let reference = super::directory::checked_text("reference", order.reference.as_deref())?;
+    match order.outcome {
+        Verdict::Paid => close(txn, by, Charge { reference, error: None, ..charge }, ChargeStatus::Paid),
+        Verdict::Failed => {
+            let error = Some(format!("{by} found that it was not charged"));
+            close(txn, by, Charge { error, ..charge }, ChargeStatus::Failed)
+        }
+        Verdict::Retry => Ok(charge),
+    }
+}
+
+impl Embedded {
+    pub(super) async fn send(&self, sending: Sending) -> Result<Charge> {
+        let outcome = self.gateways.get(sending.gateway)?.collect(&sending.attempt).await;
+        let id = sending.id().clone();
+        // The claim is held until the outcome is on disk.
+        let settled = self.store.write(move |txn| settle(txn, &id, outcome)).await;
+        let unsaved = format!(
+            "{} was sent, but its outcome could not be saved; due work will find it out",
+            sending.id()
+        );
+        settled.map_err(|error| Error::new(ErrorKind::Unknown, error.about(unsaved).message))
+    }
+
+    /// Waits out anyone who is sending a charge, and if it is then still open, tries it once.
+    pub(super) async fn pursue(&self, id: ChargeId) -> Result<Charge> {
+        for _ in 0..MOST_POLLS {
+            let id = id.clone();
+            if !self.store.read(move |txn| Ok(is_claimed(txn, &txn.charge(&id)?))).await? {
+                break;
+            }
+            tokio::time::sleep(POLL).await;
+        }
+        let gateways = self.gateways.clone();
+        let claim = move |txn: &Txn<'_>| Ok((resume(txn, &gateways, txn.charge(&id)?)?, txn.charge(&id)?));
+        match self.store.write(claim).await? {
+            (Some(sending), _) => self.send(sending).await,
+            (None, charge) => Ok(charge),
+        }
+    }
+
+    pub(super) async fn resolve_charge(
+        &self,
+        caller: &Caller,
+        order: ResolveCharge,
+        ticket: Ticket,
+    ) -> Result<Reply> {
+        let (by, id, is_retry) = (caller.name.clone(), order.id.clone(), order.outcome == Verdict::Retry);
+        let answer = |charge: Charge| Reply::ResolveCharge(Box::new(charge.into()));
+        let first = ticket.clone();
+        let decide = move |txn: &Txn<'_>| match first.replay(txn, order.clone())? {
+            None if is_retry => resolve(txn, &by, &order).map(|_| None),
+            None => first.keep(txn, answer(resolve(txn, &by, &order)?)).map(Some),
+            replayed => Ok(replayed),
+        };
+        if let Some(reply) = self.store.write(decide).await? {
+            return Ok(reply);
+        }
+        let reply = answer(self.pursue(id).await?);
+        self.store.write(move |txn| ticket.keep(txn, reply)).await
+    }
+}

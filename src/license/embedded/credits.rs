@@ -1,0 +1,167 @@
+//! The prepaid pool and its annual term.
+
+use super::orders::Order;
+use super::{grants, renewals, subscriptions};
+use crate::domain::billing::{Charge, DaysLeft, Grant, Line, Purpose};
+use crate::domain::credits::{BillingConfig, HeldPack, POOL, PackPrice, Refill};
+use crate::domain::subscription::{Interval, Schedule, Status, Subscription};
+use crate::domain::*;
+use crate::license::{alerting, present};
+use crate::store::Txn;
+use crate::wire::credits::*;
+
+/// The term that a pack bought today joins, if one runs, and the period that it is priced over.
+fn term_today(txn: &Txn<'_>) -> Result<(Option<Subscription>, Period)> {
+    let Some(term) = txn.credit_term()?.filter(|term| !term.has_ended(txn.now)) else {
+        return Ok((
+            None,
+            Schedule::starting(txn.zone().midnight(txn.today())).next(Interval::Year, txn.zone()).0,
+        ));
+    };
+    // A cancelled term can still be added to until it ends.
+    let period = match term.period().filter(|_| term.status == Status::Canceled) {
+        Some(period) => period,
+        None => term.open_period(txn.now)?.0,
+    };
+    Ok((Some(term), period))
+}
+
+fn pack_price(txn: &Txn<'_>, price: Money, period: Period) -> PackPrice {
+    PackPrice::new(price, DaysLeft::new(period, txn.zone(), txn.now), txn.tenant().prorate_packs)
+}
+
+pub fn preview(txn: &Txn<'_>, asked: &PreviewProration) -> Result<ProrationPreview> {
+    let price = pack_price(txn, txn.catalog.pack(&asked.pack_slug)?.price, term_today(txn)?.1);
+    Ok(ProrationPreview {
+        days_remaining: price.days.left,
+        daily_rate: price.daily_rate,
+        proration_amount: price.amount,
+    })
+}
+
+pub fn pack_order(txn: &Txn<'_>, slug: &str, quantity: Option<i64>) -> Result<Order> {
+    let (pack, quantity) = (txn.catalog.pack(slug)?, seat::quantity(quantity.unwrap_or(1))?);
+    if let Some(open) = txn.open_charges()?.into_iter().find(|charge| charge.purpose == Purpose::Pack) {
+        return Err(open.in_the_way());
+    }
+    let (term, period) = term_today(txn)?;
+    grants::pool_with(txn, pack.credits.times(quantity))?;
+    let PackPrice { days, daily_rate, amount } = pack_price(txn, pack.price, period);
+    let what = match amount == pack.price {
+        true => format!("{}, until {}", pack.name, txn.zone().day(period.end)),
+        false => format!("{}, {} at {}", pack.name, text::count(days.left, "day"), daily_rate.dollars()),
+    };
+    let (slug, name) = (pack.slug.clone(), pack.name.clone());
+    let grant =
+        Grant::Pack(HeldPack { slug, name, credits: pack.credits, price: pack.price, quantity, dropped: 0 });
+    let lines = vec![Line::new(what, quantity, amount.times(quantity))];
+    let order = Order::new(txn, format!("{quantity} x {}", pack.name), lines, grant);
+    Ok(match term {
+        Some(term) => {
+            subscriptions::expect_settled(txn, &term.id)?;
+            order.on(&term, pack.price.times(quantity))
+        }
+        None => Order { renewal: Some((period.end, pack.price.times(quantity))), ..order },
+    })
+}
+
+pub fn purchase(txn: &Txn<'_>, order: &PurchasePack) -> Result<Order> {
+    pack_order(txn, &order.pack_slug, order.quantity)?.paid_by(&order.card_id).expecting(order.expected_total)
+}
+
+/// The top-up that auto-replenish should buy now, if any.
+pub fn top_up(txn: &Txn<'_>) -> Result<Option<Order>> {
+    let replenish = txn.document::<BillingConfig>()?.replenish;
+    let Refill::Due { dollars, card_id } = replenish.decide(txn.pool()?.as_ref(), txn.top_ups()?, txn.now)
+    else {
+        return Ok(None);
+    };
+    let term = txn.credit_term()?.filter(|term| term.ended_at.is_none());
+    // Credits bought now would end with the renewal that is waiting.
+    if term.as_ref().is_some_and(|term| term.period_end <= Some(txn.now)) {
+        return Ok(None);
+    }
+    let credits = txn.tenant().credits_for(Usd::whole(dollars));
+    let description = format!("Auto-replenish, {} credits", credits.grouped(0));
+    let lines = vec![Line::new(&description, 1, Money::whole(dollars))];
+    let subscription_id = Some(term.map_or_else(|| SubscriptionId::new(POOL), |term| term.id));
+    Ok(Some(
+        Order { subscription_id, ..Order::new(txn, description, lines, Grant::TopUp { credits }) }
+            .paid_by(&card_id),
+    ))
+}
+
+pub fn balance(txn: &Txn<'_>, charge: Option<Charge>) -> Result<BalanceChanged> {
+    let balance = Some(Balance::new(&txn.credit_account()?, txn.now));
+    Ok(BalanceChanged { balance, cache_updated: true, charge: charge.map(Into::into) })
+}
+
+fn change_term(txn: &Txn<'_>, change: impl FnOnce(&mut Subscription) -> Result<()>) -> Result<TermChanged> {
+    let mut term = txn.live_credit_term()?;
+    change(&mut term)?;
+    renewals::put_repriced(txn, &mut term)?;
+    Ok(TermChanged { term: present::term(txn, &term)?, cache_updated: true })
+}
+
+pub fn cancel(txn: &Txn<'_>, by: &str) -> Result<TermChanged> {
+    change_term(txn, |term| renewals::cancel(txn, by, term))
+}
+
+pub fn reactivate(txn: &Txn<'_>, by: &str) -> Result<TermChanged> {
+    change_term(txn, |term| renewals::reactivate(txn, by, term))
+}
+
+pub fn change_card(txn: &Txn<'_>, by: &str, order: &ChangeCreditsCard) -> Result<TermChanged> {
+    change_term(txn, |term| renewals::change_card(txn, by, term, &order.card_id))
+}
+
+pub fn drop_pack(txn: &Txn<'_>, by: &str, order: &DropPack) -> Result<TermChanged> {
+    change_term(txn, |term| {
+        subscriptions::expect_settled(txn, &term.id)?;
+        let pack = term.packs.iter_mut().find(|pack| pack.slug.eq_ignore_ascii_case(&order.pack_slug));
+        let pack =
+            pack.ok_or_else(|| Error::invalid(format!("packSlug: the term holds no {}", order.pack_slug)))?;
+        pack.dropped = within("quantity", order.quantity.unwrap_or(pack.quantity), 0..=pack.quantity)?;
+        let detail = format!("{} of {} x {} will renew", pack.renewing(), pack.quantity, pack.name);
+        txn.audit(by, "credits.drop", term.id.as_str(), &detail)
+    })
+}
+
+pub fn set_legacy(txn: &Txn<'_>, by: &str, order: &SetLegacyDollars) -> Result<BalanceChanged> {
+    let mut account = txn.credit_account()?;
+    if account.converted {
+        return Err(Error::conflict("Legacy dollars have been converted, and that is done only once"));
+    }
+    account.legacy_dollars = order.amount;
+    txn.put_credit_account(&account)?;
+    txn.audit(by, "credits.legacy", POOL, &format!("${}", order.amount))?;
+    balance(txn, None)
+}
+
+pub fn convert(txn: &Txn<'_>, by: &str) -> Result<BalanceChanged> {
+    let mut account = txn.credit_account()?;
+    let dollars = std::mem::take(&mut account.legacy_dollars);
+    if !dollars.is_positive() {
+        return Err(Error::invalid("There are no legacy dollars to convert"));
+    }
+    let credits = txn.tenant().credits_for(dollars);
+    (account.pool, account.converted) = (Some(grants::pool_with(txn, credits)?), true);
+    txn.put_credit_account(&account)?;
+    alerting::review_pool(txn)?;
+    txn.audit(by, "credits.convert", POOL, &format!("${dollars} into {credits} credits"))?;
+    balance(txn, None)
+}
+
+pub fn configure(txn: &Txn<'_>, by: &str, order: &UpdateBillingConfig) -> Result<BillingConfig> {
+    let config = order.clone().applied_to(txn.document()?);
+    config.validate()?;
+    txn.put_document(&config)?;
+    alerting::review_pool(txn)?;
+    let replenish = match (config.replenish.enabled, config.replenish.payg_dollars) {
+        (true, Some(dollars)) => format!("${dollars}, at most {} a month", config.replenish.monthly_cap),
+        _ => "off".to_owned(),
+    };
+    let recipients = text::count(config.alerts.recipients.len(), "recipient");
+    txn.audit(by, "credits.config", POOL, &format!("auto-replenish {replenish}; {recipients}"))?;
+    Ok(config)
+}

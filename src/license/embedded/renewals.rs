@@ -1,0 +1,230 @@
+//! What every kind of subscription shares: its next bill, its card, failing to pay, and ending.
+
+use super::orders::Order;
+use super::{SYSTEM, seating, subscriptions};
+use crate::domain::alert::{AlertKind, Condition, Severity};
+use crate::domain::billing::{Charge, ChargeStatus, Grant, Line, Lot, backoff};
+use crate::domain::catalog::GatewayKind;
+use crate::domain::credits::{HeldPack, POOL};
+use crate::domain::seat::Seat;
+use crate::domain::subscription::{Product, Status, Subscription};
+use crate::domain::time::WEEK;
+use crate::domain::{CardId, Money, Result, Time};
+use crate::license::alerting;
+use crate::store::Txn;
+
+/// The seats that the next renewal bills, at the catalog's prices.
+pub fn lots(txn: &Txn<'_>, subscription: &Subscription) -> Result<Vec<Lot>> {
+    let priced = |lot: Lot| {
+        let plan = txn.catalog.plan(&lot.plan_id)?;
+        let listed = subscription.renewal_interval().and_then(|interval| plan.listed_price(interval));
+        Ok(Lot { price: listed.unwrap_or(lot.price), ..lot })
+    };
+    txn.renewing_lots(&subscription.id)?.into_iter().map(priced).collect()
+}
+
+/// A pack that has left the catalog renews as it was bought.
+fn packs(txn: &Txn<'_>, term: &Subscription) -> Vec<HeldPack> {
+    let renewed = |held: &HeldPack| {
+        let (credits, price) =
+            txn.catalog.pack(&held.slug).map_or((held.credits, held.price), |it| (it.credits, it.price));
+        HeldPack { credits, price, quantity: held.renewing(), dropped: 0, ..held.clone() }
+    };
+    term.packs.iter().filter(|held| held.renewing() > 0).map(renewed).collect()
+}
+
+/// The next renewal's lines before any carry, and what paying them grants.
+fn lines(txn: &Txn<'_>, subscription: &Subscription) -> Result<(Vec<Line>, Grant)> {
+    let (lots, packs) = (lots(txn, subscription)?, packs(txn, subscription));
+    let mut lines = Vec::new();
+    for lot in &lots {
+        lines.push(Line::new(
+            &txn.catalog.plan(&lot.plan_id)?.name,
+            lot.quantity,
+            lot.price.times(lot.quantity),
+        ));
+    }
+    lines.extend(
+        packs.iter().map(|pack| Line::new(&pack.name, pack.quantity, pack.price.times(pack.quantity))),
+    );
+    if let Some((membership, member)) = subscription.membership.as_ref().zip(subscription.member.as_ref()) {
+        let plan = txn.catalog.member_plan(membership.plan_id);
+        let price =
+            plan.and_then(|plan| plan.pricing.iter().find(|price| Some(price.id) == membership.pricing_id));
+        let amount = price
+            .filter(|it| Some(it.interval) == subscription.interval)
+            .map(|it| it.amount)
+            .or(subscription.amount);
+        let name = plan.map_or("Member plan", |plan| &plan.name);
+        lines.push(Line::new(format!("{name} for {member}"), 1, amount.unwrap_or_default()));
+    }
+    Ok((lines, Grant::Renewal { lots, packs }))
+}
+
+/// Stores a subscription with what its next renewal now comes to.
+pub fn put_repriced(txn: &Txn<'_>, subscription: &mut Subscription) -> Result<()> {
+    if subscription.ended_at.is_none() {
+        let amount = lines(txn, subscription)?.0.iter().map(|line| line.amount).sum();
+        (subscription.amount, subscription.taxes) = (Some(amount), Some(txn.tenant().tax_on(amount)));
+    }
+    txn.put(subscription)
+}
+
+/// The bill for the next period.
+pub fn order(txn: &Txn<'_>, subscription: &Subscription) -> Result<Order> {
+    let (mut lines, grant) = lines(txn, subscription)?;
+    if !subscription.carry.is_zero() {
+        lines.push(Line::new("Carried from earlier", 1, subscription.carry));
+    }
+    let (what, gateway) = match subscription.product {
+        Product::Seats => ("Seats", txn.tenant().gateway),
+        Product::Credits => ("Credits", txn.tenant().gateway),
+        // A member has no card here: they are invoiced, or Stripe bills them itself.
+        Product::Member => ("Member plan", GatewayKind::Manual),
+    };
+    let days = |(period, _): (crate::domain::Period, _)| {
+        format!(", {} to {}", txn.zone().day(period.start), txn.zone().day(period.end))
+    };
+    let description = what.to_owned() + &subscription.next_period(txn.zone()).map(days).unwrap_or_default();
+    Ok(Order::through(gateway, txn, description, lines, grant).on(subscription, Money::ZERO))
+}
+
+pub fn set_card(txn: &Txn<'_>, subscription: &mut Subscription, card: &CardId) -> Result<()> {
+    subscription.card_last4 = txn.card(card)?.and_then(|card| card.last4);
+    subscription.card_id = Some(card.clone());
+    Ok(())
+}
+
+/// A renewal that is owed is tried at once on the new card.
+pub fn change_card(txn: &Txn<'_>, by: &str, subscription: &mut Subscription, card: &CardId) -> Result<()> {
+    set_card(txn, subscription, card)?;
+    if subscription.period_end <= Some(txn.now) {
+        subscription.due_at = Some(txn.now);
+    }
+    txn.audit(by, "subscription.card", subscription.id.as_str(), card.as_str())
+}
+
+/// Tells its seats or its pool when they stop, so that they do with no job run.
+fn set_end(txn: &Txn<'_>, subscription: &Subscription, ends_at: Option<Time>) -> Result<()> {
+    txn.seats_in(&subscription.id)?.into_iter().try_for_each(|seat| txn.put(&Seat { ends_at, ..seat }))?;
+    if subscription.product == Product::Credits {
+        let mut account = txn.credit_account()?;
+        account.pool.iter_mut().for_each(|pool| pool.ends_at = ends_at);
+        txn.put_credit_account(&account)?;
+    }
+    Ok(())
+}
+
+/// Stores a subscription, with the alert that its end is near if it is, and when to look again.
+pub fn put_with_warning(txn: &Txn<'_>, subscription: &mut Subscription) -> Result<()> {
+    let ending = subscription.ending_condition(txn.zone(), txn.now);
+    txn.set_alerts(AlertKind::SubscriptionEnding, subscription.id.as_str(), ending.as_slice())?;
+    subscription.due_at = subscription.warn_at().filter(|&at| txn.now < at).or(subscription.period_end);
+    txn.put(subscription)
+}
+
+/// Cancelling twice is no error.
+pub fn cancel(txn: &Txn<'_>, by: &str, subscription: &mut Subscription) -> Result<()> {
+    if subscription.status == Status::Canceled || subscription.has_ended(txn.now) {
+        return Ok(());
+    }
+    subscriptions::expect_settled(txn, &subscription.id)?;
+    subscription.cancel(txn.now);
+    let end = subscription.period_end.filter(|&end| txn.now < end);
+    let detail = format!("ends on {}", txn.zone().day(end.unwrap_or(txn.now)));
+    txn.audit(by, "subscription.cancel", subscription.id.as_str(), &detail)?;
+    if end.is_none() {
+        return finish(txn, subscription, txn.now);
+    }
+    set_end(txn, subscription, end)?;
+    put_with_warning(txn, subscription)
+}
+
+pub fn reactivate(txn: &Txn<'_>, by: &str, subscription: &mut Subscription) -> Result<()> {
+    if subscription.status != Status::Canceled {
+        return Ok(());
+    }
+    subscription.reactivate();
+    set_end(txn, subscription, None)?;
+    put_with_warning(txn, subscription)?;
+    txn.audit(by, "subscription.reactivate", subscription.id.as_str(), "")
+}
+
+/// Ends one whose last period is over.
+pub fn expire(txn: &Txn<'_>, subscription: &mut Subscription) -> Result<()> {
+    subscription.status = Status::Expired;
+    txn.audit(SYSTEM, "subscription.expire", subscription.id.as_str(), "")?;
+    finish(txn, subscription, subscription.period_end.unwrap_or(txn.now))
+}
+
+/// Takes away what a subscription gave.
+pub fn finish(txn: &Txn<'_>, subscription: &mut Subscription, at: Time) -> Result<()> {
+    (subscription.ended_at, subscription.due_at, subscription.failed_at) = (Some(at), None, None);
+    txn.put(subscription)?;
+    for seat in txn.seats_in(&subscription.id)? {
+        if let Some(holder) = &seat.holder {
+            txn.audit(SYSTEM, "seat.end", holder.as_str(), &format!("{} ended", subscription.id))?;
+        }
+        seating::remove(txn, seat)?;
+    }
+    for kind in [AlertKind::PaymentFailed, AlertKind::SubscriptionEnding] {
+        txn.set_alerts(kind, subscription.id.as_str(), &[])?;
+    }
+    if subscription.product == Product::Credits {
+        let mut account = txn.credit_account()?;
+        // A pool begun after the term ran out, by a conversion or a late payment, is not the term's.
+        account.pool = account.pool.filter(|pool| pool.since >= at);
+        txn.put_credit_account(&account)?;
+        alerting::review_pool(txn)?;
+    }
+    subscription.member.iter().try_for_each(|member| alerting::review_member(txn, member))
+}
+
+pub fn payment_failed(txn: &Txn<'_>, subject: &str, message: String) -> Result<()> {
+    txn.set_alerts(AlertKind::PaymentFailed, subject, &[Condition::new(Severity::Critical, message)])
+}
+
+/// Follows up a charge that was not paid. Whoever made a purchase has been told already.
+pub fn unpaid(txn: &Txn<'_>, charge: &Charge) -> Result<()> {
+    let why = charge.error.as_deref().unwrap_or_default().trim_end_matches('.');
+    let failed = format!("{} for {} failed: {why}", charge.total.dollars(), charge.description);
+    match charge.grant {
+        Grant::TopUp { .. } => payment_failed(txn, POOL, format!("{failed}. It is tried again in an hour")),
+        Grant::Renewal { .. } => dun(txn, charge, &failed),
+        _ => Ok(()),
+    }
+}
+
+fn dun(txn: &Txn<'_>, charge: &Charge, failed: &str) -> Result<()> {
+    let mut subscription = txn.subscription(&charge.subscription_id)?;
+    let id = subscription.id.clone();
+    let retry = if subscription.card_id != charge.card_id {
+        // The card was changed while this charge was out.
+        Some(txn.now)
+    } else if charge.status == ChargeStatus::Declined {
+        subscription.fail(txn.tenant(), txn.now)
+    } else {
+        // A gateway that is down must not use up the customer's grace.
+        let recent = txn.charges(Some(&id), 8)?;
+        Some(
+            txn.now
+                + backoff(recent.iter().take_while(|it| it.status == ChargeStatus::Failed).count() as u32),
+        )
+    };
+    if let Some(retry) = retry {
+        subscription.due_at = Some(retry);
+        txn.put(&subscription)?;
+        return payment_failed(
+            txn,
+            id.as_str(),
+            format!("{id}: {failed}. Next try {}", txn.zone().stamp(retry)),
+        );
+    }
+    subscription.cancel(txn.now);
+    txn.audit(SYSTEM, "subscription.cancel", id.as_str(), "unpaid when its grace ended")?;
+    finish(txn, &mut subscription, txn.now)?;
+    let message =
+        format!("Subscription {id} was cancelled unpaid, and its {} have ended", subscription.product);
+    let ended = Condition::new(Severity::Critical, message).until(Some(txn.now + WEEK));
+    txn.set_alerts(AlertKind::SubscriptionEnding, id.as_str(), &[ended])
+}
