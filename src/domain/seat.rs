@@ -135,9 +135,16 @@ pub fn signed_bytes(id: &SeatId, plan_slug: &str, exp: Time) -> Vec<u8> {
     format!("seatdeck-seat-v1\n{id}\n{plan_slug}\n{}", exp.unix()).into_bytes()
 }
 
+const BARRED: &str = "Seat reassignment not allowed yet";
+
+/// Whether an assignment failed only because no spare may change hands yet.
+pub fn is_barred_error(error: &Error) -> bool {
+    error.message.contains(BARRED)
+}
+
 pub fn barred_error(until: Time, tenant: &Tenant) -> Error {
     Error::conflict(format!(
-        "Seat reassignment not allowed yet: it has already changed hands this billing period, and can again on {}",
+        "{BARRED}: it has already changed hands this billing period, and can again on {}",
         tenant.timezone.day(until)
     ))
 }

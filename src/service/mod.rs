@@ -1,5 +1,6 @@
 //! What the front ends call: reads from the local file, writes through the License Manager.
 
+pub mod board;
 mod delivery;
 mod doctor;
 mod due;

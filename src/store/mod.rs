@@ -2,6 +2,7 @@
 
 mod alerts;
 mod billing;
+mod board;
 mod column;
 mod directory;
 mod feed;

@@ -1,0 +1,98 @@
+//! What is true of the tenant as a whole. All of it is small, whatever the number of seats or events.
+
+use std::sync::Arc;
+
+use crate::domain::alert::Severity;
+use crate::domain::billing::Card;
+use crate::domain::catalog::Catalog;
+use crate::domain::credits::{BillingConfig, CreditAccount, Forecast, Pool};
+use crate::domain::directory::Team;
+use crate::domain::freshness::Freshness;
+use crate::domain::meter::RECENT_DAYS;
+use crate::domain::subscription::Subscription;
+use crate::domain::usage::DailyTotal;
+use crate::domain::{Result, TeamId, Time, Zone};
+use crate::store::{Txn, wall_clock};
+
+/// The alerts whose cause still holds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct AlertTotals {
+    /// Neither acknowledged nor snoozed.
+    pub open: i64,
+    pub critical: i64,
+    pub snoozed: i64,
+    pub acknowledged: i64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Facts {
+    pub seq: i64,
+    pub now: Time,
+    pub is_sandbox: bool,
+    pub catalog: Arc<Catalog>,
+    pub freshness: Freshness,
+    /// The age of a cache that is stale, and why it is.
+    pub staleness: Option<String>,
+    pub teams: Vec<Team>,
+    pub cards: Vec<Card>,
+    pub subscriptions: Vec<Subscription>,
+    /// The credit term, unless it has ended.
+    pub term: Option<Subscription>,
+    pub account: CreditAccount,
+    pub forecast: Option<Forecast>,
+    pub config: BillingConfig,
+    pub refills_this_month: i64,
+    /// The last 30 days.
+    pub days: Vec<DailyTotal>,
+    pub alerts: AlertTotals,
+}
+
+impl Facts {
+    pub(super) fn read(txn: &Txn<'_>, is_cache: bool) -> Result<Self> {
+        let account = txn.credit_account()?;
+        let freshness: Freshness = txn.document()?;
+        let mut alerts = AlertTotals::default();
+        for count in txn.alert_counts()? {
+            alerts.open += count.open;
+            alerts.critical += if count.severity == Severity::Critical { count.open } else { 0 };
+            alerts.snoozed += count.snoozed;
+            alerts.acknowledged += count.unresolved - count.open - count.snoozed;
+        }
+        let mut facts = Self {
+            seq: txn.seq(),
+            now: txn.now,
+            is_sandbox: txn.is_sandbox,
+            catalog: txn.catalog.clone(),
+            staleness: None,
+            freshness,
+            teams: txn.all()?,
+            cards: txn.all()?,
+            subscriptions: txn.seat_subscriptions()?,
+            term: txn.credit_term()?.filter(|term| !term.has_ended(txn.now)),
+            forecast: account.pool_at(txn.now).map(|pool| txn.forecast(&pool)).transpose()?.flatten(),
+            account,
+            config: txn.document()?,
+            refills_this_month: txn.top_ups()?.this_month,
+            days: txn.daily_totals(txn.today() + (1 - RECENT_DAYS as i32), txn.today())?,
+            alerts,
+        };
+        facts.staleness = facts.staleness_now(is_cache);
+        Ok(facts)
+    }
+
+    pub(super) fn staleness_now(&self, is_cache: bool) -> Option<String> {
+        is_cache.then(|| self.freshness.staleness(wall_clock())).flatten()
+    }
+
+    pub fn zone(&self) -> &Zone {
+        &self.catalog.tenant.timezone
+    }
+
+    pub fn pool(&self) -> Option<Pool> {
+        self.account.pool_at(self.now)
+    }
+
+    pub fn team_name(&self, id: Option<&TeamId>) -> Option<&str> {
+        self.teams.iter().find(|team| Some(&team.id) == id).map(|team| team.name.as_str())
+    }
+}

@@ -1,0 +1,102 @@
+//! What the dashboard asks of the board.
+
+use crate::domain::savings::IDLE_DAYS;
+
+/// One list. Each belongs to a tab.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Page {
+    #[default]
+    Seats,
+    Users,
+    Savings,
+    Teams,
+    Audit,
+    Subscriptions,
+    Members,
+    Charges,
+    Cards,
+    Credits,
+    Alerts,
+    History,
+    Channels,
+}
+
+/// An order. Names rise; figures and dates fall, so that the largest or newest comes first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sort {
+    Risk,
+    Name,
+    Plan,
+    Week,
+    Session,
+    Spend,
+    Amount,
+    Date,
+    /// What most needs attention first.
+    Urgency,
+}
+
+impl Page {
+    /// The orders that it offers. It opens in the first.
+    pub fn sorts(self) -> &'static [Sort] {
+        use Sort::*;
+        match self {
+            Self::Seats => &[Risk, Name, Plan, Week, Session, Date],
+            Self::Users => &[Name, Plan, Spend, Date],
+            Self::Savings => &[Amount, Name, Plan, Date],
+            Self::Subscriptions => &[Urgency, Amount, Date],
+            Self::Members => &[Risk, Name, Plan],
+            Self::Charges => &[Date, Urgency, Amount],
+            Self::Credits => &[Spend, Week, Name],
+            Self::Alerts => &[Urgency, Date, Name],
+            Self::Audit | Self::History => &[Date, Name],
+            Self::Teams | Self::Cards | Self::Channels => &[Name],
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Listing {
+    pub page: Page,
+    pub filter: String,
+    pub sort: Sort,
+    pub is_reversed: bool,
+}
+
+impl Listing {
+    pub fn of(page: Page) -> Self {
+        Self { page, filter: String::new(), sort: page.sorts()[0], is_reversed: false }
+    }
+}
+
+/// Whom a picker offers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Among {
+    Everyone,
+    /// Those with no seat, or only a free one.
+    Unseated,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Search {
+    pub among: Among,
+    pub text: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Query {
+    pub listing: Listing,
+    pub search: Option<Search>,
+    pub idle_days: u32,
+    /// While frozen, the board reads changes only when `epoch` moves.
+    pub is_frozen: bool,
+    /// Raised to ask for the latest changes at once.
+    pub epoch: u64,
+}
+
+impl Default for Query {
+    fn default() -> Self {
+        let listing = Listing::of(Page::default());
+        Self { listing, search: None, idle_days: IDLE_DAYS, is_frozen: false, epoch: 0 }
+    }
+}

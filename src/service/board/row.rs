@@ -1,0 +1,217 @@
+//! One person or spare seat, in about 200 bytes, so that 100,000 of them can stay in memory.
+
+use std::sync::Arc;
+
+use super::filter::{holds, names, plain};
+use crate::domain::catalog::Plan;
+use crate::domain::directory::{Role, User};
+use crate::domain::member::Allowance;
+use crate::domain::savings::SavingKind;
+use crate::domain::subscription::Status;
+use crate::domain::text::{MAX_TEXT, word_enum};
+use crate::domain::{Email, Money, SeatId, Share, SubscriptionId, TeamId, Time, Usd, UserKey, Username};
+
+/// Starts a spare's key. No username can hold it.
+const SPARE: char = '\x7f';
+const SAME: &str = "\0";
+
+word_enum! {
+    /// Most pressing first.
+    SeatState {
+        Blocked = "blocked",
+        High = "high",
+        Boosted = "boosted",
+        Ok = "ok",
+        Idle = "idle",
+        /// The server did not report its usage.
+        Unknown = "unknown",
+        Spare = "spare",
+        Seatless = "seatless",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Saving {
+    pub kind: SavingKind,
+    pub to: Option<Plan>,
+    pub monthly: Money,
+}
+
+/// What many rows have in common, and so share.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Terms {
+    pub plan: Option<Plan>,
+    pub subscription: Option<SubscriptionId>,
+    pub team_id: Option<TeamId>,
+    pub team: Option<String>,
+    pub role: Role,
+    pub saving: Option<Saving>,
+    pub has_pending_plan: bool,
+    pub is_dropping: bool,
+    /// The words that a filter finds it by.
+    pub(super) tags: Vec<String>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Member {
+    /// The plan subscribed to, or else the one in force.
+    pub plan_id: u32,
+    /// None on the default plan.
+    pub status: Option<Status>,
+    /// When the trial or the period ends.
+    pub ends_at: Option<Time>,
+    pub allowance: Allowance,
+}
+
+impl Member {
+    pub fn risk(&self) -> Share {
+        self.allowance.time.share().max(self.allowance.data.share()).unwrap_or_default()
+    }
+}
+
+/// A row's strings in one allocation: seat id, key, username, name, email, and a plain form to search.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Names {
+    text: Box<str>,
+    ends: [u16; 5],
+}
+
+impl Names {
+    pub fn new(user: Option<&User>, seat: Option<&SeatId>) -> Self {
+        let seat = seat.map_or("", SeatId::as_str);
+        let key = user.map_or_else(|| spare_key(seat), |user| user.key.to_string());
+        let username = user.map(|user| user.username.as_str()).filter(|name| *name != key);
+        let name = user.and_then(|user| user.display_name.as_deref());
+        let mut text = String::new();
+        // Most people's address is their username, which is then not kept twice.
+        let email = user.and_then(|user| user.email.as_ref()).map(Email::as_str);
+        let email = email.map(|email| if email == username.unwrap_or(&key) { SAME } else { email });
+        let ends =
+            [seat, &key, username.unwrap_or(""), name.unwrap_or(""), email.unwrap_or("")].map(|part| {
+                text.extend(part.chars().take(4 * MAX_TEXT).chain([' ']));
+                text.len() as u16
+            });
+        if !text.is_ascii() {
+            text = format!("{text} {}", plain(&text[ends[0].into()..]));
+        }
+        Self { text: text.as_str().into(), ends }
+    }
+
+    fn part(&self, at: usize) -> &str {
+        let start = at.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start.into()..usize::from(self.ends[at]) - 1]
+    }
+}
+
+pub(super) fn spare_key(seat: &str) -> String {
+    format!("{SPARE}{seat}")
+}
+
+/// Its figures hold until `lapses_at`.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Row {
+    pub(super) names: Names,
+    pub terms: Arc<Terms>,
+    pub member: Option<Box<Member>>,
+    pub state: SeatState,
+    pub risk: Share,
+    pub is_suspect: bool,
+    // Billionths of a dollar.
+    pub(super) week: i64,
+    pub(super) session: i64,
+    pub(super) spend: i64,
+    /// Zero for never.
+    pub(super) last_used: Time,
+    pub(super) lapses_at: Time,
+}
+
+impl Row {
+    /// Its identity: a user's key, or a spare's id in a form that no user's can take.
+    pub fn key(&self) -> &str {
+        self.names.part(1)
+    }
+
+    pub fn user(&self) -> Option<UserKey> {
+        (self.state != SeatState::Spare).then(|| UserKey::new(self.key()))
+    }
+
+    pub fn username(&self) -> Option<Username> {
+        (self.state != SeatState::Spare).then(|| Username::new(self.label()))
+    }
+
+    /// The username, or a spare's id.
+    pub fn label(&self) -> &str {
+        match self.names.part(2) {
+            "" => self.key().trim_start_matches(SPARE),
+            username => username,
+        }
+    }
+
+    pub fn display_name(&self) -> &str {
+        self.names.part(3)
+    }
+
+    /// The directory's record of the person.
+    pub fn record(&self) -> Option<User> {
+        let part = |at| Some(self.names.part(at)).filter(|text| !text.is_empty());
+        Some(User {
+            key: self.user()?,
+            username: self.username()?,
+            display_name: part(3).map(str::to_owned),
+            email: part(4).map(|email| Email::stored(if email == SAME { self.label() } else { email })),
+            role: self.terms.role,
+            team_id: self.terms.team_id.clone(),
+        })
+    }
+
+    pub(super) fn seat_text(&self) -> &str {
+        self.names.part(0)
+    }
+
+    pub fn seat(&self) -> Option<SeatId> {
+        self.has_seat().then(|| SeatId::new(self.seat_text()))
+    }
+
+    pub fn has_seat(&self) -> bool {
+        self.state != SeatState::Seatless
+    }
+
+    pub fn is_holder(&self) -> bool {
+        self.state < SeatState::Spare
+    }
+
+    /// Whether they can be given a seat: they hold none, or only a free one.
+    pub fn is_unseated(&self) -> bool {
+        self.state != SeatState::Spare && self.terms.plan.as_ref().is_none_or(Plan::is_free)
+    }
+
+    pub fn week(&self) -> Usd {
+        Usd::from_scaled(self.week)
+    }
+
+    pub fn session(&self) -> Usd {
+        Usd::from_scaled(self.session)
+    }
+
+    /// Over the last 30 days.
+    pub fn spend(&self) -> Usd {
+        Usd::from_scaled(self.spend)
+    }
+
+    pub fn last_used(&self) -> Option<Time> {
+        Some(self.last_used).filter(|at| at.unix() > 0)
+    }
+
+    pub(super) fn is_named(&self, word: &str) -> bool {
+        holds(&self.names.text[self.names.ends[0].into()..], word)
+    }
+
+    pub(super) fn matches(&self, word: &str) -> bool {
+        let status = self.member.as_ref().and_then(|member| member.status).map(Status::word);
+        let flags = [self.is_holder().then_some("assigned"), self.is_suspect.then_some("suspect"), status];
+        self.is_named(word)
+            || self.seat_text().eq_ignore_ascii_case(word)
+            || self.terms.tags.iter().any(|tag| names(tag, word))
+            || flags.into_iter().flatten().chain([self.state.word()]).any(|tag| names(tag, word))
+    }
+}

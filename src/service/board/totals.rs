@@ -1,0 +1,101 @@
+//! Sums over every row, kept up as rows come and go.
+
+use std::collections::HashMap;
+
+use super::row::{Row, SeatState};
+use crate::domain::savings::SavingKind;
+use crate::domain::subscription::Status;
+use crate::domain::{Money, PlanId, SubscriptionId, TeamId, Usd};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub users: i64,
+    pub seats: i64,
+    pub assigned: i64,
+    /// In the holders' current weeks.
+    pub week: Usd,
+    /// Over the last 30 days.
+    pub spend: Usd,
+}
+
+impl Tally {
+    fn count(&mut self, row: &Row, sign: i64) {
+        self.users += sign * i64::from(row.state != SeatState::Spare);
+        self.seats += sign * i64::from(row.has_seat());
+        self.assigned += sign * i64::from(row.is_holder());
+        self.week += Usd::from_scaled(sign * row.week);
+        self.spend += Usd::from_scaled(sign * row.spend);
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Totals {
+    pub all: Tally,
+    pub suspect: i64,
+    pub members: i64,
+    states: HashMap<SeatState, i64>,
+    statuses: HashMap<Status, i64>,
+    savings: HashMap<SavingKind, (i64, Money)>,
+    plans: HashMap<PlanId, Tally>,
+    unbilled: HashMap<PlanId, Tally>,
+    subscriptions: HashMap<SubscriptionId, Tally>,
+    teams: HashMap<TeamId, Tally>,
+}
+
+impl Totals {
+    /// Adds a row with a `sign` of 1, and takes it away with -1.
+    pub(super) fn count(&mut self, row: &Row, sign: i64) {
+        let terms = &row.terms;
+        self.all.count(row, sign);
+        self.suspect += sign * i64::from(row.is_suspect);
+        self.members += sign * i64::from(row.member.is_some());
+        *self.states.entry(row.state).or_default() += sign;
+        if let Some(status) = row.member.as_ref().and_then(|member| member.status) {
+            *self.statuses.entry(status).or_default() += sign;
+        }
+        if let Some(saving) = &terms.saving {
+            let (count, monthly) = self.savings.entry(saving.kind).or_default();
+            *count += sign;
+            *monthly += saving.monthly.times(sign);
+        }
+        if let Some(team) = &terms.team_id {
+            self.teams.entry(team.clone()).or_default().count(row, sign);
+        }
+        if let Some(plan) = &terms.plan {
+            self.plans.entry(plan.id.clone()).or_default().count(row, sign);
+            match &terms.subscription {
+                Some(id) => self.subscriptions.entry(id.clone()).or_default().count(row, sign),
+                None => self.unbilled.entry(plan.id.clone()).or_default().count(row, sign),
+            }
+        }
+    }
+
+    pub fn in_state(&self, state: SeatState) -> i64 {
+        self.states.get(&state).copied().unwrap_or_default()
+    }
+
+    pub fn members_with(&self, status: Status) -> i64 {
+        self.statuses.get(&status).copied().unwrap_or_default()
+    }
+
+    /// How many seats it applies to, and its effect each month.
+    pub fn saving(&self, kind: SavingKind) -> (i64, Money) {
+        self.savings.get(&kind).copied().unwrap_or_default()
+    }
+
+    pub fn plan(&self, id: &PlanId) -> Tally {
+        self.plans.get(id).copied().unwrap_or_default()
+    }
+
+    pub fn unbilled(&self, id: &PlanId) -> Tally {
+        self.unbilled.get(id).copied().unwrap_or_default()
+    }
+
+    pub fn subscription(&self, id: &SubscriptionId) -> Tally {
+        self.subscriptions.get(id).copied().unwrap_or_default()
+    }
+
+    pub fn team(&self, id: &TeamId) -> Tally {
+        self.teams.get(id).copied().unwrap_or_default()
+    }
+}

@@ -1,0 +1,256 @@
+//! Giving, taking, moving and boosting seats.
+
+use super::fields::{self, PLAN, QUANTITY, chosen_plan, plans};
+use super::{listed, named, selected, some};
+use crate::domain::meter::Boost as Grant;
+use crate::domain::seat::{self, Strategy};
+use crate::domain::text::count;
+use crate::domain::{PlanId, Result, Usd, Username};
+use crate::service::board::{Among, Page, Row, SeatState};
+use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
+use crate::tui::job::Job;
+use crate::tui::paint::{bold, muted};
+use crate::tui::report::Report;
+use crate::tui::state::State;
+use crate::tui::view::words::number;
+use crate::wire::Request;
+use crate::wire::directory::AddUser;
+use crate::wire::seating::*;
+use crate::wire::usage::MAX_BATCH;
+
+const USER: &str = "User";
+
+fn holders(state: &State) -> Result<Vec<&Row>> {
+    some(state.target_rows().into_iter().filter(|row| row.is_holder()))
+}
+
+/// The request that adds the form's user to the directory, if they are new to it.
+fn add_if_new(form: &Form, username: &Username) -> Option<(String, Request)> {
+    let user =
+        AddUser { username: username.clone(), display_name: None, email: None, role: None, team_id: None };
+    form.names_a_new_user().then(|| (username.to_string(), user.into()))
+}
+
+fn newcomer(form: &Form, username: &Username) -> String {
+    if form.names_a_new_user() {
+        format!("{username} is not a user yet, and will be added.")
+    } else {
+        String::new()
+    }
+}
+
+fn assignments(
+    usernames: &[Username],
+    plan_id: Option<PlanId>,
+    create_if_barred: bool,
+) -> Vec<(String, Request)> {
+    let request = |names: &[Username]| BulkAssign {
+        usernames: names.to_vec(),
+        plan_id: plan_id.clone(),
+        create_if_barred,
+    };
+    usernames.chunks(MAX_BATCH).map(|names| (named(names, "user"), request(names).into())).collect()
+}
+
+pub fn assign(state: &State) -> Result<Step> {
+    // On Seats the cursor is only ever on someone who has a seat, so it is a choice only if marked.
+    let is_chosen =
+        |row: &&Row| row.is_unseated() && (state.page() == Page::Users || !state.marks.is_empty());
+    let chosen: Vec<_> =
+        state.target_rows().into_iter().filter(is_chosen).filter_map(Row::username).collect();
+    let spare =
+        state.row().filter(|row| row.state == SeatState::Spare).and_then(|row| row.terms.plan.as_ref());
+    let plan = Field::choice(PLAN, plans(state, |_| true))
+        .preset(spare.map(|it| &it.id).or(fields::likely_plan(state)));
+    let user = chosen.is_empty().then(|| Field::person(USER, Among::Unseated, true));
+    let title = if chosen.is_empty() {
+        "Assign a seat".to_owned()
+    } else {
+        format!("Assign {}", named(&chosen, "user"))
+    };
+    let submit = move |form: &Form, state: &State| {
+        let usernames = form.maybe(USER)?.map_or_else(|| chosen.clone(), |name| vec![name]);
+        let (plan, who) = (chosen_plan(form, state)?, named(&usernames, "user"));
+        let requests = add_if_new(form, &usernames[0]).into_iter().chain(assignments(
+            &usernames,
+            Some(plan.id.clone()),
+            false,
+        ));
+        let source =
+            match fields::spares(state, &plan.id).map(|spares| (usernames.len() as i64 - spares).max(0)) {
+                Some(0) => "It takes from the spare seats. Nothing is charged.".to_owned(),
+                Some(missing) => format!(
+                    "That creates {}, for want of spares. Nothing is charged.",
+                    count(missing, "unbilled seat")
+                ),
+                None => "Without a spare seat, an unbilled one is created. Nothing is charged.".to_owned(),
+            };
+        let confirm = Confirm::new(
+            "Assign",
+            "assign",
+            Job::send_each(requests, format!("Seated {who} on {}", plan.name)),
+        );
+        let confirm =
+            confirm.saying(bold(format!("Seat {who} on {}?", plan.name))).saying(listed(&usernames));
+        Ok(confirm.saying(newcomer(form, &usernames[0])).saying(source).into())
+    };
+    Ok(Form::new(title, user.into_iter().chain([plan]), submit).into())
+}
+
+/// After an assignment that failed only because no spare may change hands yet.
+pub fn offer_new_seats(request: Request, report: &Report) -> Option<Confirm> {
+    let Request::BulkAssign(BulkAssign { plan_id, create_if_barred: false, .. }) = request else {
+        return None;
+    };
+    let (_, first) = report.failures.first()?;
+    let barred =
+        report.failures.iter().map(|(name, error)| seat::is_barred_error(error).then(|| Username::new(name)));
+    let usernames: Vec<_> = barred.collect::<Option<_>>()?;
+    let who = named(&usernames, "user");
+    let job = Job::send_each(assignments(&usernames, plan_id, true), format!("Seated {who}"));
+    let confirm = Confirm::new("No spare may change hands", "create", job).saying(first.message.clone());
+    let question = format!("Create {} for {who} instead?", count(usernames.len(), "unbilled seat"));
+    Some(confirm.saying(bold(question)).saying(listed(&usernames)))
+}
+
+pub fn unassign(state: &State) -> Result<Step> {
+    let rows = holders(state)?;
+    let usernames: Vec<_> = rows.iter().filter_map(|row| row.username()).collect();
+    let who = named(&usernames, "user");
+    let request = |names: &[Username]| (named(names, "user"), BulkUnassign { usernames: names.to_vec() });
+    let job = Job::send_each(usernames.chunks(MAX_BATCH).map(request), format!("Unassigned {who}"));
+    let what = match (rows.as_slice(), &rows[0].terms.plan) {
+        ([_], Some(plan)) => format!("the {} seat", plan.name),
+        _ => "the seats".to_owned(),
+    };
+    let confirm = Confirm::new("Unassign", "unassign", job).saying(bold(format!("Take {what} from {who}?")));
+    Ok(confirm
+        .saying(listed(&usernames))
+        .saying("They lose access and any boost at once. The seat stays, as a spare.")
+        .into())
+}
+
+pub fn transfer(state: &State) -> Result<Step> {
+    let row = selected(state.row())?;
+    let (from, plan) = (selected(row.username())?, selected(row.terms.plan.as_ref())?.name.clone());
+    let title = format!("Transfer {from}'s seat");
+    let submit = move |form: &Form, _: &State| {
+        let to: Username = form.get("To")?;
+        let request = Transfer { from_username: from.clone(), to_username: to.clone() };
+        let requests = add_if_new(form, &to).into_iter().chain([(to.to_string(), request.into())]);
+        let job = Job::send_each(requests, format!("Passed {from}'s seat to {to}"));
+        let confirm = Confirm::new("Transfer", "transfer", job)
+            .saying(bold(format!("Pass the {plan} seat from {from} to {to}?")));
+        Ok(confirm
+            .saying(newcomer(form, &to))
+            .saying(format!("{from} loses access at once, and {to} starts with fresh counters."))
+            .into())
+    };
+    Ok(Form::new(title, [Field::person("To", Among::Unseated, true)], submit).into())
+}
+
+pub fn boost(state: &State) -> Result<Step> {
+    let seats: Vec<_> =
+        holders(state)?.into_iter().filter_map(|row| row.username().zip(row.seat())).collect();
+    let usernames: Vec<_> = seats.iter().map(|(username, _)| username.clone()).collect();
+    let (who, each) = (named(&usernames, "user"), if seats.len() > 1 { " each" } else { "" });
+    let title = format!("Boost {who}");
+    let submit = move |form: &Form, _: &State| {
+        let amount = Grant::checked(form.get::<Usd>("Amount")?)?;
+        let request = |(username, id): &(Username, _)| {
+            (
+                username.to_string(),
+                Boost { id: Clone::clone(id), amount, expected_username: Some(username.clone()) },
+            )
+        };
+        let job = Job::send_each(seats.iter().map(request), format!("Boosted {who} by ${amount}{each}"));
+        let confirm = Confirm::new("Boost", "boost", job)
+            .saying(bold(format!("Give {who} a boost of ${amount}{each}?")));
+        Ok(confirm
+            .saying(listed(&usernames))
+            .saying("It is spent before the weekly and session budgets, and lasts 30 days.")
+            .into())
+    };
+    Ok(Form::new(title, [Field::text("Amount").hint("Dollars of extra budget, such as 5 or 2.50.")], submit)
+        .into())
+}
+
+pub fn change_plan(state: &State) -> Result<Step> {
+    let row = selected(state.row())?;
+    let (username, id, from) =
+        (selected(row.username())?, selected(row.seat())?, selected(row.terms.plan.clone())?);
+    let advised = row.terms.saving.as_ref().and_then(|saving| saving.to.as_ref());
+    let larger =
+        state.facts().catalog.plans.iter().filter(|plan| plan.rank > from.rank).min_by_key(|plan| plan.rank);
+    let plan = Field::choice(PLAN, plans(state, |plan| plan.id != from.id))
+        .preset(advised.or(larger).map(|it| &it.id));
+    let ways = [
+        Choice::new(Strategy::Direct, "change this seat: up now, prorated; down at renewal"),
+        Choice::new(Strategy::Swap, "move to a spare seat now, at no charge"),
+    ];
+    let how = row.terms.subscription.is_some().then(|| Field::choice("How", ways));
+    let (title, intro) = (format!("Change {username}'s plan"), format!("Now on {}.", from.name));
+    let submit = move |form: &Form, state: &State| {
+        let to = chosen_plan(form, state)?;
+        let request = ChangePlan {
+            id: id.clone(),
+            plan_id: to.id.clone(),
+            strategy: form.maybe("How")?.unwrap_or(Strategy::Direct),
+            expected_total: None,
+            expected_username: Some(username.clone()),
+        };
+        let (quote, job) =
+            ((&request).into(), Job::send(request, format!("Moved {username} to {}", to.name)));
+        let question = format!("Move {username} from {} to {}?", from.name, to.name);
+        Ok(Confirm::new("Change plan", "change", job).saying(bold(question)).priced(quote).into())
+    };
+    Ok(Form::new(title, [plan].into_iter().chain(how), submit).saying(intro).into())
+}
+
+pub fn cancel_pending(state: &State) -> Result<Step> {
+    let row = selected(state.row())?;
+    let (name, plan) = (row.label(), selected(row.terms.plan.as_ref())?);
+    let job =
+        Job::send(CancelPending { id: selected(row.seat())? }, format!("{name} stays on {}", plan.name));
+    let confirm = Confirm::new("Undo the scheduled change", "keep", job)
+        .saying(bold(format!("Keep {name} on {}?", plan.name)));
+    Ok(confirm.saying(format!("The next renewal bills it in full, at {}.", fields::prices(plan))).into())
+}
+
+pub fn create(state: &State) -> Result<Step> {
+    let plan = Field::choice(PLAN, plans(state, |_| true)).preset(fields::likely_plan(state));
+    let form = Form::new("Create spare seats", [plan, fields::quantity()], |form, state| {
+        let (plan, quantity) = (chosen_plan(form, state)?, seat::quantity(form.get(QUANTITY)?)?);
+        let seats = count(quantity, &format!("{} seat", plan.name));
+        let job = Job::send(
+            CreateSeats { plan_id: plan.id.clone(), quantity: quantity.into() },
+            format!("Created {seats}"),
+        );
+        Ok(Confirm::new("Create seats", "create", job)
+            .saying(bold(format!("Create {seats}?")))
+            .saying("They are unbilled: nothing is charged.")
+            .into())
+    });
+    Ok(form.into())
+}
+
+pub fn delete(state: &State) -> Result<Step> {
+    let rows = some(state.target_rows().into_iter().filter(|row| row.state == SeatState::Spare))?;
+    let ids: Vec<_> = rows.iter().filter_map(|row| row.seat()).collect();
+    let what = named(&ids, "spare seat");
+    let job = Job::send_each(
+        ids.iter().map(|id| (id.to_string(), DeleteSeat { id: id.clone() })),
+        format!("Deleted {what}"),
+    );
+    let paid = rows.iter().filter(|row| row.terms.subscription.is_some()).count();
+    let caveat = if paid > 0 {
+        format!("Paid for: {}. Nothing is refunded, and the next bill is lower.", number(paid))
+    } else {
+        String::new()
+    };
+    Ok(Confirm::new("Delete", "delete", job)
+        .saying(bold(format!("Delete {what}?")))
+        .saying(muted(listed(&ids)))
+        .saying(caveat)
+        .into())
+}

@@ -1,0 +1,104 @@
+//! One key press, as the config file spells it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use crate::domain::{Error, Result};
+
+const NAMES: [(&str, KeyCode); 16] = [
+    ("Enter", KeyCode::Enter),
+    ("Esc", KeyCode::Esc),
+    ("Space", KeyCode::Char(' ')),
+    ("Tab", KeyCode::Tab),
+    ("Shift-Tab", KeyCode::BackTab),
+    ("Backspace", KeyCode::Backspace),
+    ("Delete", KeyCode::Delete),
+    ("Insert", KeyCode::Insert),
+    ("Up", KeyCode::Up),
+    ("Down", KeyCode::Down),
+    ("Left", KeyCode::Left),
+    ("Right", KeyCode::Right),
+    ("PgUp", KeyCode::PageUp),
+    ("PgDn", KeyCode::PageDown),
+    ("Home", KeyCode::Home),
+    ("End", KeyCode::End),
+];
+const MODIFIERS: [(&str, KeyModifiers); 2] = [("Ctrl-", KeyModifiers::CONTROL), ("Alt-", KeyModifiers::ALT)];
+
+/// Shift is part of the character, never a modifier.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Key {
+    pub code: KeyCode,
+    pub modifiers: KeyModifiers,
+}
+
+impl Key {
+    /// These two work everywhere, and cannot be rebound.
+    pub const QUIT: Self = Self::control('c');
+    pub const SUSPEND: Self = Self::control('z');
+
+    const fn control(letter: char) -> Self {
+        Self { code: KeyCode::Char(letter), modifiers: KeyModifiers::CONTROL }
+    }
+
+    /// Its code, if no modifier is held.
+    pub fn bare(self) -> Option<KeyCode> {
+        self.modifiers.is_empty().then_some(self.code)
+    }
+
+    /// Its letter, if Ctrl is held.
+    pub fn controlled(self) -> Option<char> {
+        self.code.as_char().filter(|_| self.modifiers == KeyModifiers::CONTROL)
+    }
+}
+
+impl From<KeyEvent> for Key {
+    fn from(event: KeyEvent) -> Self {
+        Self { code: event.code, modifiers: event.modifiers - KeyModifiers::SHIFT }
+    }
+}
+
+impl FromStr for Key {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (mut rest, mut modifiers) = (text, KeyModifiers::NONE);
+        for (prefix, modifier) in MODIFIERS {
+            if let Some((_, after)) =
+                rest.split_at_checked(prefix.len()).filter(|it| it.0.eq_ignore_ascii_case(prefix))
+            {
+                (rest, modifiers) = (after, modifiers | modifier);
+            }
+        }
+        let named = NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(rest)).map(|&(_, code)| code);
+        let function =
+            || rest.strip_prefix(['f', 'F'])?.parse().ok().filter(|it| (1..=24).contains(it)).map(KeyCode::F);
+        let character = || {
+            let c = rest.parse::<char>().ok().filter(|c| !c.is_control())?;
+            Some(KeyCode::Char(if modifiers.contains(KeyModifiers::CONTROL) {
+                c.to_ascii_lowercase()
+            } else {
+                c
+            }))
+        };
+        let wrong = || {
+            Error::invalid(format!("\"{text}\" is not a key such as b, B, ctrl-b, alt-b, f5, space or pgdn"))
+        };
+        Ok(Self { code: named.or_else(function).or_else(character).ok_or_else(wrong)?, modifiers })
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (prefix, _) in MODIFIERS.iter().filter(|(_, modifier)| self.modifiers.contains(*modifier)) {
+            f.write_str(prefix)?;
+        }
+        match (NAMES.iter().find(|(_, code)| *code == self.code), self.controlled()) {
+            (Some((name, _)), _) => f.write_str(name),
+            (_, Some(letter)) => write!(f, "{}", letter.to_ascii_uppercase()),
+            _ => write!(f, "{}", self.code),
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The selected line of a list. It follows an item, not a row number.
+
+use crate::service::board::Item;
+
+#[derive(Debug, Clone, Default)]
+pub struct Cursor {
+    key: Option<String>,
+    pub index: usize,
+    /// The first item on screen.
+    pub top: usize,
+    /// Whether the operator put it there.
+    pub is_placed: bool,
+}
+
+impl Cursor {
+    /// On an item of a list that has not arrived yet.
+    pub fn on(key: &str) -> Self {
+        Self { key: Some(key.to_owned()), is_placed: true, ..Self::default() }
+    }
+
+    /// Back to the first item, whichever that turns out to be.
+    pub fn restart(&mut self) {
+        (self.key, self.index, self.top) = (None, 0, 0);
+    }
+
+    pub fn go_to(&mut self, index: usize, items: &[Item], rows: usize) {
+        self.index = index.min(items.len().saturating_sub(1));
+        self.key = items.get(self.index).map(|item| item.key().into_owned());
+        // Half a page at a time, since scrolling by one row would resend every row for each key.
+        if !(self.top..self.top + rows).contains(&self.index) {
+            self.top = self.index.saturating_sub(rows / 2);
+        }
+        self.top = self.top.min(items.len().saturating_sub(rows.max(1)));
+    }
+
+    /// Finds its item in a new list. If that is gone, it takes the one now in its place.
+    pub fn follow(&mut self, items: &[Item], rows: usize) {
+        let is_it = |&at: &usize| items.get(at).is_some_and(|item| Some(&*item.key()) == self.key.as_deref());
+        let from = self.index.min(items.len());
+        let mut outward =
+            (0..=items.len()).flat_map(|far| [Some(from + far), from.checked_sub(far)]).flatten();
+        let index = self.key.as_ref().and_then(|_| outward.find(is_it)).unwrap_or(self.index);
+        // Left alone, the screen stays on the top of the list.
+        self.go_to(if self.is_placed || index < rows { index } else { 0 }, items, rows);
+    }
+}

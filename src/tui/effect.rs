@@ -1,0 +1,88 @@
+//! What `update` is told, and what it asks the runtime to do.
+
+use std::path::PathBuf;
+
+use ratatui::layout::Size;
+
+use super::terminal::Input;
+use crate::domain::Result;
+use crate::files::BadRow;
+use crate::service::Service;
+use crate::service::board::{Detail, Item, Query, Snapshot};
+use crate::wire::alerts::{ChannelTest, TickReport};
+use crate::wire::billing::{GetQuote, Quote};
+use crate::wire::roster::{ImportRoster, RosterReport};
+use crate::wire::{Reply, Request};
+
+/// Matches an answer to the work that was asked for.
+pub type Ticket = u64;
+
+pub enum Event {
+    Input(Input),
+    Resized(Size),
+    Snapshot(Snapshot),
+    Detail(Box<Result<Detail>>),
+    /// What a path that is being typed could lead to.
+    Paths(Vec<String>),
+    /// How many steps of how many are done.
+    Progress(Ticket, usize, usize),
+    Done(Ticket, Result<Outcome>),
+    Syncing(Option<u64>),
+}
+
+pub enum Effect {
+    Ask(Query),
+    /// Answered by an event, some time later.
+    Call(Call),
+    Copy(String),
+    /// Start afresh on another profile's service.
+    Switch(Service),
+    Repaint,
+    Suspend,
+    Exit(u8),
+}
+
+pub enum Call {
+    Look(Item),
+    ListPaths(String),
+    Work(Ticket, Work),
+}
+
+#[derive(Debug, Clone)]
+pub enum Work {
+    /// Each request with the name of what it is about. They are sent in turn, whatever becomes of each.
+    Send(Vec<(String, Request)>),
+    Quote(GetQuote),
+    /// Reads the file into the import's rows, and works out what importing them would do.
+    Preview(PathBuf, ImportRoster),
+    Import(ImportRoster),
+    Tick,
+    TestChannels,
+    Refresh,
+    /// None is the local database.
+    Open(Option<String>),
+}
+
+impl Work {
+    pub fn writes(&self) -> bool {
+        matches!(self, Self::Send(_) | Self::Import(_) | Self::Tick | Self::TestChannels)
+    }
+}
+
+pub enum Outcome {
+    Replies(Vec<(String, Result<Reply>)>),
+    Quoted(Box<Quote>),
+    Previewed(Box<Preview>),
+    Imported(RosterReport),
+    Ticked(TickReport),
+    Tested(Vec<ChannelTest>),
+    Refreshed,
+    Opened(Service),
+}
+
+pub struct Preview {
+    pub import: ImportRoster,
+    pub report: RosterReport,
+    pub bad: Vec<BadRow>,
+    pub notes: Vec<String>,
+}

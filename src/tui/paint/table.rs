@@ -1,0 +1,47 @@
+//! Columns that share out whatever width there is.
+
+use ratatui::layout::Rect;
+
+/// The blank between two columns.
+const GAP: u16 = 2;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Width {
+    /// Zero for a column that is shown only if it and the others all get their ideal.
+    pub least: u16,
+    pub ideal: u16,
+    pub most: u16,
+}
+
+/// Where each column goes in a row, or `None` for one that is left out. The left ones are served first.
+pub fn place(widths: &[Width], row: Rect) -> Vec<Option<Rect>> {
+    let mut spare = row.width + GAP;
+    let mut given = vec![0; widths.len()];
+    for (given, width) in given.iter_mut().zip(widths).filter(|(_, width)| width.least > 0) {
+        *given = width.least.min(spare.saturating_sub(GAP));
+        spare = spare.saturating_sub(width.least + GAP);
+    }
+    for (given, width) in given.iter_mut().zip(widths).filter(|(given, _)| **given > 0) {
+        let more = width.ideal.saturating_sub(*given).min(spare);
+        (*given, spare) = (*given + more, spare - more);
+    }
+    for (given, width) in given.iter_mut().zip(widths).filter(|(_, width)| width.least == 0) {
+        if let Some(left) = spare.checked_sub(width.ideal + GAP) {
+            (*given, spare) = (width.ideal, left);
+        }
+    }
+    for _ in 0..spare {
+        for (given, width) in given.iter_mut().zip(widths) {
+            if spare > 0 && (1..width.most).contains(given) {
+                (*given, spare) = (*given + 1, spare - 1);
+            }
+        }
+    }
+    let mut x = row.x;
+    let place = |width: u16| {
+        let place = (width > 0).then_some(Rect { x, width, ..row })?;
+        x += width + GAP;
+        Some(place)
+    };
+    given.into_iter().map(place).collect()
+}

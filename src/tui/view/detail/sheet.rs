@@ -1,0 +1,102 @@
+//! A detail being written, line by line, to a given width.
+
+use ratatui::style::Stylize;
+use ratatui::text::{Line, Span};
+
+use crate::domain::Share;
+use crate::domain::directory::AuditEntry;
+use crate::service::board::Facts;
+use crate::tui::commands;
+use crate::tui::paint::chart::gauge;
+use crate::tui::paint::text::{fitted, line_width, width, wrap};
+use crate::tui::paint::{accent, bold, muted, plain};
+use crate::tui::state::State;
+use crate::tui::view::words::{date, spaced};
+
+/// The width of the labels' column.
+pub const LABEL: usize = 9;
+
+pub struct Sheet<'a> {
+    pub state: &'a State,
+    pub width: usize,
+    pub title: String,
+    pub lines: Vec<Line<'static>>,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(state: &'a State, width: usize) -> Self {
+        Self { state, width, title: String::new(), lines: Vec::new() }
+    }
+
+    pub fn facts(&self) -> &'a Facts {
+        self.state.facts()
+    }
+
+    /// Wrapped. Empty text adds nothing.
+    pub fn text(&mut self, text: impl Into<Line<'static>>) {
+        let line = text.into();
+        if line_width(&line) > 0 {
+            self.lines.extend(wrap(line, self.width, 0));
+        }
+    }
+
+    /// Exactly one line, so that what follows stays in place from item to item.
+    pub fn line(&mut self, text: impl Into<Line<'static>>) {
+        self.lines.push(text.into());
+    }
+
+    pub fn gap(&mut self) {
+        if self.lines.last().is_some_and(|line| !line.spans.is_empty()) {
+            self.lines.push(Line::default());
+        }
+    }
+
+    pub fn heading(&mut self, text: impl Into<String>) {
+        self.gap();
+        self.line(bold(text.into()));
+    }
+
+    /// A label and its value. An empty value adds nothing.
+    pub fn pair(&mut self, label: &str, value: impl Into<Line<'static>>) {
+        let mut line = value.into();
+        if line_width(&line) > 0 {
+            line.spans.insert(0, plain(format!("{label:LABEL$}")));
+            self.lines.extend(wrap(line, self.width, LABEL));
+        }
+    }
+
+    pub fn gauge(&mut self, label: &str, used: Share, figures: &str) {
+        let figures = format!(" {figures:>9}");
+        let bar = gauge(used, self.width.saturating_sub(LABEL + figures.len()).min(30));
+        self.line(Line::from_iter(
+            [plain(fitted(label, LABEL))].into_iter().chain(bar).chain([plain(figures)]),
+        ));
+    }
+
+    /// Text on the left, cut to leave room for a figure on the right.
+    pub fn ends(&mut self, left: &str, right: Span<'static>) {
+        let room = self.width.saturating_sub(width(&right.content) + 1);
+        self.line(vec![plain(fitted(left, room) + " "), right]);
+    }
+
+    /// Names the key for a next step, if it can be taken.
+    pub fn offer(&mut self, command: &str, what: &str) {
+        if commands::is_possible(command, self.state) {
+            self.text(vec![accent(self.state.key(command)).bold(), plain(format!(" {what}"))]);
+        }
+    }
+
+    pub fn trail(&mut self, entries: &[AuditEntry]) {
+        if !entries.is_empty() {
+            self.heading("History");
+        }
+        for entry in entries {
+            let action = spaced(entry.action.rsplit('.').next().unwrap_or_default());
+            let detail = if self.width > 44 { format!(" {}", entry.detail) } else { String::new() };
+            self.line(vec![
+                plain(format!("{:6} {action} by {}", date(entry.at, self.facts()), entry.actor)),
+                muted(detail),
+            ]);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! What an empty list says: why it is empty, and what to press next.
+
+use ratatui::layout::{Margin, Rect};
+use ratatui::style::Stylize;
+use ratatui::text::Line;
+
+use crate::service::board::Page;
+use crate::tui::paint::text::{fitted, width, wrap};
+use crate::tui::paint::{Canvas, accent, bold, plain};
+use crate::tui::state::State;
+use crate::tui::tabs;
+
+/// A command's name, and what it would do.
+type Steps = &'static [(&'static str, &'static str)];
+
+const FIRST_STEPS: Steps = &[
+    ("import", "import a roster (CSV, xlsx or a list of names) and seat everyone on it"),
+    ("assign", "or seat one person, adding them as you go"),
+    ("record-usage", "then record some usage and watch their budget move"),
+    ("subscribe", "buy seats on a subscription"),
+    ("buy-credits", "buy a pool of prepaid credits"),
+];
+
+fn advice(page: Page) -> (&'static str, Steps) {
+    match page {
+        Page::Seats => ("No seats yet. To get started:", FIRST_STEPS),
+        Page::Users => ("No users yet.", &[("add-user", "add one"), ("import-users", "import a roster")]),
+        Page::Savings => (
+            "No seat is idle, spare, oversized or often blocked.",
+            &[("idle-days", "change what counts as idle")],
+        ),
+        Page::Teams => ("No teams yet.", &[("add-team", "add one")]),
+        Page::Audit => ("Nothing has been changed yet.", &[]),
+        Page::Subscriptions => ("No subscriptions, and no unbilled seats.", &[("subscribe", "buy seats")]),
+        Page::Members => ("Nobody has a member plan yet.", &[("subscribe-member", "subscribe someone")]),
+        Page::Charges => {
+            ("Nothing has been charged yet.", &[("subscribe", "buy seats"), ("buy-credits", "buy credits")])
+        }
+        Page::Cards => ("No cards are stored.", &[("add-card", "add one by its gateway token")]),
+        Page::Credits => ("No usage in the last 30 days.", &[("record-usage", "record some")]),
+        Page::Alerts => (
+            "All clear: no open alerts.",
+            &[("next-view", "see past alerts"), ("alert-settings", "choose thresholds and recipients")],
+        ),
+        Page::History => ("No alert has been resolved yet.", &[]),
+        Page::Channels => (
+            "Alerts go nowhere but this screen. Add a [[notify]] table to the config file to send them by email, webhook, Slack or PagerDuty.",
+            &[],
+        ),
+    }
+}
+
+pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
+    let (facts, filter) = (state.facts(), &state.snapshot.query.listing.filter);
+    let gap = tabs::area(state.page()).and_then(|area| facts.freshness.gap(area));
+    let is_unsynced = facts.staleness.is_some() && facts.freshness.synced_at.is_none();
+    let (headline, steps): (String, Steps) = match (gap, advice(state.page())) {
+        (Some(why), _) => (why.to_owned(), &[]),
+        _ if state.snapshot.error.is_some() => {
+            ("The database could not be read.".into(), &[("refresh", "try again")])
+        }
+        _ if state.totals().is_none() || state.synced.is_some() => ("Loading…".into(), &[]),
+        _ if is_unsynced => {
+            ("Nothing has been fetched from the server yet.".into(), &[("refresh", "try again")])
+        }
+        _ if !filter.is_empty() => {
+            (format!("Nothing matches \"{filter}\"."), &[("back", "clear the filter")])
+        }
+        (_, (headline, _)) if state.setup.is_read_only => (headline.replace(" To get started:", ""), &[]),
+        (_, (headline, steps)) => (headline.into(), steps),
+    };
+    let area = area.inner(Margin::new(2, u16::from(area.height > 6)));
+    let column = steps.iter().map(|(command, _)| width(&state.key(command))).max().unwrap_or(0) + 2;
+    let step = |&(command, what): &(&str, &'static str)| {
+        let line = Line::from(vec![accent(fitted(&state.key(command), column)).bold(), plain(what)]);
+        wrap(line, area.width.into(), column)
+    };
+    let mut lines = wrap(bold(headline).into(), area.width.into(), 0);
+    lines.extend([Line::default()].into_iter().chain(steps.iter().flat_map(step)));
+    canvas.lines(area, &lines);
+}

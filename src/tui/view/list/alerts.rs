@@ -1,0 +1,52 @@
+//! The columns of alerts and of the channels that they go to.
+
+use super::{Cell, Column};
+use crate::domain::alert::{Alert, AlertState};
+use crate::domain::time::span;
+use crate::service::board::{Item, Page};
+use crate::tui::paint::{good, muted, plain};
+use crate::tui::view::words::{alarm, moment, number, relative, severity, spaced};
+use crate::wire::alerts::ChannelInfo;
+
+pub fn alerts(page: Page) -> Vec<Column<Alert>> {
+    let state = |alert: &Alert, cell: &Cell<'_>| match alert.state(cell.state.facts().now) {
+        AlertState::Open => plain("open").into(),
+        AlertState::Acknowledged => muted("acked").into(),
+        state => muted(state.word()).into(),
+    };
+    let lasted = |alert: &Alert, cell: &Cell<'_>| {
+        let now = cell.state.facts().now;
+        plain(span(alert.ended(now).unwrap_or(now) - alert.raised_at)).into()
+    };
+    let raised = |alert: &Alert, cell: &Cell<'_>| plain(moment(alert.raised_at, cell.state.facts())).into();
+    let is_history = page == Page::History;
+    vec![
+        Column::new("SEVERITY", [8; 3], |alert, cell| severity(alert, cell.state.facts().now).into()),
+        if is_history { Column::new("RAISED", [12; 3], raised) } else { Column::new("STATE", [7; 3], state) },
+        Column::new(if is_history { "LASTED" } else { "AGE" }, [7; 3], lasted).figure(),
+        Column::new("KIND", [0, 19, 19], |alert, _| plain(spaced(alert.kind.word())).into()),
+        Column::new("MESSAGE", [20, 80, 200], |alert, _| plain(alert.message.clone()).into()),
+    ]
+}
+
+pub fn channel(item: &Item) -> Option<&ChannelInfo> {
+    if let Item::Channel(channel) = item { Some(channel) } else { None }
+}
+
+pub fn channels() -> Vec<Column<ChannelInfo>> {
+    let last_sent = |channel: &ChannelInfo, cell: &Cell<'_>| {
+        channel.last_sent_at.map_or(muted("never"), |at| plain(relative(at, cell.state.facts()))).into()
+    };
+    vec![
+        Column::new("CHANNEL", [12, 20, 36], |channel: &ChannelInfo, _| plain(channel.name.clone()).into()),
+        Column::new("STATE", [7; 3], |channel, _| {
+            channel.failing_since.map_or(good("ok"), |_| alarm("failing")).into()
+        }),
+        Column::new("WAITING", [7; 3], |channel: &ChannelInfo, _| plain(number(channel.waiting)).into())
+            .figure(),
+        Column::new("LAST SENT", [11; 3], last_sent),
+        Column::new("ERROR", [10, 40, 200], |channel, _| {
+            plain(channel.error.clone().unwrap_or_default()).into()
+        }),
+    ]
+}

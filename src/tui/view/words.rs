@@ -1,0 +1,132 @@
+//! How figures, times and states are put, the same on every panel.
+
+use ratatui::text::Span;
+
+use crate::domain::alert::{Alert, AlertState, Severity};
+use crate::domain::billing::{Card, ChargeStatus};
+use crate::domain::budget::Window;
+use crate::domain::catalog::GatewayKind;
+use crate::domain::subscription::{Status, Subscription};
+use crate::domain::time::{MINUTE, span};
+use crate::domain::{Money, Quantity, Time, Usd};
+use crate::service::board::{Facts, SeatState};
+use crate::tui::paint::{accent, bold, critical, good, muted, plain, warning};
+
+pub const UNKNOWN: &str = "unknown";
+
+pub fn number(count: impl TryInto<i64>) -> String {
+    Quantity::whole(count.try_into().unwrap_or(i64::MAX)).grouped(0)
+}
+
+/// `$100`, but `$99.50`.
+pub fn dollars(amount: Money) -> String {
+    amount.dollars().trim_end_matches(".00").to_owned()
+}
+
+pub fn money(amount: Option<Money>) -> String {
+    amount.map_or(UNKNOWN.to_owned(), Money::dollars)
+}
+
+/// `1.25/2.00`. Rounding never makes a budget look spent while some is left.
+pub fn fraction(Window { used, budget, .. }: Window) -> String {
+    let cent = Usd::from_scaled(10_000_000);
+    let shown = if used < budget { used.min(budget.less(cent)) } else { used };
+    format!("{}/{}", shown.grouped(2), budget.grouped(2))
+}
+
+/// `Jan 10`, with the year unless it is this one.
+pub fn date(time: Time, facts: &Facts) -> String {
+    let year = |time| facts.zone().day(time).date().year();
+    facts.zone().format(time, if year(time) == year(facts.now) { "%b %-d" } else { "%b %-d %Y" })
+}
+
+pub fn moment(time: Time, facts: &Facts) -> String {
+    format!("{} {}", date(time, facts), facts.zone().format(time, "%H:%M"))
+}
+
+/// `in 1d 4h` or `5m ago`.
+pub fn relative(time: Time, facts: &Facts) -> String {
+    match time - facts.now {
+        ahead @ 1.. => format!("in {}", span(ahead)),
+        behind if -behind < MINUTE => "just now".to_owned(),
+        behind => format!("{} ago", span(-behind)),
+    }
+}
+
+/// A stored word such as `past_due`, for reading.
+pub fn spaced(word: &str) -> String {
+    word.replace('_', " ")
+}
+
+/// Capitals carry the alarm where there is no colour.
+pub fn alarm(word: &str) -> Span<'static> {
+    critical(spaced(word).to_uppercase()).patch_style(bold("").style)
+}
+
+pub fn seat_state(state: SeatState) -> Span<'static> {
+    match state {
+        SeatState::Blocked => alarm(state.word()),
+        SeatState::High => warning(state.word()),
+        SeatState::Boosted => accent(state.word()),
+        SeatState::Ok => plain(state.word()),
+        SeatState::Seatless => muted("no seat"),
+        SeatState::Idle | SeatState::Unknown | SeatState::Spare => muted(state.word()),
+    }
+}
+
+pub fn status(status: Status) -> Span<'static> {
+    match status {
+        Status::PastDue => alarm(status.word()),
+        Status::Active => good(status.word()),
+        Status::Trialing => accent(status.word()),
+        Status::Incomplete | Status::Canceled => warning(status.word()),
+        Status::Expired | Status::Unknown => muted(status.word()),
+    }
+}
+
+pub fn charge_status(status: ChargeStatus) -> Span<'static> {
+    match status {
+        ChargeStatus::Unknown | ChargeStatus::Declined | ChargeStatus::Failed => alarm(status.word()),
+        ChargeStatus::Pending => warning(status.word()),
+        ChargeStatus::Paid => good(status.word()),
+        ChargeStatus::Invoiced | ChargeStatus::Carried => plain(status.word()),
+    }
+}
+
+pub fn severity(alert: &Alert, now: Time) -> Span<'static> {
+    match (alert.state(now), alert.severity) {
+        (AlertState::Open, Severity::Critical) => alarm(alert.severity.word()),
+        (AlertState::Open, Severity::Warning) => warning(alert.severity.word()),
+        (_, severity) => muted(severity.word()),
+    }
+}
+
+/// `Visa ·4242 12/2030`, as far as is known.
+pub fn card(card: &Card) -> String {
+    let expiry = card.expiry_month.zip(card.expiry_year).map(|(month, year)| format!("{month:02}/{year}"));
+    let parts = [card.brand.clone(), card.last4.as_ref().map(|last4| format!("••{last4}")), expiry];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+pub fn card_of(subscription: &Subscription) -> String {
+    let last4 = subscription.card_last4.as_ref().map(|last4| format!("••{last4}"));
+    last4.or_else(|| subscription.card_id.as_ref().map(ToString::to_string)).unwrap_or_default()
+}
+
+/// The first few names, and how many more there are.
+pub fn some_of<T: ToString>(names: &[T]) -> String {
+    const SHOWN: usize = 12;
+    let first = names.iter().take(SHOWN).map(T::to_string).collect::<Vec<_>>().join(", ");
+    match names.len().saturating_sub(SHOWN) {
+        0 => first,
+        more => format!("{first} and {} more", number(more)),
+    }
+}
+
+pub fn gateway_caveat(gateway: Option<GatewayKind>) -> String {
+    match gateway {
+        Some(GatewayKind::Manual) => "The manual gateway records an invoice and moves no money.".to_owned(),
+        Some(gateway) => format!("It is billed through {gateway}."),
+        None => String::new(),
+    }
+}
