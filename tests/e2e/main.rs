@@ -2,4 +2,8 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
 
+#[allow(dead_code, reason = "the unit tests use the rest")]
+#[path = "../fakes/gateways.rs"]
+mod gateways;
+mod serve;
 mod support;

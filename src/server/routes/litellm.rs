@@ -182,7 +182,7 @@ impl LoggedCall {
             time.map(Time::from).ok_or_else(|| Error::invalid("endTime: must be a time in Unix seconds"))
         };
         Ok(UsageEvent {
-            cost: self.response_cost,
+            cost: Some(self.response_cost.unwrap_or_default()),
             at: self.end_time.map(ended).transpose()?,
             ..UsageEvent::new(id)
         })

@@ -85,7 +85,8 @@ async fn subscribe(call: Call, who: Identity) -> Outcome {
     json::encode(&call.run(&who, order).await.map_err(as_bad_request)?)
 }
 
-async fn cancel(call: Call, who: Identity) -> Outcome {
+async fn cancel(mut call: Call, who: Identity) -> Outcome {
+    let Nothing {} = call.input()?;
     let order = CancelMember { username: who.user.username.clone() };
     json::encode(&call.run(&who, order).await.map_err(as_bad_request)?)
 }

@@ -1,0 +1,135 @@
+//! `cargo bench --bench serve`: the real server over loopback, each figure beside its peer's.
+
+#![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
+
+mod load;
+mod plain;
+#[allow(dead_code, reason = "the end-to-end tests use the rest")]
+#[path = "../../tests/e2e/support/mod.rs"]
+mod support;
+
+use serde_json::{Value, json};
+
+use self::load::{Run, request};
+use self::plain::Plain;
+use self::support::Deck;
+use self::support::server::Server;
+
+const SEATS: usize = 100_000;
+const ROUNDS: usize = 5;
+const CONNECTIONS: usize = 32;
+const BATCH: usize = 1000;
+
+fn username(number: usize) -> String {
+    format!("user{number:06}")
+}
+
+/// A random id and user, as a gateway's traffic has.
+fn any_call() -> (String, String) {
+    (format!("{:032x}", fastrand::u128(..)), username(fastrand::usize(..SEATS)))
+}
+
+fn spend() -> Value {
+    let (id, username) = any_call();
+    json!({"id": id, "username": username, "cost": 0.000135})
+}
+
+struct Bench {
+    server: Server,
+    token: String,
+}
+
+impl Bench {
+    fn post(&self, connections: usize, posts: impl Iterator<Item = (String, Value)>) -> Run {
+        let requests = posts.map(|(path, body)| request("POST", &path, &self.token, &body.to_string()));
+        load::run(&self.server.address, connections, requests.collect())
+    }
+
+    fn repeat(&self, connections: usize, path: &str, count: usize, body: impl Fn() -> Value) -> Run {
+        self.post(connections, (0..count).map(|_| (path.to_owned(), body())))
+    }
+
+    fn get(&self, path: &str, tokens: &[String]) -> Run {
+        let requests = (0..50_000).map(|_| request("GET", path, fastrand::choice(tokens).unwrap(), ""));
+        load::run(&self.server.address, CONNECTIONS, requests.collect())
+    }
+
+    /// Gives every user a seat, a member plan and a token, and the tenant a pool. Returns the tokens.
+    fn populate(&self) -> Vec<String> {
+        let roster = |first| {
+            let rows = (first..first + BATCH).map(|line| json!({"line": line, "username": username(line)}));
+            json!({"rows": rows.collect::<Vec<_>>(), "seat": true, "planId": "advanced"})
+        };
+        self.post(1, (0..SEATS).step_by(BATCH).map(|first| ("/api/users/_import".to_owned(), roster(first))));
+        self.repeat(1, "/api/usage/_purchase", 1, || json!({"packSlug": "credits-100k", "cardId": "PO-1"}));
+        let users = || (0..SEATS).map(username);
+        self.post(
+            CONNECTIONS,
+            users().map(|name| (format!("/api/members/{name}/_subscribe"), json!({"plan_id": 2}))),
+        );
+        let created =
+            self.post(CONNECTIONS, users().map(|name| ("/api/tokens".to_owned(), json!({"username": name}))));
+        created.json().map(|reply| reply["token"].as_str().unwrap().to_owned()).collect()
+    }
+
+    fn batches(&self, count: usize) -> f64 {
+        let batch = || json!({"events": std::iter::repeat_with(spend).take(BATCH).collect::<Vec<_>>()});
+        let run = self.repeat(1, "/api/usage/events", count, batch);
+        assert!(run.json().all(|reply| reply["recorded"] == BATCH && reply["unattributed"] == 0));
+        run.rate() * BATCH as f64
+    }
+
+    fn peak_memory(&self) -> String {
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", self.server.pid())).unwrap_or_default();
+        let kib = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB")?.trim().parse().ok());
+        kib.map_or("not known on this system".to_owned(), |kib: u64| format!("{} MiB", kib / 1024))
+    }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// Each round gives our rate and then the peer's, so that a change in the machine's load falls on both.
+fn compare(what: &str, peer: &str, target: f64, round: impl FnMut() -> (f64, f64)) {
+    let rounds: Vec<_> = std::iter::repeat_with(round).take(ROUNDS).collect();
+    let (ours, theirs) = (median(rounds.iter().map(|it| it.0)), median(rounds.iter().map(|it| it.1)));
+    let ratios: Vec<_> = rounds.iter().map(|(ours, theirs)| ours / theirs).collect();
+    let ratio = median(ratios.iter().copied());
+    println!(
+        "{what}: {ours:.0}/s; {peer}: {theirs:.0}/s; {ratio:.2}x (target {target}x; rounds {ratios:.2?})"
+    );
+}
+
+fn main() {
+    // `cargo test --all-targets` runs benchmarks too, without this flag.
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return;
+    }
+    let deck = Deck::new();
+    let bench = Bench { token: deck.user_with_token("root", "superadmin"), server: Server::start(&deck) };
+    let tokens = bench.populate();
+    let plain = Plain::create(&deck.path("plain.db"));
+    println!("{SEATS} seats and members; medians of {ROUNDS} rounds");
+
+    compare("events in batches of 1,000", "rusqlite at 1,000 a commit", 0.5, || {
+        (bench.batches(100), plain.rate(100, BATCH))
+    });
+    let mut tails = Vec::new();
+    compare("reservations from 32 connections", "rusqlite at one a commit", 1.5, || {
+        let run = bench.repeat(CONNECTIONS, "/api/usage/_reserve", 20_000, spend);
+        tails.push(run.p99().as_secs_f64() * 1000.0);
+        (run.rate(), plain.rate(5000, 1))
+    });
+    println!("reservations' p99: {:.1} ms (target 15 ms; rounds {tails:.1?})", median(tails.iter().copied()));
+    compare("me/limits/ from 32 connections", "/healthz", 0.3, || {
+        (bench.get("/api/v1/subscriptions/me/limits/", &tokens).rate(), bench.get("/healthz", &tokens).rate())
+    });
+    println!("the server's peak memory: {} (target 150 MiB)", bench.peak_memory());
+    deck.ok(&["doctor"]);
+}

@@ -1,0 +1,227 @@
+//! Tokens, roles and scopes, and the OpenAPI document that lists what they guard.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use super::{Site, refused, text};
+use crate::support::server::Client;
+
+const ROLES: [&str; 4] = ["subscriber", "tenant_owner", "admin", "superadmin"];
+
+/// Who may take each route: anyone, a role and those above it, or an admin's `meter` token too.
+const ACCESS: &str = "
+    open          GET /healthz
+    open          POST /api/v1/payments/webhook/
+    subscriber    GET /api/openapi.json
+    subscriber    GET /api/clock
+    subscriber    GET /api/public-key
+    subscriber    GET /api/ai-seats/user/{username}
+    subscriber    GET /api/why/{username}
+    subscriber    GET /api/v1/subscriptions/plans/
+    subscriber    GET /api/v1/subscriptions/status/
+    subscriber    GET /api/v1/subscriptions/me/limits/
+    subscriber    POST /api/v1/subscriptions/subscribe/
+    subscriber    POST /api/v1/subscriptions/cancel/
+    tenant_owner  GET /api/usage
+    tenant_owner  GET /api/usage/status
+    tenant_owner  GET PUT /api/usage/subscription
+    tenant_owner  POST /api/usage/subscription/_cancel
+    tenant_owner  POST /api/usage/subscription/_reactivate
+    tenant_owner  POST /api/usage/subscription/_drop-pack
+    tenant_owner  GET /api/usage/subscription/proration-preview
+    tenant_owner  GET /api/usage/credit-packs
+    tenant_owner  POST /api/usage/_purchase
+    tenant_owner  POST /api/usage/_convert-dollars
+    tenant_owner  GET PUT /api/usage/billing-config
+    tenant_owner  POST /api/_ai-refresh-cache
+    tenant_owner  POST /api/quotes
+    tenant_owner  GET /api/charges
+    tenant_owner  GET /api/charges/{id}
+    tenant_owner  POST /api/charges/{id}/_resolve
+    tenant_owner  GET POST /api/cards
+    tenant_owner  DELETE /api/cards/{id}
+    tenant_owner  GET /api/teams/{id}/ai/cards
+    meter         POST /api/usage/events
+    meter         POST /api/usage/_reserve
+    meter         DELETE /api/usage/holds/{id}
+    meter         POST /api/integrations/litellm/usage
+    meter         POST /api/integrations/litellm/beta/litellm_basic_guardrail_api
+    admin         GET POST /api/ai-seats
+    admin         GET PUT DELETE /api/ai-seats/{id}
+    admin         POST /api/ai-seats/_assign
+    admin         POST /api/ai-seats/_unassign
+    admin         POST /api/ai-seats/_transfer
+    admin         POST /api/ai-seats/_bulk-assign
+    admin         POST /api/ai-seats/_bulk-unassign
+    admin         POST /api/ai-seats/{id}/_boost
+    admin         POST /api/ai-seats/{id}/_change-plan
+    admin         DELETE /api/ai-seats/{id}/_cancel-pending
+    admin         POST /api/ai-seat-purchase
+    admin         GET /api/ai-seats/consumption
+    admin         GET /api/ai-entitlements
+    admin         POST /api/ai-entitlements/_refresh
+    admin         GET /api/savings
+    admin         POST /api/savings/_apply
+    admin         GET POST /api/subscriptions
+    admin         GET PUT DELETE /api/subscriptions/{id}
+    admin         POST /api/subscriptions/{id}/_reactivate
+    admin         PUT /api/usage/legacy-dollars
+    admin         GET /api/alerts
+    admin         POST /api/alerts/{id}/_ack
+    admin         POST /api/alerts/{id}/_snooze
+    admin         GET /api/members
+    admin         GET /api/members/{username}
+    admin         POST /api/members/{username}/_subscribe
+    admin         POST /api/members/{username}/_cancel
+    admin         GET POST /api/users
+    admin         PUT DELETE /api/users/{username}
+    admin         POST /api/users/_import
+    admin         GET POST /api/teams
+    admin         PUT DELETE /api/teams/{id}
+    admin         GET PUT /api/catalog
+    admin         PUT /api/clock
+    admin         GET /api/audit
+    admin         GET /api/check
+    admin         GET /metrics
+    superadmin    GET POST /api/tokens
+    superadmin    DELETE /api/tokens/{id}";
+
+/// Each route's least role, method and path.
+fn table() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
+    ACCESS.trim().lines().flat_map(|line| {
+        let mut words = line.split_whitespace();
+        let (least, path) = (words.next().unwrap(), words.next_back().unwrap());
+        words.map(move |method| (least, method, path))
+    })
+}
+
+fn may(role: &str, scope: Option<&str>, (least, method, path): (&str, &str, &str)) -> bool {
+    let rank = |role| ROLES.iter().position(|each| *each == role);
+    let in_scope = match scope {
+        Some("read") => method == "GET" || path == "/api/quotes",
+        Some(_) => least == "meter",
+        None => true,
+    };
+    least == "open" || (in_scope && rank(role) >= rank(if least == "meter" { "admin" } else { least }))
+}
+
+/// Whether a request with no body gets past the token's check, and if not, its status.
+fn barred(client: &Client, user: &str, (least, method, path): (&str, &str, &str)) -> Option<u16> {
+    let subject = if least == "subscriber" { user } else { "nobody" };
+    let reply = client.send(method, &path.replace("{username}", subject).replace("{id}", "none"), "");
+    assert!(reply.status < 500 && !reply.text.contains("lists the routes"), "{method} {path}: {reply:?}");
+    Some(reply.status).filter(|status| matches!(status, 401 | 403))
+}
+
+#[test]
+fn every_route_admits_exactly_its_roles_and_scopes() {
+    let site = Site::new();
+    let document = site.root.get("/api/openapi.json").ok();
+    let served = document["paths"].as_object().unwrap().iter().flat_map(|(path, methods)| {
+        methods.as_object().unwrap().keys().map(move |method| format!("{} {path}", method.to_uppercase()))
+    });
+    let listed: BTreeSet<_> = table().map(|(_, method, path)| format!("{method} {path}")).collect();
+    let served = served.collect();
+    assert_eq!(
+        listed.symmetric_difference(&served).collect::<Vec<_>>(),
+        [""; 0],
+        "not in both ACCESS and the server"
+    );
+
+    for client in [site.server.anonymous(), site.server.client("not-a-token")] {
+        for route in table() {
+            assert_eq!(barred(&client, "root", route), (route.0 != "open").then_some(401), "{route:?}");
+        }
+    }
+    for role in ROLES {
+        // Only an admin can be given a meter token, but one may outlive its user's role.
+        site.add_user(role, "admin");
+        let tokens = [None, Some("read"), Some("meter")].map(|scope| (scope, site.token(role, scope)));
+        site.root.put(&format!("/api/users/{role}"), json!({"role": role})).ok();
+        for (scope, token) in tokens {
+            for route in table() {
+                let expected = (!may(role, scope, route)).then_some(403);
+                assert_eq!(
+                    barred(&site.server.client(&token), role, route),
+                    expected,
+                    "{role} {scope:?} {route:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn some_routes_ask_more_for_what_is_not_the_callers_own() {
+    let site = Site::new();
+    site.seat("alice", "advanced");
+    let (owner, admin) = (site.login("olga", "tenant_owner"), site.login("ada", "admin"));
+    for route in ["/api/ai-seats/user", "/api/why"] {
+        has!(owner.get(&format!("{route}/OLGA")).ok(), {"username": "olga"});
+        refused(owner.get(&format!("{route}/alice")), 403, "admin");
+        refused(owner.get(&format!("{route}/nobody")), 403, "admin");
+        has!(admin.get(&format!("{route}/alice")).ok(), {"username": "alice"});
+    }
+    has!(owner.post("/api/quotes", json!({"packSlug": "credits-50k", "quantity": 2})).ok(), {"total": 1000.00});
+    let seats = json!({"seats": [{"planSlug": "advanced", "quantity": 1}]});
+    refused(owner.post("/api/quotes", seats.clone()), 403, "admin");
+    has!(admin.post("/api/quotes", seats).ok(), {"total": 25.00});
+    refused(admin.put("/api/users/ada", json!({"role": "superadmin"})), 403, "");
+}
+
+#[test]
+fn a_token_is_audited_by_its_user_kept_hashed_and_revoked_at_once() {
+    let site = Site::new();
+    site.add_user("ada", "admin");
+    let created = site.root.post("/api/tokens", json!({"username": "ada"})).ok();
+    let token = text(&created["token"]);
+    let clients = [("Authorization", "Bearer "), ("authorization", "token "), ("x-api-key", "")]
+        .map(|(header, scheme)| site.server.anonymous().with(header, &format!("{scheme}{token}")));
+    for (number, client) in clients.iter().enumerate() {
+        client.post("/api/teams", json!({"name": format!("Team {number}")})).ok();
+    }
+    has!(site.root.get("/api/audit?limit=1").ok(), {"entries": [{"actor": "ada"}]});
+    assert!(!site.holds_text(&token) && site.holds_text("Team 2"));
+
+    site.deck.json(&["tokens", "revoke", &text(&created["id"])]);
+    for client in clients {
+        let reply = client.get("/api/teams");
+        assert!(reply.header("www-authenticate").is_some());
+        refused(reply, 401, "revoked");
+    }
+}
+
+#[test]
+fn a_read_only_server_changes_nothing() {
+    let site = Site::new();
+    let server =
+        crate::support::server::Server::start_with(&site.deck, &["--read-only", "--listen", "127.0.0.1:0"]);
+    let client = server.client(&site.token);
+    refused(client.post("/api/teams", json!({"name": "Ops"})), 403, "read-only");
+    has!(client.get("/api/teams").ok(), {"total": 0});
+}
+
+#[test]
+fn the_openapi_document_is_whole() {
+    fn check_references(value: &Value, document: &Value) {
+        if let Some(target) = value.get("$ref").and_then(Value::as_str) {
+            assert!(document.pointer(&target[1..]).is_some(), "{target} is not defined");
+        }
+        let members = value.as_object().into_iter().flat_map(|members| members.values());
+        members
+            .chain(value.as_array().into_iter().flatten())
+            .for_each(|inner| check_references(inner, document));
+    }
+    let document = Site::new().root.get("/api/openapi.json").ok();
+    check_references(&document, &document);
+    for (_, method, path) in table() {
+        let parameters = document["paths"][path][method.to_lowercase()]["parameters"].as_array().unwrap();
+        let in_path = parameters.iter().filter(|it| it["in"] == "path" && it["required"] == true);
+        assert_eq!(in_path.count(), path.matches('{').count(), "{method} {path}");
+    }
+    has!(document["paths"]["/api/ai-seats/{id}/_boost"]["post"], {
+        "parameters": [{"name": "id", "in": "path"}, {"name": "Idempotency-Key", "in": "header"}],
+        "requestBody": {"content": {"application/json": {"schema": {"required": ["amount"]}}}}
+    });
+}
