@@ -3,17 +3,31 @@
 use std::io::{self, IsTerminal};
 use std::net::{SocketAddr, ToSocketAddrs};
 
+use tokio::runtime::Runtime;
+
 use crate::cli::setup::{self, Setup};
 use crate::cli::{Outcome, exit};
 use crate::domain::{Error, Result};
 use crate::server;
+use crate::service::Service;
 
-pub fn dashboard(_setup: Setup) -> Outcome {
+pub fn expect_terminal() -> Result<()> {
     if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
         return Err(Error::invalid(
             "the dashboard needs a terminal; in a script use a command such as `seatdeck seats list` (`seatdeck --help` lists them)",
         ));
     }
+    Ok(())
+}
+
+pub fn dashboard(setup: Setup) -> Outcome {
+    expect_terminal()?;
+    let runtime = setup::runtime()?;
+    let service = setup::open(setup.options()?, runtime.handle())?;
+    show(setup, service, runtime, false)
+}
+
+pub fn show(_setup: Setup, _service: Service, _runtime: Runtime, _is_demo: bool) -> Outcome {
     Err(Error::invalid("the dashboard is not available yet"))
 }
 

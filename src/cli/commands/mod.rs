@@ -9,7 +9,7 @@ pub mod check;
 mod clock;
 mod credits;
 mod database;
-mod launch;
+pub(super) mod launch;
 mod manual;
 mod members;
 mod replenish;
@@ -31,7 +31,7 @@ use super::Outcome;
 use super::args::Cli;
 use super::session::Session;
 use super::setup::Setup;
-use crate::domain::{Error, Username};
+use crate::domain::Username;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -120,7 +120,7 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
     let open = || Session::open(flags.clone(), setup()?.options()?);
     let Some(command) = command else { return launch::dashboard(setup()?) };
     match command {
-        Command::Demo { seats: _ } => Err(Error::invalid("the demo is not available yet")),
+        Command::Demo { seats } => super::demo::run(setup()?, seats),
         Command::Init(init) => init.run(setup()?),
         Command::Seats(command) => command.run(&open()?),
         Command::Users(command) => command.run(&open()?),
