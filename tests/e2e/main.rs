@@ -6,4 +6,5 @@
 #[path = "../fakes/gateways.rs"]
 mod gateways;
 mod serve;
+mod commands;
 mod support;
