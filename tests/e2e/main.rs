@@ -2,9 +2,9 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
 
+mod commands;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../fakes/gateways.rs"]
 mod gateways;
 mod serve;
-mod commands;
 mod support;

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::net::{SocketAddr, ToSocketAddrs};
+use std::sync::Arc;
 
 use tokio::runtime::Runtime;
 
@@ -10,14 +11,17 @@ use crate::cli::{Outcome, exit};
 use crate::domain::{Error, Result};
 use crate::server;
 use crate::service::Service;
+use crate::tui::{self, Launch};
 
+/// Asked before anything is opened, so that a script's slip leaves no database behind.
 pub fn expect_terminal() -> Result<()> {
-    if !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
-        return Err(Error::invalid(
-            "the dashboard needs a terminal; in a script use a command such as `seatdeck seats list` (`seatdeck --help` lists them)",
-        ));
+    if io::stdin().is_terminal() && io::stdout().is_terminal() {
+        return Ok(());
     }
-    Ok(())
+    Err(Error::invalid(
+        "the dashboard needs a terminal; in a script use a command such as `seatdeck seats list` \
+         (`seatdeck --help` lists them)",
+    ))
 }
 
 pub fn dashboard(setup: Setup) -> Outcome {
@@ -27,8 +31,22 @@ pub fn dashboard(setup: Setup) -> Outcome {
     show(setup, service, runtime, false)
 }
 
-pub fn show(_setup: Setup, _service: Service, _runtime: Runtime, _is_demo: bool) -> Outcome {
-    Err(Error::invalid("the dashboard is not available yet"))
+/// Quitting waits for nothing that is still running, such as a server that never answers.
+pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> Outcome {
+    let handle = runtime.handle().clone();
+    let launch = Launch {
+        service,
+        settings: setup.config.dashboard(),
+        ascii: setup.flags.ascii,
+        is_demo,
+        // The demo never leads to real data.
+        profiles: setup.config.profiles.keys().filter(|_| !is_demo).cloned().collect(),
+        open: Arc::new(move |profile| setup::open(setup.options_for(profile)?, &handle)),
+    };
+    color_eyre::install().map_err(|error| Error::invalid(error.to_string()))?;
+    let outcome = tui::run(launch, runtime.handle());
+    runtime.shutdown_background();
+    outcome
 }
 
 pub fn address(text: &str) -> Result<SocketAddr> {
