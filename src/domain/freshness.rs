@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Time;
+use super::alert::{Condition, Severity};
 use super::text::word_enum;
 use super::time::span;
 
@@ -34,7 +35,7 @@ pub struct Freshness {
     pub synced_at: Option<Time>,
     /// When the data counts as stale if no refresh has succeeded by then.
     pub fresh_until: Option<Time>,
-    /// Set while the latest refresh is one that failed.
+    /// Set while refreshes are failing: when the first of them did.
     pub failed_at: Option<Time>,
     pub code: Option<SyncFailure>,
     pub cause: Option<String>,
@@ -42,7 +43,25 @@ pub struct Freshness {
     pub gaps: Vec<(Area, String)>,
 }
 
+/// The subject of the `sync_failed` alert.
+pub const SYNC: &str = "sync";
+
 impl Freshness {
+    /// After a refresh that brought everything, and can be trusted for `seconds`.
+    pub fn synced(now: Time, seconds: i64, gaps: Vec<(Area, String)>) -> Self {
+        Self { synced_at: Some(now), fresh_until: Some(now + seconds), gaps, ..Self::default() }
+    }
+
+    /// After a refresh that failed. The data keeps its age.
+    pub fn failed(self, code: SyncFailure, cause: String, now: Time) -> Self {
+        Self { failed_at: self.failed_at.or(Some(now)), code: Some(code), cause: Some(cause), ..self }
+    }
+
+    pub fn condition(&self) -> Option<Condition> {
+        let message = format!("The data is stale, as refreshing it failed: {}", self.cause.as_ref()?);
+        Some(Condition::new(Severity::Warning, message))
+    }
+
     /// The data's age and why it is stale, or `None` while it is fresh.
     pub fn staleness(&self, now: Time) -> Option<String> {
         if self.failed_at.is_none() && self.fresh_until.is_some_and(|until| now < until) {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::time::{DAY, WEEK};
 use super::{Day, Error, Period, Quantity, Result, Time, Usd, UserKey};
 
-const BOOST_LIFE: i64 = 30 * DAY;
+pub const BOOST_LIFE: i64 = 30 * DAY;
 /// How many days of daily spend a meter remembers.
 pub const RECENT_DAYS: usize = 30;
 
@@ -146,6 +146,16 @@ impl Meter {
             minutes: Quantity::ZERO,
             data_mb: Quantity::ZERO,
         }
+    }
+
+    /// A meter for counters that another server keeps, of whose past nothing is known.
+    pub fn watching(user: UserKey, now: Time) -> Self {
+        Self { counted_from: now, ..Self::new(user) }
+    }
+
+    /// When the watching began. Nobody can be called idle for the time before it.
+    pub fn watched_since(&self) -> Option<Time> {
+        Some(self.counted_from).filter(|&since| self.tenure == 0 && since != Time::default())
     }
 
     /// Fresh counters, as on an assignment or a plan change. Boosts stay.

@@ -3,7 +3,7 @@
 use crate::domain::Result;
 use crate::domain::seat::Seat;
 use crate::domain::subscription::Subscription;
-use crate::store::Txn;
+use crate::store::{Mirror, Txn};
 use crate::wire::billing::{SeatSubscription, SubscriptionSeat};
 use crate::wire::credits::CreditTerm;
 use crate::wire::seats::SeatInfo;
@@ -20,5 +20,9 @@ pub fn subscription(txn: &Txn<'_>, subscription: &Subscription) -> Result<SeatSu
 }
 
 pub fn term(txn: &Txn<'_>, term: &Subscription) -> Result<CreditTerm> {
-    Ok(CreditTerm::new(term, &txn.credit_account()?, txn.now))
+    let term = CreditTerm::new(term, &txn.credit_account()?, txn.now);
+    Ok(CreditTerm {
+        credits_included: txn.document::<Mirror>()?.credits_included.or(term.credits_included),
+        ..term
+    })
 }

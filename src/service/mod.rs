@@ -74,7 +74,7 @@ impl Service {
             // Read-only mode guards the server, and the cache must still follow it.
             Some((_, profile)) => {
                 let kind = Kind::Cache(profile.url.trim().trim_end_matches('/').to_owned());
-                let store = Store::open(&path, &kind, Access::ReadWrite, || Ok(Seed::default()))?;
+                let store = Store::open(&path, &kind, Access::ReadWrite, || Ok(profile.seed()))?;
                 (store.clone(), remote::connect(profile, store)?)
             }
             None => {

@@ -1,8 +1,37 @@
 //! "What changed since N?", for the dashboard and for remote caches.
 
+use std::sync::LazyLock;
+
 use super::record::Record;
 use super::{Document, Txn};
+use crate::domain::alert::Alert;
+use crate::domain::billing::{Card, Charge};
+use crate::domain::credits::CreditAccount;
+use crate::domain::directory::{AuditEntry, Team, User};
+use crate::domain::meter::Meter;
+use crate::domain::seat::Seat;
+use crate::domain::subscription::Subscription;
+use crate::domain::usage::DailyTotal;
 use crate::domain::{Result, SeatId, UserKey};
+use crate::wire::feed::{Deletion, Row};
+
+/// How many of the newest audit entries the feed carries and a cache keeps.
+pub(super) const RECENT_AUDIT: i64 = 10_000;
+
+/// The tables that the feed carries, each with its key.
+pub(super) const FED: [(&str, &str); 9] = [
+    (Team::TABLE, Team::KEY),
+    (User::TABLE, User::KEY),
+    (Subscription::TABLE, Subscription::KEY),
+    (Seat::TABLE, Seat::KEY),
+    (Meter::TABLE, Meter::KEY),
+    (DailyTotal::TABLE, DailyTotal::KEY),
+    (Card::TABLE, Card::KEY),
+    (Charge::TABLE, Charge::KEY),
+    (Alert::TABLE, Alert::KEY),
+];
+
+static THIS_PROCESS: LazyLock<i64> = LazyLock::new(|| fastrand::i64(0..));
 
 /// The people and seats that a change touched.
 #[derive(Debug, Default)]
@@ -38,5 +67,53 @@ impl Txn<'_> {
             users: self.rows(users, &[&since], |cells| cells.take())?,
             seats: self.rows(seats, &[&since], |cells| cells.take())?,
         })
+    }
+
+    pub(super) fn enter_epoch(&self, after_seq: i64) -> Result<()> {
+        let sql = "INSERT OR IGNORE INTO epochs SELECT ?, ? FROM state WHERE kind = 'record'";
+        self.execute(sql, &[&*THIS_PROCESS, &after_seq]).map(drop)
+    }
+
+    /// Names this database's history up to `seq`. Another database, or this one restored and
+    /// changed afresh, gives another name.
+    pub fn epoch_at(&self, seq: i64) -> Result<String> {
+        let sql = "SELECT id FROM epochs WHERE after_seq < ? ORDER BY after_seq DESC LIMIT 1";
+        Ok(format!("{}-{:x}", self.identity()?, self.scalar::<i64>(sql, &[&seq])?))
+    }
+
+    /// Where a page that starts after `since` must end to hold at most `size` records of each kind.
+    pub fn page_end(&self, since: i64, size: i64) -> Result<i64> {
+        let mut tables = FED.iter().map(|&(table, _)| table).chain(["tombstones"]);
+        tables.try_fold(self.seq(), |end, table| {
+            let sql =
+                format!("SELECT seq FROM {table} WHERE seq > ? AND seq < ? ORDER BY seq LIMIT 1 OFFSET ?");
+            Ok(self.scalar::<Option<i64>>(&sql, &[&since, &end, &(size - 1)])?.unwrap_or(end))
+        })
+    }
+
+    /// The records whose last change came after `since` and not after `upto`.
+    pub fn changed_rows<R: Record>(&self, since: i64, upto: i64) -> Result<Vec<Row<R>>> {
+        let sql = format!("SELECT rowid, {} FROM {} WHERE seq > ? AND seq <= ?", R::COLUMNS, R::TABLE);
+        self.rows(&sql, &[&since, &upto], |cells| Ok(Row { place: cells.take()?, record: R::read(cells)? }))
+    }
+
+    pub fn deletions(&self, since: i64, upto: i64) -> Result<Vec<Deletion>> {
+        let sql = "SELECT source, id FROM tombstones WHERE seq > ? AND seq <= ?";
+        self.rows(sql, &[&since, &upto], |cells| Ok(Deletion { kind: cells.take()?, id: cells.take()? }))
+    }
+
+    pub fn recent_audit(&self, since: i64, upto: i64) -> Result<Vec<AuditEntry>> {
+        let clauses = "WHERE id <= ?2 AND id > ifnull(
+                           (SELECT id FROM audit WHERE id > ?1 ORDER BY id DESC LIMIT 1 OFFSET ?3), ?1)";
+        self.select(clauses, &[&since, &upto, &RECENT_AUDIT])
+    }
+
+    pub fn changed_credit_account(&self, since: i64) -> Result<Option<CreditAccount>> {
+        let has_changed: bool = self.scalar("SELECT 1 FROM credit_account WHERE seq > ?", &[&since])?;
+        has_changed.then(|| self.credit_account()).transpose()
+    }
+
+    pub fn changed_document<D: Document>(&self, since: i64) -> Result<Option<D>> {
+        self.document_changed::<D>(since)?.then(|| self.document()).transpose()
     }
 }

@@ -3,6 +3,7 @@
 mod alerts;
 mod billing;
 mod board;
+mod cache;
 mod column;
 mod directory;
 mod feed;
@@ -20,6 +21,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use alerts::AlertCount;
+pub use cache::{Cursor, Mirror, ServerKind};
 pub use open::{Kind, SCHEMA_VERSION, Seed, random_hex};
 pub use record::Receipt;
 pub use seats::{Person, PlanCount};

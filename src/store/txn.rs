@@ -67,6 +67,7 @@ impl Session {
         let result = work(&txn)?;
         if txn.seq.get() != seq {
             txn.execute("UPDATE state SET seq = ?", &[&txn.seq.get()])?;
+            txn.enter_epoch(seq)?;
         }
         Ok(result)
     }
@@ -107,7 +108,20 @@ impl Txn<'_> {
     /// The same transaction, seeing a catalog that it has just stored.
     pub fn with_catalog<T>(&self, catalog: Catalog, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         self.put_document(&catalog)?;
-        let inner = Txn { catalog: Arc::new(catalog), seq: self.seq.clone(), ..*self };
+        self.nested(Txn { catalog: Arc::new(catalog), seq: self.seq.clone(), ..*self }, work)
+    }
+
+    /// The same transaction, on a clock that it has just stored.
+    pub fn with_clock<T>(&self, clock: Option<Time>, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
+        self.set_clock(clock)?;
+        let (now, is_sandbox) = (clock.unwrap_or_else(wall_clock), clock.is_some());
+        self.nested(
+            Txn { now, is_sandbox, catalog: self.catalog.clone(), seq: self.seq.clone(), ..*self },
+            work,
+        )
+    }
+
+    fn nested<T>(&self, inner: Txn<'_>, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         let result = work(&inner);
         self.seq.set(inner.seq.get());
         result
@@ -130,9 +144,13 @@ impl Txn<'_> {
     pub fn delete<R: Record>(&self, key: &R::Key) -> Result<()> {
         let deleted = self.execute(&format!("DELETE FROM {} WHERE {} = ?", R::TABLE, R::KEY), &[key])?;
         if R::TRACKED && deleted > 0 {
-            self.execute("INSERT INTO tombstones VALUES (?, ?, ?)", &[&self.next_seq(), &R::TABLE, key])?;
+            self.bury(R::TABLE, key)?;
         }
         Ok(())
+    }
+
+    pub(super) fn bury(&self, table: &str, key: &dyn Bind) -> Result<()> {
+        self.execute("INSERT INTO tombstones VALUES (?, ?, ?)", &[&self.next_seq(), &table, key]).map(drop)
     }
 
     /// Every record of a kind, oldest first.
@@ -172,7 +190,7 @@ impl Txn<'_> {
         self.scalar("SELECT value FROM counters WHERE name = ?", &[&name])
     }
 
-    fn prepare(&self, sql: &str, values: Values<'_>) -> Result<CachedStatement<'_>> {
+    pub(super) fn prepare(&self, sql: &str, values: Values<'_>) -> Result<CachedStatement<'_>> {
         let mut statement = self.connection.prepare_cached(sql)?;
         for (index, value) in values.iter().enumerate() {
             value.bind(&mut statement, index + 1)?;

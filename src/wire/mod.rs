@@ -7,6 +7,7 @@ pub mod alerts;
 pub mod billing;
 pub mod credits;
 pub mod directory;
+pub mod feed;
 pub mod members;
 mod operations;
 pub mod reports;

@@ -258,13 +258,14 @@ pub struct SeatsPurchased {
     pub plan_id: PlanId,
     pub plan_name: String,
     pub quantity: u32,
-    pub price_per_seat: Money,
+    /// This and the other amounts are null only if a remote server leaves them out.
+    pub price_per_seat: Option<Money>,
     /// For a whole period.
-    pub subtotal: Money,
+    pub subtotal: Option<Money>,
     /// For the days of the period that have gone.
-    pub proration_credit: Money,
-    pub tax_estimate: Money,
-    pub total: Money,
+    pub proration_credit: Option<Money>,
+    pub tax_estimate: Option<Money>,
+    pub total: Option<Money>,
     pub billing_date: Option<Time>,
     pub subscription_id: Option<SubscriptionId>,
     pub charge: Option<ChargeInfo>,

@@ -25,6 +25,23 @@ pub struct PlanRef {
     pub purchasable: Option<bool>,
 }
 
+impl PlanRef {
+    /// A plan of which only the id is known so far.
+    pub fn bare(id: PlanId) -> Self {
+        Self {
+            id,
+            name: String::new(),
+            slug: None,
+            icon: None,
+            tier: None,
+            tiers: Vec::new(),
+            weekly_budget: None,
+            session_budget: None,
+            purchasable: None,
+        }
+    }
+}
+
 impl From<&Plan> for PlanRef {
     fn from(plan: &Plan) -> Self {
         Self {

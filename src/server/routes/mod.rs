@@ -48,10 +48,12 @@ pub fn all() -> Vec<Endpoint> {
 #[derive(Serialize, ToSchema)]
 struct Alive {
     status: &'static str,
+    /// Tells this server from Informer, whatever a token may see.
+    service: &'static str,
 }
 
 async fn alive(_: Call) -> Outcome {
-    json::encode(&Alive { status: "ok" })
+    json::encode(&Alive { status: "ok", service: "seatdeck" })
 }
 
 async fn describe(call: Call, _: Identity) -> Outcome {

@@ -112,6 +112,8 @@ pub fn endpoints() -> Vec<Endpoint> {
             |view, _, Paging { start, limit }| view.teams(start.unwrap_or(0), most(limit, PAGE)?)),
         Endpoint::read("/api/catalog", Admin, "Get the catalog",
             |view, _, Nothing {}| Ok(view.catalog().as_ref().clone())),
+        Endpoint::read("/api/changes", Admin, "List what changed since a point, for remote caches",
+            |view, _, query| view.changes(&query)),
         Endpoint::read("/api/clock", Own, "Get the time, and whether it is a sandbox's",
             |view, _, Nothing {}| Ok(view.clock())),
     ]

@@ -3,6 +3,7 @@
 use super::View;
 use crate::domain::Result;
 use crate::domain::outbox::ChannelState;
+use crate::store::Mirror;
 use crate::wire::alerts::{AlertInfo, Alerts, ChannelInfo};
 
 impl View<'_> {
@@ -27,6 +28,7 @@ impl View<'_> {
                 error,
             })
         };
-        self.txn.all()?.into_iter().map(info).collect()
+        let on_server = self.txn.document::<Mirror>()?.channels.into_iter().map(Ok);
+        self.txn.all()?.into_iter().map(info).chain(on_server).collect()
     }
 }

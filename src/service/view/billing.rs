@@ -6,6 +6,7 @@ use crate::domain::freshness::Area;
 use crate::domain::meter::RECENT_DAYS;
 use crate::domain::{ChargeId, Result, SubscriptionId};
 use crate::license::{embedded, present};
+use crate::store::Mirror;
 use crate::wire::billing::{Cards, ChargeInfo, Charges, PublicKey, SeatSubscription, Subscriptions};
 use crate::wire::credits::{Balance, CreditPacks, CreditStatus, CreditTerm, DaySpend};
 
@@ -24,7 +25,7 @@ impl View<'_> {
     }
 
     pub fn public_key(&self) -> Result<PublicKey> {
-        embedded::public_key(self.txn)
+        self.txn.document::<Mirror>()?.servers_key.map_or_else(|| embedded::public_key(self.txn), Ok)
     }
 
     pub fn credit_term(&self) -> Result<CreditTerm> {
@@ -52,7 +53,7 @@ impl View<'_> {
             balance: Balance::new(&account, txn.now),
             burn_rate: forecast.map(|forecast| forecast.per_day),
             runs_out_at: forecast.and_then(|forecast| forecast.runs_out_at),
-            subscription: txn.credit_term()?.map(|term| CreditTerm::new(&term, &account, txn.now)),
+            subscription: txn.credit_term()?.map(|term| present::term(txn, &term)).transpose()?,
             config,
             refills_this_month: txn.top_ups()?.this_month,
             days: self.daily_spend()?,

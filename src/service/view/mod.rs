@@ -2,6 +2,7 @@
 
 mod alerts;
 mod billing;
+mod changes;
 mod check;
 mod directory;
 mod members;

@@ -5,6 +5,7 @@ use crate::domain::catalog::Plan;
 use crate::domain::freshness::Area;
 use crate::domain::usage::DailyTotal;
 use crate::domain::{Day, PlanId, Result, Usd};
+use crate::store::Mirror;
 use crate::wire::reports::{Consumed, Consumption, Entitlements, PlanConsumption, PlanEntitlement};
 use crate::wire::seating::SeatCounts;
 
@@ -20,6 +21,9 @@ impl View<'_> {
     pub fn consumption(&self) -> Result<Consumption> {
         self.expect(Area::Seats)?;
         let txn = self.txn;
+        if let Some(reported) = txn.document::<Mirror>()?.consumption {
+            return Ok(reported);
+        }
         let (week, month) = (txn.today() + -6, txn.today().first_of_month());
         let days = txn.daily_totals(week.min(month), txn.today())?;
         let counts = txn.plan_counts(Some(txn.zone().midnight(week)))?;
@@ -52,13 +56,11 @@ impl View<'_> {
 
     pub fn entitlements(&self) -> Result<Entitlements> {
         let Consumption { plans, totals, .. } = self.consumption()?;
-        let plans =
-            self.txn.catalog.plans.iter().zip(plans).map(|(plan, PlanConsumption { consumed, .. })| {
-                PlanEntitlement {
-                    plan: plan.into(),
-                    seats: SeatCounts::new(consumed.total_seats, consumed.assigned_seats),
-                }
-            });
+        let plans = self.txn.catalog.plans.iter().map(|plan| {
+            let consumed = plans.iter().find(|it| it.plan_id == plan.id).map(|it| &it.consumed);
+            let seats = consumed.map(|it| SeatCounts::new(it.total_seats, it.assigned_seats));
+            PlanEntitlement { plan: plan.into(), seats: seats.unwrap_or_default() }
+        });
         Ok(Entitlements {
             plans: plans.collect(),
             total_seats: totals.total_seats,

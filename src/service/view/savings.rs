@@ -24,7 +24,7 @@ impl View<'_> {
             let seat_use = SeatUse {
                 plan: txn.plan_of(&seat)?,
                 interval: seat.subscription_id.as_ref().and_then(|id| *intervals.get(id)?),
-                assigned_at: seat.assigned_at,
+                assigned_at: seat.assigned_at.max(meter.as_ref().and_then(Meter::watched_since)),
                 last_used: meter.as_ref().and_then(|meter| meter.last_used),
                 habits: meter.map(|meter| Habits::new(&meter.recent, txn.today())).unwrap_or_default(),
                 is_leaving: seat.is_leaving() || seat.finding == Some(Finding::UsageUnknown),

@@ -5,9 +5,8 @@ use crate::domain::directory::User;
 use crate::domain::freshness::Area;
 use crate::domain::seat::{Holding, Seat};
 use crate::domain::{Error, Result, SeatId, Username};
-use crate::license::embedded;
-use crate::license::present;
-use crate::store::Person;
+use crate::license::{embedded, present, remote};
+use crate::store::{Mirror, Person, ServerKind};
 use crate::wire::roster::{ImportRoster, RosterReport};
 use crate::wire::seats::{SeatDetail, SeatInfo, SeatListing, SeatQuery, SeatedUser, UserBudget};
 
@@ -95,6 +94,9 @@ impl View<'_> {
 
     /// What importing these rows would do.
     pub fn preview_roster(&self, import: &ImportRoster) -> Result<RosterReport> {
-        embedded::preview_roster(self.txn, import)
+        match self.txn.document::<Mirror>()?.kind {
+            Some(ServerKind::Informer) => remote::preview_roster(self.txn, import),
+            _ => embedded::preview_roster(self.txn, import),
+        }
     }
 }

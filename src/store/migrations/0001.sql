@@ -11,6 +11,11 @@ CREATE TABLE state (
     held_credits INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 
+-- Each process that has changed a record, and where in the sequence it began. A restored backup goes
+-- on under new ones, which tells a remote cache that the changes it copied are no longer these.
+CREATE TABLE epochs (id INTEGER PRIMARY KEY, after_seq INTEGER NOT NULL) STRICT;
+CREATE INDEX epochs_by_seq ON epochs (after_seq);
+
 CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) STRICT, WITHOUT ROWID;
 
 CREATE TABLE documents (name TEXT PRIMARY KEY, seq INTEGER NOT NULL, body TEXT NOT NULL) STRICT;

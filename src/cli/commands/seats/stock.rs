@@ -32,7 +32,8 @@ pub fn purchase(session: &Session, order: PurchaseSeats, spend: Spend) -> Outcom
         let reply = session.run(PurchaseSeats { expected_total, ..order })?;
         session.show(&reply, |page| {
             let seats = count(reply.quantity, "seat");
-            page.line(format_args!("Bought {seats} on {} for {}.", reply.plan_name, reply.total.dollars()));
+            let price = reply.total.map(|total| format!(" for {}", total.dollars())).unwrap_or_default();
+            page.line(format_args!("Bought {seats} on {}{price}.", reply.plan_name));
             draw_receipt(page, reply.charge.as_ref());
         })
     })

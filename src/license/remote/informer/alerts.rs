@@ -1,0 +1,33 @@
+//! Informer keeps no alerts, so those about the tenant are raised from what the cache holds.
+
+use crate::domain::alert::{AlertKind, Condition, Severity};
+use crate::domain::subscription::{Status, Subscription};
+use crate::domain::{Result, SubscriptionId};
+use crate::license::alerting;
+use crate::store::Txn;
+
+pub fn tenant_alerts(txn: &Txn<'_>) -> Result<()> {
+    txn.resolve_lapsed_alerts()?;
+    alerting::review_pool(txn)?;
+    txn.all::<Subscription>()?.iter().try_for_each(|it| {
+        let failed = (it.status == Status::PastDue).then(|| {
+            Condition::new(Severity::Critical, format!("Subscription {} is past due; change its card", it.id))
+        });
+        set(txn, &it.id, failed, it.ending_condition(txn.zone(), txn.now))
+    })
+}
+
+/// The server no longer lists it.
+pub fn forget_subscription(txn: &Txn<'_>, id: &SubscriptionId) -> Result<()> {
+    set(txn, id, None, None)
+}
+
+fn set(
+    txn: &Txn<'_>,
+    id: &SubscriptionId,
+    failed: Option<Condition>,
+    ending: Option<Condition>,
+) -> Result<()> {
+    txn.set_alerts(AlertKind::PaymentFailed, id.as_str(), failed.as_slice())?;
+    txn.set_alerts(AlertKind::SubscriptionEnding, id.as_str(), ending.as_slice())
+}

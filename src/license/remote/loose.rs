@@ -1,0 +1,55 @@
+//! Reads another vendor's JSON a field at a time. What is missing, null or unreadable is `None`.
+
+use std::borrow::Cow;
+use std::str::FromStr;
+
+use serde_json::Value;
+
+use crate::domain::{Money, Time, Usd, text};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Loose<'a>(pub &'a Value);
+
+impl<'a> Loose<'a> {
+    pub fn at(self, field: &str) -> Self {
+        Self(&self.0[field])
+    }
+
+    pub fn has(self, field: &str) -> bool {
+        self.0.get(field).is_some()
+    }
+
+    pub fn each(self, field: &str) -> impl Iterator<Item = Self> + use<'a> {
+        self.0[field].as_array().into_iter().flatten().map(Self)
+    }
+
+    fn word(self) -> Option<Cow<'a, str>> {
+        match self.0 {
+            Value::String(word) => Some(text::printable(word)),
+            Value::Number(number) => Some(number.as_str().into()),
+            Value::Bool(flag) => Some(flag.to_string().into()),
+            _ => None,
+        }
+    }
+
+    pub fn parse<T: FromStr>(self) -> Option<T> {
+        self.word()?.parse().ok()
+    }
+
+    pub fn get<T: FromStr>(self, field: &str) -> Option<T> {
+        self.at(field).parse()
+    }
+
+    pub fn text(self, field: &str) -> Option<String> {
+        self.get::<String>(field).filter(|text| !text.trim().is_empty())
+    }
+
+    /// To the cent, as a server that counts in floats may send `287.70000000000005`.
+    pub fn money(self, field: &str) -> Option<Money> {
+        self.get(field).or_else(|| self.get::<Usd>(field).map(|dollars| Money::rounded(dollars.decimal())))
+    }
+
+    pub fn unix_time(self, field: &str) -> Option<Time> {
+        self.get(field).map(Time::from_unix)
+    }
+}

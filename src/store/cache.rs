@@ -1,0 +1,148 @@
+//! Keeping a cache: copying a server's records into it, and noting how far it has come.
+
+use serde::{Deserialize, Serialize};
+
+use super::column::Bind;
+use super::feed::{FED, RECENT_AUDIT};
+use super::record::Record;
+use super::txn::Values;
+use super::{Document, Txn};
+use crate::domain::alert::Alert;
+use crate::domain::credits::{BillingConfig, CreditAccount};
+use crate::domain::{Credits, Result, Time, UserKey};
+use crate::wire::alerts::ChannelInfo;
+use crate::wire::billing::PublicKey;
+use crate::wire::feed::{Changes, Row};
+use crate::wire::reports::Consumption;
+
+/// A server's alerts are numbered this far apart, so that the cache's own fit in between.
+const ALERT_SPACING: i64 = 1 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ServerKind {
+    Seatdeck,
+    /// `seatdeck serve`, to a token that may not read its feed.
+    SeatdeckWithoutFeed,
+    Informer,
+}
+
+/// A place in a server's feed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cursor {
+    pub seq: i64,
+    pub epoch: String,
+}
+
+/// What a cache knows of its server besides the records. A record's is empty.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Mirror {
+    pub kind: Option<ServerKind>,
+    pub cursor: Option<Cursor>,
+    /// When the refresh applied last began, in Unix microseconds.
+    pub began_micros: i64,
+    /// The key that the seats were checked against.
+    pub public_key: Option<String>,
+    /// The key that the server says is its own.
+    pub servers_key: Option<PublicKey>,
+    pub channels: Vec<ChannelInfo>,
+    /// Informer's own figures, which go back further than the cache has watched.
+    pub consumption: Option<Consumption>,
+    pub credits_included: Option<Credits>,
+    /// When users, teams and cards were last read.
+    pub directory_at: Option<Time>,
+    /// How many seats have had their turn to be asked for their boost.
+    pub boost_turn: usize,
+}
+
+impl Document for Mirror {
+    const NAME: &str = "mirror";
+}
+
+impl Txn<'_> {
+    /// Forgets all that came from the server.
+    pub fn empty_cache(&self) -> Result<()> {
+        for (table, key) in FED {
+            let filter = if table == Alert::TABLE { "kind != 'sync_failed'" } else { "true" };
+            self.erase(table, key, filter, &[])?;
+        }
+        self.execute("DELETE FROM audit", &[])?;
+        self.execute("UPDATE channels SET queued_to = min(queued_to, ?)", &[&self.last_alert_number()?])?;
+        self.put_credit_account(&CreditAccount::default())?;
+        self.put_document(&BillingConfig::default())
+    }
+
+    /// Applies one page of the feed, all but its catalog, clock and channels.
+    pub fn copy_page(&self, page: &mut Changes) -> Result<()> {
+        for deletion in &page.deleted {
+            if let Some((table, key)) = FED.into_iter().find(|&(table, _)| table == deletion.kind) {
+                self.erase(table, key, &format!("{key} = ?"), &[&deletion.id])?;
+            }
+        }
+        page.alerts.iter_mut().for_each(|row| row.place = row.place.saturating_mul(ALERT_SPACING));
+        self.copy(&page.teams)?;
+        self.copy(&page.users)?;
+        self.copy(&page.subscriptions)?;
+        self.copy(&page.seats)?;
+        self.copy(&page.meters)?;
+        self.copy(&page.daily_totals)?;
+        self.copy(&page.cards)?;
+        self.copy(&page.charges)?;
+        self.copy(&page.alerts)?;
+        page.audit.iter().try_for_each(|entry| self.put(entry))?;
+        if !page.audit.is_empty() {
+            let sql =
+                "DELETE FROM audit WHERE id <= (SELECT id FROM audit ORDER BY id DESC LIMIT 1 OFFSET ?)";
+            self.execute(sql, &[&RECENT_AUDIT])?;
+        }
+        page.credit_account.iter().try_for_each(|account| self.put_credit_account(account))?;
+        page.billing_config.iter().try_for_each(|config| self.put_document(config))
+    }
+
+    /// A row that stands in the way of a unique index is out of date, and its own change follows.
+    fn copy<R: Record>(&self, rows: &[Row<R>]) -> Result<()> {
+        let columns = R::COLUMNS.replace(&format!("{}.", R::TABLE), "");
+        let marks = "?, ".repeat(R::WIDTH);
+        let sql = format!("REPLACE INTO {} ({columns}, rowid, seq) VALUES ({marks}?, ?)", R::TABLE);
+        for Row { place, record } in rows {
+            let mut statement = record.with_values(|values| self.prepare(&sql, values))?;
+            place.bind(&mut statement, R::WIDTH + 1)?;
+            self.next_seq().bind(&mut statement, R::WIDTH + 2)?;
+            statement.raw_execute()?;
+        }
+        Ok(())
+    }
+
+    fn erase(&self, table: &str, key: &str, filter: &str, values: Values<'_>) -> Result<()> {
+        let sql = format!("DELETE FROM {table} WHERE {filter} RETURNING {key}");
+        for id in self.rows::<String>(&sql, values, |cells| cells.take())? {
+            self.bury(table, &id)?;
+        }
+        Ok(())
+    }
+
+    /// Stores a record unless it is already just so, which would wake every reader for nothing.
+    pub fn put_changed<R: Record + PartialEq>(&self, key: &R::Key, record: &R) -> Result<()> {
+        if self.get::<R>(key)?.as_ref() == Some(record) { Ok(()) } else { self.put(record) }
+    }
+
+    /// Deletes the records of a kind whose keys `is_gone` picks.
+    pub fn prune<R: Record>(&self, is_gone: impl Fn(&str) -> bool) -> Result<()> {
+        let sql = format!("SELECT {} FROM {}", R::KEY, R::TABLE);
+        let keys = self.rows::<String>(&sql, &[], |cells| cells.take())?;
+        let filter = format!("{} = ?", R::KEY);
+        keys.iter()
+            .filter(|key| is_gone(key))
+            .try_for_each(|key| self.erase(R::TABLE, R::KEY, &filter, &[key]))
+    }
+
+    /// The holders who have a boost, whether or not it has expired.
+    pub fn boosted_users(&self) -> Result<Vec<UserKey>> {
+        self.rows("SELECT user FROM meters WHERE boosts != '[]'", &[], |cells| cells.take())
+    }
+
+    pub fn clear_ranks(&self) -> Result<()> {
+        self.execute("DELETE FROM pressure", &[]).map(drop)
+    }
+}
