@@ -19,6 +19,8 @@ word_enum! {
         UsageUnknown = "usage_unknown",
         /// The signature is good, so `exp` can be trusted and held against the clock.
         Verified = "verified",
+        /// A verified seat whose `exp` has passed. It is worked out when read, and never stored.
+        ExpiredSignature = "expired_signature",
     }
 }
 
@@ -93,13 +95,14 @@ impl Seat {
         self.dropping || self.ends_at.is_some() || self.pending_plan_id.is_some()
     }
 
+    pub fn finding_at(&self, now: Time) -> Option<Finding> {
+        let has_expired = self.finding == Some(Finding::Verified) && self.exp.is_some_and(|exp| exp <= now);
+        if has_expired { Some(Finding::ExpiredSignature) } else { self.finding }
+    }
+
     /// Whether its signature was checked and found bad or out of date.
     pub fn is_suspect(&self, now: Time) -> bool {
-        match self.finding {
-            Some(Finding::BadSignature) => true,
-            Some(Finding::Verified) => self.exp.is_some_and(|exp| exp <= now),
-            _ => false,
-        }
+        matches!(self.finding_at(now), Some(Finding::BadSignature | Finding::ExpiredSignature))
     }
 
     fn reassignments_in(&self, period: Period) -> u32 {

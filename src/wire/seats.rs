@@ -134,7 +134,7 @@ impl SeatInfo {
             dropping: seat.dropping,
             exp: seat.exp.map(Time::unix),
             sig: seat.sig.clone(),
-            finding: seat.finding,
+            finding: seat.finding_at(now),
         }
     }
 }

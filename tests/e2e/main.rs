@@ -3,8 +3,13 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
 
 mod commands;
+#[path = "../fakes/front.rs"]
+mod front;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../fakes/gateways.rs"]
 mod gateways;
+#[path = "../fakes/informer.rs"]
+mod informer;
+mod remote;
 mod serve;
 mod support;

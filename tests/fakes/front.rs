@@ -86,9 +86,13 @@ pub struct Front {
 }
 
 impl Front {
-    pub fn start(tls: Option<ServerConfig>, handler: impl Fn(&Asked) -> Answer + Send + Sync + 'static) -> Self {
+    pub fn start(
+        tls: Option<ServerConfig>,
+        handler: impl Fn(&Asked) -> Answer + Send + Sync + 'static,
+    ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let (address, scheme) = (listener.local_addr().unwrap(), if tls.is_some() { "https" } else { "http" });
+        let (address, scheme) =
+            (listener.local_addr().unwrap(), if tls.is_some() { "https" } else { "http" });
         let front = Self { address, scheme, script: Arc::default(), is_closed: Arc::default() };
         let (script, is_closed) = (front.script.clone(), front.is_closed.clone());
         let (tls, handler) = (tls.map(Arc::new), Arc::new(handler));
@@ -146,9 +150,11 @@ fn message(stream: impl Read) -> io::Result<(Vec<String>, Vec<(String, String)>,
     let mut stream = BufReader::new(stream);
     let mut lines = stream.by_ref().lines();
     let first = lines.next().ok_or(io::ErrorKind::UnexpectedEof)??;
-    let header = |line: String| line.split_once(": ").map(|(name, value)| (name.to_lowercase(), value.to_owned()));
+    let header =
+        |line: String| line.split_once(": ").map(|(name, value)| (name.to_lowercase(), value.to_owned()));
     let headers: Vec<_> = lines.map_while(|line| header(line.ok()?)).collect();
-    let length = headers.iter().find(|(name, _)| name == "content-length").map_or(0, |it| it.1.parse().unwrap());
+    let length =
+        headers.iter().find(|(name, _)| name == "content-length").map_or(0, |it| it.1.parse().unwrap());
     let mut body = String::new();
     stream.take(length).read_to_string(&mut body)?;
     Ok((first.split(' ').map(str::to_owned).collect(), headers, body))
@@ -157,14 +163,17 @@ fn message(stream: impl Read) -> io::Result<(Vec<String>, Vec<(String, String)>,
 fn pass_on(address: &str, asked: &Asked) -> io::Result<Answer> {
     let mut stream = TcpStream::connect(address)?;
     let headers: String = asked.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
-    stream.write_all(format!("{} {} HTTP/1.1\r\n{headers}\r\n{}", asked.method, asked.target, asked.body).as_bytes())?;
+    stream.write_all(
+        format!("{} {} HTTP/1.1\r\n{headers}\r\n{}", asked.method, asked.target, asked.body).as_bytes(),
+    )?;
     let (first, _, body) = message(stream)?;
     Ok(Answer::new(first[1].parse().unwrap(), body))
 }
 
 fn serve(mut stream: impl Read + Write, script: &Mutex<Script>, handler: &Handler) -> io::Result<()> {
     let (first, headers, body) = message(&mut stream)?;
-    let asked = Asked { method: first[0].clone(), target: first[1].clone(), headers, body, at: Instant::now() };
+    let asked =
+        Asked { method: first[0].clone(), target: first[1].clone(), headers, body, at: Instant::now() };
     let mishap = {
         let mut script = script.lock().unwrap();
         script.asked.push(asked.clone());
@@ -193,7 +202,9 @@ fn serve(mut stream: impl Read + Write, script: &Mutex<Script>, handler: &Handle
     }
     let Answer { status, headers, body } = answer;
     let (length, headers) = (body.len(), headers.concat());
-    let whole = format!("HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n{headers}\r\n{body}");
+    let whole = format!(
+        "HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n{headers}\r\n{body}"
+    );
     stream.write_all(whole.as_bytes())?;
     stream.flush()
 }

@@ -72,7 +72,11 @@ impl Informer {
         let plan = |id, name, slug, weekly: f64, session: f64| json!({"id": id, "name": name, "slug": slug, "weeklyBudget": weekly, "sessionBudget": session, "purchasable": true});
         let user = |name: &str| json!({"username": name, "displayName": format!("{name} Sample"), "email": format!("{name}@example.com"), "enabled": true});
         let mut it = Self {
-            plans: vec![plan("p-11", "Basic AI", "basic", 1.0, 0.25), plan("p-22", "Plus AI", "plus", 3.0, 0.5), plan("p-33", "Max AI", "max", 8.0, 2.0)],
+            plans: vec![
+                plan("p-11", "Basic AI", "basic", 1.0, 0.25),
+                plan("p-22", "Plus AI", "plus", 3.0, 0.5),
+                plan("p-33", "Max AI", "max", 8.0, 2.0),
+            ],
             seats: Vec::new(),
             boosts: HashMap::new(),
             users: ["ann", "ben", "cy", "Dee"].map(user).into(),
@@ -86,7 +90,8 @@ impl Informer {
             unsynced: 0,
             ids: 0,
         };
-        it.subscribe(&json!({"billingCycle": "monthly", "seats": [{"planSlug": "plus", "quantity": 2}]})).unwrap();
+        it.subscribe(&json!({"billingCycle": "monthly", "seats": [{"planSlug": "plus", "quantity": 2}]}))
+            .unwrap();
         it.hand(0, json!("ann"));
         let used = json!({"assignedAt": hours_from_now(-2000), "weeklyCostUsed": 0.75, "weeklyPeriodStart": hours_from_now(-50)});
         it.seats[0] = merged(it.seats[0].take(), used);
@@ -104,13 +109,15 @@ impl Informer {
                 return Answer::error(401, "Invalid username or password");
             }
             let cookie = format!("sid={}", self.id("session"));
-            return Answer::new(200, json!({})).with("Set-Cookie", &format!("{}; Path=/; HttpOnly", self.cookie.insert(cookie)));
+            return Answer::new(200, json!({}))
+                .with("Set-Cookie", &format!("{}; Path=/; HttpOnly", self.cookie.insert(cookie)));
         }
         let has_token = asked.header("authorization") == Some(&format!("Bearer {TOKEN}"));
         if !has_token && (self.cookie.is_none() || asked.header("cookie") != self.cookie.as_deref()) {
             return Answer::error(401, "Missing authentication");
         }
-        let (path, query): (Vec<_>, _) = (path.split('/').collect(), url.query_pairs().into_owned().collect());
+        let (path, query): (Vec<_>, _) =
+            (path.split('/').collect(), url.query_pairs().into_owned().collect());
         let outcome = match (asked.method.as_str(), path[0]) {
             ("GET", _) => self.read(&path, &query),
             (method, "subscriptions" | "usage" | "_ai-refresh-cache") => self.bill(method, &path, &body),
@@ -132,16 +139,26 @@ impl Informer {
             }
             ["ai-seats", id] => merged(self.shown(self.place(id)?), json!({"boost": self.boosts.get(*id)})),
             ["ai-entitlements"] => json!({"plans": self.plans}),
-            ["subscriptions"] => json!({"subscriptions": self.subscriptions.iter().map(|it| self.with_seats(it)).collect::<Vec<_>>()}),
+            ["subscriptions"] => {
+                json!({"subscriptions": self.subscriptions.iter().map(|it| self.with_seats(it)).collect::<Vec<_>>()})
+            }
             ["users"] => hal("inf:user", &self.users, query),
             ["teams"] => hal("inf:team", &[json!({"id": "ops", "name": "Operations", "color": null})], query),
-            ["teams", "ops", "ai", "cards"] => hal("inf:payment-card", &[json!({"id": "tok-7", "teamId": "ops", "last4": "1881", "expiryMonth": "09", "expiryYear": 2031})], query),
+            ["teams", "ops", "ai", "cards"] => hal(
+                "inf:payment-card",
+                &[
+                    json!({"id": "tok-7", "teamId": "ops", "last4": "1881", "expiryMonth": "09", "expiryYear": 2031}),
+                ],
+                query,
+            ),
             ["usage"] => self.usage.clone(),
             ["usage", "subscription"] if !self.term.is_null() => self.term.clone(),
             ["usage", "subscription", "proration-preview"] if !self.term.is_null() => {
                 json!({"daysRemaining": 100, "dailyRate": self.daily_rate, "prorationAmount": self.daily_rate * 100.0})
             }
-            ["usage", "credit-packs"] => json!({"creditPacks": [{"slug": "pack-20k", "name": "20,000 Credits", "credits": 20000, "price": 200.0}]}),
+            ["usage", "credit-packs"] => {
+                json!({"creditPacks": [{"slug": "pack-20k", "name": "20,000 Credits", "credits": 20000, "price": 200.0}]})
+            }
             ["usage", "billing-config"] => self.config.clone(),
             _ => return refuse(404, "Not Found"),
         })
@@ -151,17 +168,23 @@ impl Informer {
         Ok(match (method, path) {
             ("POST", ["ai-seats"] | ["ai-seat-purchase"]) => {
                 only(body, "planId quantity")?;
-                let (plan, quantity) = (self.plan("id", &body["planId"])?, body["quantity"].as_u64().unwrap());
+                let (plan, quantity) =
+                    (self.plan("id", &body["planId"])?, body["quantity"].as_u64().unwrap());
                 (0..quantity).for_each(|_| self.add_seat(&plan, &Value::Null));
                 let figures = match path {
-                    ["ai-seats"] => json!({"created": quantity, "seats": {"total": quantity, "assigned": 0, "unassigned": quantity}}),
-                    _ => json!({"success": true, "quantity": quantity, "pricePerSeat": 30, "subtotal": 30 * quantity, "prorationCredit": 5, "taxEstimate": 2.5, "total": 30.0 * quantity as f64 - 2.5}),
+                    ["ai-seats"] => {
+                        json!({"created": quantity, "seats": {"total": quantity, "assigned": 0, "unassigned": quantity}})
+                    }
+                    _ => {
+                        json!({"success": true, "quantity": quantity, "pricePerSeat": 30, "subtotal": 30 * quantity, "prorationCredit": 5, "taxEstimate": 2.5, "total": 30.0 * quantity as f64 - 2.5})
+                    }
                 };
                 merged(figures, json!({"planId": plan["id"], "planName": plan["name"]}))
             }
             ("POST", ["ai-seats", "_assign"]) => {
                 only(body, "username planId")?;
-                let plan = self.plan("id", &body["planId"]).or_else(|_| self.plan("slug", &body["planId"]))?;
+                let plan =
+                    self.plan("id", &body["planId"]).or_else(|_| self.plan("slug", &body["planId"]))?;
                 let at = self.assign(&body["username"], &plan)?;
                 pick(&self.seats[at], "id plan username assignedAt assignedBy")
             }
@@ -179,9 +202,15 @@ impl Informer {
             ("POST", ["ai-seats", bulk @ ("_bulk-assign" | "_bulk-unassign")]) => {
                 only(body, "usernames planId")?;
                 let plan = (*bulk == "_bulk-assign").then(|| self.plan("id", &body["planId"])).transpose()?;
-                let result = |user: &Value| match plan.as_ref().map_or(None, |plan| Some(self.assign(user, plan))).unwrap_or_else(|| self.unassign(user)) {
+                let result = |user: &Value| match plan
+                    .as_ref()
+                    .map_or(None, |plan| Some(self.assign(user, plan)))
+                    .unwrap_or_else(|| self.unassign(user))
+                {
                     Ok(at) => json!({"username": user, "success": true, "seatId": self.seats[at]["id"]}),
-                    Err(refusal) => json!({"username": user, "success": false, "error": serde_json::from_str::<Value>(&refusal.body).unwrap()["message"]}),
+                    Err(refusal) => {
+                        json!({"username": user, "success": false, "error": serde_json::from_str::<Value>(&refusal.body).unwrap()["message"]})
+                    }
                 };
                 let results: Vec<_> = body["usernames"].as_array().unwrap().iter().map(result).collect();
                 let failed = results.iter().filter(|result| result["success"] == false).count();
@@ -196,10 +225,16 @@ impl Informer {
             ("POST", ["ai-seats", id, "_change-plan"]) => {
                 only(body, "planId strategy")?;
                 let (at, plan) = (self.place(id)?, self.plan("id", &body["planId"])?);
-                let is_upgrade = plan["weeklyBudget"].as_f64() > self.seats[at]["plan"]["weeklyBudget"].as_f64();
+                let is_upgrade =
+                    plan["weeklyBudget"].as_f64() > self.seats[at]["plan"]["weeklyBudget"].as_f64();
                 match is_upgrade {
                     true => self.seats[at]["plan"] = plan,
-                    false => self.seats[at]["pendingPlan"] = merged(pick(&plan, "id name slug"), json!({"effectiveAt": "2091-02-01T00:00:00Z"})),
+                    false => {
+                        self.seats[at]["pendingPlan"] = merged(
+                            pick(&plan, "id name slug"),
+                            json!({"effectiveAt": "2091-02-01T00:00:00Z"}),
+                        )
+                    }
                 }
                 let change = if is_upgrade { "upgrade" } else { "downgrade" };
                 json!({"success": true, "changeType": change, "message": "Plan changed", "seat": pick(&self.seats[at], "id plan pendingPlan username")})
@@ -218,13 +253,20 @@ impl Informer {
                 self.seats.remove(self.place(id)?);
                 json!({"success": true})
             }
-            ("POST", ["ai-entitlements", "_refresh"]) => json!({"refreshed": true, "plansUpdated": 3, "seatsUpdated": 0}),
+            ("POST", ["ai-entitlements", "_refresh"]) => {
+                json!({"refreshed": true, "plansUpdated": 3, "seatsUpdated": 0})
+            }
             _ => return refuse(404, "Not Found"),
         })
     }
 
     fn bill(&mut self, method: &str, path: &[&str], body: &Value) -> Outcome {
-        let place = |id: &str| self.subscriptions.iter().position(|it| it["id"] == id).ok_or(Answer::error(404, "Subscription not found"));
+        let place = |id: &str| {
+            self.subscriptions
+                .iter()
+                .position(|it| it["id"] == id)
+                .ok_or(Answer::error(404, "Subscription not found"))
+        };
         Ok(match (method, path) {
             ("POST", ["subscriptions"]) => {
                 only(body, "cardId billingCycle seats")?;
@@ -243,7 +285,10 @@ impl Informer {
             }
             ("POST", ["usage", "subscription", change @ ("_cancel" | "_reactivate")]) => {
                 self.term["cancelAtPeriodEnd"] = json!(*change == "_cancel");
-                merged(pick(&self.term, "id status cancelAtPeriodEnd renewsAt"), json!({"cacheUpdated": true}))
+                merged(
+                    pick(&self.term, "id status cancelAtPeriodEnd renewsAt"),
+                    json!({"cacheUpdated": true}),
+                )
             }
             ("POST", ["usage", "_purchase"]) => {
                 only(body, "packSlug cardId quantity")?;
@@ -271,7 +316,8 @@ impl Informer {
     fn credit(&mut self, credits: i64) -> Value {
         self.unsynced += credits;
         let pool = &mut self.usage["creditPool"];
-        let (included, used) = (pool["included"].as_i64().unwrap() + self.unsynced, pool["used"].as_f64().unwrap());
+        let (included, used) =
+            (pool["included"].as_i64().unwrap() + self.unsynced, pool["used"].as_f64().unwrap());
         let balance = json!({"included": included, "used": used, "remaining": included as f64 - used});
         if !self.lags {
             (*pool, self.unsynced) = (merged(pool.take(), balance.clone()), 0);
@@ -285,7 +331,11 @@ impl Informer {
     }
 
     fn plan(&self, field: &str, wanted: &Value) -> Outcome {
-        self.plans.iter().find(|plan| plan[field] == *wanted).cloned().ok_or(Answer::error(400, "Plan not found"))
+        self.plans
+            .iter()
+            .find(|plan| plan[field] == *wanted)
+            .cloned()
+            .ok_or(Answer::error(400, "Plan not found"))
     }
 
     fn place(&self, id: &str) -> Result<usize, Answer> {
@@ -293,20 +343,28 @@ impl Informer {
     }
 
     fn shown(&self, at: usize) -> Value {
-        pick(&self.seats[at], "id plan pendingPlan username assignedAt assignedBy weeklyCostUsed sessionCostUsed")
+        pick(
+            &self.seats[at],
+            "id plan pendingPlan username assignedAt assignedBy weeklyCostUsed sessionCostUsed",
+        )
     }
 
     fn with_seats(&self, subscription: &Value) -> Value {
         let nested = |seat: &Value| {
             let own = pick(seat, "id username assignedAt weeklyCostUsed sessionCostUsed exp sig");
-            merged(merged(own, pick(&seat["plan"], "weeklyBudget sessionBudget")), json!({"planSlug": seat["plan"]["slug"]}))
+            merged(
+                merged(own, pick(&seat["plan"], "weeklyBudget sessionBudget")),
+                json!({"planSlug": seat["plan"]["slug"]}),
+            )
         };
-        let seats: Vec<_> = self.seats.iter().filter(|seat| seat["subscription"] == subscription["id"]).map(nested).collect();
+        let seats: Vec<_> =
+            self.seats.iter().filter(|seat| seat["subscription"] == subscription["id"]).map(nested).collect();
         merged(subscription.clone(), json!({"seats": seats}))
     }
 
     fn add_seat(&mut self, plan: &Value, subscription: &Value) {
-        let seat = json!({"id": self.id("seat"), "plan": plan, "pendingPlan": null, "subscription": subscription});
+        let seat =
+            json!({"id": self.id("seat"), "plan": plan, "pendingPlan": null, "subscription": subscription});
         self.seats.push(seat);
         self.hand(self.seats.len() - 1, Value::Null);
     }
@@ -345,7 +403,11 @@ impl Informer {
     }
 
     fn unassign(&mut self, user: &Value) -> Result<usize, Answer> {
-        let at = self.seats.iter().position(|seat| seat["username"] == *user).ok_or(Answer::error(404, "No seat"))?;
+        let at = self
+            .seats
+            .iter()
+            .position(|seat| seat["username"] == *user)
+            .ok_or(Answer::error(404, "No seat"))?;
         self.hand(at, Value::Null);
         Ok(at)
     }

@@ -47,6 +47,7 @@ const ACCESS: &str = "
     meter         DELETE /api/usage/holds/{id}
     meter         POST /api/integrations/litellm/usage
     meter         POST /api/integrations/litellm/beta/litellm_basic_guardrail_api
+    admin         GET /api/changes
     admin         GET POST /api/ai-seats
     admin         GET PUT DELETE /api/ai-seats/{id}
     admin         POST /api/ai-seats/_assign

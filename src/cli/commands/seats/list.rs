@@ -64,6 +64,7 @@ fn held(seat: &SeatInfo, used: Option<Usd>) -> Option<Usd> {
 fn remark(seat: &SeatInfo) -> Option<String> {
     match (seat.finding, &seat.pending_plan) {
         (Some(Finding::BadSignature), _) => Some("bad signature".to_owned()),
+        (Some(Finding::ExpiredSignature), _) => Some("expired signature".to_owned()),
         _ if seat.dropping => Some("dropped at renewal".to_owned()),
         (_, pending) => pending.as_ref().map(|plan| format!("{} from renewal", plan.name)),
     }

@@ -1,0 +1,138 @@
+//! One suite of behaviour, run on a local database and through a profile to `seatdeck serve`.
+
+use super::{Operator, Shared, row, rows};
+
+/// After each scenario, these must read the same from the cache as from the server's own file.
+const READS: [&str; 15] = [
+    "seats list",
+    "seats list --all-users",
+    "seats consumption",
+    "seats reclaim --dry-run",
+    "seats public-key",
+    "subscriptions list",
+    "credits status",
+    "members list",
+    "charges list",
+    "cards list",
+    "alerts list --all",
+    "users list",
+    "teams list",
+    "catalog export",
+    "audit",
+];
+
+#[track_caller]
+pub fn assert_same(Shared { host, client, .. }: &Shared) {
+    for read in READS {
+        assert_eq!(client.json(read), host.json(read), "{read}");
+    }
+}
+
+macro_rules! through_both {
+    ($($scenario:ident),+) => {$(
+        mod $scenario {
+            #[test]
+            fn embedded() {
+                super::$scenario(&super::Operator::local());
+            }
+
+            #[test]
+            fn remote() {
+                let shared = super::Shared::start();
+                super::$scenario(&shared.client);
+                super::assert_same(&shared);
+            }
+        }
+    )+};
+}
+
+through_both!(seating, budgets, subscriptions, credits, members, directory);
+
+fn add_users(me: &Operator, names: &str) {
+    names.split(' ').for_each(|name| drop(me.ok(&format!("users add {name}"))));
+}
+
+fn seating(me: &Operator) {
+    add_users(me, "ann ben cy");
+    me.ok("seats assign ann ben --plan advanced");
+    me.is_refused("seats assign ANN --plan advanced", "already has a seat");
+    me.is_refused("seats assign nobody --plan advanced", "User not found");
+    me.ok("seats transfer ann cy");
+    me.ok("seats unassign ben");
+    me.ok("seats create --plan everyday --quantity 2");
+    me.ok("seats delete seat-3");
+    me.ok("seats change-plan cy --plan strategic --strategy direct");
+    let seats = rows(&me.json("seats list")["seats"], "id username plan.slug");
+    assert_eq!(seats, ["seat-1 cy strategic", "seat-2 null advanced", "seat-4 null everyday"]);
+}
+
+fn budgets(me: &Operator) {
+    add_users(me, "ann");
+    me.ok("seats assign ann --plan advanced");
+    me.ok("usage record ann 0.40 --id call-1");
+    assert_eq!(me.json("usage record ann 0.40 --id call-1")["duplicates"], 1);
+    let why =
+        || row(&serde_json::from_slice(&me.run("why ann --json").stdout).unwrap(), "canSpend limit liftsAt");
+    assert_eq!(why(), "false session_budget 2024-03-01T06:00:00Z");
+    assert_eq!(me.alerts(), ["seat_budget ann 80", "seat_budget ann exhausted"]);
+    assert_eq!(me.check().0, 2);
+    assert_eq!(me.json("alerts ack alert-1")["state"], "acknowledged");
+    assert_eq!(me.json("alerts snooze alert-2 2h")["snoozedUntil"], "2024-03-01T02:00:00Z");
+    assert_eq!(me.check().0, 1);
+
+    me.ok("seats boost ann 5");
+    assert_eq!(why(), "true null null");
+    me.ok("clock set 2024-03-01T06:00:00Z");
+    let budget = row(&me.json("seats show ann")["budget"], "weeklyUsed sessionUsed totalRemaining");
+    assert_eq!(budget, "0.40 0.00 6.60");
+    assert_eq!(me.check().0, 0);
+}
+
+fn subscriptions(me: &Operator) {
+    let id = row(&me.json("subscriptions create advanced=2 --card po-1"), "subscription.id");
+    me.ok("clock set 2024-03-11T00:00:00Z");
+    // 21 of 31 days of 25.00.
+    assert_eq!(row(&me.json("seats purchase --plan advanced --dry-run"), "total"), "16.94");
+    me.is_refused("seats purchase --plan advanced --expected-total 16.93", "nothing was charged");
+    assert_eq!(row(&me.json("seats purchase --plan advanced"), "total"), "16.94");
+    assert_eq!(rows(&me.json("charges list")["charges"], "total"), ["16.94", "50.00"]);
+    assert_eq!(me.json("seats reclaim --dry-run")["savings"].as_array().unwrap().len(), 3);
+    me.ok(&format!("subscriptions cancel {id}"));
+    assert_eq!(row(&me.json(&format!("subscriptions show {id}")), "status nextBillingDate"), "canceled null");
+    me.ok(&format!("subscriptions reactivate {id}"));
+    assert_eq!(row(&me.json(&format!("subscriptions update {id} --cycle annual")), "amount"), "750.00");
+}
+
+fn credits(me: &Operator) {
+    let bought = me.json("credits purchase credits-50k --card po-1");
+    assert_eq!(row(&bought, "balance.remaining cacheUpdated"), "50000 true");
+    me.ok("usage record visitor 410");
+    assert_eq!(row(&me.json("credits status"), "balance.remaining"), "9000");
+    assert_eq!(me.alerts(), ["pool_threshold pool 80"]);
+    me.ok("credits config --replenish on --dollars 50 --card po-1");
+    assert_eq!(row(&me.json("credits config"), "replenish.enabled replenish.paygDollars"), "true 50");
+    me.ok("credits cancel");
+    assert_eq!(row(&me.json("credits term"), "status cancelAtPeriodEnd"), "active true");
+}
+
+fn members(me: &Operator) {
+    add_users(me, "ann");
+    me.ok("members subscribe ann --plan 1");
+    assert_eq!(rows(&me.json("members list")["members"], "username"), ["ann"]);
+    me.is_refused("members status ben", "not found");
+}
+
+fn directory(me: &Operator) {
+    me.deck.write("roster.csv", "username,name,team\nzoë/x,Zoë Müller,Sales\nsam,Sam Lee,Sales\n");
+    let fields = "usersAdded teamsAdded seated";
+    assert_eq!(row(&me.json("seats import roster.csv --plan everyday --dry-run"), fields), "2 1 2");
+    assert_eq!(row(&me.json("seats import roster.csv --plan everyday"), fields), "2 1 2");
+    me.ok("seats unassign zoë/x");
+    me.ok("users remove zoë/x");
+    me.ok("teams remove Sales");
+    me.ok("cards add po-9");
+    assert_eq!(rows(&me.json("seats list --assigned")["seats"], "displayName"), ["Sam Lee"]);
+    let token = me.json("tokens create sam --scope read");
+    assert!(token["token"].is_string());
+    me.ok(&format!("tokens revoke {}", row(&token, "id")));
+}
