@@ -15,11 +15,11 @@ const FIRST_PAUSE: Duration = Duration::from_millis(200);
 impl Http {
     /// A read is tried again unless it timed out, which has cost enough waiting already.
     pub async fn read(&self, call: &Call) -> Result<Vec<u8>, Fault> {
-        self.persist(call, Fault::may_pass, &mut false).await
+        self.persist(call, Ok, Fault::may_pass, &mut false).await
     }
 
     pub async fn read_json(&self, call: &Call) -> Result<Value, Fault> {
-        json(&self.read(call).await?)
+        self.persist(call, |body| json(&body), Fault::may_pass, &mut false).await
     }
 
     /// A write with an idempotency key is safe to send again. One without is sent once.
@@ -29,14 +29,13 @@ impl Http {
             fault.stage == Stage::Connecting
                 || is_keyed && (fault.may_pass() || fault.stage == Stage::Waiting)
         };
+        // The status says that it was done, so only a reply that breaks off leaves a doubt.
+        let parse = |body: Vec<u8>| match json(&body) {
+            Err(fault) if fault.stage != Stage::Reading || body.trim_ascii().is_empty() => Ok(Value::Null),
+            parsed => parsed,
+        };
         let mut in_doubt = false;
-        match self.persist(call, again, &mut in_doubt).await {
-            Ok(body) if body.trim_ascii().is_empty() => Ok(Value::Null),
-            // The status says that it was done, whatever the body is.
-            Ok(body) => json(&body).or_else(|fault| match fault.stage {
-                Stage::Reading => Err(fault.outcome_unknown()),
-                _ => Ok(Value::Null),
-            }),
+        match self.persist(call, parse, again, &mut in_doubt).await {
             // An answer under the key settles what became of the earlier attempts.
             Err(fault)
                 if fault.stage == Stage::Explained || matches!(fault.status(), Some(400 | 402 | 409)) =>
@@ -44,16 +43,17 @@ impl Http {
                 Err(fault)
             }
             Err(fault) if in_doubt => Err(fault.outcome_unknown()),
-            Err(fault) => Err(fault),
+            result => result,
         }
     }
 
-    async fn persist(
+    async fn persist<T>(
         &self,
         call: &Call,
+        parse: impl Fn(Vec<u8>) -> Result<T, Fault>,
         again: impl Fn(&Fault) -> bool,
         in_doubt: &mut bool,
-    ) -> Result<Vec<u8>, Fault> {
+    ) -> Result<T, Fault> {
         let mut attempts = 0;
         loop {
             match self.asked_wait() {
@@ -61,8 +61,8 @@ impl Http {
                 Some((wait, _)) => sleep(wait).await,
                 None => {}
             }
-            let fault = match self.attempt(call).await {
-                Ok(body) => return Ok(body),
+            let fault = match self.attempt(call).await.and_then(&parse) {
+                Ok(reply) => return Ok(reply),
                 Err(fault) => fault,
             };
             attempts += 1;

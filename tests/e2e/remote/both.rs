@@ -119,7 +119,7 @@ fn members(me: &Operator) {
     add_users(me, "ann");
     me.ok("members subscribe ann --plan 1");
     assert_eq!(rows(&me.json("members list")["members"], "username"), ["ann"]);
-    me.is_refused("members status ben", "not found");
+    me.is_refused("members status ben", "No subscription found");
 }
 
 fn directory(me: &Operator) {
