@@ -1,0 +1,135 @@
+//! A small sample company in a sandbox, made through the service.
+
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tokio::runtime::Runtime;
+
+use crate::domain::time::{DAY, HOUR};
+use crate::domain::{Quantity, Time, Username};
+use crate::service::{Init, Options, Service, built_in_catalog};
+use crate::wire::Operation;
+use crate::wire::alerts::Why;
+use crate::wire::billing::{AddCard, CreateSubscription};
+use crate::wire::credits::PurchasePack;
+use crate::wire::directory::SetClock;
+use crate::wire::members::SubscribeMember;
+use crate::wire::roster::ImportRoster;
+use crate::wire::seating::Boost;
+use crate::wire::usage::RecordUsage;
+
+const START: &str = "2024-01-01T09:00:00Z";
+const PEOPLE: [(&str, &str, &str, &str); 8] = [
+    ("alice", "Alice Smith", "Engineering", "advanced"),
+    ("bob", "Bob Okafor", "Engineering", "strategic"),
+    ("chen", "Chen Wei", "Design", "everyday"),
+    ("dara", "Dara Novak", "Sales", "advanced"),
+    ("erin", "Erin Doyle", "Sales", "strategic"),
+    ("山田", "山田 太郎 🚀", "Design", "everyday"),
+    ("zoe\u{308}", "Zoë Müller", "Engineering", "free"),
+    ("omar", "Omar Haddad", "Sales", ""),
+];
+
+pub struct Company {
+    pub service: Service,
+    pub runtime: Runtime,
+    pub folder: TempDir,
+}
+
+impl Company {
+    /// With 10% tax, on 2024-01-01.
+    pub fn empty() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut catalog = built_in_catalog().unwrap();
+        catalog.tenant.tax_percent = Quantity::whole(10);
+        let init = Init { catalog: Some(catalog), clock: START.parse().ok() };
+        let service = Service::open(Options { init: Some(init), ..options(&folder) }).unwrap();
+        Self {
+            service,
+            runtime: tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap(),
+            folder,
+        }
+    }
+
+    /// On 2024-02-11 at 15:00. Alice is blocked, Bob is high, Chen is boosted, Dara is idle, and Omar has no seat.
+    pub fn new() -> Self {
+        let company = Self::empty();
+        let row = |(line, (username, name, team, plan)): (usize, &(&str, &str, &str, &str))| json!({"line": line + 1, "username": username, "displayName": name, "team": team, "plan": plan});
+        let rows: Vec<_> = PEOPLE.iter().enumerate().map(row).collect();
+        company.run::<ImportRoster>(json!({"rows": rows}));
+        company.run::<AddCard>(json!({"cardId": "PO-1001"}));
+        let seats =
+            json!([{"planSlug": "advanced", "quantity": 3}, {"planSlug": "strategic", "quantity": 2}]);
+        company.run::<CreateSubscription>(
+            json!({"cardId": "PO-1001", "billingCycle": "monthly", "seats": seats, "teamId": "Engineering"}),
+        );
+        company.run::<PurchasePack>(json!({"packSlug": "credits-50k", "cardId": "PO-1001"}));
+        company.run::<ImportRoster>(json!({"rows": rows[..7], "seat": true}));
+
+        let now = START.parse::<Time>().unwrap() + (41 * DAY + 6 * HOUR);
+        company.run::<SetClock>(json!({"now": now}));
+        company.runtime.block_on(company.service.tick()).unwrap();
+        let mut events = Vec::new();
+        for ago in (1..=20).rev() {
+            let event = |name: &str, cents: i64| json!({"id": format!("{name}{ago}"), "username": name, "cost": format!("{cents}e-2"), "at": now + -ago * DAY});
+            events.extend([
+                event("alice", 30),
+                event("bob", 70),
+                event("chen", 1 + ago % 3),
+                event("erin", 3),
+            ]);
+            events.extend([event("山田", 2), event("nightly-agent", 500 + 100 * (ago % 5))]);
+        }
+        events.push(json!({"id": "online", "username": "omar", "minutes": 400, "dataMb": 512}));
+        company.run::<SubscribeMember>(json!({"username": "omar", "plan_id": 2}));
+        company.run::<RecordUsage>(json!({"events": events}));
+        company.spend("alice", "0.20");
+        company.spend("bob", "0.19");
+        company.run::<Boost>(json!({"id": company.why("chen").status.seat.unwrap().id, "amount": 1}));
+        company
+    }
+
+    /// Sends a request as another process would.
+    pub fn run<O: Operation + DeserializeOwned>(&self, request: Value) -> O::Reply {
+        self.runtime.block_on(self.service.run(serde_json::from_value::<O>(request).unwrap())).unwrap()
+    }
+
+    pub fn spend(&self, username: &str, cost: &str) {
+        let event = json!({"id": format!("{username} {cost}"), "username": username, "cost": cost});
+        assert_eq!(self.run::<RecordUsage>(json!({"events": [event]})).recorded, 1);
+    }
+
+    pub fn why(&self, username: &str) -> Why {
+        self.service.read_blocking(|view| view.why(&Username::new(username))).unwrap()
+    }
+
+    /// The slug of the plan that someone is seated on.
+    pub fn plan_of(&self, username: &str) -> Option<String> {
+        self.why(username).status.seat.and_then(|seat| seat.plan.slug)
+    }
+
+    pub fn boost_of(&self, username: &str) -> String {
+        self.why(username).status.budget.map(|budget| budget.boost_remaining).unwrap_or_default().to_string()
+    }
+
+    /// The total of each charge, newest first.
+    pub fn charges(&self) -> Vec<String> {
+        let charges = self.service.read_blocking(|view| view.charges(None, 100)).unwrap().charges;
+        charges.iter().map(|charge| charge.total.to_string()).collect()
+    }
+
+    pub fn read_only(&self) -> Service {
+        Service::open(Options { read_only: true, ..options(&self.folder) }).unwrap()
+    }
+
+    /// Gives the file's path.
+    pub fn save(&self, name: &str, text: &str) -> String {
+        let path = self.folder.path().join(name);
+        std::fs::write(&path, text).unwrap();
+        path.display().to_string()
+    }
+}
+
+fn options(folder: &TempDir) -> Options {
+    Options { path: folder.path().join("seatdeck.db"), login: "admin".to_owned(), ..Options::default() }
+}

@@ -1,0 +1,187 @@
+//! Stands in for the runtime: it carries out effects at once, or holds them back to make a race.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+
+use crossterm::event::KeyEvent;
+use ratatui::buffer::{Buffer, CellWidth};
+use ratatui::layout::{Position, Rect, Size};
+
+use super::company::Company;
+use crate::domain::Error;
+use crate::service::Service;
+use crate::service::board::{Board, Query, Snapshot};
+use crate::tui::commands::{Key, Keymap};
+use crate::tui::effect::{Call, Effect, Event, Work};
+use crate::tui::state::{Setup, State};
+use crate::tui::terminal::Input;
+use crate::tui::update::update;
+use crate::tui::view::view;
+use crate::tui::{Keys, Opener, calls};
+
+pub struct Rig<'a> {
+    pub state: State,
+    /// While set, effects pile up unanswered.
+    pub is_stalled: bool,
+    /// Every piece of work that would change something.
+    pub writes: Vec<Work>,
+    pub copied: Vec<String>,
+    pub exit: Option<u8>,
+    pub switched_to: Option<Service>,
+    company: &'a Company,
+    service: Service,
+    board: Board,
+    waiting: VecDeque<Effect>,
+}
+
+impl<'a> Rig<'a> {
+    pub fn new(company: &'a Company) -> Self {
+        Self::on(company, company.service.clone(), &Keys::default())
+    }
+
+    pub fn on(company: &'a Company, service: Service, keys: &Keys) -> Self {
+        let setup = Setup {
+            keymap: Rc::new(Keymap::new(keys).unwrap()),
+            profile: None,
+            profiles: vec!["prod".to_owned()],
+            is_demo: false,
+            is_read_only: service.is_read_only(),
+            nonce: fastrand::u64(..),
+        };
+        let mut rig = Self {
+            state: State::new(setup, Size::new(120, 40)),
+            is_stalled: false,
+            writes: Vec::new(),
+            copied: Vec::new(),
+            exit: None,
+            switched_to: None,
+            company,
+            board: Board::new(service.clone()),
+            service,
+            waiting: VecDeque::from([Effect::Ask(Query::default())]),
+        };
+        rig.resume();
+        rig
+    }
+
+    pub fn send(&mut self, event: Event) -> &mut Self {
+        for effect in update(&mut self.state, event) {
+            if let Effect::Call(Call::Work(_, work)) = &effect {
+                self.writes.extend(work.writes().then(|| work.clone()));
+            }
+            self.waiting.push_back(effect);
+        }
+        if self.is_stalled { self } else { self.resume() }
+    }
+
+    pub fn resume(&mut self) -> &mut Self {
+        self.is_stalled = true;
+        while let Some(effect) = self.waiting.pop_front() {
+            let events = Mutex::new(Vec::new());
+            let send = |event| events.lock().unwrap().push(event);
+            match effect {
+                Effect::Ask(query) => send(Event::Snapshot(self.board.answer(&query))),
+                Effect::Call(call) => {
+                    self.company.runtime.block_on(calls::perform(
+                        call,
+                        self.service.clone(),
+                        self.opener(),
+                        send,
+                    ));
+                }
+                Effect::Copy(text) => self.copied.push(text),
+                Effect::Switch(service) => self.switched_to = Some(service),
+                Effect::Exit(status) => self.exit = Some(status),
+                Effect::Repaint | Effect::Suspend => {}
+            }
+            for event in events.into_inner().unwrap() {
+                self.send(event);
+            }
+        }
+        self.is_stalled = false;
+        self
+    }
+
+    fn opener(&self) -> Opener {
+        let service = self.service.clone();
+        Arc::new(move |name| {
+            name.map(|_| service.clone()).ok_or_else(|| Error::not_found("no local database"))
+        })
+    }
+
+    /// Shows what another process has written.
+    pub fn poll(&mut self) -> &mut Self {
+        let snapshot = self.board.answer(&self.state.query);
+        self.send(Event::Snapshot(snapshot))
+    }
+
+    /// Shows a snapshot that only a remote server or a failing gateway would lead to.
+    pub fn tamper(&mut self, change: impl FnOnce(&mut Snapshot)) -> &mut Self {
+        let mut snapshot = self.state.snapshot.clone();
+        change(&mut snapshot);
+        self.send(Event::Snapshot(snapshot))
+    }
+
+    pub fn press(&mut self, key: &str, repeated: bool) -> &mut Self {
+        let Key { code, modifiers } = key.parse().unwrap();
+        self.send(Event::Input(Input::Key { key: KeyEvent::new(code, modifiers), repeated }))
+    }
+
+    /// Types each character. A key's name goes in angle brackets, and `\n` is Enter.
+    pub fn keys(&mut self, mut keys: &str) -> &mut Self {
+        while let Some(first) = keys.chars().next() {
+            let named = keys.strip_prefix('<').and_then(|rest| rest.split_once('>'));
+            let (key, rest) = named.unwrap_or(keys.split_at(first.len_utf8()));
+            self.press(if key == "\n" { "enter" } else { key }, false);
+            keys = rest;
+        }
+        self
+    }
+
+    pub fn resize(&mut self, width: u16, height: u16) -> &mut Self {
+        self.send(Event::Resized(Size::new(width, height)))
+    }
+
+    pub fn buffer(&self) -> Buffer {
+        let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, self.state.size)));
+        view(&self.state, &mut buffer);
+        buffer
+    }
+
+    pub fn screen(&self) -> String {
+        text_of(&self.buffer())
+    }
+
+    #[track_caller]
+    pub fn shows(&mut self, text: &str) -> &mut Self {
+        let screen = self.screen();
+        assert!(screen.contains(text), "{text:?} is not on the screen:\n{screen}");
+        self
+    }
+
+    #[track_caller]
+    pub fn hides(&mut self, text: &str) -> &mut Self {
+        let screen = self.screen();
+        assert!(!screen.contains(text), "{text:?} is on the screen:\n{screen}");
+        self
+    }
+
+    pub fn selected(&self) -> String {
+        self.state.selected().map(|item| item.label().into_owned()).unwrap_or_default()
+    }
+}
+
+pub fn text_of(buffer: &Buffer) -> String {
+    let mut text = String::new();
+    for row in buffer.content.chunks(usize::from(buffer.area.width).max(1)) {
+        let (mut line, mut cells) = (String::new(), row.iter());
+        while let Some(cell) = cells.next() {
+            line += cell.symbol();
+            cells.by_ref().take(usize::from(cell.symbol().cell_width()).saturating_sub(1)).for_each(drop);
+        }
+        text += line.trim_end();
+        text += "\n";
+    }
+    text
+}

@@ -1,0 +1,158 @@
+//! Every page and dialog: as a picture at two sizes, and without a panic at any.
+
+use std::sync::Arc;
+
+use super::company::Company;
+use super::rig::Rig;
+use crate::domain::billing::{Charge, ChargeStatus};
+use crate::domain::catalog::GatewayKind;
+use crate::domain::freshness::Area;
+use crate::service::board::Item;
+use crate::wire::alerts::ChannelInfo;
+
+/// Each with the keys that lead to it. None of them writes.
+const SCENES: &[(&str, &str)] = &[
+    ("seats", ""),
+    ("seats_marked", " j "),
+    ("seats_filter", "/engin"),
+    ("seats_no_match", "/nobody\n"),
+    ("seat_detail", "\n"),
+    ("users", "v"),
+    ("savings", "vv"),
+    ("teams", "vvv"),
+    ("audit", "V"),
+    ("subscriptions", "2"),
+    ("subscription_detail", "2\n"),
+    ("unbilled", "2G"),
+    ("members", "2v"),
+    ("charges", "2vv"),
+    ("cards", "2V"),
+    ("credits", "3"),
+    ("credits_detail", "3\n"),
+    ("alerts", "4"),
+    ("alert_detail", "4d"),
+    ("history", "4v"),
+    ("no_channels", "4V"),
+    ("help", "?"),
+    ("palette", ":card"),
+    ("assign", "a"),
+    ("assign_confirm", "anew.hire\nstrat\n"),
+    ("unassign", " j u"),
+    ("transfer", "tom\n"),
+    ("boost_refused", "b0.001\n"),
+    ("boost", "b5\n"),
+    ("change_plan", "p"),
+    ("change_plan_quote", "p\n\n"),
+    ("downgrade_quote", "pevery\n\n"),
+    ("create_seats", "n\n3\n"),
+    ("delete_seat", "Gx"),
+    ("reclaim", "vv*a"),
+    ("record_usage", "U\n"),
+    ("edit_user", "ve"),
+    ("remove_user", "vx"),
+    ("add_team", "vvvn"),
+    ("subscribe", "2n2\n1\n\n"),
+    ("subscribe_quote", "2n2\n1\n\nannual\n\n\n"),
+    ("buy_seats_quote", "2+adv\n2\n\n"),
+    ("change_cycle", "2eannual\n\n"),
+    ("change_card", "2C"),
+    ("cancel", "2x"),
+    ("subscribe_member", "2vnbob\n\n"),
+    ("cancel_member", "2vx"),
+    ("add_card", "2Vn"),
+    ("buy_credits_quote", "3B\n\n\n"),
+    ("auto_replenish", "3T\n\n\n\n"),
+    ("drop_packs", "3D\n\n"),
+    ("snooze", "4z"),
+    ("alert_settings", "4e"),
+];
+
+fn picture(name: &str, rig: &mut Rig<'_>) {
+    let screens = [(80, 24), (120, 40)].map(|(width, height)| rig.resize(width, height).screen());
+    insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!(name, screens.join("\n"));
+    });
+}
+
+#[test]
+fn every_page_and_dialog() {
+    let company = Company::new();
+    for (name, keys) in SCENES {
+        let mut rig = Rig::new(&company);
+        picture(name, rig.keys(keys));
+        assert!(rig.writes.is_empty(), "{name} wrote");
+    }
+}
+
+#[test]
+fn an_empty_database() {
+    let company = Company::empty();
+    for (name, keys) in
+        [("empty_seats", ""), ("empty_subscriptions", "2"), ("empty_credits", "3"), ("empty_alerts", "4")]
+    {
+        picture(name, Rig::new(&company).keys(keys));
+    }
+}
+
+#[test]
+fn an_import_is_previewed() {
+    let company = Company::new();
+    let rows = "Username,Team,Plan\nomar,Sales,advanced\nnia,Legal,\nalice,,everyday\npat,,gold\n";
+    let mut rig = Rig::new(&company);
+    picture("import_preview", rig.keys(&format!("i{}\nevery\n", company.save("roster.csv", rows))));
+}
+
+#[test]
+fn a_stale_read_only_profile_with_a_gap() {
+    let company = Company::new();
+    let mut rig = Rig::on(&company, company.read_only(), &Default::default());
+    rig.state.setup.profile = Some("prod".to_owned());
+    rig.keys("2").tamper(|snapshot| {
+        let facts = Arc::make_mut(&mut snapshot.facts);
+        facts.staleness = Some("12m old: the server did not answer within 30 s".to_owned());
+        facts.freshness.gaps =
+            vec![(Area::Subscriptions, "This token may not see subscriptions.".to_owned())];
+        snapshot.list = Default::default();
+    });
+    picture("stale_with_a_gap", &mut rig);
+}
+
+#[test]
+fn a_charge_of_unknown_outcome_and_a_failing_channel() {
+    let company = Company::new();
+    let mut rig = Rig::new(&company);
+    let paid = rig.keys("2vv").state.selected().and_then(Item::charge).unwrap().clone();
+    let charge =
+        Charge { status: ChargeStatus::Unknown, gateway: GatewayKind::Stripe, retry_at: None, ..paid };
+    rig.tamper(|snapshot| snapshot.list.items = Arc::new(vec![Item::Charge(Arc::new(charge))]));
+    picture("resolve_charge", rig.keys("R"));
+
+    let (now, error) = (rig.state.facts().now, Some("the server answered 503".to_owned()));
+    let channel = ChannelInfo {
+        name: "slack".to_owned(),
+        waiting: 2,
+        last_sent_at: None,
+        failing_since: Some(now),
+        error,
+    };
+    rig.keys("<esc>4V")
+        .tamper(|snapshot| snapshot.list.items = Arc::new(vec![Item::Channel(Arc::new(channel))]));
+    picture("failing_channel", &mut rig);
+}
+
+#[test]
+fn no_size_panics_and_regrowing_restores_the_screen() {
+    let company = Company::new();
+    let widths = (0..=12).chain([20, 33, 59, 79, 99, 100, 101, 300]);
+    let sizes: Vec<_> =
+        widths.flat_map(|width| (0..=7).chain([11]).map(move |height| (width, height))).collect();
+    for (name, keys) in SCENES {
+        let mut rig = Rig::new(&company);
+        let before = rig.keys(keys).screen();
+        for &(width, height) in sizes.iter().chain(&[(1, 60), (7, 60), (30, 60)]) {
+            rig.resize(width, height).buffer();
+        }
+        assert_eq!(rig.resize(120, 40).screen(), before, "{name}");
+        rig.resize(0, 0).keys("<down><pgdn><up><end>").buffer();
+    }
+}
