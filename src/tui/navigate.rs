@@ -107,8 +107,7 @@ impl State {
     }
 
     pub fn toggle_zoom(&mut self) {
-        let has_detail = self.selected().is_some() || self.page() == Page::Credits;
-        self.zoom = (self.zoom.is_none() && has_detail).then_some(0);
+        self.zoom = (self.zoom.is_none() && self.has_detail()).then_some(0);
         self.place_cursor(self.cursor().index);
     }
 

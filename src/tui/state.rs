@@ -172,6 +172,10 @@ impl State {
         facts.subscriptions.iter().chain(&facts.term).find(|it| it.id.as_str() == id)
     }
 
+    pub fn has_detail(&self) -> bool {
+        self.selected().is_some() || self.page() == Page::Credits
+    }
+
     pub fn is_writing(&self) -> bool {
         self.jobs.iter().any(|job| job.writes)
     }

@@ -92,6 +92,12 @@ impl Facts {
         self.account.pool_at(self.now)
     }
 
+    /// When the recent burn would empty the pool, if that comes before the term ends.
+    pub fn runs_out(&self) -> Option<Time> {
+        let term_end = self.term.as_ref().and_then(|term| term.period_end);
+        self.forecast?.runs_out_at.filter(|&at| term_end.is_none_or(|end| at < end))
+    }
+
     pub fn team_name(&self, id: Option<&TeamId>) -> Option<&str> {
         self.teams.iter().find(|team| Some(&team.id) == id).map(|team| team.name.as_str())
     }

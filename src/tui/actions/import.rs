@@ -12,7 +12,7 @@ use crate::tui::paint::{bold, muted, plain, warning};
 use crate::tui::report::Report;
 use crate::tui::state::State;
 use crate::tui::view::words::{dollars, number};
-use crate::wire::roster::{ImportRoster, RosterReport, RowFailure};
+use crate::wire::roster::{ImportRoster, PlanSeating, RosterReport, RowFailure};
 
 const FILE: &str = "File";
 
@@ -45,7 +45,7 @@ pub fn users(_: &State) -> Result<Step> {
 
 fn counts(report: &RosterReport) -> String {
     let counts = [
-        (report.users_added, "new"),
+        (report.users_added, "added"),
         (report.users_updated, "updated"),
         (report.seated, "seated"),
         (report.unchanged, "unchanged"),
@@ -58,49 +58,44 @@ fn counts(report: &RosterReport) -> String {
     counts.chain(teams).collect::<Vec<_>>().join(", ")
 }
 
-fn failure(failure: &RowFailure) -> (u64, String) {
-    (failure.line, format!("{}: {}", failure.username, failure.error))
+fn failure(RowFailure { line, username, error }: &RowFailure) -> (u64, String) {
+    (*line, if error.starts_with(username.as_str()) { error.clone() } else { format!("{username}: {error}") })
+}
+
+fn by_line(failures: impl Iterator<Item = (u64, String)>) -> Vec<(String, Error)> {
+    let mut failures: Vec<_> = failures.collect();
+    failures.sort();
+    failures.into_iter().map(|(line, cause)| (format!("Line {line}"), Error::invalid(cause))).collect()
+}
+
+fn seating(plan: &PlanSeating) -> Line<'static> {
+    let worth = plan.monthly_price.map(|price| format!(", worth {}/mo", dollars(price.times(plan.created))));
+    let parts = [
+        (plan.spares > 0).then(|| count(plan.spares, "spare seat")),
+        (plan.created > 0).then(|| count(plan.created, "new unbilled seat") + &worth.unwrap_or_default()),
+    ];
+    format!("  {}: {}", plan.plan_name, parts.into_iter().flatten().collect::<Vec<_>>().join(" and ")).into()
 }
 
 pub fn review(Preview { import, report, bad, notes }: Preview) -> Dialog {
-    let people = if import.rows.len() == 1 {
-        "1 person".to_owned()
-    } else {
-        format!("{} people", number(import.rows.len()))
-    };
-    let question = if report.changes_anything() {
-        format!("Import {people}?")
-    } else {
-        "Nothing in this file would change anything.".to_owned()
+    let question = match import.rows.len().saturating_sub(report.failed.len()) {
+        _ if !report.changes_anything() => "Nothing in this file would change anything.".to_owned(),
+        1 => "Import 1 person?".to_owned(),
+        people => format!("Import {} people?", number(people)),
     };
     let mut lines: Vec<Line<'static>> = vec![bold(question).into(), counts(&report).into()];
-    for plan in &report.plans {
-        let worth = plan
-            .monthly_price
-            .filter(|_| plan.created > 0)
-            .map(|price| format!(", worth {}/mo", dollars(price.times(plan.created))));
-        let seats = format!(
-            "{}, {}{}",
-            count(plan.spares, "spare seat"),
-            count(plan.created, "new unbilled seat"),
-            worth.unwrap_or_default()
-        );
-        lines.push(format!("  {}: {seats}", plan.plan_name).into());
-    }
+    lines.extend(report.plans.iter().map(seating));
     lines.extend((report.seated > 0).then(|| plain("Nothing is charged.").into()));
     lines.extend(notes.into_iter().map(|note| muted(note).into()));
-    let mut failed: Vec<_> =
-        bad.into_iter().map(|row| (row.line, row.cause)).chain(report.failed.iter().map(failure)).collect();
-    failed.sort();
-    lines.extend(
-        (!failed.is_empty())
-            .then(|| warning(format!("{} will be left out:", count(failed.len(), "row"))).into()),
-    );
-    lines.extend(
-        Text::failures(failed.into_iter().map(|(line, cause)| (format!("Line {line}"), cause)).collect())
-            .into_iter()
-            .skip(1),
-    );
+    let unread = bad.into_iter().map(|row| (row.line, row.cause));
+    let failed = by_line(unread.chain(report.failed.iter().map(failure)));
+    if !failed.is_empty() {
+        lines.extend([
+            Line::default(),
+            warning(format!("{} will be left out:", count(failed.len(), "row"))).into(),
+        ]);
+        lines.extend(Text::failures(failed));
+    }
     if !report.changes_anything() {
         return Dialog::Text(Text { title: "Import".to_owned(), lines, ..Text::default() });
     }
@@ -110,10 +105,6 @@ pub fn review(Preview { import, report, bad, notes }: Preview) -> Dialog {
 }
 
 pub fn report(report: &RosterReport) -> Report {
-    let failures = report
-        .failed
-        .iter()
-        .map(failure)
-        .map(|(line, cause)| (format!("Line {line}"), Error::conflict(cause)));
-    Report { failures: failures.collect(), ..Report::saying(format!("Imported: {}", counts(report))) }
+    let failures = by_line(report.failed.iter().map(failure));
+    Report { failures, ..Report::saying(format!("Imported: {}", counts(report))) }
 }

@@ -12,7 +12,6 @@ use crate::tui::job::Job;
 use crate::tui::paint::{bold, muted};
 use crate::tui::report::Report;
 use crate::tui::state::State;
-use crate::tui::view::words::number;
 use crate::wire::Request;
 use crate::wire::directory::AddUser;
 use crate::wire::seating::*;
@@ -80,7 +79,7 @@ pub fn assign(state: &State) -> Result<Step> {
             match fields::spares(state, &plan.id).map(|spares| (usernames.len() as i64 - spares).max(0)) {
                 Some(0) => "It takes from the spare seats. Nothing is charged.".to_owned(),
                 Some(missing) => format!(
-                    "That creates {}, for want of spares. Nothing is charged.",
+                    "There are too few spares, so it creates {}. Nothing is charged.",
                     count(missing, "unbilled seat")
                 ),
                 None => "Without a spare seat, an unbilled one is created. Nothing is charged.".to_owned(),
@@ -242,12 +241,8 @@ pub fn delete(state: &State) -> Result<Step> {
         ids.iter().map(|id| (id.to_string(), DeleteSeat { id: id.clone() })),
         format!("Deleted {what}"),
     );
-    let paid = rows.iter().filter(|row| row.terms.subscription.is_some()).count();
-    let caveat = if paid > 0 {
-        format!("Paid for: {}. Nothing is refunded, and the next bill is lower.", number(paid))
-    } else {
-        String::new()
-    };
+    let is_paid = rows.iter().any(|row| row.terms.subscription.is_some());
+    let caveat = if is_paid { "A paid seat is not refunded, but it leaves the next bill." } else { "" };
     Ok(Confirm::new("Delete", "delete", job)
         .saying(bold(format!("Delete {what}?")))
         .saying(muted(listed(&ids)))

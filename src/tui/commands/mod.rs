@@ -53,12 +53,13 @@ pub fn all() -> impl Iterator<Item = &'static Command> {
 
 /// The footer's commands, each with its key: those that would do something now, the page's own first.
 pub fn offered(state: &State) -> impl Iterator<Item = (String, &'static Command)> {
-    let ((_, general), others) =
-        (&table::GROUPS[0], table::GROUPS[1..].iter().flat_map(|(_, commands)| *commands));
-    let shown = others
-        .chain(*general)
-        .filter(|it| !it.hint.is_empty() && it.is_on(state.page()) && it.is_possible(state));
-    shown.filter_map(|command| Some((state.setup.keymap.keys(command.name).next()?.to_string(), command)))
+    let page = state.page();
+    let mut shown: Vec<_> =
+        all().filter(|it| !it.hint.is_empty() && it.is_on(page) && it.is_possible(state)).collect();
+    shown.sort_by_key(|it| (it.pages.is_empty(), it.pages.first() != Some(&page)));
+    shown
+        .into_iter()
+        .filter_map(|command| Some((state.setup.keymap.keys(command.name).next()?.to_string(), command)))
 }
 
 pub fn is_possible(name: &str, state: &State) -> bool {

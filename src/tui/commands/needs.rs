@@ -5,7 +5,6 @@ use crate::domain::alert::{AlertKind, AlertState};
 use crate::domain::subscription::{Status, Subscription};
 use crate::service::board::{Item, Page, Row, SeatState};
 use crate::tui::state::State;
-use crate::tui::tabs::{TABS, tab_of};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Need {
@@ -43,8 +42,7 @@ macro_rules! needs {
 needs! {
     ITEM, "", |state| state.selected().is_some();
     ITEMS, "", |state| state.items().len() > 1 && state.zoom.is_none();
-    VIEWS, "", |state| TABS[tab_of(state.page())].pages.len() > 1 && state.zoom.is_none();
-    HIDDEN_DETAIL, "", |state| state.size.width < crate::tui::view::WIDE && state.zoom.is_none() && state.selected().is_some();
+    MARKABLE, "", |state| (ITEMS.is_met)(state) && matches!(state.page(), Page::Seats | Page::Users | Page::Savings | Page::Alerts);
     A_WAY_BACK, "", |state| state.came_from.is_some() || !state.marks.is_empty() || !state.query.listing.filter.is_empty();
     POOL_FIX, "", |state| {
         let kinds = [AlertKind::PoolThreshold, AlertKind::PoolForecast, AlertKind::ReplenishBarred];

@@ -10,7 +10,7 @@ use crate::tui::actions::{
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
 
-/// The first group is about the dashboard itself.
+/// Help lists the first and the last group before the others.
 pub const GROUPS: [(&str, &[Command]); 6] = [
     ("Lists", LISTS),
     ("Seats", SEATS),
@@ -22,29 +22,29 @@ pub const GROUPS: [(&str, &[Command]); 6] = [
 
 #[rustfmt::skip]
 const LISTS: &[Command] = &[
+    Command::new("mark", "space", "Mark a row, for an action on many", Look(State::toggle_mark)).needs(MARKABLE).hint("mark", 6),
+    Command::new("filter", "/", "Filter by name, plan, team or state as you type", Go(State::start_filter)).needs(ITEM).hint("filter", 2),
+    Command::new("sort", "s", "Sort by the next column", Go(State::next_sort)).needs(ITEMS).hint("sort", 5),
+    Command::new("next-view", "v ] right", "Go to the tab's next page", Go(|it| it.turn_page(1))),
+    Command::new("open", "enter", "Open the detail; from an alert, go to its subject", Look(State::open)),
+    Command::new("back", "esc", "Close the detail, clear the filter, or clear the marks", Go(State::back)).needs(A_WAY_BACK).hint("back", 2),
+    Command::new("palette", ":", "Run any command by name, or switch profile", Go(palette::open)).hint("commands", 2),
+    Command::new("help", "?", "List the keys", Go(help::open)).hint("help", 0),
+    Command::new("quit", "q", "Quit", Go(|it| it.effects.push(Effect::Exit(0)))).hint("quit", 0),
+    Command::new("details", "d", "Open or close the detail", Look(State::toggle_zoom)),
+    Command::new("mark-all", "*", "Mark every row listed, or none", Survey(State::toggle_all_marks)),
+    Command::new("reverse", "S", "Reverse the order", Go(|it| it.query.listing.is_reversed ^= true)),
+    Command::new("previous-view", "V [ left", "Go to the tab's previous page", Go(|it| it.turn_page(-1))),
+    Command::new("refresh", "r", "Refresh now, from the server if there is one", Go(State::refresh)),
+    Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Go(|it| it.query.is_frozen ^= true)),
+    Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", Look(State::copy)),
+    Command::new("redraw", "ctrl-l", "Draw the whole screen again", Go(|it| it.effects.push(Effect::Repaint))),
     Command::new("down", "j down", "Move down", Look(|it| it.step(1))),
     Command::new("up", "k up", "Move up", Look(|it| it.step(-1))),
     Command::new("page-down", "pgdn ctrl-f", "Move down a page", Look(|it| it.step_page(1))),
     Command::new("page-up", "pgup ctrl-b", "Move up a page", Look(|it| it.step_page(-1))),
     Command::new("top", "g home", "Go to the first row", Look(|it| it.step(isize::MIN))),
     Command::new("bottom", "G end", "Go to the last row", Survey(|it| it.step(isize::MAX))),
-    Command::new("open", "enter", "Open the detail; from an alert, go to its subject", Look(State::open)).needs(HIDDEN_DETAIL).hint("open", 3),
-    Command::new("details", "d", "Open or close the detail", Look(State::toggle_zoom)),
-    Command::new("back", "esc", "Close the detail, clear the filter, or clear the marks", Go(State::back)).needs(A_WAY_BACK).hint("back", 2),
-    Command::new("mark", "space", "Mark a row, for an action on many", Look(State::toggle_mark)).needs(ITEMS).hint("mark", 7),
-    Command::new("mark-all", "*", "Mark every row listed, or none", Survey(State::toggle_all_marks)),
-    Command::new("filter", "/", "Filter by name, plan, team or state as you type", Go(State::start_filter)).needs(ITEM).hint("filter", 2),
-    Command::new("sort", "s", "Sort by the next column", Go(State::next_sort)).needs(ITEMS).hint("sort", 5),
-    Command::new("reverse", "S", "Reverse the order", Go(|it| it.query.listing.is_reversed ^= true)),
-    Command::new("next-view", "v ] right", "Go to the tab's next page", Go(|it| it.turn_page(1))).needs(VIEWS).hint("view", 3),
-    Command::new("previous-view", "V [ left", "Go to the tab's previous page", Go(|it| it.turn_page(-1))),
-    Command::new("refresh", "r", "Refresh now, from the server if there is one", Go(State::refresh)),
-    Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Go(|it| it.query.is_frozen ^= true)),
-    Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", Look(State::copy)),
-    Command::new("redraw", "ctrl-l", "Draw the whole screen again", Go(|it| it.effects.push(Effect::Repaint))),
-    Command::new("palette", ":", "Run any command by name, or switch profile", Go(palette::open)).hint("commands", 4),
-    Command::new("help", "?", "List the keys", Go(help::open)).hint("help", 0),
-    Command::new("quit", "q", "Quit", Go(|it| it.effects.push(Effect::Exit(0)))).hint("quit", 0),
 ];
 
 #[rustfmt::skip]
@@ -75,7 +75,7 @@ const SEATS: &[Command] = &[
     Command::new("boost", "b", "Grant extra budget for 30 days", Write(seats::boost)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1),
     Command::new("change-plan", "p", "Move a seat's holder to another plan", Write(seats::change_plan)).on(&[Seats, Users, Savings, Alerts]).needs(HOLDER).hint("plan", 3),
     Command::new("cancel-pending", "P", "Undo a scheduled downgrade or drop", Write(seats::cancel_pending)).on(&[Seats]).needs(PENDING).hint("keep", 2),
-    Command::new("import", "i", "Import a roster and seat its people", Write(import::seats)).on(&[Seats]).hint("import", 6),
+    Command::new("import", "i", "Import a roster and seat its people", Write(import::seats)).on(&[Seats]).hint("import", 5),
     Command::new("create-seats", "n", "Create unbilled spare seats", Write(seats::create)).on(&[Seats]),
     Command::new("delete-seat", "x", "Delete a spare seat", Write(seats::delete)).on(&[Seats]).needs(SPARES).hint("delete", 2),
     Command::new("record-usage", "U", "Record a usage event", Write(upkeep::record_usage)).on(&[Seats, Users, Credits]),
@@ -83,7 +83,7 @@ const SEATS: &[Command] = &[
     Command::new("add-user", "n", "Add a user", Write(directory::add_user)).on(&[Users]).hint("new", 1),
     Command::new("edit-user", "e", "Change a user's name, email, team or role", Write(directory::edit_user)).on(&[Users]).needs(USER).hint("edit", 2),
     Command::new("remove-user", "x", "Remove a user who holds nothing", Write(directory::remove_user)).on(&[Users]).needs(USER).hint("remove", 5),
-    Command::new("import-users", "i", "Import a roster without seating anyone", Write(import::users)).on(&[Users]).hint("import", 6),
+    Command::new("import-users", "i", "Import a roster without seating anyone", Write(import::users)).on(&[Users]).hint("import", 5),
     Command::new("add-team", "n", "Add a team", Write(directory::add_team)).on(&[Teams]).hint("new", 1),
     Command::new("edit-team", "e", "Rename or describe a team", Write(directory::edit_team)).on(&[Teams]).needs(TEAM).hint("edit", 1),
     Command::new("remove-team", "x", "Remove a team and keep its members", Write(directory::remove_team)).on(&[Teams]).needs(TEAM).hint("remove", 2),

@@ -59,13 +59,14 @@ impl Confirm {
     }
 
     /// The purchase is refused if its price is by then any other than the one shown.
-    fn hold_to(&mut self, quote: Box<Quote>) {
+    fn hold_to(&mut self, mut quote: Box<Quote>) {
         if let Work::Send(requests) = &mut self.job.work {
             for (_, request) in requests {
                 match request {
                     Request::CreateSubscription(it) => it.expected_total = Some(quote.total),
                     Request::PurchaseSeats(it) => it.expected_total = Some(quote.total),
-                    Request::PurchasePack(it) => it.expected_total = Some(quote.total),
+                    // It names its own card, which need not be the term's.
+                    Request::PurchasePack(it) => (it.expected_total, quote.card) = (Some(quote.total), None),
                     Request::ChangePlan(it) => it.expected_total = Some(quote.total),
                     _ => {}
                 }

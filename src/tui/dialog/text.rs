@@ -2,6 +2,7 @@
 
 use ratatui::text::Line;
 
+use crate::domain::Error;
 use crate::tui::paint::{bold, critical, muted, plain};
 use crate::tui::report::Report;
 use crate::tui::view::words::number;
@@ -21,30 +22,21 @@ pub struct Text {
 
 impl Text {
     pub fn report(report: Report) -> Self {
-        let mut lines = vec![bold(report.summary).into()];
+        let mut lines = vec![bold(report.summary).into(), Line::default()];
         if let Some(link) = &report.link {
-            lines.extend(["".into(), "Send them this link to pay:".into(), plain(link.clone()).into()]);
+            lines.extend(["Send them this link to pay:".into(), plain(link.clone()).into()]);
         }
-        lines.extend(Self::failures(
-            report.failures.into_iter().map(|(name, error)| (name, error.message)).collect(),
-        ));
+        lines.extend(Self::failures(report.failures));
         Self { title: "Result".to_owned(), lines, link: report.link, ..Self::default() }
     }
 
-    /// Each name with its cause, after a blank line.
-    pub fn failures(failures: Vec<(String, String)>) -> Vec<Line<'static>> {
-        let more = failures
-            .len()
-            .checked_sub(MOST_FAILURES + 1)
-            .map(|more| muted(format!("and {} more", number(more + 1))));
-        let blank = (!failures.is_empty()).then(Line::default);
-        let line = |(name, cause): (String, String)| {
-            Line::from(vec![critical(if name.is_empty() { name } else { name + ": " }), plain(cause)])
+    /// Each name with its cause.
+    pub fn failures(failures: Vec<(String, Error)>) -> impl Iterator<Item = Line<'static>> {
+        let more = failures.len().saturating_sub(MOST_FAILURES);
+        let more = (more > 0).then(|| muted(format!("and {} more", number(more))).into());
+        let line = |(name, error): (String, Error)| {
+            Line::from(vec![critical(if name.is_empty() { name } else { name + ": " }), plain(error.message)])
         };
-        blank
-            .into_iter()
-            .chain(failures.into_iter().take(MOST_FAILURES).map(line))
-            .chain(more.map(Line::from))
-            .collect()
+        failures.into_iter().take(MOST_FAILURES).map(line).chain(more)
     }
 }

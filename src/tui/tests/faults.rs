@@ -177,7 +177,8 @@ fn escape_codes_and_bidi_overrides_never_reach_the_frame() {
         snapshot.error = Some(Error::upstream(HOSTILE));
     });
     rig.state.complain(&Error::upstream(HOSTILE));
-    assert_eq!(rig.screen().matches("owned").count(), 5);
+    // In the header, the warning, the message and the filter.
+    assert_eq!(rig.screen().matches("owned").count(), 4);
     assert!(!rig.buffer().content.iter().any(|cell| cell.symbol().contains(is_unsafe)));
 }
 

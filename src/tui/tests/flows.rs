@@ -17,7 +17,7 @@ fn first_steps_on_an_empty_database() {
     rig.keys(&format!("i{}<tab>", path.trim_end_matches("ple.txt"))).shows(&path);
     rig.keys("\nadv\n").shows("Import 2 people?").shows("2 new unbilled seats, worth $50/mo");
     assert!(rig.writes.is_empty());
-    rig.keys("y").shows("Imported: 2 new, 2 seated").shows("2/2 seats");
+    rig.keys("y").shows("Imported: 2 added, 2 seated").shows("2/2 seats");
     rig.keys(&format!("i{path}\nadv\n")).shows("Nothing in this file would change anything").keys("<esc>");
     rig.keys("acarol\nstrat\n").shows("carol is not a user yet").keys("y").shows("3/3 seats");
     rig.keys("Ubob\n0.40\ny").shows("1 blocked");

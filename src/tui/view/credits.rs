@@ -57,13 +57,13 @@ fn outlook(pool: &Pool, facts: &Facts) -> Line<'static> {
     let term_end = facts.term.as_ref().and_then(|term| term.period_end);
     let term = term_end.map(|end| format!("term ends {}", date(end, facts))).unwrap_or_default();
     let burn = facts.forecast.map(|it| format!("Burning {} a day", it.per_day.grouped(0)));
-    let verdict = match facts.forecast.map(|it| it.runs_out_at) {
+    let verdict = match facts.forecast.map(|_| facts.runs_out()) {
         _ if pool.remaining().is_zero() => critical("EMPTY: reservations are refused"),
         None => muted("Too little history for a forecast"),
-        Some(Some(at)) if term_end.is_none_or(|end| at < end) => {
+        Some(Some(at)) => {
             warning(format!("runs out {}, in {}", date(at, facts), count((at - facts.now) / DAY, "day")))
         }
-        Some(_) => good("lasts the term"),
+        Some(None) => good("lasts the term"),
     };
     dotted([plain(burn.unwrap_or_default()), verdict, plain(term)])
 }
@@ -99,9 +99,9 @@ fn days(canvas: &mut Canvas<'_>, mut area: Rect, facts: &Facts) {
     }
     let first = date(facts.zone().midnight(today + (1 - past.len() as i32)), facts);
     let span = (past.len() * pitch).saturating_sub(first.len() + usize::from(pitch > 1));
-    let forecast = ["  forecast", " →"]
+    let forecast = ["  forecast →", "  forecast", " →"]
         .into_iter()
-        .find(|it| !ahead.is_empty() && it.len() <= room - past.len() * pitch + 1);
+        .find(|it| !ahead.is_empty() && it.chars().count() <= room - past.len() * pitch + 1);
     canvas.line(
         area,
         &muted(format!("{:margin$}{first}{:>span$}{}", "", "today", forecast.unwrap_or(""))).into(),

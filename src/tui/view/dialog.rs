@@ -14,13 +14,18 @@ use crate::tui::state::State;
 const WIDTH: u16 = 76;
 const MOST_OFFERS: usize = 10;
 
+/// A sliver of the panes on each side would only be clutter.
+fn outer_width(body: Rect) -> u16 {
+    if body.width < WIDTH + 10 { body.width } else { WIDTH }
+}
+
 fn inner_width(body: Rect) -> usize {
-    body.width.min(WIDTH).saturating_sub(4).into()
+    outer_width(body).saturating_sub(4).into()
 }
 
 /// Its top stays put while its height changes.
 fn open(canvas: &mut Canvas<'_>, body: Rect, title: &str, rows: usize, keys: Line<'static>) -> Rect {
-    let (width, height) = (body.width.min(WIDTH), (rows + 2).min(body.height.into()) as u16);
+    let (width, height) = (outer_width(body), (rows + 2).min(body.height.into()) as u16);
     let area = Rect::new(
         body.x + (body.width - width) / 2,
         body.y + (body.height / 6).min(body.height - height),

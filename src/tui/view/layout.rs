@@ -8,7 +8,7 @@ use crate::tui::paint::split_top;
 use crate::tui::state::State;
 
 /// From this width on, the detail has a place beside the list.
-pub const WIDE: u16 = 100;
+const WIDE: u16 = 100;
 
 pub struct Layout {
     pub header: Rect,

@@ -17,7 +17,7 @@ use ratatui::layout::Position;
 
 pub use detail::overflow as detail_overflow;
 pub use dialog::overflow as dialog_overflow;
-pub use layout::{Layout, WIDE};
+pub use layout::Layout;
 
 use super::paint::Canvas;
 use super::state::State;
@@ -29,7 +29,7 @@ pub fn view(state: &State, buffer: &mut Buffer) -> Option<Position> {
     summary::draw(canvas, layout.summary, state);
     header::draw_warning(canvas, layout.warning, state);
     credits::draw(canvas, layout.chart, state);
-    list::draw(canvas, layout.list, state);
+    list::draw(canvas, layout.list, layout.detail.is_empty(), state);
     detail::draw(canvas, layout.detail, state);
     footer::draw(canvas, layout.footer, state);
     dialog::draw(canvas, layout.body, state);

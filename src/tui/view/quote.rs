@@ -50,7 +50,7 @@ pub fn lines(price: &Price, facts: &Facts, columns: usize) -> Vec<Line<'static>>
     }
     let is_charged = quote.total.is_positive();
     let notes = [
-        (quote.effective_at > facts.now + 120)
+        (quote.effective_at > facts.now + 120 && !quote.lines.is_empty())
             .then(|| format!("It takes effect on {}.", date(quote.effective_at, facts))),
         quote.renewal.as_ref().map(|it| {
             format!("The renewal on {} will be {}, with tax.", date(it.at, facts), it.total.dollars())

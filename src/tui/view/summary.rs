@@ -141,15 +141,12 @@ fn alerts(facts: &Facts) -> Phrases {
 fn pool(facts: &Facts, room: usize) -> Line<'static> {
     let Some(pool) = facts.pool() else { return Line::default() };
     let left = Share::of(pool.remaining(), pool.included);
-    let term_end = facts.term.as_ref().and_then(|term| term.period_end);
-    let runs_out =
-        facts.forecast.and_then(|it| it.runs_out_at).filter(|&at| term_end.is_none_or(|end| at < end));
-    let figure = match runs_out {
+    let days =
+        facts.runs_out().map(|at| format!(" · {}", count((at - facts.now) / DAY, "day"))).unwrap_or_default();
+    let figure = match left.whole_percent() {
         _ if pool.remaining().is_zero() => critical(" EMPTY"),
-        Some(at) => {
-            plain(format!(" {}% left · {}", left.whole_percent(), count((at - facts.now) / DAY, "day")))
-        }
-        None => plain(format!(" {}% left", left.whole_percent())),
+        percent if room < 30 => plain(format!(" {percent}%{days}")),
+        percent => plain(format!(" {percent}% left{days}")),
     };
     let columns = [15, 10].into_iter().find(|columns| columns + figure.width() + 5 <= room).unwrap_or(5);
     [muted("pool ")].into_iter().chain(bar(left, columns, tone(pool.share_used()))).chain([figure]).collect()

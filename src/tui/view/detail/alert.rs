@@ -21,8 +21,8 @@ const FIXES: [(&str, &str); 7] = [
 
 pub fn write(sheet: &mut Sheet<'_>, alert: &Alert, detail: &Detail) {
     let facts = sheet.facts();
-    sheet.title = alert.id.to_string();
-    sheet.text(dotted([severity(alert, facts.now), plain(spaced(alert.kind.word()))]));
+    sheet.title = format!("{} · {}", alert.id, spaced(alert.kind.word()));
+    sheet.text(dotted([severity(alert, facts.now), plain(alert.state(facts.now).word())]));
     sheet.text(alert.message.clone());
     sheet.gap();
     sheet.pair("Raised", moment(alert.raised_at, facts));

@@ -42,7 +42,7 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, detail: &Detail) {
         }
     }
     if let Some(it) = &detail.seat {
-        seat(sheet, it);
+        seat(sheet, it, detail.trail.is_empty() || sheet.state.zoom.is_some());
     }
     sheet.trail(&detail.trail);
 }
@@ -53,7 +53,7 @@ pub fn budget(sheet: &mut Sheet<'_>, row: &Row, profile: &Profile) {
     let short = |limit| if limit == Limit::SessionBudget { "session" } else { "weekly" };
     let lifts = why
         .lifts_at
-        .map(|at| format!("Lifts {}, at {}", relative(at, facts), facts.zone().format(at, "%a %H:%M")));
+        .map(|at| format!("Lifts {} ({})", relative(at, facts), facts.zone().format(at, "%a %H:%M")));
     match (why.limit, &why.status.budget) {
         (Some(Limit::NoSeat), _) => sheet.offer("assign", "give them a seat"),
         (Some(limit), _) => {
@@ -108,12 +108,15 @@ fn window(sheet: &mut Sheet<'_>, label: &str, (used, budget): (Usd, Usd), end: O
     sheet.line(muted(format!("{:LABEL$}{resets}", "")));
 }
 
-fn seat(sheet: &mut Sheet<'_>, seat: &Seat) {
+fn seat(sheet: &mut Sheet<'_>, seat: &Seat, tells_assignment: bool) {
     let facts = sheet.facts();
     sheet.pair("Seat", seat.id.to_string());
     sheet.pair("Billed", seat.subscription_id.as_ref().map_or("no".to_owned(), |id| format!("on {id}")));
     let by = seat.assigned_by.as_ref().map(|by| format!(" by {by}")).unwrap_or_default();
-    sheet.pair("Assigned", seat.assigned_at.map(|at| date(at, facts) + &by).unwrap_or_default());
+    sheet.pair(
+        "Assigned",
+        seat.assigned_at.filter(|_| tells_assignment).map(|at| date(at, facts) + &by).unwrap_or_default(),
+    );
     sheet.pair(
         "Last was",
         seat.last_holder

@@ -91,12 +91,22 @@ impl<'a> Sheet<'a> {
             self.heading("History");
         }
         for entry in entries {
-            let action = spaced(entry.action.rsplit('.').next().unwrap_or_default());
+            let action = past_tense(entry.action.rsplit('.').next().unwrap_or_default());
             let detail = if self.width > 44 { format!(" {}", entry.detail) } else { String::new() };
             self.line(vec![
                 plain(format!("{:6} {action} by {}", date(entry.at, self.facts()), entry.actor)),
                 muted(detail),
             ]);
         }
+    }
+}
+
+fn past_tense(action: &str) -> String {
+    match action {
+        "plan" | "status" => format!("{action} changed"),
+        "keep" => "kept".to_owned(),
+        "transfer" => "transferred".to_owned(),
+        "cancel" => "cancelled".to_owned(),
+        verb => format!("{}ed", spaced(verb).trim_end_matches('e')),
     }
 }

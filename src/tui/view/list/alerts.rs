@@ -9,10 +9,10 @@ use crate::tui::view::words::{alarm, moment, number, relative, severity, spaced}
 use crate::wire::alerts::ChannelInfo;
 
 pub fn alerts(page: Page) -> Vec<Column<Alert>> {
-    let state = |alert: &Alert, cell: &Cell<'_>| match alert.state(cell.state.facts().now) {
-        AlertState::Open => plain("open").into(),
+    let status = |alert: &Alert, cell: &Cell<'_>| match alert.state(cell.state.facts().now) {
         AlertState::Acknowledged => muted("acked").into(),
-        state => muted(state.word()).into(),
+        AlertState::Snoozed => muted("snoozed").into(),
+        AlertState::Open | AlertState::Resolved => severity(alert, cell.state.facts().now).into(),
     };
     let lasted = |alert: &Alert, cell: &Cell<'_>| {
         let now = cell.state.facts().now;
@@ -20,13 +20,14 @@ pub fn alerts(page: Page) -> Vec<Column<Alert>> {
     };
     let raised = |alert: &Alert, cell: &Cell<'_>| plain(moment(alert.raised_at, cell.state.facts())).into();
     let is_history = page == Page::History;
-    vec![
-        Column::new("SEVERITY", [8; 3], |alert, cell| severity(alert, cell.state.facts().now).into()),
-        if is_history { Column::new("RAISED", [12; 3], raised) } else { Column::new("STATE", [7; 3], state) },
-        Column::new(if is_history { "LASTED" } else { "AGE" }, [7; 3], lasted).figure(),
-        Column::new("KIND", [0, 19, 19], |alert, _| plain(spaced(alert.kind.word())).into()),
-        Column::new("MESSAGE", [20, 80, 200], |alert, _| plain(alert.message.clone()).into()),
-    ]
+    let columns = [
+        Some(Column::new(if is_history { "WAS" } else { "STATUS" }, [8; 3], status)),
+        is_history.then(|| Column::new("RAISED", [12; 3], raised)),
+        Some(Column::new(if is_history { "LASTED" } else { "AGE" }, [7; 3], lasted).figure()),
+        Some(Column::new("KIND", [0, 19, 19], |alert, _| plain(spaced(alert.kind.word())).into())),
+        Some(Column::new("MESSAGE", [20, 80, 200], |alert, _| plain(alert.message.clone()).into())),
+    ];
+    columns.into_iter().flatten().collect()
 }
 
 pub fn channel(item: &Item) -> Option<&ChannelInfo> {

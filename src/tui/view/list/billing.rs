@@ -57,10 +57,10 @@ pub fn subscriptions() -> Vec<Column<Item>> {
     vec![
         Column::new("ID", [8, 9, 12], name),
         Column::new("STATUS", [8, 8, 10], status),
-        Column::new("TEAM", [0, 11, 18], team),
-        Column::new("SEATS USED", [10, 12, 24], seats),
+        Column::new("TEAM", [0, 10, 18], team),
+        Column::new("SEATS USED", [10, 10, 24], seats),
         Column::new("CYCLE", [7; 3], |item, _| billed(item, |it| Some(it.interval?.adjective().to_owned()))),
-        Column::new("AMOUNT", [9, 10, 12], |item, _| billed(item, |it| Some(money(it.amount)))).figure(),
+        Column::new("AMOUNT", [9, 9, 12], |item, _| billed(item, |it| Some(money(it.amount)))).figure(),
         Column::new("TAX", [0, 7, 10], |item, _| billed(item, |it| Some(money(it.taxes)))).figure(),
         Column::new("CARD", [0, 8, 16], |item, _| billed(item, |it| Some(card_of(it)))),
         Column::new("NEXT BILL", [11; 3], next_bill),

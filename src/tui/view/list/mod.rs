@@ -10,10 +10,11 @@ use ratatui::style::Stylize;
 use ratatui::text::Line;
 
 use super::empty;
+use super::footer::hints;
 use super::words::number;
 use crate::service::board::{Item, Page, Sort};
 use crate::tui::paint::table::{Width, place};
-use crate::tui::paint::text::dotted;
+use crate::tui::paint::text::{dotted, line_width};
 use crate::tui::paint::{Canvas, accent, bold, muted, plain, split_top, warning};
 use crate::tui::state::State;
 use crate::tui::tabs::{TABS, tab_of, title};
@@ -43,12 +44,28 @@ impl<T> Column<T> {
     }
 }
 
-pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
+pub fn draw(canvas: &mut Canvas<'_>, area: Rect, is_alone: bool, state: &State) {
     let inside = canvas.pane(area, pages(state));
     if inside.is_empty() {
         return;
     }
-    canvas.caption(area, caption(state));
+    // Each key sits where it leads, if there is room beside the text that is already there.
+    let beside = |text: &Line<'_>, command: &str, label: &str| {
+        let hint = hints([(state.key(command).as_str(), label)]).right_aligned();
+        Some(hint)
+            .filter(|hint| line_width(text) + line_width(hint) + 4 <= inside.width.into())
+            .unwrap_or_default()
+    };
+    if TABS[tab_of(state.page())].pages.len() > 1 {
+        canvas.label(area, beside(&pages(state), "next-view", "next view"));
+    }
+    let caption = caption(state);
+    if is_alone && state.has_detail() {
+        let label = if state.page() == Page::Credits { "term and packs" } else { "details" };
+        canvas
+            .caption(area, beside(&caption, if state.alert().is_some() { "details" } else { "open" }, label));
+    }
+    canvas.caption(area, caption);
     if state.items().is_empty() {
         return empty::draw(canvas, inside, state);
     }
