@@ -5,6 +5,7 @@ mod list;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::Path;
 
@@ -104,10 +105,28 @@ impl People {
             self.disabled.note("disabled account"),
             self.repeats.note("repeated row"),
         ];
-        self.roster.notes.extend(skipped.into_iter().flatten());
+        self.roster.notes.extend(skipped.into_iter().flatten().chain(lookalike_teams(&self.roster.rows)));
         self.roster.notes.iter_mut().for_each(|note| *note = text::printable(note).into_owned());
         self.roster
     }
+}
+
+/// `Sales.` is probably `Sales`, but `C#` is not `C`, so they are pointed out and not merged.
+fn lookalike_teams(rows: &[RosterRow]) -> Vec<String> {
+    let (mut spellings, mut firsts, mut notes) = (HashSet::new(), HashMap::new(), Vec::new());
+    for (line, team) in rows.iter().filter_map(|row| Some((row.line, row.team.as_deref()?))) {
+        if !spellings.insert(text::fold(team)) {
+            continue;
+        }
+        let first = *firsts.entry(super::columns::key(team)).or_insert(team);
+        if first != team && notes.len() < 10 {
+            let (team, first) = (quoted(team), quoted(first));
+            notes.push(format!(
+                "The team {team} (line {line}) looks like {first}, but is kept as another team."
+            ));
+        }
+    }
+    notes
 }
 
 fn details(row: &RosterRow) -> [(&'static str, Option<&str>); 4] {

@@ -31,6 +31,15 @@ const PLAIN: &str = "Email,Name,Team,Plan\nnoe@x.test,Noé Brûlé,Legal,max\nki
 const PEOPLE: [&str; 2] = ["noe@x.test|Noé Brûlé|noe@x.test|Legal|max", "kim@x.test|Kim, Bo|kim@x.test|R&D|"];
 
 #[test]
+fn teams_that_only_look_alike_are_pointed_out_once() {
+    let roster = read("user,team\na,Legal\nb,LEGAL\nc,Legal.\nd,Legal.\ne,ｌｅｇａｌ\nf,Sales\n");
+    let note = |team, line| {
+        format!("The team \"{team}\" (line {line}) looks like \"Legal\", but is kept as another team.")
+    };
+    assert_eq!(roster.notes, [note("Legal.", 4), note("ｌｅｇａｌ", 6)]);
+}
+
+#[test]
 fn every_encoding_separator_and_line_end_gives_the_same_people() {
     for separator in [",", ";", "\t", "|", ", "] {
         for end in ["\n", "\r\n", "\r"] {
