@@ -4,7 +4,7 @@ use super::View;
 use crate::domain::directory::User;
 use crate::domain::freshness::Area;
 use crate::domain::seat::{Holding, Seat};
-use crate::domain::{Error, Result, SeatId, Username};
+use crate::domain::{Error, ErrorKind, Result, SeatId, Username};
 use crate::license::{embedded, present, remote};
 use crate::store::{Mirror, Person, ServerKind};
 use crate::wire::roster::{ImportRoster, RosterReport};
@@ -83,7 +83,10 @@ impl View<'_> {
         if self.txn.get::<Seat>(&id)?.is_some() {
             return self.seat(&id);
         }
-        let (user, holding) = self.holder(name)?;
+        let (user, holding) = self.holder(name).map_err(|error| match error.kind {
+            ErrorKind::NotFound => Error::not_found(format!("Seat or user not found: {name}")),
+            _ => error,
+        })?;
         Ok(SeatDetail::new(&holding.ok_or_else(|| user.seatless())?, &self.txn.catalog, self.txn.now))
     }
 
