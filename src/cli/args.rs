@@ -92,6 +92,24 @@ pub fn switch(text: &str) -> Result<bool> {
     }
 }
 
+/// The service names a field as its JSON does, and a command's user knows it by its flag.
+pub fn in_flags(error: Error) -> Error {
+    const FLAGS: [(&str, &str); 8] = [
+        ("planId:", "--plan:"),
+        ("displayName:", "--display-name:"),
+        ("idleDays:", "--idle-days:"),
+        ("endDate:", "--to:"),
+        ("startDate", "--from"),
+        ("replenish.paygDollars:", "--dollars:"),
+        ("replenish.cardId:", "--card:"),
+        ("replenish.monthlyCap:", "--monthly-cap:"),
+    ];
+    Error::new(
+        error.kind,
+        FLAGS.iter().fold(error.message, |message, (field, flag)| message.replacen(field, flag, 1)),
+    )
+}
+
 /// `-7` must reach the parser of its field, which can say what is wrong with it.
 fn allow_negatives(command: clap::Command) -> clap::Command {
     let allow = |arg: clap::Arg| {

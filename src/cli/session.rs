@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::Serialize;
 use tokio::runtime::Runtime;
 
-use super::args::{Flags, Listing};
+use super::args::{self, Flags, Listing};
 use super::output::{self, Page, Table};
 use super::{Outcome, exit, setup};
 use crate::domain::{Error, Result, text};
@@ -36,7 +36,7 @@ impl Session {
     }
 
     pub fn run<O: Operation>(&self, operation: O) -> Result<O::Reply> {
-        self.wait(self.service.run(operation))
+        self.wait(self.service.run(operation)).map_err(args::in_flags)
     }
 
     /// A profile is refreshed first. If that fails, the last good data is read, under a warning.
@@ -54,7 +54,7 @@ impl Session {
                 }
             }
         }
-        self.service.read_blocking(work)
+        self.service.read_blocking(work).map_err(args::in_flags)
     }
 
     pub fn refresh(&self) -> Result<()> {
@@ -112,7 +112,9 @@ impl Session {
 
     /// Shows what is about to happen, beside the question and out of a script's way.
     pub fn preview(&self, draw: impl FnOnce(&mut Page)) {
-        self.page(draw).lines().for_each(output::note);
+        if !(self.flags.json && self.flags.yes) {
+            self.page(draw).lines().for_each(output::note);
+        }
     }
 
     /// Prints `reply` for `--json`, or else what `draw` makes of it.

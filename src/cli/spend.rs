@@ -48,9 +48,7 @@ impl Spend {
         if self.dry_run {
             return session.show(&quote, |page| draw_quote(page, &quote));
         }
-        if !(session.flags.json && session.flags.yes) {
-            session.preview(|page| draw_quote(page, &quote));
-        }
+        session.preview(|page| draw_quote(page, &quote));
         session.confirm(format_args!("{action} for {} now?", quote.total.dollars()))?;
         pay(Some(quote.total))
     }
@@ -87,7 +85,11 @@ pub fn draw_bill(page: &mut Page, lines: &[Line], tax: Option<Money>, total: Mon
 
 fn draw_quote(page: &mut Page, quote: &Quote) {
     page.line(&quote.description);
-    draw_bill(page, &quote.lines, quote.tax, quote.total);
+    if quote.lines.is_empty() && quote.total.is_zero() {
+        page.line("Nothing is charged now.");
+    } else {
+        draw_bill(page, &quote.lines, quote.tax, quote.total);
+    }
     let renewal = quote.renewal.as_ref().map(|it| format!("{} on {}", it.total.dollars(), page.time(it.at)));
     page.fields([
         ("Takes effect", quote.effective_at.cell()),

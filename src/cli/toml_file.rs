@@ -24,7 +24,7 @@ impl TomlFile {
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        let source = Deserializer::parse(&self.text).map_err(|error| self.fault(&error, None))?;
+        let source = Deserializer::parse(&self.text).map_err(|error| self.bad_syntax(&error))?;
         let mut unknown = None;
         let mut note = |path: serde_ignored::Path<'_>| {
             unknown.get_or_insert_with(|| steps(&path));
@@ -44,7 +44,7 @@ impl TomlFile {
         })
     }
 
-    /// Puts the file in front of an error, and the line of the key at `path` if there is one.
+    /// Puts the file in front of an error, and the line of the key at `path`, or else of its table.
     pub fn blame(&self, path: &[impl AsRef<str>], error: Error) -> Error {
         self.at(self.offset_of(path), error)
     }
@@ -54,12 +54,27 @@ impl TomlFile {
         let (mut value, mut offset) = (&root, None);
         for step in path.iter().map(AsRef::as_ref) {
             let next = match value {
-                DeValue::Array(items) => items.get(step.parse::<usize>().ok()?)?,
-                table => table.get(step)?,
+                DeValue::Array(items) => step.parse::<usize>().ok().and_then(|index| items.get(index)),
+                table => table.get(step),
             };
+            let Some(next) = next else { break };
             (value, offset) = (next.get_ref(), Some(next.span().start));
         }
         offset
+    }
+
+    /// Text pasted from a web page or a word processor looks right, so its fault must be named.
+    fn bad_syntax(&self, error: &toml::de::Error) -> Error {
+        let offset = error.span().map(|span| span.start);
+        let start = offset
+            .and_then(|offset| self.text.get(..offset))
+            .map_or(0, |it| it.rfind('\n').map_or(0, |at| at + 1));
+        let mut line = self.text[start..].chars().take_while(|c| !['\n', '#', '"', '\''].contains(c));
+        let pasted = line.find_map(|c| match c {
+            '“' | '”' | '„' | '‘' | '’' => Some("has a curly quote; type a straight one"),
+            _ => (c.is_whitespace() && !c.is_ascii()).then_some("has a no-break space; type an ordinary one"),
+        });
+        self.at(offset, Error::invalid(pasted.unwrap_or(error.message())))
     }
 
     /// The parser's own report quotes the line, which may hold a secret.

@@ -57,7 +57,27 @@ pub fn read(path: &Path) -> Result<Catalog> {
 }
 
 fn parse(file: &TomlFile) -> Result<Catalog> {
-    file.parse::<Catalog>()?.validated().map_err(|error| file.blame(&[""; 0], error))
+    let catalog: Catalog = file.parse()?;
+    catalog.clone().validated().map_err(|error| file.blame(&culprit(&catalog, &error), error))
+}
+
+/// The path of the key that an error such as `plan free: monthly_price: ...` is about.
+fn culprit(catalog: &Catalog, error: &Error) -> Vec<String> {
+    let mut parts = error.message.split(": ");
+    let (subject, key) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+    let tables = [
+        ("plans", catalog.plans.iter().position(|it| subject == format!("plan {}", it.slug))),
+        (
+            "credit_packs",
+            catalog.credit_packs.iter().position(|it| subject == format!("credit pack {}", it.slug)),
+        ),
+        (
+            "member_plans",
+            catalog.member_plans.iter().position(|it| subject == format!("member plan {}", it.id)),
+        ),
+    ];
+    let item = tables.into_iter().find_map(|(table, index)| Some(vec![table.to_owned(), index?.to_string()]));
+    [item.unwrap_or_else(|| vec![subject.to_owned()]), vec![key.to_owned()]].concat()
 }
 
 /// By way of JSON, because the TOML writer would turn exact amounts into floats.

@@ -6,10 +6,11 @@ use crate::cli::Outcome;
 use crate::cli::args::Listing;
 use crate::cli::output::{Cell, Table, ToCell};
 use crate::cli::session::Session;
+use crate::cli::spend::NO_MONEY_MOVES;
 use crate::domain::catalog::GatewayKind;
 use crate::domain::member::Price;
-use crate::domain::{Error, Quantity, Username, text};
-use crate::wire::members::{CancelMember, MemberPlanInfo, SubscribeMember};
+use crate::domain::{Error, ErrorKind, Quantity, Result, Username, text};
+use crate::wire::members::{CancelMember, MemberPlanInfo, MemberStatus, SubscribeMember};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -77,7 +78,7 @@ impl Command {
             }
             Self::List(listing) => list(session, listing),
             Self::Status { user } => {
-                let it = session.read(|view| view.member_status(&user))?;
+                let it = status(session, &user)?;
                 session.show(&it, |page| {
                     page.fields([
                         ("Plan", it.plan.name.cell()),
@@ -94,7 +95,7 @@ impl Command {
             Self::Limits { user } => limits(session, &user),
             Self::Subscribe { user, plan, price } => subscribe(session, user, &plan, price),
             Self::Cancel { user } => {
-                let plan = session.read(|view| view.member_status(&user))?.plan.name;
+                let plan = status(session, &user)?.plan.name;
                 session.confirm(format_args!("Cancel {user}'s {plan} plan?"))?;
                 let reply = session.run(CancelMember { username: user.clone() })?;
                 session.show(&reply, |page| {
@@ -104,6 +105,15 @@ impl Command {
             }
         }
     }
+}
+
+fn status(session: &Session, user: &Username) -> Result<MemberStatus> {
+    session.read(|view| view.member_status(user)).map_err(|error| match error.kind {
+        ErrorKind::NotFound => {
+            Error::not_found(format!("{error} for {user}; start one with `seatdeck members subscribe`"))
+        }
+        _ => error,
+    })
 }
 
 fn prices(plan: &MemberPlanInfo) -> Cell {
@@ -151,7 +161,7 @@ fn limits(session: &Session, user: &Username) -> Outcome {
         page.section(
             &Table::of(&rows)
                 .column("today", |row| row.0.cell())
-                .column("", |row| Cell::gauge(Some(row.1), row.2))
+                .picture("", |row| Cell::gauge(Some(row.1), row.2))
                 .column("used", |row| row.1.cell())
                 .column("limit", |row| row.2.cell().or("unlimited"))
                 .column("left", |row| row.3.cell()),
@@ -160,11 +170,12 @@ fn limits(session: &Session, user: &Username) -> Outcome {
 }
 
 fn subscribe(session: &Session, user: Username, named: &str, price: Option<u32>) -> Outcome {
-    let (plans, catalog) = session.read(|view| Ok((view.member_plans(None, None)?, view.catalog())))?;
+    // Asking for the plans first tells a server with none from a misspelt name.
+    let catalog = session.read(|view| view.member_plans(None, None).map(|_| view.catalog()))?;
     let by_name = || catalog.member_plans.iter().find(|plan| text::fold(&plan.name) == text::fold(named));
     let plan =
         named.parse().ok().and_then(|id| catalog.member_plan(id)).or_else(by_name).ok_or_else(|| {
-            let names: Vec<_> = plans.iter().map(|plan| plan.name.as_str()).collect();
+            let names: Vec<_> = catalog.member_plans.iter().map(|plan| plan.name.as_str()).collect();
             Error::not_found(format!("Plan not found: {named}; the member plans are {}", names.join(", ")))
         })?;
     if let Some(Price { amount, interval, trial_period_days, .. }) = plan.price(price)? {
@@ -176,7 +187,7 @@ fn subscribe(session: &Session, user: Username, named: &str, price: Option<u32>)
                 ));
             }
             if catalog.tenant.gateway == GatewayKind::Manual {
-                page.line(crate::cli::spend::NO_MONEY_MOVES);
+                page.line(NO_MONEY_MOVES);
             }
         });
         session.confirm(format_args!(

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use crate::cli::Outcome;
-use crate::cli::args::{Clearable, patch, switch};
+use crate::cli::args::{Clearable, in_flags, patch, switch};
 use crate::cli::output::ToCell;
 use crate::cli::session::Session;
 use crate::domain::credits::BillingConfig;
@@ -47,7 +47,7 @@ impl Replenish {
             let update = UpdateBillingConfig { replenish: Some(change), alerts: None };
             let wanted = update.clone().applied_to(config);
             if wanted.replenish.enabled {
-                wanted.validate()?;
+                wanted.validate().map_err(in_flags)?;
                 session.confirm(format_args!(
                     "Let seatdeck top the pool up by itself, for {}?",
                     terms(&wanted)

@@ -158,7 +158,7 @@ fn show(session: &Session, id: &SubscriptionId) -> Outcome {
                 .column("seat", |it| it.id.cell())
                 .column("plan", |it| it.plan_slug.cell())
                 .column("username", |it| it.username.cell())
-                .column("week", |it| {
+                .picture("week", |it| {
                     Cell::gauge(it.username.as_ref().and(it.weekly_cost_used), it.weekly_budget)
                 }),
         );

@@ -2,10 +2,10 @@
 
 use clap::Subcommand;
 
-use crate::cli::Outcome;
 use crate::cli::args::Listing;
 use crate::cli::output::{self, Table, ToCell};
 use crate::cli::session::Session;
+use crate::cli::{Outcome, exit};
 use crate::domain::directory::Scope;
 use crate::domain::{TokenId, Username};
 use crate::wire::directory::{CreateToken, ListTokens, RevokeToken};
@@ -49,7 +49,7 @@ impl Command {
                         )),
                     }
                 })?;
-                crate::cli::exit(reply.token.is_some())
+                exit(reply.token.is_some())
             }
             Self::List(listing) => {
                 let reply = session.run(ListTokens {})?;
@@ -67,7 +67,7 @@ impl Command {
                 )
             }
             Self::Revoke { id } => {
-                session.offer(format_args!("Revoke {id}?"))?;
+                session.confirm(format_args!("Revoke {id}?"))?;
                 session.say(&session.run(RevokeToken { id: id.clone() })?, format_args!("Revoked {id}."))
             }
         }

@@ -48,7 +48,7 @@ pub fn draw_windows(page: &mut Page, status: &UserBudget) {
     page.section(
         &Table::of(&windows)
             .column("window", |it| it.0.cell())
-            .column("", |it| Cell::gauge(Some(it.1), it.2))
+            .picture("", |it| Cell::gauge(Some(it.1), it.2))
             .column("used", |it| it.1.cell())
             .column("budget", |it| it.2.cell())
             .column("left", |it| it.3.cell())

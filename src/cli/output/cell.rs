@@ -7,8 +7,13 @@ const GAUGE_WIDTH: usize = 10;
 
 pub enum Cell {
     Empty,
+    /// Nothing, with a word on the screen for what that means.
+    Absent(&'static str),
     Text(String),
-    Number { exact: String, shown: String },
+    Number {
+        exact: String,
+        shown: String,
+    },
     Time(Time),
     Gauge(Share),
 }
@@ -24,22 +29,22 @@ impl Cell {
         used.zip(limit).map_or(Self::Empty, |(used, limit)| Self::Gauge(Share::of(used, limit)))
     }
 
-    pub fn or(self, word: &str) -> Self {
-        if matches!(self, Self::Empty) { word.cell() } else { self }
+    pub fn or(self, word: &'static str) -> Self {
+        if matches!(self, Self::Empty) { Self::Absent(word) } else { self }
     }
 
     pub fn exact(self) -> String {
         match self {
-            Self::Empty => String::new(),
+            Self::Empty | Self::Absent(_) | Self::Gauge(_) => String::new(),
             Self::Text(exact) | Self::Number { exact, .. } => exact,
             Self::Time(time) => time.to_string(),
-            Self::Gauge(share) => share.whole_percent().to_string(),
         }
     }
 
     pub fn shown(self, zone: &Zone, ascii: bool) -> String {
         match self {
             Self::Empty => "-".to_owned(),
+            Self::Absent(word) => word.to_owned(),
             Self::Text(shown) | Self::Number { shown, .. } => text::printable(&shown).into_owned(),
             Self::Time(time) => zone.stamp(time),
             Self::Gauge(share) => {

@@ -8,10 +8,17 @@ use super::Cell;
 use crate::domain::Zone;
 use crate::files;
 
+#[derive(PartialEq)]
+enum Shows {
+    Everywhere,
+    OnScreen,
+    InCsv,
+}
+
 struct Column<T> {
     /// CSV's header. The screen's is the same in capitals, with spaces for underscores.
     name: &'static str,
-    is_on_screen: bool,
+    shows: Shows,
     cell: fn(&T) -> Cell,
 }
 
@@ -26,13 +33,19 @@ impl<'a, T> Table<'a, T> {
     }
 
     pub fn column(mut self, name: &'static str, cell: fn(&T) -> Cell) -> Self {
-        self.columns.push(Column { name, is_on_screen: true, cell });
+        self.columns.push(Column { name, shows: Shows::Everywhere, cell });
         self
     }
 
     /// A column that only CSV has room for.
     pub fn extra(mut self, name: &'static str, cell: fn(&T) -> Cell) -> Self {
-        self.columns.push(Column { name, is_on_screen: false, cell });
+        self.columns.push(Column { name, shows: Shows::InCsv, cell });
+        self
+    }
+
+    /// A gauge, which CSV has no use for.
+    pub fn picture(mut self, name: &'static str, cell: fn(&T) -> Cell) -> Self {
+        self.columns.push(Column { name, shows: Shows::OnScreen, cell });
         self
     }
 
@@ -41,16 +54,20 @@ impl<'a, T> Table<'a, T> {
     }
 
     pub fn write_csv(&self, out: impl io::Write) -> io::Result<()> {
-        let header: Vec<_> = self.columns.iter().map(|column| column.name).collect();
-        let cells = |row| self.columns.iter().map(|column| (column.cell)(row).exact()).collect();
+        let columns = || self.columns.iter().filter(|column| column.shows != Shows::OnScreen);
+        let header: Vec<_> = columns().map(|column| column.name).collect();
+        let cells = |row| columns().map(|column| (column.cell)(row).exact()).collect();
         files::write_csv(out, &header, self.rows.iter().map(cells))
     }
 
-    /// Aligned by display width, with numbers to the right.
+    /// Aligned by display width, with numbers to the right. A column with nothing in it is left out.
     pub(super) fn lines(&self, zone: &Zone, ascii: bool) -> Vec<String> {
         let mut lines = vec![String::new(); self.rows.len() + 1];
-        for column in self.columns.iter().filter(|column| column.is_on_screen) {
+        for column in self.columns.iter().filter(|column| column.shows != Shows::InCsv) {
             let cells: Vec<_> = self.rows.iter().map(column.cell).collect();
+            if cells.iter().all(|cell| matches!(cell, Cell::Empty)) {
+                continue;
+            }
             let is_numeric = cells.iter().any(|cell| matches!(cell, Cell::Number { .. }));
             let heading = column.name.replace('_', " ").to_uppercase();
             let shown = cells.into_iter().map(|cell| cell.shown(zone, ascii));

@@ -14,7 +14,7 @@ fn a_purchase_shows_its_quote_and_charges_that_or_nothing() {
     let quote = deck.says(&format!("{buy} --dry-run"));
     has_row(&quote, "Tax $6.00");
     has_row(&quote, "Total $66.00");
-    has_row(&quote, "Next renewal $66.00 on 2024-04-01 09:00 UTC");
+    has_row(&quote, "Next renewal $66.00 on 2024-04-01 00:00 UTC");
     has(&quote, "moves no money");
     deck.refuses(&format!("{buy} --expected-total 60 --yes"), "the total is $66.00, not $60.00");
     deck.refuses("subscriptions create unlimited --card PO-7 --yes", "not purchasable");
@@ -56,7 +56,7 @@ fn a_subscription_is_changed_renewed_and_cancelled() {
     assert_eq!(deck.says("tick"), "1 renewal made.\n");
     assert_eq!(deck.reply("tick")["renewed"], 0);
     assert_eq!(totals(&deck), ["500.00", "25.00", "25.00"]);
-    has_row(&deck.says(&format!("subscriptions show {id}")), "Next bill 2025-04-01 09:00 UTC");
+    has_row(&deck.says(&format!("subscriptions show {id}")), "Next bill 2025-04-01 00:00 UTC");
     assert_eq!(deck.says("seats public-key").trim().len(), 44);
     deck.refuses("subscriptions show nope", "not found");
 }
@@ -71,7 +71,7 @@ fn credits_are_bought_drawn_topped_up_and_left_to_end() {
     deck.says("clock set 2024-08-03T09:00:00Z");
     assert_eq!(text(&deck.reply("credits preview credits-50k")["prorationAmount"]), "287.70");
 
-    deck.refuses("credits config --replenish on --yes", "paygDollars");
+    deck.refuses("credits config --replenish on --yes", "--dollars: needed");
     has_row(
         &deck.says("credits config --replenish on --dollars 100 --card PO-7 --yes"),
         "Each top-up $100.00",

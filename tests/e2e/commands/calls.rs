@@ -90,7 +90,7 @@ fn escape_codes_never_reach_the_output() {
         format!("username,name,plan\ndave,{evil},advanced\n{evil},Eve,free\nfay,Fay,{evil}\n"),
     );
     deck.write("evil.toml", "\"\\u001b[2J\\u202e\" = 1");
-    deck.recatalog("For daily work", "\\u001b[2J\\u009b\\u202e");
+    deck.recatalog("A full working day", "\\u001b[2J\\u009b\\u202e");
     let calls: [&[&str]; 12] = [
         &["seats", "import", "evil.csv"],
         &["users", "add", evil],
@@ -118,7 +118,7 @@ fn escape_codes_never_reach_the_output() {
 }
 
 const READS: &str = "seats list; seats show alice; seats consumption; seats entitlements; seats public-key;
-    seats reclaim --dry-run; seats import people.txt --plan free --dry-run; seats purchase --plan advanced --dry-run;
+    seats reclaim --dry-run; seats import people.txt --plan free --dry-run; credits purchase credits-50k --card c --dry-run;
     users list; users show alice; teams list; usage report; subscriptions list; subscriptions show SUB;
     credits status; credits term; credits packs; credits preview credits-50k; credits config; members plans;
     members list; members status alice; members limits alice; charges list; charges show CHARGE; cards list;

@@ -36,7 +36,7 @@ fn a_token_is_shown_once_and_can_be_revoked() {
         assert!(!deck.says(line).contains(&secret), "{line}");
     }
     let id = each(&deck.reply("tokens list")["tokens"], "id").remove(0);
-    deck.says(&format!("tokens revoke {id}"));
+    deck.says(&format!("tokens revoke {id} --yes"));
     assert_eq!(each(&deck.reply("tokens list")["tokens"], "revokedAt"), [START, "null"]);
     deck.refuses("tokens create nobody", "nobody");
 }

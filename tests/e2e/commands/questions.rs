@@ -38,7 +38,7 @@ fn with_no_terminal_spending_and_taking_away_need_yes() {
         seats change-plan alice --plan free; seats purchase --plan everyday; seats reclaim; seats delete {spare};
         subscriptions create everyday --card c; subscriptions cancel {id}; credits purchase credits-50k --card c;
         credits config --replenish on --dollars 100 --card c; credits cancel; credits convert; users remove bob;
-        teams remove t; cards remove c; members subscribe bob --plan 2; members cancel alice"
+        teams remove t; cards remove c; tokens revoke t; members subscribe bob --plan 2; members cancel alice"
     );
     for line in lines.split(';') {
         deck.refuses(line, "add --yes");

@@ -33,7 +33,7 @@ fn a_budget_shows_its_windows_and_its_boost() {
     assert_eq!(text(&shown["budget"]["totalRemaining"]), "6.70");
     let screen = deck.says("seats show alice --ascii");
     has_row(&screen, "Week #......... 15% $0.30 $2.00 $1.70 2024-03-08 09:00 UTC");
-    has_row(&screen, "Can spend now $5.10");
+    has_row(&screen, "Budget left now $5.10");
     has(&deck.says("seats list"), "███████░░░  75%");
     assert_eq!(deck.reply(&format!("seats show {}", text(&shown["seat"]["id"])))["username"], "alice");
     assert_eq!(text(&deck.reply("seats consumption")["totals"]["weeklyUsage"]), "0.30");
@@ -78,6 +78,8 @@ fn an_unbilled_seat_changes_plan_free_and_only_a_spare_is_deleted() {
     let seat = text(&deck.reply("seats unassign alice")["seatId"]);
     deck.says(&format!("seats delete {seat} --yes"));
     has(&deck.says("seats list"), "No seats");
+    deck.refuses(&format!("seats delete {seat} --yes"), "Seat or user not found");
+    deck.refuses("seats assign alice", "--plan: a plan is required");
 }
 
 #[test]

@@ -64,7 +64,11 @@ fn a_bad_catalog_names_its_line_and_changes_nothing() {
         ("weekly_budget = nan", "line 6: weekly_budget: must be a finite number"),
         ("weekly_bugdet = 1", "line 6: weekly_bugdet: unknown key"),
         ("weekly_budget = 1\n[tenant]\ntimezone = 'Mars'", "line 8: timezone:"),
-        ("weekly_budget = 1\npurchasable = true", "plan advanced: monthly_price"),
+        ("weekly_budget = 1\npurchasable = true", "line 1: plan advanced: monthly_price"),
+        ("weekly_budget = 1\nannual_price = -1", "line 7: plan advanced: annual_price"),
+        ("weekly_budget = 1\n[tenant]\ngrace_days = 91", "line 8: tenant: grace_days"),
+        ("weekly_budget\u{a0}= 1", "line 6: has a no-break space"),
+        ("icon = “star”", "line 6: has a curly quote"),
     ] {
         deck.write("bad.toml", format!("{plan}{rest}"));
         deck.refuses("catalog import bad.toml", cause);

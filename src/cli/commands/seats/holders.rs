@@ -6,8 +6,9 @@ use crate::cli::commands::roster::Seating;
 use crate::cli::output;
 use crate::cli::session::Session;
 use crate::cli::{Outcome, exit};
+use crate::domain::seat::is_barred_error;
 use crate::domain::text::count;
-use crate::domain::{Error, SeatId, Usd, Username, meter};
+use crate::domain::{Error, Result, SeatId, Usd, Username, meter};
 use crate::wire::seating::*;
 use crate::wire::seats::SeatInfo;
 
@@ -19,6 +20,13 @@ fn named(users: &[Username]) -> String {
     }
 }
 
+fn with_way_out(mut error: Error) -> Error {
+    if is_barred_error(&error) {
+        error.message += "; --create-if-barred makes a new seat";
+    }
+    error
+}
+
 fn seated(session: &Session, reply: &impl Serialize, user: &Username, seat: &SeatInfo) -> Outcome {
     let user = seat.username.as_ref().unwrap_or(user);
     session.say(reply, format_args!("{user} now has a seat on {} ({}).", seat.plan.name, seat.id))
@@ -27,7 +35,7 @@ fn seated(session: &Session, reply: &impl Serialize, user: &Username, seat: &Sea
 fn bulk(session: &Session, reply: &impl Serialize, verb: &str, results: &[UserResult]) -> Outcome {
     let (done, failed): (Vec<_>, Vec<_>) = results.iter().partition(|result| result.success);
     for UserResult { username, error, .. } in &failed {
-        output::complain(format_args!("{username}: {}", error.as_deref().unwrap_or("failed")));
+        output::complain(with_way_out(Error::conflict(error.as_deref().unwrap_or("failed"))).about(username));
     }
     session.say(reply, format_args!("{verb} {} of {}.", done.len(), count(results.len(), "user")))?;
     exit(failed.is_empty())
@@ -38,7 +46,9 @@ pub fn assign(session: &Session, users: Vec<Username>, seating: Seating) -> Outc
     let plan = plan_id.as_ref().map(|plan| format!(" on {plan}")).unwrap_or_default();
     session.offer(format_args!("Give {} a seat{plan}?", named(&users)))?;
     if let [user] = users.as_slice() {
-        let reply = session.run(Assign { username: user.clone(), plan_id, create_if_barred })?;
+        let reply = session
+            .run(Assign { username: user.clone(), plan_id, create_if_barred })
+            .map_err(with_way_out)?;
         return seated(session, &reply, user, &reply.seat);
     }
     let reply = session.run(BulkAssign { usernames: users, plan_id, create_if_barred })?;
@@ -73,7 +83,7 @@ pub fn unassign(session: &Session, users: Vec<Username>) -> Outcome {
 }
 
 /// The seat that a username or a seat's id names, and who holds it.
-fn holder(session: &Session, name: &Username) -> crate::domain::Result<(Username, SeatInfo)> {
+fn holder(session: &Session, name: &Username) -> Result<(Username, SeatInfo)> {
     let seat = session.read(|view| view.seat_named(name))?.seat;
     let spare =
         || Error::conflict(format!("nobody holds {}; give it out with `seatdeck seats assign`", seat.id));

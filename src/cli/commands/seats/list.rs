@@ -76,10 +76,10 @@ fn seat_table(seats: &[SeatInfo]) -> Table<'_, SeatInfo> {
         .column("username", |it| it.username.cell())
         .extra("name", |it| it.display_name.cell())
         .column("plan", |it| it.plan.slug.as_ref().unwrap_or(&it.plan.name).cell())
-        .column("week", |it| Cell::gauge(held(it, it.weekly_cost_used), it.plan.weekly_budget))
+        .picture("week", |it| Cell::gauge(held(it, it.weekly_cost_used), it.plan.weekly_budget))
         .extra("weekly_used", |it| held(it, it.weekly_cost_used).cell())
         .extra("weekly_budget", |it| it.plan.weekly_budget.cell())
-        .column("session", |it| Cell::gauge(held(it, it.session_cost_used), it.plan.session_budget))
+        .picture("session", |it| Cell::gauge(held(it, it.session_cost_used), it.plan.session_budget))
         .extra("session_used", |it| held(it, it.session_cost_used).cell())
         .extra("session_budget", |it| it.plan.session_budget.cell())
         .column("subscription", |it| it.subscription_id.cell().or("unbilled"))
@@ -116,17 +116,18 @@ pub fn show(session: &Session, name: &Username) -> Outcome {
         let budget = status.budget.as_ref();
         page.fields([
             ("Boost left", budget.map(|it| it.boost_remaining).filter(|it| it.is_positive()).cell()),
-            ("Can spend now", budget.map(|it| it.spendable).cell().or("unknown")),
+            ("Budget left now", budget.map(|it| it.spendable).cell().or("unknown")),
         ]);
     })
 }
 
 fn draw_seat(page: &mut Page, seat: &SeatInfo) {
+    let username = seat.username.as_ref().map(Username::as_str);
     page.fields([
         ("Seat", seat.id.cell()),
         ("Plan", seat.plan.name.cell()),
         ("Username", seat.username.cell().or("nobody; it is a spare")),
-        ("Name", seat.display_name.cell()),
+        ("Name", seat.display_name.as_deref().filter(|&name| Some(name) != username).cell()),
         ("Assigned", seat.assigned_at.cell()),
         ("Assigned by", seat.assigned_by.cell()),
         ("Subscription", seat.subscription_id.cell().or("none; it is unbilled")),

@@ -49,9 +49,7 @@ impl Reclaim {
         let (chosen, left): (Vec<_>, Vec<_>) =
             found.savings.into_iter().partition(|saving| is_chosen || UNUSED.contains(&saving.kind));
         if !chosen.is_empty() {
-            if !(session.flags.json && session.flags.yes) {
-                session.preview(|page| draw(page, &chosen));
-            }
+            session.preview(|page| draw(page, &chosen));
             session.confirm(format_args!("Reclaim {}?", count(chosen.len(), "seat")))?;
         }
         let reply = apply(session, &chosen)?;

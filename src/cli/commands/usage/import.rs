@@ -17,7 +17,10 @@ pub fn run(session: &Session, path: &Path, dry_run: bool) -> Outcome {
     if !dry_run {
         session.service.expect_writable()?;
     }
-    let file = UsageFile::open(path, &session.read(|view| Ok(view.catalog()))?.tenant.timezone)?;
+    // A token that may only meter cannot refresh. The file's notes name the zone that is assumed.
+    let _ = session.refresh();
+    let catalog = session.service.read_blocking(|view| Ok(view.catalog()))?;
+    let file = UsageFile::open(path, &catalog.tenant.timezone)?;
     file.notes().iter().for_each(|note| output::note(format_args!("note: {note}")));
     if !dry_run {
         session.offer(format_args!("Record the usage in {}?", count(file.row_count(), "row")))?;
