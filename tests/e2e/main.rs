@@ -5,6 +5,7 @@
 mod commands;
 #[path = "../fakes/front.rs"]
 mod front;
+mod dashboard;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../fakes/gateways.rs"]
 mod gateways;

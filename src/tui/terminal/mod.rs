@@ -7,6 +7,8 @@ mod input;
 mod job;
 mod modes;
 mod painter;
+#[cfg(test)]
+mod panic_test;
 mod pen;
 mod signals;
 #[cfg(test)]

@@ -62,10 +62,6 @@ impl Deck {
         children.into_iter().map(|child| parts(child.unwrap().wait_with_output().unwrap())).collect()
     }
 
-    fn database(&self) -> std::path::PathBuf {
-        self.path(".local/share/seatdeck/seatdeck.db")
-    }
-
     /// Changes one line of the catalog.
     fn recatalog(&self, old: &str, new: &str) {
         let catalog = self.says("catalog export");

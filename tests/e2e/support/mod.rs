@@ -1,5 +1,6 @@
 //! A throwaway home for seatdeck, and ways to run it there.
 
+pub mod screen;
 pub mod server;
 
 use std::path::PathBuf;
@@ -34,6 +35,10 @@ impl Deck {
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.home.path().join(name)
+    }
+
+    pub fn database(&self) -> PathBuf {
+        self.path(".local/share/seatdeck/seatdeck.db")
     }
 
     /// Commands run in the home folder, so they find the file by `name`.

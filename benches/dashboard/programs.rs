@@ -1,0 +1,141 @@
+//! The three programs, and the keys that make each do the same thing.
+
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use rustix::process::Signal;
+
+use crate::company::{Company, NAME};
+use crate::probe::{self, median, millis, settle};
+use crate::support::screen::Screen;
+
+const STARTS: usize = 7;
+const PRESSES: usize = 200;
+/// Longer than a minute, so that whatever happens on the minute is counted.
+const IDLE: Duration = Duration::from_secs(61);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Program {
+    Seatdeck,
+    Csvlens,
+    VisiData,
+}
+
+pub struct Figures {
+    pub first_frame: f64,
+    pub loaded: f64,
+    pub key: f64,
+    pub scroll_bytes: usize,
+    pub filter: f64,
+    pub sort: f64,
+    pub idle_bytes: usize,
+    pub idle_cpu: f64,
+    pub memory: u64,
+}
+
+/// The lines of the table: a prompt or a title that repeats a name has no plan.
+fn rows(text: &str) -> impl Iterator<Item = &str> {
+    let has_plan = |line: &str| ["veryday", "dvanced", "trategic"].iter().any(|plan| line.contains(plan));
+    text.lines().filter(move |line| line.contains(NAME) && has_plan(line))
+}
+
+impl Program {
+    pub const ALL: [Self; 3] = [Self::Seatdeck, Self::Csvlens, Self::VisiData];
+
+    pub fn command(self, company: &Company) -> Option<Command> {
+        let peer = |name: &str| {
+            let folders = std::env::var_os("PATH")?;
+            let found = std::env::split_paths(&folders)
+                .map(|folder| folder.join(name))
+                .find(|path| path.is_file())?;
+            let mut command = Command::new(found);
+            command.arg("seats.csv").current_dir(company.deck.path("")).env("HOME", company.deck.path(""));
+            Some(command)
+        };
+        match self {
+            Self::Seatdeck => Some(company.deck.command(&[])),
+            Self::Csvlens => peer("csvlens"),
+            Self::VisiData => peer("vd").map(|mut command| {
+                command.arg("--motd-url=");
+                command
+            }),
+        }
+    }
+
+    /// csvlens draws on a 250 ms tick, so it is woken whenever it has been silent for a millisecond.
+    fn until(self, screen: &mut Screen, is_shown: impl Fn(&str) -> bool) -> f64 {
+        let start = Instant::now();
+        while !is_shown(&screen.text()) {
+            while !screen.read(Duration::from_millis(1)) {
+                assert!(start.elapsed().as_secs() < 120, "{self:?} is stuck at:\n{}", screen.text());
+                if self == Self::Csvlens {
+                    screen.signal(Signal::WINCH);
+                }
+            }
+        }
+        millis(screen.shown_at.saturating_duration_since(screen.prodded_at))
+    }
+
+    /// Gives the times to the first rows, and to the count of them all.
+    pub fn start(self, company: &Company) -> (Screen, f64, f64) {
+        let mut screen = Screen::open(&self.command(company).unwrap(), 120, 40);
+        let first_frame = self.until(&mut screen, |text| rows(text).next().is_some());
+        let count = company.seats.to_string();
+        let is_counted = |text: &str| {
+            let shows_count = |line: &str| !line.contains(NAME) && line.replace(',', "").contains(&count);
+            text.lines().any(shows_count)
+        };
+        let loaded = self.until(&mut screen, is_counted);
+        while screen.read(Duration::from_millis(200)) {}
+        (screen, first_frame, loaded)
+    }
+
+    /// Types `setup` untimed, then times `keys` until the last user heads the table.
+    fn bring_up_last(self, company: &Company, setup: &[&str], keys: &str) -> [f64; 3] {
+        let (mut screen, first_frame, loaded) = self.start(company);
+        for keys in setup {
+            screen.press(keys);
+            let sent = Instant::now();
+            while sent.elapsed() < Duration::from_millis(if self == Self::VisiData { 1500 } else { 400 }) {
+                screen.read(Duration::from_millis(10));
+            }
+        }
+        screen.press(keys);
+        let last = company.last_user();
+        [
+            first_frame,
+            loaded,
+            self.until(&mut screen, |text| rows(text).next().is_some_and(|row| row.contains(&last))),
+        ]
+    }
+
+    pub fn measure(self, company: &Company) -> Figures {
+        let last = company.last_user();
+        let (lens_filter, vd_filter) = (format!("&{last}"), format!("|{last}"));
+        // VisiData selects rows, and then opens the selection.
+        let (filter, sort): ((&[&str], &str), (&[&str], &str)) = match self {
+            Self::Seatdeck => ((&["/"], &last), (&["S"], "s")),
+            Self::Csvlens => ((&[&lens_filter], "\r"), (&["\t", "l", "J"], "J")),
+            Self::VisiData => ((&["l", &vd_filter], "\r\""), (&["l"], "]")),
+        };
+        let runs =
+            |(setup, keys)| (0..STARTS).map(|_| self.bring_up_last(company, setup, keys)).collect::<Vec<_>>();
+        let (filters, sorts) = (runs(filter), runs(sort));
+
+        let (mut screen, ..) = self.start(company);
+        let (idle_bytes, idle_cpu) = probe::idle(&mut screen, IDLE);
+        settle(&mut screen);
+        let presses: Vec<_> = (0..PRESSES).map(|_| probe::keystroke(&mut screen, "j")).collect();
+        Figures {
+            first_frame: median(filters.iter().chain(&sorts).map(|run| run[0])),
+            loaded: median(filters.iter().chain(&sorts).map(|run| run[1])),
+            key: median(presses.iter().map(|press| press.0)),
+            scroll_bytes: presses.iter().map(|press| press.1).sum::<usize>() / PRESSES,
+            filter: median(filters.iter().map(|run| run[2])),
+            sort: median(sorts.iter().map(|run| run[2])),
+            idle_bytes,
+            idle_cpu,
+            memory: probe::peak_memory_mib(&screen),
+        }
+    }
+}

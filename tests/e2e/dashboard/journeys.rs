@@ -1,0 +1,67 @@
+//! What operators come to do, by keyboard alone.
+
+use super::quit;
+use crate::support::Deck;
+use crate::support::screen::Screen;
+
+fn demo(deck: &Deck) -> Screen {
+    let mut screen = Screen::open(&deck.command(&["demo"]), 120, 40);
+    screen.see_line(&["alice", "BLOCKED"]);
+    screen
+}
+
+#[test]
+fn from_an_empty_database_to_a_blocked_user_and_back() {
+    let deck = Deck::new();
+    deck.write(
+        "roster.csv",
+        "Name,Email,Plan\nAda Sample,ada@example.com,Advanced\nBo Sample,bo@example.com,Everyday\n",
+    );
+    let mut screen = Screen::open(&deck.command(&[]), 80, 24);
+    screen.see("No seats yet");
+    screen.go("iroster.csv\r\r", "Import 2 people?");
+    screen.go("y", "2/2 seats");
+
+    // Everyday's session budget is 0.10.
+    deck.ok(&["usage", "record", "bo@example.com", "0.06"]);
+    screen.see_line(&["bo@example.com", "0.06/0.10"]);
+    deck.ok(&["usage", "record", "bo@example.com", "0.04"]);
+    screen.see_line(&["bo@example.com", "BLOCKED"]);
+    screen.see("Alerts (");
+
+    screen.go("/bo@\rb2\r", "Give bo@example.com a boost of $2.00?");
+    screen.press("y");
+    screen.see_line(&["bo@example.com", "boosted"]);
+    assert_eq!(deck.json(&["why", "bo@example.com"])["canSpend"], true);
+}
+
+#[test]
+fn the_demos_figures_move_and_it_leaves_nothing_behind() {
+    let mut deck = Deck::new();
+    deck.write("tmp/.keep", "");
+    deck.set_env("TMPDIR", deck.path("tmp").to_str().unwrap());
+    let mut screen = demo(&deck);
+    screen.see("DEMO");
+    let week = |screen: &Screen| screen.text().split("week $").nth(1).map(|rest| rest[..5].to_owned());
+    let first = week(&screen);
+    screen.until("the week's spend rise", |screen| week(screen) != first);
+    quit(screen);
+    assert_eq!(std::fs::read_dir(deck.path("tmp")).unwrap().count(), 1);
+    assert!(!deck.database().exists());
+}
+
+#[test]
+fn five_keys_lead_from_an_alert_in_the_demo_to_an_unblocked_user() {
+    let deck = Deck::new();
+    let mut screen = demo(&deck);
+    screen.press("4");
+    screen.see_line(&["▸", "CRITICAL", "is blocked"]);
+    let text = screen.text();
+    let alert = text.lines().find(|line| line.contains('▸')).unwrap();
+    let user = alert.split(" is blocked").next().unwrap().split(' ').next_back().unwrap();
+    screen.go("b5\r", &format!("Give {user} a boost"));
+    screen.press("y");
+    screen.until("the alert resolve", |screen| !screen.text().contains(&format!(" {user} is blocked")));
+    screen.press(&format!("1/{user}\r"));
+    screen.see_line(&[user, "boosted"]);
+}

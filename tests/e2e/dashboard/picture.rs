@@ -1,0 +1,74 @@
+//! Draws the README's picture from a real frame of the demo:
+//! `cargo test --test e2e picture -- --ignored`.
+
+use std::fmt::Write;
+
+use vt100::{Cell, Color};
+
+use crate::support::Deck;
+use crate::support::screen::Screen;
+
+const COLS: u16 = 120;
+const ROWS: u16 = 24;
+const WIDTH: u16 = 8;
+const HEIGHT: u16 = 18;
+const BACKGROUND: &str = "#14171c";
+
+fn colour(cell: &Cell) -> String {
+    let palette = ["#14171c", "#f2626b", "#7cc47f", "#e6bd62", "#6ca9f0", "#c98ae0", "#5cc4d0", "#d5d9e0"];
+    let colour = palette[if let Color::Idx(index) = cell.fgcolor() { usize::from(index % 8) } else { 7 }];
+    format!("{colour}{}", if cell.dim() { "99" } else { "" })
+}
+
+/// Blocks and borders are drawn as shapes, so that they meet in any font.
+fn shape(glyph: char, x: u16, y: u16, colour: &str) -> Option<String> {
+    let block = |top: u16, width: u16, height: u16, more: &str| {
+        format!(r#"<rect x="{x}" y="{}" width="{width}" height="{height}" fill="{colour}"{more}/>"#, y + top)
+    };
+    let line =
+        |path: &str| format!(r#"<path d="M{} {}{path}" stroke="{colour}" fill="none"/>"#, x + 4, y + 9);
+    let (across, up) =
+        (0x2590_u32.wrapping_sub(glyph.into()) as u16, u32::from(glyph).wrapping_sub(0x2580) as u16);
+    let track = block(3, WIDTH, 12, r#" opacity=".22""#);
+    Some(match glyph {
+        '█'..='▏' => track + &block(3, across, 12, ""),
+        '▁'..='▇' => block(15 - up * 3 / 2, WIDTH, up * 3 / 2, ""),
+        '░' => track,
+        '─' => line("m-4 0h8"),
+        '│' => line("m0-9v18"),
+        '┌' => line("m4 0h-4v9"),
+        '┐' => line("m-4 0h4v9"),
+        '└' => line("m4 0h-4v-9"),
+        '┘' => line("m-4 0h4v-9"),
+        _ => return None,
+    })
+}
+
+#[test]
+#[ignore = "rewrites assets/dashboard.svg"]
+fn draw() {
+    let deck = Deck::new();
+    let mut screen = Screen::open(&deck.command(&["demo"]), COLS, ROWS);
+    screen.see("History");
+    while screen.read(std::time::Duration::from_millis(50)) {}
+
+    let (width, height) = ((COLS + 2) * WIDTH, (ROWS + 1) * HEIGHT);
+    let mut svg = format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="13.3"><rect width="{width}" height="{height}" rx="8" fill="{BACKGROUND}"/>"#
+    );
+    for (row, col) in (0..ROWS).flat_map(|row| (0..COLS).map(move |col| (row, col))) {
+        let cell = screen.cells().cell(row, col).unwrap();
+        let (x, y, mut ink) = ((col + 1) * WIDTH, row * HEIGHT + HEIGHT / 2, colour(cell));
+        if cell.inverse() {
+            write!(svg, r#"<rect x="{x}" y="{y}" width="{WIDTH}" height="{HEIGHT}" fill="{ink}" shape-rendering="crispEdges"/>"#).unwrap();
+            ink = BACKGROUND.to_owned();
+        }
+        let Some(glyph) = cell.contents().chars().next().filter(|glyph| *glyph != ' ') else { continue };
+        let weight = if cell.bold() { r#" font-weight="bold""# } else { "" };
+        let text =
+            || format!(r#"<text x="{x}" y="{}" fill="{ink}"{weight}>&#{};</text>"#, y + 13, u32::from(glyph));
+        svg += &shape(glyph, x, y, &ink).unwrap_or_else(text);
+    }
+    assert!(svg.matches("<text").count() > 500, "{}", screen.text());
+    std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/dashboard.svg"), svg + "</svg>\n").unwrap();
+}
