@@ -6,6 +6,7 @@ mod board;
 mod cache;
 mod column;
 mod directory;
+mod erased;
 mod feed;
 mod health;
 mod open;
@@ -18,7 +19,7 @@ mod usage;
 mod writer;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub use alerts::AlertCount;
 pub use cache::{Cursor, Mirror, ServerKind};
@@ -107,21 +108,37 @@ impl Store {
 
     /// Reads one consistent snapshot on this thread, which must not be an async worker.
     pub fn read_blocking<T>(&self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
-        let readers = || self.0.readers.lock().unwrap_or_else(PoisonError::into_inner);
-        let idle = readers().pop();
-        let mut session = idle.map_or_else(|| self.connect("PRAGMA query_only = ON"), Ok)?;
-        session.connection.prepare_cached("BEGIN")?.raw_execute()?;
+        let mut session = self.begin_read()?;
         let result = session.run(work);
-        if session.connection.prepare_cached("ROLLBACK").and_then(|mut end| end.raw_execute()).is_ok() {
-            readers().push(session);
-        }
+        self.end_read(session);
         result
+    }
+
+    fn idle_readers(&self) -> MutexGuard<'_, Vec<Session>> {
+        self.0.readers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn begin_read(&self) -> Result<Session> {
+        let idle = self.idle_readers().pop();
+        let session = idle.map_or_else(|| self.connect("PRAGMA query_only = ON"), Ok)?;
+        session.connection.prepare_cached("BEGIN")?.raw_execute()?;
+        Ok(session)
+    }
+
+    fn end_read(&self, session: Session) {
+        if session.connection.prepare_cached("ROLLBACK").and_then(|mut end| end.raw_execute()).is_ok() {
+            self.idle_readers().push(session);
+        }
     }
 
     pub async fn read<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        erased::reveal(self.read_erased(erased::hide(work)).await?)
+    }
+
+    async fn read_erased(&self, work: erased::Work) -> Result<erased::Output> {
         let _turn = self.0.turns.acquire().await;
         let store = self.clone();
         let done = tokio::task::spawn_blocking(move || store.read_blocking(work)).await;
@@ -133,6 +150,10 @@ impl Store {
         &self,
         work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        erased::reveal(self.write_erased(erased::hide(work)).await?)
+    }
+
+    async fn write_erased(&self, work: erased::Work) -> Result<erased::Output> {
         if self.0.is_read_only {
             return Err(read_only());
         }

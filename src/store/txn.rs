@@ -45,6 +45,13 @@ pub(super) struct Session {
 impl Session {
     /// Runs `work` inside the transaction that the connection has open.
     pub fn run<T>(&mut self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
+        let txn = self.begin()?;
+        let seq = txn.seq();
+        let result = work(&txn)?;
+        txn.end(seq).map(|()| result)
+    }
+
+    fn begin(&mut self) -> Result<Txn<'_>> {
         let mut txn = Txn {
             connection: &self.connection,
             now: Time::default(),
@@ -63,13 +70,7 @@ impl Session {
         txn.seq.set(seq);
         txn.is_sandbox = clock.is_some();
         txn.now = clock.unwrap_or_else(wall_clock);
-
-        let result = work(&txn)?;
-        if txn.seq.get() != seq {
-            txn.execute("UPDATE state SET seq = ?", &[&txn.seq.get()])?;
-            txn.enter_epoch(seq)?;
-        }
-        Ok(result)
+        Ok(txn)
     }
 }
 
@@ -103,6 +104,15 @@ impl Txn<'_> {
     pub(super) fn next_seq(&self) -> i64 {
         self.seq.update(|seq| seq + 1);
         self.seq.get()
+    }
+
+    /// Stores the sequence number, if it has risen since `began_at`.
+    fn end(&self, began_at: i64) -> Result<()> {
+        if self.seq() == began_at {
+            return Ok(());
+        }
+        self.execute("UPDATE state SET seq = ?", &[&self.seq()])?;
+        self.enter_epoch(began_at)
     }
 
     /// The same transaction, seeing a catalog that it has just stored.

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::oneshot;
 
-use super::txn::{Session, Txn};
+use super::erased::{Output, Work};
+use super::txn::Session;
 use crate::domain::{Error, ErrorKind, Result};
 
 pub const QUEUE_DEPTH: usize = 2048;
@@ -30,10 +31,7 @@ impl Writer {
     }
 
     /// Resolves once the work is on disk, or has been undone.
-    pub async fn write<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    pub async fn write(&self, work: Work) -> Result<Output> {
         let (caller, answer) = oneshot::channel();
         // A caller that has gone away needs no answer.
         let job: Job = Box::new(move |session| match session.and_then(|session| session.run(work)) {

@@ -3,9 +3,9 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
 
 mod commands;
+mod dashboard;
 #[path = "../fakes/front.rs"]
 mod front;
-mod dashboard;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../fakes/gateways.rs"]
 mod gateways;

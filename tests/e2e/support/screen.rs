@@ -38,6 +38,11 @@ fn size(cols: u16, rows: u16) -> PtySize {
     PtySize { cols, rows, ..PtySize::default() }
 }
 
+/// The emulator needs room for one wide character, however small the terminal.
+fn extent(cells: u16) -> std::num::NonZero<u16> {
+    cells.max(2).try_into().unwrap()
+}
+
 impl Screen {
     pub fn open(command: &Command, cols: u16, rows: u16) -> Self {
         Self::open_on(Tty::Controlling, command, cols, rows)
@@ -69,7 +74,7 @@ impl Screen {
             keyboard: Some(pair.master.take_writer().unwrap()),
             master: Some(pair.master),
             chunks: Some(chunks),
-            emulator: vt100::Parser::new(rows, cols, 0),
+            emulator: vt100::Parser::new(extent(rows), extent(cols), 0),
             modes_before,
             output: Vec::new(),
             prodded_at: now,
@@ -82,7 +87,7 @@ impl Screen {
     }
 
     pub fn text(&self) -> String {
-        self.cells().rows(0, self.cells().size().1).collect::<Vec<_>>().join("\n")
+        self.cells().rows(0, self.cells().size().1.get()).collect::<Vec<_>>().join("\n")
     }
 
     pub fn pid(&self) -> u32 {
@@ -149,8 +154,7 @@ impl Screen {
     }
 
     pub fn resize(&mut self, cols: u16, rows: u16) {
-        // The emulator cannot be made smaller than this.
-        self.emulator.screen_mut().set_size(rows.max(2), cols.max(2));
+        self.emulator.screen_mut().set_size(extent(rows), extent(cols));
         self.master.as_ref().unwrap().resize(size(cols, rows)).unwrap();
     }
 
