@@ -89,7 +89,7 @@ fn read_only_mode_writes_nothing_and_does_no_due_work() {
         }
     }
     screen.go("1b", "[1 Seats]");
-    screen.go("?", "Move down");
+    screen.go("?", "Help");
     quit(screen);
     assert_eq!(sequence_number(&deck), before);
 
@@ -108,7 +108,7 @@ fn keys_work_while_a_server_accepts_and_never_answers() {
     deck.set_env("TOKEN", "sample");
     let mut screen = Screen::open(&deck.command(&["--profile", "prod"]), 120, 40);
     let _held = silent.accept().unwrap();
-    screen.see_line(&["prod", "stale"]);
+    screen.see_line(&["prod", "STALE"]);
     screen.see("never synced");
     screen.go("3", "[3 Credits]");
     quit(screen);

@@ -43,7 +43,7 @@ fn selection_severity_and_gauges_read_in_ascii_with_no_colour() {
     deck.set_env("LANG", "C");
     let mut screen = Screen::open(&deck.command(&["--ascii"]), 80, 24);
     screen.see_line(&[">", "alice", "####", "0.50/0.40", "BLOCKED"]);
-    for (tab, text) in [("2", "unbilled"), ("3", "Top spenders"), ("4", "CRITICAL"), ("?", "Move down")] {
+    for (tab, text) in [("2", "unbilled"), ("3", "Top spenders"), ("4", "CRITICAL"), ("?", "Help")] {
         screen.go(tab, text);
         let cells = (0..24).flat_map(|row| (0..80).map(move |col| (row, col)));
         let is_plain = |(row, col)| {
