@@ -1,6 +1,6 @@
 //! Work in flight: starting it, and telling the operator how it ended.
 
-use super::actions::{import, seats};
+use super::actions::{assign, import};
 use super::dialog::{Dialog, Form, Text};
 use super::effect::{Call, Effect, Outcome, Ticket, Work};
 use super::report::Report;
@@ -81,7 +81,7 @@ impl State {
         if job.request.is_some() && report.succeeded > 0 {
             self.marks.clear();
         }
-        if let Some(offer) = job.request.and_then(|request| seats::offer_new_seats(request, &report)) {
+        if let Some(offer) = job.request.and_then(|request| assign::offer_new_seats(request, &report)) {
             return self.queued.push_back(Dialog::Confirm(Box::new(offer)));
         }
         match (report.sole_failure(), job.form) {

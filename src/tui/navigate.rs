@@ -20,6 +20,7 @@ fn turned(at: usize, by: isize, length: usize) -> usize {
 impl State {
     /// Takes a new snapshot, keeping the cursor and the marks on their items.
     pub(super) fn show(&mut self, snapshot: Snapshot) {
+        let was_on = self.zoom.and(self.selected()).map(|item| item.key().into_owned());
         let old = std::mem::replace(&mut self.snapshot, snapshot);
         self.asked.detail = None;
         if Arc::ptr_eq(&old.list.items, &self.snapshot.list.items) {
@@ -36,7 +37,6 @@ impl State {
             let listed = self.snapshot.list.items.iter().filter_map(|item| self.marks.take(&*item.key()));
             self.marks = listed.collect();
         }
-        let was_on = self.zoom.and(self.detail.as_ref()).map(|detail| detail.item.key().into_owned());
         self.keep_cursor();
         if was_on.is_some_and(|key| self.selected().is_none_or(|item| item.key() != key)) {
             self.zoom = None;

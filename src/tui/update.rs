@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::commands::Key;
-use super::dialog::{Dialog, Field, Kind};
+use super::dialog::{Dialog, Editor, Field, Kind};
 use super::effect::{Call, Effect, Event};
 use super::state::State;
 use super::terminal::Input;
@@ -23,9 +23,7 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
         Event::Input(Input::Suspend) => state.effects.push(Effect::Suspend),
         Event::Input(Input::Terminate(signal)) => state.effects.push(Effect::Exit(128 + signal as u8)),
         Event::Input(Input::Resize | Input::Resumed) => {}
-        Event::Input(input) if state.typed_ahead.len() < MOST_TYPED_AHEAD => {
-            state.typed_ahead.push_back(input)
-        }
+        Event::Input(input) if state.typed_ahead.len() < MOST_TYPED_AHEAD => queue(state, input),
         Event::Input(_) => {}
         Event::Resized(size) => {
             state.size = size;
@@ -42,10 +40,9 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
         }
         Event::Paths(paths) => {
             state.asked.is_listing = false;
-            focused(state)
-                .into_iter()
-                .filter(|it| it.kind == Kind::Path)
-                .for_each(|it| it.offer_paths(paths.clone()));
+            if let Some(field) = focused(state).filter(|field| field.kind == Kind::Path) {
+                field.offer_paths(paths);
+            }
         }
         Event::Progress(ticket, done, total) => {
             state
@@ -67,6 +64,26 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
     follow_dialog(state);
     ask(state);
     std::mem::take(&mut state.effects)
+}
+
+/// Over a slow link, Esc and the key after it arrive together and read as Alt with that key.
+fn queue(state: &mut State, input: Input) {
+    match input {
+        Input::Key { key, repeated }
+            if key.modifiers.contains(KeyModifiers::ALT) && !wants_alt(state, key.into()) =>
+        {
+            let bare = KeyEvent { modifiers: key.modifiers - KeyModifiers::ALT, ..key };
+            state.typed_ahead.extend([KeyCode::Esc.into(), bare].map(|key| Input::Key { key, repeated }));
+        }
+        input => state.typed_ahead.push_back(input),
+    }
+}
+
+fn wants_alt(state: &State, key: Key) -> bool {
+    match state.dialog {
+        Some(Dialog::Filter(_) | Dialog::Form(_)) => Editor::by_word(key).is_some(),
+        _ => state.setup.keymap.command(key, state.query.listing.page).is_some(),
+    }
 }
 
 fn focused(state: &mut State) -> Option<&mut Field> {

@@ -9,7 +9,8 @@ use crate::domain::time::MINUTE;
 use crate::domain::{Error, Result};
 use crate::service::Service;
 
-const POLL: Duration = Duration::from_millis(100);
+/// Waking is most of what an idle dashboard costs.
+const POLL: Duration = Duration::from_millis(200);
 /// Under steady traffic, the time between snapshots. It bounds the bytes sent to the terminal.
 const THROTTLE: Duration = Duration::from_millis(400);
 /// With no traffic, a lapsed window is worth a second's wait for each so many rows to be listed again.
@@ -37,7 +38,9 @@ impl Worker {
 
 fn work(mut board: Board, queries: &Receiver<Query>, publish: impl Fn(Snapshot)) {
     // A failure here recurs in the full read, which reports it.
-    board.preview().into_iter().flatten().for_each(&publish);
+    if let Ok(Some(first)) = board.preview() {
+        publish(first);
+    }
     let mut query = Query::default();
     // Holding the last lists means that freeing them falls to this thread, not to the one that draws.
     let mut recent = VecDeque::new();

@@ -1,6 +1,7 @@
 //! What each command asks, says and sends. Every one is a function from the state to its first step.
 
 pub mod alerts;
+pub mod assign;
 pub mod billing;
 pub mod credits;
 pub mod directory;

@@ -1,8 +1,9 @@
 //! Acting on the Savings page's advice.
 
 use super::some;
+use crate::domain::savings::SavingKind;
 use crate::domain::text::count;
-use crate::domain::{Money, Result, within};
+use crate::domain::{Error, Money, Result, within};
 use crate::service::board::Row;
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::job::Job;
@@ -11,6 +12,11 @@ use crate::tui::state::State;
 use crate::tui::view::words::{number, some_of};
 use crate::wire::reports::{Reclaim, ReclaimStep};
 use crate::wire::usage::MAX_BATCH;
+
+fn is_paid_upgrade(row: &Row) -> bool {
+    row.terms.subscription.is_some()
+        && row.terms.saving.as_ref().is_some_and(|it| it.kind == SavingKind::Blocked)
+}
 
 pub fn apply(state: &State) -> Result<Step> {
     let advised = |row: &'_ Row| {
@@ -22,7 +28,16 @@ pub fn apply(state: &State) -> Result<Step> {
             .map_or(row.label().to_owned(), |to| format!("{} to {}", row.label(), to.short_name()));
         Some((ReclaimStep { seat_id: row.seat()?, username: row.username(), to_plan }, name, saving.monthly))
     };
-    let rows = state.target_rows();
+    let (quoted, rows): (Vec<_>, Vec<_>) =
+        state.target_rows().into_iter().partition(|row| is_paid_upgrade(row));
+    let quoted: Vec<_> = quoted.into_iter().map(Row::label).collect();
+    let needs_quote =
+        format!("a paid upgrade is charged now, so press {} on each for its price", state.key("change-plan"));
+    match (rows.is_empty(), state.marks.is_empty()) {
+        (true, true) => return super::seats::change_plan(state),
+        (true, false) => return Err(Error::invalid(needs_quote)),
+        _ => {}
+    }
     let advice = some(rows.iter().copied().filter_map(advised))?;
     let steps: Vec<_> = advice.iter().map(|(step, ..)| step.clone()).collect();
     let monthly: Money = advice.iter().map(|&(.., monthly)| monthly).sum();
@@ -56,6 +71,9 @@ pub fn apply(state: &State) -> Result<Step> {
     }
     if unbilled > 0 {
         confirm = confirm.saying(format!("Unbilled, and so counted at list price: {}.", number(unbilled)));
+    }
+    if !quoted.is_empty() {
+        confirm = confirm.saying(format!("Left out: {} ({needs_quote}).", some_of(&quoted)));
     }
     Ok(confirm.into())
 }

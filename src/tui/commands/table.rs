@@ -5,7 +5,7 @@ use super::needs::*;
 use super::{Command, help, palette};
 use crate::service::board::Page::*;
 use crate::tui::actions::{
-    alerts, billing, credits, directory, import, members, savings, seats, subscriptions, upkeep,
+    alerts, assign, billing, credits, directory, import, members, savings, seats, subscriptions, upkeep,
 };
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
@@ -68,10 +68,10 @@ const PAGES: &[Command] = &[
 
 #[rustfmt::skip]
 const SEATS: &[Command] = &[
-    Command::new("assign", "a", "Give someone a seat", Write(seats::assign)).on(&[Seats, Users]).hint("assign", 1),
+    Command::new("assign", "a", "Give someone a seat", Write(assign::assign)).on(&[Seats, Users]).hint("assign", 1),
     Command::new("reclaim", "a", "Apply the advice to the selected or marked seats", Write(savings::apply)).on(&[Savings]).needs(SAVINGS).hint("apply", 1),
     Command::new("unassign", "u", "Take a seat away", Write(seats::unassign)).on(&[Seats, Users]).needs(HOLDERS).hint("unassign", 2),
-    Command::new("transfer", "t", "Pass a seat to someone else", Write(seats::transfer)).on(&[Seats, Users]).needs(HOLDER).hint("transfer", 4),
+    Command::new("transfer", "t", "Pass a seat to someone else", Write(assign::transfer)).on(&[Seats, Users]).needs(HOLDER).hint("transfer", 4),
     Command::new("boost", "b", "Grant extra budget for 30 days", Write(seats::boost)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1),
     Command::new("change-plan", "p", "Move a seat's holder to another plan", Write(seats::change_plan)).on(&[Seats, Users, Savings, Alerts]).needs(HOLDER).hint("plan", 3),
     Command::new("cancel-pending", "P", "Undo a scheduled downgrade or drop", Write(seats::cancel_pending)).on(&[Seats]).needs(PENDING).hint("keep", 2),

@@ -1,6 +1,6 @@
 //! One line of text being typed, with the shell's editing keys.
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, KeyModifiers};
 use tui_input::{Input, InputRequest};
 
 use crate::domain::text::{is_unsafe, printable};
@@ -45,11 +45,24 @@ impl Editor {
             (_, Some('w')) => InputRequest::DeletePrevWord,
             (_, Some('u')) => InputRequest::DeleteLine,
             (_, Some('k')) => InputRequest::DeleteTillEnd,
-            _ => return false,
+            _ => match Self::by_word(key) {
+                Some(request) => request,
+                None => return false,
+            },
         };
         self.is_preset = false;
         self.input.handle(request);
         true
+    }
+
+    /// The keys that work with Alt.
+    pub fn by_word(key: Key) -> Option<InputRequest> {
+        match (key.modifiers, key.code) {
+            (KeyModifiers::ALT, KeyCode::Char('b') | KeyCode::Left) => Some(InputRequest::GoToPrevWord),
+            (KeyModifiers::ALT, KeyCode::Char('f') | KeyCode::Right) => Some(InputRequest::GoToNextWord),
+            (KeyModifiers::ALT, KeyCode::Backspace) => Some(InputRequest::DeletePrevWord),
+            _ => None,
+        }
     }
 
     /// A line break in a paste is a space, never Enter.

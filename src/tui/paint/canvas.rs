@@ -27,10 +27,6 @@ impl<'a> Canvas<'a> {
         Self { buffer, caret: None }
     }
 
-    pub fn area(&self) -> Rect {
-        self.buffer.area
-    }
-
     /// Draws on the area's first row. What does not fit ends in an ellipsis.
     pub fn line(&mut self, area: Rect, line: &Line<'_>) {
         let area = area.intersection(self.buffer.area);

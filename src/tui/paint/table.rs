@@ -30,7 +30,8 @@ pub fn place(widths: &[Width], row: Rect) -> Vec<Option<Rect>> {
             (*given, spare) = (width.ideal, left);
         }
     }
-    for _ in 0..spare {
+    let rounds = spare;
+    for _ in 0..rounds {
         for (given, width) in given.iter_mut().zip(widths) {
             if spare > 0 && (1..width.most).contains(given) {
                 (*given, spare) = (*given + 1, spare - 1);

@@ -116,13 +116,17 @@ fn a_paste_runs_nothing() {
 fn only_a_fresh_y_confirms() {
     let company = Company::new();
     let mut rig = Rig::on(&company, company.service.clone(), &toml::from_str("unassign = 'y'").unwrap());
-    rig.keys("y")
-        .press("y", true)
-        .press("y", true)
-        .keys("\n Yu<ctrl-y><alt-y>")
-        .shows("Take the Advanced AI seat");
+    rig.keys("y").press("y", true).press("y", true).keys("\n Yu<ctrl-y>").shows("Take the Advanced AI seat");
     assert!(rig.writes.is_empty());
     assert_eq!(rig.keys("y").writes.len(), 1);
+}
+
+#[test]
+fn esc_and_a_key_that_arrive_together_both_count() {
+    let company = Company::new();
+    let mut rig = Rig::new(&company);
+    rig.keys("u<alt-y>").hides("Unassign").keys("b1<alt-2>").hides("Boost").shows("[2 Subscriptions]");
+    assert!(rig.writes.is_empty());
 }
 
 #[test]

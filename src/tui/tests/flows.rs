@@ -112,6 +112,7 @@ fn savings_are_applied_and_can_be_undone() {
     let mut rig = Rig::new(&company);
     rig.keys("vve60\n").hides("dara").keys("e30\n/dara\na").shows("saves $25.00 a month").keys("y");
     assert_eq!(company.plan_of("dara"), None);
+    rig.keys("/alice\na\n\n").shows("y change for $18.02").keys("n");
     rig.keys("1/dropping\nPy").shows("Nothing matches");
 }
 

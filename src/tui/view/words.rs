@@ -7,7 +7,7 @@ use crate::domain::billing::{Card, ChargeStatus};
 use crate::domain::budget::Window;
 use crate::domain::catalog::GatewayKind;
 use crate::domain::subscription::{Status, Subscription};
-use crate::domain::time::{MINUTE, span};
+use crate::domain::time::{DAY, MINUTE, span};
 use crate::domain::{Money, Quantity, Time, Usd};
 use crate::service::board::{Facts, SeatState};
 use crate::tui::paint::{accent, bold, critical, good, muted, plain, warning};
@@ -34,10 +34,11 @@ pub fn fraction(Window { used, budget, .. }: Window) -> String {
     format!("{}/{}", shown.grouped(2), budget.grouped(2))
 }
 
-/// `Jan 10`, with the year unless it is this one.
+/// `Jan 10`, with the year unless it is this one or the date is near.
 pub fn date(time: Time, facts: &Facts) -> String {
     let year = |time| facts.zone().day(time).date().year();
-    facts.zone().format(time, if year(time) == year(facts.now) { "%b %-d" } else { "%b %-d %Y" })
+    let is_plain = year(time) == year(facts.now) || (time - facts.now).abs() < 120 * DAY;
+    facts.zone().format(time, if is_plain { "%b %-d" } else { "%b %-d %Y" })
 }
 
 pub fn moment(time: Time, facts: &Facts) -> String {

@@ -17,8 +17,9 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, detail: &Detail) {
     let terms = &row.terms;
     let plan = terms.plan.as_ref().map_or(muted("No seat"), |plan| plain(plan.short_name().to_owned()));
     sheet.title = detail.profile.as_ref().map_or(row.label(), |profile| profile.user.shown_name()).to_owned();
-    sheet.line(dotted([plan, plain(terms.team.clone().unwrap_or_default())]));
     let page = sheet.state.page();
+    let plan = (page != Page::Members).then_some(plan);
+    sheet.text(dotted(plan.into_iter().chain([plain(terms.team.clone().unwrap_or_default())])));
     if page == Page::Savings {
         saving(sheet, row, detail);
     }
@@ -41,7 +42,7 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, detail: &Detail) {
             sheet.pair("Role", spaced(user.role.word()));
         }
     }
-    if let Some(it) = &detail.seat {
+    if let Some(it) = detail.seat.as_ref().filter(|_| page != Page::Members) {
         seat(sheet, it, detail.trail.is_empty() || sheet.state.zoom.is_some());
     }
     sheet.trail(&detail.trail);
@@ -51,9 +52,10 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, detail: &Detail) {
 pub fn budget(sheet: &mut Sheet<'_>, row: &Row, profile: &Profile) {
     let (why, facts) = (&profile.why, sheet.facts());
     let short = |limit| if limit == Limit::SessionBudget { "session" } else { "weekly" };
-    let lifts = why
-        .lifts_at
-        .map(|at| format!("Lifts {} ({})", relative(at, facts), facts.zone().format(at, "%a %H:%M")));
+    let lifts = why.lifts_at.map(|at| {
+        let codes = if sheet.width < 30 { "(%H:%M)" } else { "(%a %H:%M)" };
+        format!("Lifts {} {}", relative(at, facts), facts.zone().format(at, codes))
+    });
     match (why.limit, &why.status.budget) {
         (Some(Limit::NoSeat), _) => sheet.offer("assign", "give them a seat"),
         (Some(limit), _) => {

@@ -161,7 +161,14 @@ pub fn members(state: &State) -> Columns {
     };
     let ends = |row: &Row, cell: &Cell<'_>| {
         let ends_at = row.member.as_ref().and_then(|member| member.ends_at);
-        plain(ends_at.map(|at| date(at, cell.state.facts())).unwrap_or_default()).into()
+        let date = ends_at.map(|at| date(at, cell.state.facts())).unwrap_or_default();
+        // A distant date's year is in the detail.
+        plain(if date.len() > cell.width {
+            date.rsplit_once(' ').unwrap_or_default().0.to_owned()
+        } else {
+            date
+        })
+        .into()
     };
     vec![
         user(state),
