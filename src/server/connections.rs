@@ -13,6 +13,7 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::watch;
+use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use super::stall::WriteDeadline;
@@ -23,7 +24,6 @@ const BUFFER_BYTES: usize = 32 << 10;
 /// For a request's headers, counted from the connection's opening or its last reply.
 const HEADER_TIME: Duration = Duration::from_secs(30);
 const LINGER: Duration = Duration::from_secs(2);
-/// How long a shutdown waits for clients that are still sending or reading.
 const LAST_CALL: Duration = Duration::from_secs(3);
 
 const FULL: &str = concat!(
@@ -48,18 +48,23 @@ pub fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
     Ok((listener, address))
 }
 
-pub async fn accept_until(stop: impl Future<Output = ()>, listener: TcpListener, router: Router) {
-    // Each connection holds one receiver, so this counts them too.
-    let (stopping, _) = watch::channel(());
-    let mut stop = pin!(stop);
+/// Gives the connections that are still open, each told to take no further request.
+pub async fn accept_until(
+    stop: impl Future<Output = ()>,
+    listener: TcpListener,
+    router: Router,
+) -> JoinSet<()> {
+    let (stopping, stop_notice) = watch::channel(());
+    let (mut stop, mut open) = (pin!(stop), JoinSet::new());
     loop {
         let accepted = tokio::select! {
             accepted = listener.accept() => accepted,
+            Some(_) = open.join_next() => continue,
             () = &mut stop => break,
         };
         match accepted {
-            Ok((stream, _)) if stopping.receiver_count() < MAX_CONNECTIONS => {
-                tokio::spawn(converse(stream, router.clone(), stopping.subscribe()));
+            Ok((stream, _)) if open.len() < MAX_CONNECTIONS => {
+                open.spawn(converse(stream, router.clone(), stop_notice.clone()));
             }
             Ok((stream, _)) => drop(tokio::spawn(turn_away(stream))),
             Err(error) => {
@@ -68,9 +73,13 @@ pub async fn accept_until(stop: impl Future<Output = ()>, listener: TcpListener,
             }
         }
     }
-    drop(listener);
     stopping.send_replace(());
-    let _ = timeout(LAST_CALL, stopping.closed()).await;
+    open
+}
+
+/// Gives clients a little while to finish sending and reading.
+pub async fn last_call(open: &mut JoinSet<()>) {
+    let _ = timeout(LAST_CALL, async { while open.join_next().await.is_some() {} }).await;
 }
 
 async fn converse(mut stream: TcpStream, router: Router, mut stopping: watch::Receiver<()>) {

@@ -33,6 +33,7 @@ pub struct Endpoint {
     pub input: Shape,
     pub output: Shape,
     intake: Intake,
+    is_brief: bool,
     handler: Handler,
 }
 
@@ -88,7 +89,16 @@ impl Endpoint {
         handler: Handler,
     ) -> Self {
         let (input, output) = (Shape::of::<In>(), Shape::of::<Out>());
-        Self { method, path, summary, input, output, intake: Intake::Json(body::SMALL), handler }
+        Self {
+            method,
+            path,
+            summary,
+            input,
+            output,
+            intake: Intake::Json(body::SMALL),
+            is_brief: false,
+            handler,
+        }
     }
 
     /// A GET that one snapshot answers.
@@ -132,6 +142,11 @@ impl Endpoint {
 
     pub fn taking(self, intake: Intake) -> Self {
         Self { intake, ..self }
+    }
+
+    /// Marks a read that is only a few lookups by key.
+    pub fn brief(self) -> Self {
+        Self { is_brief: true, ..self }
     }
 
     pub fn need(&self) -> Option<Need> {
@@ -180,12 +195,13 @@ impl Endpoint {
             }
             Handler::Task(need, task) => {
                 let (need, secret) = (*need, auth::secret(request.headers())?);
-                let who = app.service.read(move |view| need.admit(view, &secret)).await?;
+                let who = app.service.glance(move |view| need.admit(view, &secret)).await?;
                 self.perform(app, &app.room, named, request, |call| task(call, who)).await
             }
             Handler::Read(need, look) => {
                 let (need, look, secret) = (*need, look.clone(), auth::secret(request.headers())?);
-                app.service.read(move |view| Ok(look(view, &need.admit(view, &secret)?, named))).await?
+                let work = move |view: &View<'_>| Ok(look(view, &need.admit(view, &secret)?, named));
+                if self.is_brief { app.service.glance(work).await? } else { app.service.read(work).await? }
             }
         }
     }

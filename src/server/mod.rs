@@ -74,11 +74,18 @@ pub async fn serve(service: Service, listen: SocketAddr) -> Result<()> {
         working: RwLock::new(()),
     });
     let due_work = tokio::spawn(service.background());
-    connections::accept_until(stop, listener, router(&app)).await;
-    due_work.abort();
-    if tokio::time::timeout(LAST_WORK, app.working.write()).await.is_err() {
-        tracing::warn!("stopped with requests unanswered; the next start resolves any charge among them");
+    let mut open = connections::accept_until(stop, listener, router(&app)).await;
+    connections::last_call(&mut open).await;
+    if app.working.try_write().is_err() {
+        if tokio::time::timeout(LAST_WORK, app.working.write()).await.is_err() {
+            tracing::warn!("stopped with requests unanswered; the next start resolves any charge among them");
+        }
+        connections::last_call(&mut open).await;
     }
+    // With these gone the database closes, and its log is folded back into the one file.
+    open.shutdown().await;
+    due_work.abort();
+    let _ = due_work.await;
     Ok(())
 }
 

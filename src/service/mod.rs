@@ -131,6 +131,15 @@ impl Service {
         self.store.read(move |txn| work(&View { txn, is_cache })).await
     }
 
+    /// The same, for a few lookups by key. It is far cheaper under load, and never waits for a report.
+    pub async fn glance<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&View<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let is_cache = self.profile.is_some();
+        self.store.glance(move |txn| work(&View { txn, is_cache })).await
+    }
+
     /// The same, on a thread that is not an async worker.
     pub fn read_blocking<T>(&self, work: impl FnOnce(&View<'_>) -> Result<T>) -> Result<T> {
         self.store.read_blocking(|txn| work(&View { txn, is_cache: self.profile.is_some() }))

@@ -8,6 +8,7 @@ mod column;
 mod directory;
 mod erased;
 mod feed;
+mod glance;
 mod health;
 mod open;
 mod outbox;
@@ -28,6 +29,7 @@ pub use record::Receipt;
 pub use seats::{Person, PlanCount};
 pub use txn::{Document, Txn, wall_clock};
 
+use self::glance::Glances;
 use self::txn::Session;
 use self::writer::Writer;
 use crate::domain::{Error, ErrorKind, Result};
@@ -54,6 +56,7 @@ struct Shared {
     is_read_only: bool,
     readers: Mutex<Vec<Session>>,
     turns: tokio::sync::Semaphore,
+    glances: Glances,
     writer: OnceLock<Writer>,
 }
 
@@ -72,6 +75,7 @@ impl Store {
             is_read_only: access == Access::ReadOnly,
             readers: Mutex::new(vec![session]),
             turns: tokio::sync::Semaphore::new(READERS),
+            glances: Glances::default(),
             writer: OnceLock::new(),
         })))
     }

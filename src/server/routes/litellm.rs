@@ -33,6 +33,9 @@ const FIELDS: &[&str] = &[
     "user_api_key_end_user_id",
 ];
 
+/// What LiteLLM calls whoever uses its master key. It names nobody.
+const MASTER_KEYS_USER: &str = "default_user_id";
+
 #[derive(Default, Deserialize, ToSchema)]
 struct KeyOwner {
     user_api_key_user_id: Option<String>,
@@ -138,7 +141,7 @@ async fn guard(mut call: Call, _: Identity) -> Outcome {
     if input_type.as_deref() == Some("response") {
         return json::encode(&Ruling::None);
     }
-    let ruling = call.app.service.read(move |view| {
+    let ruling = call.app.service.glance(move |view| {
         let blocked = |blocked_reason| Ok(Ruling::Blocked { blocked_reason });
         let Some(name) = request_data.unwrap_or_default().person(view, None)? else {
             return blocked("This call names no user, so no seat can pay for it".to_owned());
@@ -163,7 +166,9 @@ impl KeyOwner {
             if let Some(user) = view.find_user(&name)? {
                 return Ok(Some(user.username));
             }
-            first.get_or_insert(name);
+            if name.as_str() != MASTER_KEYS_USER {
+                first.get_or_insert(name);
+            }
         }
         Ok(first)
     }

@@ -51,13 +51,15 @@ pub fn endpoints() -> Vec<Endpoint> {
             Own,
             "Get your member plan",
             |view, who, Nothing {}| view.member_status(&who.user.username),
-        ),
+        )
+        .brief(),
         Endpoint::read(
             "/api/v1/subscriptions/me/limits/",
             Own,
             "Get your daily limits",
             |view, who, Nothing {}| view.member_limits(&who.user.username),
-        ),
+        )
+        .brief(),
         Endpoint::task::<Choice, MemberSubscribed, _>(
             (Post, "/api/v1/subscriptions/subscribe/"),
             own,

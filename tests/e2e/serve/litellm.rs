@@ -107,6 +107,6 @@ fn the_guardrail_blocks_whoever_cannot_spend_and_says_why() {
 
     assert_eq!(reason(json!({"user_api_key_user_id": "root"})), "root has no seat");
     assert_eq!(reason(json!({"user_api_key_user_id": "stranger"})), "stranger has no seat");
-    assert!(reason(json!({})).contains("names no user"));
+    assert!(reason(json!({"user_api_key_user_id": "default_user_id"})).contains("names no user"));
     assert!(!site.holds_text(PROMPT));
 }

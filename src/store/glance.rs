@@ -1,0 +1,60 @@
+//! Reads of a few rows by key. Those that wait together share a thread and a snapshot, which cost
+//! more than the reads do, and none of them queues behind a long report.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tokio::sync::oneshot;
+
+use super::{Store, Txn};
+use crate::domain::{Error, Result};
+
+type Glance = Box<dyn FnOnce(Result<&Txn<'_>>) + Send>;
+
+#[derive(Default)]
+pub(super) struct Glances {
+    waiting: Mutex<Vec<Glance>>,
+    /// Held while a group runs, so that the next one grows meanwhile.
+    turn: Mutex<()>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Store {
+    /// As `read`, for work that takes microseconds. Its snapshot is never older than the call.
+    pub async fn glance<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (caller, answer) = oneshot::channel();
+        // A caller that has gone away needs no answer.
+        self.join_group(Box::new(move |txn| drop(caller.send(txn.and_then(work)))));
+        answer.await.unwrap_or_else(|_| Err(Error::storage("a read was abandoned")))
+    }
+
+    fn join_group(&self, glance: Glance) {
+        let mut waiting = locked(&self.0.glances.waiting);
+        waiting.push(glance);
+        if waiting.len() == 1 {
+            let store = self.clone();
+            tokio::spawn(async move {
+                // Lets the requests that have already arrived join in.
+                tokio::task::yield_now().await;
+                tokio::task::spawn_blocking(move || store.run_group());
+            });
+        }
+    }
+
+    fn run_group(&self) {
+        let _turn = locked(&self.0.glances.turn);
+        let mut group = std::mem::take(&mut *locked(&self.0.glances.waiting));
+        let outcome = self.read_blocking(|txn| {
+            group.drain(..).for_each(|glance| glance(Ok(txn)));
+            Ok(())
+        });
+        if let Err(error) = outcome {
+            group.into_iter().for_each(|glance| glance(Err(error.clone())));
+        }
+    }
+}
