@@ -79,7 +79,8 @@ fn doctor_catches_a_tampered_counter() {
 
 #[test]
 fn a_file_that_cannot_be_used_is_named_and_left_alone() {
-    let damages: [(fn(&Deck), &str); 4] = [
+    type Damage = fn(&Deck);
+    let damages: [(Damage, &str); 4] = [
         (|deck| tamper(deck, "PRAGMA user_version = 999"), "upgrade seatdeck"),
         (|deck| tamper(deck, "PRAGMA application_id = 7"), "another program's database"),
         (
