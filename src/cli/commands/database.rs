@@ -51,7 +51,13 @@ pub fn existing(setup: Setup) -> Result<Session> {
     Session::open(setup.flags, options)
 }
 
-pub fn backup(session: &Session, file: &Path) -> Outcome {
+pub fn backup(setup: Setup, file: &Path) -> Outcome {
+    if let Some(name) = setup.flags.profile() {
+        return Err(Error::invalid(format!(
+            "only a cache of {name} is kept here; back up on its server instead"
+        )));
+    }
+    let session = existing(setup)?;
     session.service.backup(file)?;
     let path = file.display().to_string();
     session.say(&json!({"success": true, "path": path}), format_args!("Backed up to {path}."))

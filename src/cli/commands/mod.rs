@@ -140,7 +140,7 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Clock(command) => command.run(&open()?),
         Command::Tick => clock::tick(&open()?),
         Command::Audit(audit) => audit.run(&open()?),
-        Command::Backup { file } => database::backup(&database::existing(setup()?)?, &file),
+        Command::Backup { file } => database::backup(setup()?, &file),
         Command::Doctor => database::doctor(&open()?),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man(),

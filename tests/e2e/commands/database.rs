@@ -61,6 +61,7 @@ fn backups_taken_while_others_write_are_whole() {
     deck.says("backup last.db");
     assert_eq!(text(&deck.reply("--db last.db seats show alice")["budget"]["weeklyUsed"]), "8.00");
     deck.refuses("backup last.db", "already exists");
+    deck.refuses("--profile prod backup other.db", "back up on its server");
     deck.refuses("--db typo.db backup other.db", "no database");
     assert!(!deck.path("typo.db").exists());
 }
