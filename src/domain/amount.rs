@@ -117,6 +117,11 @@ impl<U: Unit> Amount<U> {
         i64::try_from(sum.scaled()).is_ok().then_some(sum)
     }
 
+    /// Refuses a product or a sum that is larger than any amount accepted, naming its field.
+    pub fn not_too_large(self, field: &str) -> Result<Self> {
+        decimal(&self.to_string()).map(|_| self).map_err(|error| error.about(field))
+    }
+
     /// Refuses an amount below zero, naming its field.
     pub fn not_negative(self, field: &str) -> Result<Self> {
         if self.scaled() < 0 {

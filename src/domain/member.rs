@@ -111,6 +111,9 @@ pub struct StripeLink {
     pub session: Option<String>,
     /// When Stripe made the newest state applied, so that an older webhook cannot undo it.
     pub as_of: Option<Time>,
+    /// The events of that second, so that one which is sent again cannot undo another.
+    #[serde(default)]
+    pub events: Vec<String>,
 }
 
 /// The part of a subscription that only member plans have.

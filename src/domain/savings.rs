@@ -46,9 +46,9 @@ impl Habits {
         habits
     }
 
-    /// With a fifth of the week to spare, even if each day were a single session.
+    /// With a fifth of the week to spare, and never blocked even if each day were a single session.
     fn fits(&self, plan: &Plan) -> bool {
-        self.busiest_week.times(5) <= plan.weekly_budget.times(4) && self.busiest_day <= plan.session_budget
+        self.busiest_week.times(5) <= plan.weekly_budget.times(4) && self.busiest_day < plan.session_budget
     }
 }
 

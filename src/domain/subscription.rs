@@ -179,7 +179,18 @@ impl Subscription {
     }
 
     pub fn next_period(&self, zone: &Zone) -> Option<(Period, Schedule)> {
-        Some(self.schedule?.next(self.renewal_interval()?, zone))
+        let (period, schedule) = self.schedule?.next(self.renewal_interval()?, zone);
+        // After a change of time zone the schedule alone would leave a gap or an overlap.
+        Some((Period { start: self.period_end.unwrap_or(period.start), ..period }, schedule))
+    }
+
+    /// The period that holds `now`, however many renewals are still to be done.
+    pub fn period_at(mut self, zone: &Zone, now: Time) -> Option<Period> {
+        while self.period_end.is_none_or(|end| end <= now) {
+            self.next_period(zone).filter(|(next, _)| next.start < next.end)?;
+            self.advance(zone);
+        }
+        self.period()
     }
 
     /// Enters the next period, which has been paid for.

@@ -114,10 +114,7 @@ impl Txn<'_> {
     /// The period over which a seat's reassignments are counted.
     pub fn billing_period(&self, subscription: Option<&SubscriptionId>) -> Result<Period> {
         let subscription = subscription.map(|id| self.get::<Subscription>(id)).transpose()?.flatten();
-        let current = subscription.and_then(|subscription| match subscription.period() {
-            Some(period) if self.now < period.end => Some(period),
-            _ => subscription.next_period(self.zone()).map(|(period, _)| period),
-        });
+        let current = subscription.and_then(|subscription| subscription.period_at(self.zone(), self.now));
         Ok(current.unwrap_or_else(|| self.zone().month(self.now)))
     }
 

@@ -2,9 +2,10 @@
 
 use super::signing::Signer;
 use super::{renewals, subscriptions};
+use crate::domain::alert::AlertKind;
 use crate::domain::catalog::Catalog;
 use crate::domain::text::count;
-use crate::domain::{Error, Result};
+use crate::domain::{Error, Result, UserKey};
 use crate::license::alerting;
 use crate::store::Txn;
 use crate::wire::Success;
@@ -26,6 +27,11 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success>
             }
         }
         follow_plans(txn, before)?;
+        if txn.catalog.member_plans != before.member_plans {
+            let open = txn.unresolved_alerts(i64::MAX)?.into_iter();
+            open.filter(|alert| alert.kind == AlertKind::MemberLimit)
+                .try_for_each(|alert| alerting::review_member(txn, &UserKey::new(alert.subject)))?;
+        }
         alerting::review_pool(txn)?;
         txn.audit(by, "catalog.import", "catalog", &count(txn.catalog.plans.len(), "plan"))
     })?;

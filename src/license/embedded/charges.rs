@@ -4,18 +4,15 @@ use std::time::Duration;
 
 use super::gateways::Gateways;
 use super::orders::Order;
-use super::receipt::Ticket;
-use super::{Embedded, grants, renewals};
+use super::{Embedded, SYSTEM, grants, renewals};
 use crate::domain::alert::{AlertKind, Condition, Severity};
 use crate::domain::billing::{Bill, Card, Charge, ChargeStatus, backoff};
 use crate::domain::catalog::GatewayKind;
+use crate::domain::time::WEEK;
 use crate::domain::{ChargeId, Error, ErrorKind, Result, SubscriptionId};
-use crate::license::Caller;
 use crate::license::claim::{self, Guard};
 use crate::payments::{Attempt, Outcome};
 use crate::store::{Txn, random_hex};
-use crate::wire::Reply;
-use crate::wire::billing::{ResolveCharge, Verdict};
 
 pub const POLL: Duration = Duration::from_millis(50);
 /// With `POLL`, how long to wait on another process's claim: two minutes.
@@ -25,6 +22,8 @@ pub const MOST_POLLS: u32 = 2400;
 pub struct Sending {
     attempt: Box<Attempt>,
     gateway: GatewayKind,
+    /// Which of the charge's tries this is.
+    number: u32,
     _claim: Guard,
 }
 
@@ -113,7 +112,7 @@ fn start(txn: &Txn<'_>, mut charge: Charge) -> Result<Sending> {
     charge.first_sent_at.get_or_insert(txn.now);
     (charge.attempts, charge.retry_at, charge.claim) = (charge.attempts + 1, Some(txn.now), Some(claim));
     txn.put(&charge)?;
-    Ok(Sending { attempt: attempt.into(), gateway: charge.gateway, _claim: guard })
+    Ok(Sending { attempt: attempt.into(), gateway: charge.gateway, number: charge.attempts, _claim: guard })
 }
 
 pub fn is_claimed(txn: &Txn<'_>, charge: &Charge) -> bool {
@@ -130,7 +129,7 @@ pub fn resume(txn: &Txn<'_>, gateways: &Gateways, charge: Charge) -> Result<Opti
 }
 
 /// Gives a charge its final status, and with it what it bought or what its failure leads to.
-fn close(txn: &Txn<'_>, by: &str, mut charge: Charge, status: ChargeStatus) -> Result<Charge> {
+pub fn close(txn: &Txn<'_>, by: &str, mut charge: Charge, status: ChargeStatus) -> Result<Charge> {
     (charge.status, charge.settled_at, charge.retry_at, charge.claim) = (status, Some(txn.now), None, None);
     txn.put(&charge)?;
     txn.set_alerts(AlertKind::PaymentUnknown, charge.id.as_str(), &[])?;
@@ -144,10 +143,17 @@ fn close(txn: &Txn<'_>, by: &str, mut charge: Charge, status: ChargeStatus) -> R
     Ok(charge)
 }
 
-fn settle(txn: &Txn<'_>, id: &ChargeId, outcome: Outcome) -> Result<Charge> {
+/// Records how try `number` went. A process that was slow enough to lose its claim may be late.
+fn settle(txn: &Txn<'_>, id: &ChargeId, number: u32, outcome: Outcome) -> Result<Charge> {
     let mut charge = txn.charge(id)?;
-    if !charge.status.is_open() {
-        return Ok(charge);
+    match &outcome {
+        Outcome::Paid { .. } if charge.status.is_open() => {}
+        Outcome::Paid { reference, .. } if !charge.status.is_granted() => {
+            return paid_after_all(txn, charge, reference);
+        }
+        // A later try may yet be paid, whatever this one was told.
+        _ if !charge.status.is_open() || charge.attempts != number => return Ok(charge),
+        _ => {}
     }
     let (status, error) = match outcome {
         Outcome::Paid { reference, last4 } => {
@@ -172,6 +178,19 @@ fn settle(txn: &Txn<'_>, id: &ChargeId, outcome: Outcome) -> Result<Charge> {
     close(txn, &by, Charge { error, ..charge }, status)
 }
 
+/// The ledger is never rewritten, so money taken for a charge that was given up needs an operator.
+fn paid_after_all(txn: &Txn<'_>, charge: Charge, reference: &str) -> Result<Charge> {
+    let Charge { id, status, gateway, total, .. } = &charge;
+    let message = format!(
+        "{id} is recorded as {status}, but {gateway} then took {} as {reference}; refund it there",
+        total.dollars()
+    );
+    txn.audit(SYSTEM, "charge.late", charge.subscription_id.as_str(), &message)?;
+    let condition = Condition::new(Severity::Critical, message).until(Some(txn.now + WEEK));
+    txn.set_alerts(AlertKind::PaymentUnknown, id.as_str(), &[condition])?;
+    Ok(charge)
+}
+
 fn doubt(txn: &Txn<'_>, mut charge: Charge) -> Result<Charge> {
     (charge.status, charge.claim) = (ChargeStatus::Unknown, None);
     txn.put(&charge)?;
@@ -180,7 +199,7 @@ fn doubt(txn: &Txn<'_>, mut charge: Charge) -> Result<Charge> {
     Ok(charge)
 }
 
-fn unknown(charge: &Charge) -> Error {
+pub fn unknown(charge: &Charge) -> Error {
     let Charge { id, gateway, .. } = charge;
     let next = match charge.retry_at {
         Some(_) => "Do not pay again: due work asks again under the same key, and grants it if it was paid"
@@ -209,44 +228,12 @@ pub fn expect_granted(charge: Charge) -> Result<Charge> {
     }
 }
 
-pub fn faults(txn: &Txn<'_>) -> Result<Vec<String>> {
-    Ok(txn
-        .open_charges()?
-        .iter()
-        .filter(|charge| charge.retry_at.is_none())
-        .map(|it| unknown(it).message)
-        .collect())
-}
-
-/// Records an operator's finding. A retry is left to the caller.
-fn resolve(txn: &Txn<'_>, by: &str, order: &ResolveCharge) -> Result<Charge> {
-    let charge = txn.charge(&order.id)?;
-    if !charge.status.is_open() {
-        return Err(Error::conflict(format!("{} is already {}", charge.id, charge.status)));
-    }
-    if is_claimed(txn, &charge) {
-        return Err(Error::conflict(format!(
-            "{} is being sent right now; look again in a moment",
-            charge.id
-        )));
-    }
-    let reference = super::directory::checked_text("reference", order.reference.as_deref())?;
-    match order.outcome {
-        Verdict::Paid => close(txn, by, Charge { reference, error: None, ..charge }, ChargeStatus::Paid),
-        Verdict::Failed => {
-            let error = Some(format!("{by} found that it was not charged"));
-            close(txn, by, Charge { error, ..charge }, ChargeStatus::Failed)
-        }
-        Verdict::Retry => Ok(charge),
-    }
-}
-
 impl Embedded {
     pub(super) async fn send(&self, sending: Sending) -> Result<Charge> {
         let outcome = self.gateways.get(sending.gateway)?.collect(&sending.attempt).await;
-        let id = sending.id().clone();
+        let (id, number) = (sending.id().clone(), sending.number);
         // The claim is held until the outcome is on disk.
-        let settled = self.store.write(move |txn| settle(txn, &id, outcome)).await;
+        let settled = self.store.write(move |txn| settle(txn, &id, number, outcome)).await;
         let unsaved = format!(
             "{} was sent, but its outcome could not be saved; due work will find it out",
             sending.id()
@@ -269,26 +256,5 @@ impl Embedded {
             (Some(sending), _) => self.send(sending).await,
             (None, charge) => Ok(charge),
         }
-    }
-
-    pub(super) async fn resolve_charge(
-        &self,
-        caller: &Caller,
-        order: ResolveCharge,
-        ticket: Ticket,
-    ) -> Result<Reply> {
-        let (by, id, is_retry) = (caller.name.clone(), order.id.clone(), order.outcome == Verdict::Retry);
-        let answer = |charge: Charge| Reply::ResolveCharge(Box::new(charge.into()));
-        let first = ticket.clone();
-        let decide = move |txn: &Txn<'_>| match first.replay(txn, order.clone())? {
-            None if is_retry => resolve(txn, &by, &order).map(|_| None),
-            None => first.keep(txn, answer(resolve(txn, &by, &order)?)).map(Some),
-            replayed => Ok(replayed),
-        };
-        if let Some(reply) = self.store.write(decide).await? {
-            return Ok(reply);
-        }
-        let reply = answer(self.pursue(id).await?);
-        self.store.write(move |txn| ticket.keep(txn, reply)).await
     }
 }

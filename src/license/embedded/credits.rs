@@ -82,6 +82,9 @@ pub fn top_up(txn: &Txn<'_>) -> Result<Option<Order>> {
         return Ok(None);
     }
     let credits = txn.tenant().credits_for(Usd::whole(dollars));
+    if grants::pool_with(txn, credits).is_err() {
+        return Ok(None);
+    }
     let description = format!("Auto-replenish, {} credits", credits.grouped(0));
     let lines = vec![Line::new(&description, 1, Money::whole(dollars))];
     let subscription_id = Some(term.map_or_else(|| SubscriptionId::new(POOL), |term| term.id));
@@ -100,6 +103,7 @@ fn change_term(txn: &Txn<'_>, change: impl FnOnce(&mut Subscription) -> Result<(
     let mut term = txn.live_credit_term()?;
     change(&mut term)?;
     renewals::put_repriced(txn, &mut term)?;
+    alerting::review_pool(txn)?;
     Ok(TermChanged { term: present::term(txn, &term)?, cache_updated: true })
 }
 
@@ -144,6 +148,8 @@ pub fn convert(txn: &Txn<'_>, by: &str) -> Result<BalanceChanged> {
     if !dollars.is_positive() {
         return Err(Error::invalid("There are no legacy dollars to convert"));
     }
+    // Converted while a renewal is owed, they would end with the old pool.
+    term_today(txn)?;
     let credits = txn.tenant().credits_for(dollars);
     (account.pool, account.converted) = (Some(grants::pool_with(txn, credits)?), true);
     txn.put_credit_account(&account)?;

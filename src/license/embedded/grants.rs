@@ -8,7 +8,7 @@ use crate::domain::credits::{CreditAccount, HeldPack, POOL, Pool};
 use crate::domain::directory::Team;
 use crate::domain::seat::Seat;
 use crate::domain::subscription::{Interval, Product, Schedule, Subscription};
-use crate::domain::{Credits, Error, Result};
+use crate::domain::{Credits, Error, Result, Time};
 use crate::license::alerting;
 use crate::store::Txn;
 
@@ -134,18 +134,28 @@ fn renew(
             // Usage since the term began is the new pool's, however late the renewal is paid.
             let mut pool = Pool::empty(subscription.period_start.unwrap_or(txn.now), 0);
             pool.included = packs.iter().map(|pack| pack.credits.times(pack.quantity)).sum();
+            pool.included += topped_up_since(txn, &subscription, pool.since)?;
             pool.used = txn.drawn_from(&pool)?;
             put_pool(txn, pool)?;
         }
         Product::Member => {
             // A plan that does not renew still has its one paid period after a trial.
-            for membership in &mut subscription.membership {
+            if let Some(membership) = &mut subscription.membership {
                 membership.renews =
                     txn.catalog.member_plan(membership.plan_id).is_some_and(|plan| plan.renews());
             }
         }
     }
     Ok(subscription)
+}
+
+/// A top-up that was only confirmed after its term ended could not be spent in it.
+fn topped_up_since(txn: &Txn<'_>, term: &Subscription, since: Time) -> Result<Credits> {
+    let late = |charge: Charge| match charge.grant {
+        Grant::TopUp { credits } if charge.status.is_granted() && charge.settled_at >= Some(since) => credits,
+        _ => Credits::ZERO,
+    };
+    Ok(txn.charges(Some(&term.id), i64::MAX)?.into_iter().map(late).sum())
 }
 
 fn renew_seats(txn: &Txn<'_>, subscription: &Subscription, lots: &[Lot]) -> Result<()> {

@@ -45,6 +45,7 @@ fn refusal(txn: &Txn<'_>, user: &UserKey, order: &Reserve, credits: Credits) -> 
 pub fn release(txn: &Txn<'_>, order: &ReleaseHold) -> Result<Success> {
     let missing =
         || Error::not_found(format!("Hold not found: {}; it was settled, released or has lapsed", order.id));
-    txn.remove_hold(&txn.get(&order.id)?.ok_or_else(missing)?)?;
+    let hold = txn.get::<Hold>(&order.id)?.filter(|hold| txn.now < hold.expires_at);
+    txn.remove_hold(&hold.ok_or_else(missing)?)?;
     Ok(Success::YES)
 }

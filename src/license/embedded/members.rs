@@ -101,11 +101,16 @@ fn start(txn: &Txn<'_>, by: &str, wish: &Wish<'_>) -> Result<Subscription> {
     }
     let mut new = wish.subscription(txn)?;
     new.period_start = Some(txn.now);
+    let unused = |it: &Subscription| {
+        Some(DaysLeft::new(it.period()?, txn.zone(), txn.now).line("", 1, -it.amount?).amount)
+    };
+    new.carry = leaving.and_then(unused).unwrap_or(Money::ZERO);
+    // A member's credit follows them from plan to plan, through a free one too.
+    for earlier in wish.history.iter().filter(|it| !it.carry.is_zero()) {
+        new.carry += earlier.carry;
+        txn.put(&Subscription { carry: Money::ZERO, ..earlier.clone() })?;
+    }
     if wish.price.is_some() {
-        let unused = |it: &Subscription| {
-            Some(DaysLeft::new(it.period()?, txn.zone(), txn.now).line("", 1, -it.amount?).amount)
-        };
-        new.carry = leaving.and_then(unused).unwrap_or(Money::ZERO);
         let first_bill = txn.zone().add_days(txn.now, wish.trial_days.into());
         (new.schedule, new.period_end, new.due_at) =
             (Some(Schedule::starting(first_bill)), Some(first_bill), Some(first_bill));

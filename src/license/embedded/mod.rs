@@ -18,6 +18,7 @@ mod receipt;
 mod reclaim;
 mod renewals;
 mod report;
+mod resolution;
 mod roster;
 mod seating;
 mod signing;
@@ -127,7 +128,7 @@ impl LicenseManager for Embedded {
             let missing = gateways.get(kind).err().map(|error| error.message);
             Ok(vec![
                 Examination::new("seat signatures", "against the tenant's key", signing::faults(txn)),
-                Examination::new("charges", "that wait for an operator", charges::faults(txn)),
+                Examination::new("charges", "that wait for an operator", resolution::faults(txn)),
                 Examination::new("gateway", kind.word(), Ok(missing.into_iter().collect())),
             ])
         };

@@ -58,8 +58,10 @@ impl Order {
         Self { card_id: Some(card.clone()), ..self }
     }
 
-    /// Refuses it if its total is not the one that its buyer was shown.
+    /// Refuses it if its total is not the one that its buyer was shown, or is too large to keep.
     pub fn expecting(self, shown: Option<Money>) -> Result<Self> {
+        self.bill.total.not_too_large("total")?;
+        self.renewal.iter().try_for_each(|(_, net)| net.not_too_large("renewal").map(drop))?;
         expect_total(self.bill.total, shown).map(|()| self)
     }
 

@@ -84,7 +84,11 @@ pub fn audit_subject(seat: &Seat) -> &str {
 /// Changes the plan now, with fresh counters. The caller signs a bought seat first.
 pub fn switch(txn: &Txn<'_>, by: &str, seat: &Seat, from: &PlanId) -> Result<()> {
     txn.put(seat)?;
-    seat.holder.iter().try_for_each(|holder| seating::restart(txn, holder))?;
+    if let Some(holder) = &seat.holder {
+        // Even someone who has yet to spend needs a meter now, to keep late events off the new counters.
+        txn.put(&txn.meter(holder)?)?;
+        seating::restart(txn, holder)?;
+    }
     let from = txn.catalog.plan(from).map_or(from.as_str(), |plan| &plan.name);
     txn.audit(by, "seat.plan", audit_subject(seat), &format!("{from} to {}", txn.plan_of(seat)?.name))
 }

@@ -1,6 +1,6 @@
 //! Following Stripe's webhooks, which repeat and arrive out of order.
 
-use super::{link, link_mut};
+use super::{PAYMENT_WINDOW, link, link_mut};
 use crate::domain::alert::AlertKind;
 use crate::domain::billing::Charge;
 use crate::domain::subscription::{Status, Subscription};
@@ -18,6 +18,33 @@ fn find(txn: &Txn<'_>, stripe_id: &str, ours: Option<&SubscriptionId>) -> Result
     }
     let named = ours.map(|id| txn.get::<Subscription>(id)).transpose()?.flatten();
     Ok(named.filter(|it| link(it).is_some_and(|link| link.subscription.is_none())))
+}
+
+/// Notes an event, unless it is one that has been followed before.
+fn is_news(it: &mut Subscription, id: String, created: Time) -> bool {
+    let Some(link) = link_mut(it).filter(|link| link.as_of <= Some(created)) else { return false };
+    if link.as_of < Some(created) {
+        link.events.clear();
+    }
+    let is_new = !link.events.contains(&id);
+    link.events.extend(is_new.then_some(id));
+    is_new
+}
+
+/// Whether Stripe is billing a start that its member withdrew, or has since replaced.
+fn is_unwanted(txn: &Txn<'_>, it: &Subscription, state: &SubscriptionState) -> Result<bool> {
+    let is_over = matches!(state.status, StripeStatus::Canceled | StripeStatus::IncompleteExpired);
+    let given_up_at = it.ended_at.filter(|_| it.status == Status::Incomplete && !is_over);
+    let Some((ended_at, member)) = given_up_at.zip(it.member.as_ref()) else { return Ok(false) };
+    let was_withdrawn = it.created_at.is_some_and(|created| ended_at < created + PAYMENT_WINDOW);
+    Ok(was_withdrawn || txn.memberships_of(member)?.last().is_some_and(|newest| newest.id != it.id))
+}
+
+/// What Stripe must be told after one of its events.
+enum Answer {
+    Nothing,
+    StopAtPeriodEnd,
+    StopNow(Box<Subscription>),
 }
 
 /// Whether a state made at `as_of` is older than the one held. Stripe's times are whole seconds,
@@ -113,11 +140,11 @@ impl Embedded {
             .map_err(|_| Error::invalid("Stripe-Signature: this server cannot check it"))?;
         let now = self.store.read(|txn| Ok(txn.now)).await?;
         // Stripe's test mode signs with the real time even when the database is a sandbox.
-        let Webhook { created, event, .. } = stripe
+        let Webhook { id, created, event } = stripe
             .webhook(signature, body, now)
             .or_else(|error| stripe.webhook(signature, body, wall_clock()).or(Err(error)))?;
         match event {
-            WebhookEvent::Subscription(state) => self.follow(state, Some(created)).await,
+            WebhookEvent::Subscription(state) => self.follow(state, Some((id, created))).await,
             WebhookEvent::Checkout { stripe_id: Some(id), ours, paid: true, .. } => {
                 let stripe_id = id.clone();
                 let found = self.store.read(move |txn| find(txn, &stripe_id, ours.as_ref())).await?;
@@ -144,18 +171,38 @@ impl Embedded {
         }
     }
 
-    async fn follow(&self, state: SubscriptionState, as_of: Option<Time>) -> Result<()> {
-        let (stripe_id, is_set_to_stop) = (state.stripe_id.clone(), state.cancel_at_period_end);
+    /// Follows a state that an event carried or, with none, that was fetched.
+    async fn follow(&self, state: SubscriptionState, event: Option<(String, Time)>) -> Result<()> {
+        let stripe_id = state.stripe_id.clone();
         let write = move |txn: &Txn<'_>| {
-            let Some(mut it) = find(txn, &state.stripe_id, state.ours.as_ref())? else { return Ok(false) };
-            apply(txn, &mut it, &state, as_of)?;
+            let Some(mut it) = find(txn, &state.stripe_id, state.ours.as_ref())? else {
+                return Ok(Answer::Nothing);
+            };
+            if is_unwanted(txn, &it, &state)? {
+                return Ok(Answer::StopNow(it.into()));
+            }
+            let as_of = event.as_ref().map(|&(_, created)| created);
+            if event.is_none_or(|(id, created)| is_news(&mut it, id, created)) {
+                apply(txn, &mut it, &state, as_of)?;
+            }
+            // Checkout cannot make a subscription that does not renew.
             let is_one_off = it.membership.as_ref().is_some_and(|membership| !membership.renews);
-            Ok(is_one_off && it.ended_at.is_none() && matches!(it.status, Status::Active | Status::Trialing))
+            let is_running = it.ended_at.is_none() && matches!(it.status, Status::Active | Status::Trialing);
+            let must_stop = is_one_off && is_running && !state.cancel_at_period_end;
+            Ok(if must_stop { Answer::StopAtPeriodEnd } else { Answer::Nothing })
         };
-        // Checkout cannot make a subscription that does not renew. A failure here makes Stripe call again.
-        if self.store.write(write).await? && !is_set_to_stop {
-            self.gateways.stripe()?.cancel_subscription(&stripe_id, true).await?;
+        // A failure from here on makes Stripe call again.
+        let stripe = self.gateways.stripe()?;
+        match self.store.write(write).await? {
+            Answer::Nothing => Ok(()),
+            Answer::StopAtPeriodEnd => stripe.cancel_subscription(&stripe_id, true).await.map(drop),
+            Answer::StopNow(it) => {
+                stripe.cancel_subscription(&stripe_id, false).await?;
+                let member = it.member.map(|member| member.to_string()).unwrap_or_default();
+                let detail =
+                    format!("{} had been given up, so {stripe_id} was cancelled; refund any payment", it.id);
+                self.store.write(move |txn| txn.audit(STRIPE, "member.cancel", &member, &detail)).await
+            }
         }
-        Ok(())
     }
 }
