@@ -17,6 +17,8 @@ pub mod roster;
 pub mod savings;
 pub mod seat;
 pub mod subscription;
+#[cfg(test)]
+mod tests;
 pub mod text;
 pub mod time;
 pub mod usage;

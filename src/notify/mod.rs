@@ -7,7 +7,7 @@ mod message;
 mod pagerduty;
 mod slack;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod webhook;
 
 use std::time::Duration;

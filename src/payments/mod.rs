@@ -6,7 +6,7 @@ mod manual;
 mod quickbooks;
 mod stripe;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use async_trait::async_trait;
 

@@ -5,6 +5,8 @@ mod delivery;
 mod doctor;
 mod due;
 mod import;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use std::path::{Path, PathBuf};

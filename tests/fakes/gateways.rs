@@ -139,6 +139,11 @@ impl<V: Vendor> Fake<V> {
         self.lock().script.extend(faults.into_iter().map(|fault| (route.to_owned(), fault)));
     }
 
+    /// Drops the faults that no request has met.
+    pub fn clear_script(&self) {
+        self.lock().script.clear();
+    }
+
     /// How many requests' `METHOD /path` ended with `route`.
     pub fn count(&self, route: &str) -> usize {
         self.lock().seen.iter().filter(|seen| seen.ends_with(route)).count()

@@ -3,10 +3,10 @@
 mod config;
 mod email;
 #[path = "../../../tests/fakes/hook.rs"]
-mod hook;
+pub mod hook;
 mod posts;
 #[path = "../../../tests/fakes/smtp.rs"]
-mod smtp;
+pub mod smtp;
 
 use tempfile::NamedTempFile;
 

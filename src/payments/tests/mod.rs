@@ -1,7 +1,7 @@
 //! The real clients against the fakes.
 
 #[path = "../../../tests/fakes/gateways.rs"]
-mod fakes;
+pub mod fakes;
 mod quickbooks;
 mod stripe_charges;
 mod stripe_subscriptions;

@@ -1,0 +1,114 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::*;
+use crate::domain::budget::{Limit, Standing};
+use crate::domain::meter::{Meter, Recent, week_of};
+
+const SESSION: i64 = 6 * HOUR;
+
+fn meter() -> Meter {
+    Meter::new(UserKey::new("alice"))
+}
+
+/// On 2.00 a week and 0.40 a session.
+fn standing(meter: &Meter, now: Time) -> Standing {
+    static PLAN: std::sync::LazyLock<Plan> = std::sync::LazyLock::new(|| plan("advanced"));
+    Standing::new(&PLAN, start(), &meter.windows, &meter.boosts, now)
+}
+
+#[test]
+fn boosts_outlast_a_plan_change_but_not_the_seat() {
+    let mut meter = meter();
+    meter.spend(cents(30), start(), start(), SESSION).unwrap();
+    meter.grant(cents(100), start()).unwrap();
+    meter.restart(start());
+    assert_eq!(standing(&meter, start()).spendable(), cents(140));
+    meter.vacate(start());
+    assert_eq!(standing(&meter, start()).spendable(), cents(40));
+}
+
+#[test]
+fn an_overdraft_does_not_eat_into_a_later_boost() {
+    let mut meter = meter();
+    meter.spend(cents(900), start(), start(), SESSION).unwrap();
+    meter.grant(cents(50), start()).unwrap();
+    let standing = standing(&meter, start());
+    assert_eq!((standing.week.remaining(), standing.total_remaining()), (Usd::ZERO, cents(50)));
+}
+
+#[test]
+fn a_counter_refuses_to_overflow() {
+    let (mut meter, most) = (meter(), Usd::whole(1_000_000_000));
+    assert_eq!((0..10).map_while(|_| meter.spend(most, start(), start(), SESSION)).count(), 9);
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn weeks_repeat_from_the_assignment(weeks in 0..500_i64, into in 0..WEEK) {
+        let first = start() + weeks * WEEK;
+        prop_assert_eq!(week_of(start(), first + into), Period { start: first, end: first + WEEK });
+    }
+
+    #[test]
+    fn the_week_holds_its_own_events_in_any_order(events in vec((0..3 * WEEK, 1..100_i64), 0..40)) {
+        let mut meter = meter();
+        for &(offset, cost) in &events {
+            meter.spend(cents(cost), start() + offset, start(), SESSION).unwrap();
+        }
+        let third = events.iter().filter(|event| event.0 >= 2 * WEEK).map(|event| event.1).sum();
+        prop_assert_eq!(standing(&meter, start() + (3 * WEEK - 1)).week.used, cents(third));
+        prop_assert_eq!(standing(&meter, start() + 3 * WEEK).week.used, Usd::ZERO);
+    }
+
+    #[test]
+    fn a_session_holds_six_hours_from_its_first_event(events in vec((0..8 * HOUR, 1..100_i64), 1..40)) {
+        let (mut meter, mut now, mut opened, mut used) = (meter(), 0, -SESSION, 0);
+        for (gap, cost) in events {
+            now += gap;
+            if now - opened >= SESSION {
+                (opened, used) = (now, 0);
+            }
+            used += cost;
+            meter.spend(cents(cost), start() + now, start(), SESSION).unwrap();
+            prop_assert_eq!(standing(&meter, start() + now).session.used, cents(used));
+        }
+    }
+
+    #[test]
+    fn boosts_pay_first_and_the_oldest_first(old in 1..500_i64, new in 1..500_i64, cost in 0..1200_i64) {
+        let (mut meter, later) = (meter(), start() + DAY);
+        meter.grant(cents(old), start()).unwrap();
+        meter.grant(cents(new), later).unwrap();
+        let split = meter.spend(cents(cost), later, start(), SESSION).unwrap();
+        prop_assert_eq!(split.boosted, cents(cost.min(old + new)));
+        prop_assert_eq!(standing(&meter, later).week.used, cents((cost - old - new).max(0)));
+        let outlasting = (new - (cost - old).max(0)).max(0);
+        prop_assert_eq!(standing(&meter, start() + 30 * DAY).boost.remaining(), cents(outlasting));
+    }
+
+    #[test]
+    fn a_reservation_is_refused_by_the_first_window_that_it_passes(
+        earlier in 0..220_i64, lately in 0..50_i64, boost in 1..30_i64, held in 0..40_i64, cost in 1..60_i64,
+    ) {
+        let (mut meter, now) = (meter(), start() + DAY);
+        meter.spend(cents(earlier), start(), start(), SESSION).unwrap();
+        meter.spend(cents(lately), now, start(), SESSION).unwrap();
+        meter.grant(cents(boost), now).unwrap();
+        let rooms = [(Limit::WeeklyBudget, 200 - earlier - lately), (Limit::SessionBudget, 40 - lately)];
+        let passed = rooms.into_iter().find(|&(_, room)| held + cost > room.max(0) + boost);
+        let refusal = standing(&meter, now).refusal(cents(cost), cents(held));
+        prop_assert_eq!(refusal.map(|it| it.limit), passed.map(|it| it.0));
+    }
+
+    #[test]
+    fn thirty_days_are_remembered_in_any_order(events in vec((0..90_i32, 1..100_i64), 1..60)) {
+        let mut recent = Recent::default();
+        events.iter().for_each(|&(day, cost)| recent.add(Day(day), cents(cost)).unwrap());
+        let last = events.iter().map(|event| event.0).max().unwrap();
+        let on = |day| cents(events.iter().filter(|event| event.0 == day).map(|event| event.1).sum());
+        prop_assert!(recent.series(Day(last), 30).eq((last - 29..=last).map(on)));
+    }
+}

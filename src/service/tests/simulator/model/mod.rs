@@ -1,0 +1,100 @@
+//! The rules once more, as plainly as they can be put: one tenant in UTC, in memory, in integers.
+//! Usage is in thousandths of a dollar, which is also a credit here, and bills are in cents.
+
+mod billing;
+mod budgets;
+mod seats;
+
+use std::collections::BTreeMap;
+
+pub use billing::{Buys, Order, Replenish};
+pub use budgets::Hold;
+use jiff::civil::{Date, date};
+pub use seats::Seat;
+
+pub const DAY: i64 = 86_400;
+pub const USERS: [&str; 6] = ["alice", "bob", "chen", "dara", "emil", "fay"];
+pub const TAX_BASIS_POINTS: i64 = 825;
+pub const PACK_CREDITS: i64 = 3;
+pub const PACK_CENTS: i64 = 5000;
+pub const FREE: usize = 0;
+
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub slug: &'static str,
+    pub rank: i32,
+    pub weekly: i64,
+    pub session: i64,
+    /// A year costs ten months.
+    pub monthly: i64,
+}
+
+/// Moving between the two of equal rank gives a credit, or a charge too small to collect.
+pub const PLANS: [Plan; 5] = [
+    Plan { slug: "free", rank: 0, weekly: 100, session: 50, monthly: 0 },
+    Plan { slug: "small", rank: 1, weekly: 500, session: 300, monthly: 1000 },
+    Plan { slug: "medium", rank: 2, weekly: 1000, session: 400, monthly: 2500 },
+    Plan { slug: "twin", rank: 2, weekly: 800, session: 600, monthly: 2435 },
+    Plan { slug: "large", rank: 3, weekly: 5000, session: 1000, monthly: 4999 },
+];
+
+#[derive(Default)]
+pub struct Model {
+    pub now: i64,
+    pub is_manual: bool,
+    pub seats: Vec<Seat>,
+    accounts: [budgets::Account; USERS.len()],
+    pub holds: Vec<Hold>,
+    pub events: Vec<String>,
+    /// The time and cost of every event.
+    spent: Vec<(i64, i64)>,
+    pub pool: Option<billing::Pool>,
+    /// Those that have not ended.
+    pub subscriptions: BTreeMap<String, billing::Subscription>,
+    pub replenish: Option<Replenish>,
+    /// When each top-up that was paid had been ordered, and when the last one was refused.
+    top_ups: Vec<i64>,
+    top_up_refused_at: Option<i64>,
+    /// How many charges there have been, and by their number those with no outcome yet.
+    pub charges: usize,
+    pub open: BTreeMap<usize, Order>,
+}
+
+const EPOCH: Date = date(1970, 1, 1);
+
+fn date_of(time: i64) -> Date {
+    EPOCH + jiff::Span::new().days(time / DAY)
+}
+
+/// Midnight on the same day of the month as `time`, or on a short month's last day.
+fn months_later(time: i64, months: i64) -> i64 {
+    let from = date_of(time);
+    let month = i64::from(from.year()) * 12 + i64::from(from.month()) - 1 + months;
+    let first = date((month / 12) as i16, (month % 12 + 1) as i8, 1);
+    (i64::from((first - EPOCH).get_days()) + i64::from(from.day().min(first.days_in_month())) - 1) * DAY
+}
+
+impl Model {
+    pub fn new(now: i64, is_manual: bool) -> Self {
+        Self { now, is_manual, ..Self::default() }
+    }
+
+    pub fn pass_time(&mut self, now: i64) {
+        self.now = now;
+        self.holds.retain(|hold| now < hold.made_at + 600);
+        self.pool.take_if(|pool| pool.ends_at.is_some_and(|end| end <= now));
+        let over = self.subscriptions.iter().filter(|(_, it)| it.is_canceled && it.end() <= now);
+        over.map(|(id, _)| id.clone()).collect::<Vec<_>>().iter().for_each(|id| self.end(id));
+    }
+
+    /// The times at which something lifts, lapses or falls due.
+    pub fn boundaries(&self) -> Vec<i64> {
+        let bills = self.subscriptions.values().flat_map(|it| [it.end(), it.retry.start]);
+        let holds = self.holds.iter().map(|hold| hold.made_at + 600);
+        bills.chain(holds).chain(self.accounts.iter().flat_map(|it| it.boundaries(self.now))).collect()
+    }
+
+    fn month_start(&self) -> i64 {
+        (self.now / DAY - i64::from(date_of(self.now).day()) + 1) * DAY
+    }
+}
