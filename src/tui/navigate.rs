@@ -24,7 +24,8 @@ impl State {
         let old = std::mem::replace(&mut self.snapshot, snapshot);
         self.asked.detail = None;
         if Arc::ptr_eq(&old.list.items, &self.snapshot.list.items) {
-            return;
+            // A warning may have taken rows from the list.
+            return self.keep_cursor();
         }
         let (before, now) = (&old.query.listing, &self.snapshot.query.listing);
         let cursor = self.cursors.entry(now.page).or_default();

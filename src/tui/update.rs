@@ -52,7 +52,10 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
                 .for_each(|job| job.progress = Some((done, total)));
         }
         Event::Done(ticket, outcome) => state.finish(ticket, outcome),
-        Event::Syncing(count) => state.synced = count,
+        Event::Syncing(count) => {
+            state.synced = count;
+            state.keep_cursor();
+        }
     }
     while let Some(input) = next_input(state) {
         take_input(state, input);

@@ -40,7 +40,7 @@ fn height(value: i128, most: i128, rows: usize) -> usize {
 pub fn sparkline(values: &[i128]) -> Vec<Span<'static>> {
     let most = values.iter().copied().max().unwrap_or(0);
     let run = |run: &[i128]| match run[0] {
-        ..=0 => muted("·".repeat(run.len())),
+        ..=0 => muted("_".repeat(run.len())),
         _ => accent(run.iter().map(|&value| LEVELS[height(value, most, 1)]).collect::<String>()),
     };
     values.chunk_by(|a, b| (*a > 0) == (*b > 0)).map(run).collect()

@@ -109,7 +109,8 @@ fn a_stale_read_only_profile_with_a_gap() {
     rig.state.setup.profile = Some("prod".to_owned());
     rig.keys("2").tamper(|snapshot| {
         let facts = Arc::make_mut(&mut snapshot.facts);
-        facts.staleness = Some("12m old: the server did not answer within 30 s".to_owned());
+        facts.staleness =
+            Some("12m old: the server did not answer within 30 s; check the url and the network".to_owned());
         facts.freshness.gaps =
             vec![(Area::Subscriptions, "This token may not see subscriptions.".to_owned())];
         snapshot.list = Default::default();

@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::words::{alarm, number};
 use crate::service::board::Page;
-use crate::tui::paint::text::{fitted, line_width, width};
+use crate::tui::paint::text::{fitted, line_width, width, wrap};
 use crate::tui::paint::{self, Canvas, accent, bold, critical, good, muted, plain};
 use crate::tui::state::State;
 use crate::tui::tabs::{TABS, Tab, tab_of};
@@ -73,16 +73,14 @@ fn status(state: &State) -> Line<'static> {
 }
 
 /// Why what is on screen may not be true.
-pub fn warning(state: &State) -> Option<Line<'static>> {
+pub fn warning(state: &State) -> Vec<Line<'static>> {
+    const MOST_LINES: usize = 3;
     let (label, text) = match (&state.snapshot.error, state.synced, &state.facts().staleness) {
         (Some(error), ..) => (alarm("not updating"), error.message.clone()),
         (_, Some(count), _) => (paint::warning("Syncing"), format!("{} records so far", number(count))),
         (.., Some(staleness)) => (alarm("stale"), staleness.clone()),
-        _ => return None,
+        _ => return Vec::new(),
     };
-    Some(Line::from(vec![plain(" "), label, plain(format!(" {text}"))]))
-}
-
-pub fn draw_warning(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
-    canvas.line(area, &warning(state).unwrap_or_default());
+    let line = Line::from(vec![plain(" "), label, plain(format!(" {text}"))]);
+    wrap(line, state.size.width.saturating_sub(1).into(), 1).into_iter().take(MOST_LINES).collect()
 }

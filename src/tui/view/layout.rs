@@ -27,7 +27,7 @@ impl Layout {
     pub fn new(state: &State) -> Self {
         let mut rest = Rect::from((Position::ORIGIN, state.size));
         let (header, summary) = (split_top(&mut rest, 1), split_top(&mut rest, 1));
-        let warning = split_top(&mut rest, header::warning(state).is_some().into());
+        let warning = split_top(&mut rest, header::warning(state).len() as u16);
         let body_height = rest.height.saturating_sub(1);
         let body = split_top(&mut rest, body_height);
 

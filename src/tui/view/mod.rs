@@ -27,7 +27,7 @@ pub fn view(state: &State, buffer: &mut Buffer) -> Option<Position> {
     let (canvas, layout) = (&mut Canvas::new(buffer), Layout::new(state));
     header::draw(canvas, layout.header, state);
     summary::draw(canvas, layout.summary, state);
-    header::draw_warning(canvas, layout.warning, state);
+    canvas.lines(layout.warning, &header::warning(state));
     credits::draw(canvas, layout.chart, state);
     list::draw(canvas, layout.list, layout.detail.is_empty(), state);
     detail::draw(canvas, layout.detail, state);

@@ -33,12 +33,14 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
         (Page::Alerts | Page::History | Page::Channels, _) => alerts(facts),
     };
     let area = Rect { x: area.x + 1, width: area.width.saturating_sub(2), ..area };
-    let room = usize::from(area.width).saturating_sub(line_width(&dotted(phrases.clone())) + 1);
-    let pool = if page == Page::Credits { Line::default() } else { pool(facts, room) };
-    let room = usize::from(area.width).saturating_sub(line_width(&pool) + 1);
-    while phrases.len() > 1 && line_width(&dotted(phrases.clone())) > room {
+    let pool = |room| if page == Page::Credits { Line::default() } else { pool(facts, room) };
+    let room =
+        |phrases: &Phrases| usize::from(area.width).saturating_sub(line_width(&dotted(phrases.clone())) + 1);
+    // The pool's bar gives way before a phrase does.
+    while phrases.len() > 1 && room(&phrases) <= line_width(&pool(0)) {
         phrases.pop();
     }
+    let pool = pool(room(&phrases));
     canvas.ends(area, &dotted(phrases), pool);
 }
 
@@ -148,7 +150,7 @@ fn pool(facts: &Facts, room: usize) -> Line<'static> {
         percent if room < 30 => plain(format!(" {percent}%{days}")),
         percent => plain(format!(" {percent}% left{days}")),
     };
-    let columns = [15, 10, 5].into_iter().find(|columns| columns + figure.width() + 5 <= room).unwrap_or(0);
+    let columns = [15, 10, 5].into_iter().find(|columns| columns + figure.width() + 5 < room).unwrap_or(0);
     [muted(if columns > 0 { "pool " } else { "pool" })]
         .into_iter()
         .chain(bar(left, columns, tone(pool.share_used())))
