@@ -3,7 +3,7 @@
 use reqwest::Method;
 use serde_json::Value;
 
-use super::{Form, SUBSCRIPTION_TAG, Stripe};
+use super::{Form, KEY_TAG, SUBSCRIPTION_TAG, Stripe};
 use crate::domain::text::word_enum;
 use crate::domain::{Error, ErrorKind, Period, Quantity, Result, SubscriptionId, Time};
 use crate::payments::http;
@@ -60,6 +60,8 @@ word_enum! {
 pub struct SubscriptionState {
     pub stripe_id: String,
     pub ours: Option<SubscriptionId>,
+    /// The key that started it. Two databases can share an account and an id, but not this.
+    pub key: Option<String>,
     pub customer: Option<String>,
     pub status: StripeStatus,
     pub period: Option<Period>,
@@ -94,6 +96,7 @@ impl SubscriptionState {
         Some(Self {
             stripe_id: http::name(&object["id"])?,
             ours: http::parsed(&object["metadata"][SUBSCRIPTION_TAG]),
+            key: http::name(&object["metadata"][KEY_TAG]),
             customer: id_of(&object["customer"]),
             status: http::parsed(&object["status"])?,
             period,
@@ -133,6 +136,7 @@ impl Stripe {
             .with("client_reference_id", ours)
             .tag(SUBSCRIPTION_TAG, ours)
             .with(&format!("subscription_data[metadata][{SUBSCRIPTION_TAG}]"), ours)
+            .with(&format!("subscription_data[metadata][{KEY_TAG}]"), &enrolment.key)
             .with(&format!("subscription_data[metadata][{USERNAME_TAG}]"), &enrolment.username)
             .maybe("subscription_data[trial_period_days]", enrolment.trial())
             .maybe("subscription_data[default_tax_rates][]", self.tax_rate(enrolment).await?);
@@ -160,6 +164,7 @@ impl Stripe {
             .with("customer", self.customer(enrolment).await?)
             .with("items[0][price]", &enrolment.price_id)
             .tag(SUBSCRIPTION_TAG, &enrolment.subscription_id)
+            .tag(KEY_TAG, &enrolment.key)
             .tag(USERNAME_TAG, &enrolment.username)
             .maybe("trial_period_days", enrolment.trial())
             .maybe("cancel_at_period_end", (!enrolment.auto_renew).then_some(true))

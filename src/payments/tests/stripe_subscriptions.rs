@@ -35,6 +35,7 @@ async fn subscribing_again_after_a_lost_reply_makes_nothing_new() {
     fake.script_route("POST /v1/subscriptions", [Fault::ActThenLoseReply]);
     assert_eq!(stripe.subscribe(&taxed).await.unwrap_err().kind, ErrorKind::Unknown);
     let state = SubscriptionState {
+        key: Some(KEY.to_owned()),
         stripe_id: "sub_1".to_owned(),
         ours: Some(SubscriptionId::new("m-1")),
         customer: Some("cus_1".to_owned()),

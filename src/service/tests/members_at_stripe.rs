@@ -234,3 +234,13 @@ fn a_start_that_was_given_up_is_stopped_at_stripe_so_that_nobody_pays_twice() {
     tenant.deliver(&tenant.fake.webhook("customer.subscription.deleted", "sub_1"));
     tenant.sandbox.assert_member("alice", json!({"subscription_id": "sub-2", "status": "trialing"}), PAID);
 }
+
+#[test]
+fn another_databases_subscription_of_the_same_id_is_left_alone() {
+    let tenant = Tenant::new(StripeFlow::Checkout, 0);
+    tenant.sandbox.run::<SubscribeMember>(plan(2));
+    tenant.fake.complete_checkout("cs_1");
+    tenant.fake.change("sub_1", |it| it["metadata"]["seatdeck_key"] = json!("theirs"));
+    tenant.deliver(&tenant.event("active", "2025-12-01"));
+    tenant.expect("incomplete", "Free");
+}

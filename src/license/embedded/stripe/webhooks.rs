@@ -11,7 +11,7 @@ use crate::store::{Txn, wall_clock};
 
 const STRIPE: &str = "stripe";
 
-/// Our subscription for one of Stripe's. Another database may share the Stripe account and the id.
+/// Our subscription for one of Stripe's. Another database may share the account and the id: check its key.
 fn find(txn: &Txn<'_>, stripe_id: &str, ours: Option<&SubscriptionId>) -> Result<Option<Subscription>> {
     if let Some(known) = txn.membership_at_stripe(stripe_id)? {
         return Ok(Some(known));
@@ -178,6 +178,9 @@ impl Embedded {
             let Some(mut it) = find(txn, &state.stripe_id, state.ours.as_ref())? else {
                 return Ok(Answer::Nothing);
             };
+            if state.key.as_ref().zip(link(&it)).is_some_and(|(key, link)| *key != link.key) {
+                return Ok(Answer::Nothing);
+            }
             if is_unwanted(txn, &it, &state)? {
                 return Ok(Answer::StopNow(it.into()));
             }
