@@ -138,7 +138,7 @@ impl<U: Unit> Amount<U> {
         let whole = digits.find('.').unwrap_or(digits.len());
         let mut text = String::from(if value < Decimal::ZERO { "-" } else { "" });
         for (at, digit) in digits.char_indices() {
-            if at > 0 && at < whole && (whole - at) % 3 == 0 {
+            if at > 0 && at < whole && (whole - at).is_multiple_of(3) {
                 text.push(',');
             }
             text.push(digit);

@@ -77,11 +77,6 @@ impl Recent {
         age.and_then(|age| self.costs.get(age)).copied().unwrap_or_default()
     }
 
-    /// The last `days` days up to `today`, oldest first.
-    pub fn series(&self, today: Day, days: usize) -> impl Iterator<Item = Usd> + Clone {
-        (0..days as i32).rev().map(move |age| self.on(today + -age))
-    }
-
     pub fn blocked_days(&self, today: Day) -> u32 {
         let gap = (today - self.last_day).max(0).unsigned_abs();
         (self.blocked.checked_shl(gap).unwrap_or(0) & ((1 << RECENT_DAYS) - 1)).count_ones()

@@ -62,7 +62,7 @@ enum Next {
     Nothing,
     /// Another process is sending it.
     Taken,
-    Send(Delivery, Message, Guard),
+    Send(Delivery, Box<Message>, Guard),
 }
 
 impl Service {
@@ -137,7 +137,7 @@ fn claim_next(txn: &Txn<'_>, name: &String, owns_alerts: bool) -> Result<Next> {
     let event = if delivery.stage == Stage::Resolving { Event::Resolved } else { Event::Raised };
     let message =
         message(txn, event, worst_of_each(txn.delivered_alerts(&delivery)?), delivery.dedup_key.clone())?;
-    Ok(Next::Send(delivery, message, guard))
+    Ok(Next::Send(delivery, message.into(), guard))
 }
 
 /// Someone who passed 80% and ran out between two messages is listed once.

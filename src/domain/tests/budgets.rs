@@ -109,6 +109,6 @@ proptest! {
         events.iter().for_each(|&(day, cost)| recent.add(Day(day), cents(cost)).unwrap());
         let last = events.iter().map(|event| event.0).max().unwrap();
         let on = |day| cents(events.iter().filter(|event| event.0 == day).map(|event| event.1).sum());
-        prop_assert!(recent.series(Day(last), 30).eq((last - 29..=last).map(on)));
+        prop_assert!((last - 29..=last).all(|day| recent.on(Day(day)) == on(day)));
     }
 }

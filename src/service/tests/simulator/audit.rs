@@ -83,8 +83,6 @@ impl World {
         new.retain(|seat| self.model.seats.iter().all(|known| known.id != seat.id.as_str()));
         assert_eq!(new.len() as i64, quantity, "the seats granted for {order:?}");
         new.iter().for_each(|seat| self.model.add_seat(seat.id.to_string(), plan, Some(id.clone())));
-        // Two charges that settle in one tick may do so in either order.
-        self.model.seats.sort_by_key(|seat| (seat.billed_to.clone(), seat.id.len(), seat.id.clone()));
     }
 
     /// Compares every seat, budget and subscription, and the pool.
