@@ -44,6 +44,7 @@ fn main() {
     row("peak memory, MiB", &|_, it| it.memory.to_string());
     println!();
 
+    println!("each of seatdeck's orders, ms: {:.1?}", programs::each_order(&company));
     let user = company.last_user();
     for command in [&["why", &user][..], &["check"], &["tick"], &["--version"]] {
         let times = (0..21).map(|_| millis(probe::timed(|| company.deck.run(command)).0));

@@ -67,7 +67,7 @@ impl Program {
         let start = Instant::now();
         while !is_shown(&screen.text()) {
             while !screen.read(Duration::from_millis(1)) {
-                assert!(start.elapsed().as_secs() < 120, "{self:?} is stuck at:\n{}", screen.text());
+                assert!(start.elapsed().as_secs() < 60, "{self:?} is stuck at:\n{}", screen.text());
                 if self == Self::Csvlens {
                     screen.signal(Signal::WINCH);
                 }
@@ -114,7 +114,7 @@ impl Program {
         let (lens_filter, vd_filter) = (format!("&{last}"), format!("|{last}"));
         // VisiData selects rows, and then opens the selection.
         let (filter, sort): ((&[&str], &str), (&[&str], &str)) = match self {
-            Self::Seatdeck => ((&["/"], &last), (&["S"], "s")),
+            Self::Seatdeck => ((&["/"], &last), (&["s"], "S")),
             Self::Csvlens => ((&[&lens_filter], "\r"), (&["\t", "l", "J"], "J")),
             Self::VisiData => ((&["l", &vd_filter], "\r\""), (&["l"], "]")),
         };
@@ -138,4 +138,20 @@ impl Program {
             memory: probe::peak_memory_mib(&screen),
         }
     }
+}
+
+/// The milliseconds that each of the Seats tab's orders takes to change the rows on screen.
+pub fn each_order(company: &Company) -> Vec<f64> {
+    const ORDERS: usize = 6;
+    let (mut screen, ..) = Program::Seatdeck.start(company);
+    let names =
+        |text: &str| rows(text).map(|row| row.chars().take(18).collect::<String>()).collect::<Vec<_>>();
+    let next = |_| {
+        let before = names(&screen.text());
+        screen.press("s");
+        let took = Program::Seatdeck.until(&mut screen, |text| names(text) != before);
+        settle(&mut screen);
+        took
+    };
+    (0..ORDERS).map(next).collect()
 }
