@@ -1,7 +1,7 @@
 //! The prepaid pool and its annual term.
 
 use super::orders::Order;
-use super::{grants, renewals, subscriptions};
+use super::{charges, grants, renewals, subscriptions};
 use crate::domain::billing::{Charge, DaysLeft, Grant, Line, Purpose};
 use crate::domain::credits::{BillingConfig, HeldPack, POOL, PackPrice, Refill};
 use crate::domain::subscription::{Interval, Schedule, Status, Subscription};
@@ -79,6 +79,11 @@ pub fn top_up(txn: &Txn<'_>) -> Result<Option<Order>> {
     let term = txn.credit_term()?.filter(|term| term.ended_at.is_none());
     // Credits bought now would end with the renewal that is waiting.
     if term.as_ref().is_some_and(|term| term.period_end <= Some(txn.now)) {
+        return Ok(None);
+    }
+    // A pack that is being paid for right now may make it needless.
+    let is_on_its_way = |charge: &Charge| charge.purpose == Purpose::Pack && charges::is_claimed(txn, charge);
+    if txn.open_charges()?.iter().any(is_on_its_way) {
         return Ok(None);
     }
     let credits = txn.tenant().credits_for(Usd::whole(dollars));

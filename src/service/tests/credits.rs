@@ -104,6 +104,21 @@ fn a_top_up_fires_at_five_percent_and_once_while_it_is_pending() {
 }
 
 #[test]
+fn a_top_up_waits_for_a_pack_that_is_being_paid_for() {
+    let (fake, sandbox) = funded();
+    replenish(&sandbox, 100, 5);
+    sandbox.record(json!({"credits": 49_000}));
+    fake.script([Fault::ActThenStall]);
+    let mut buying = Box::pin(sandbox.send(None, request::<PurchasePack>(pack("credits-50k")).unwrap()));
+    assert!(sandbox.cut_short(&fake, &mut buying).is_none());
+    let in_background = sandbox.service.license.tick(crate::license::Patience::Skip);
+    assert_eq!(sandbox.runtime.block_on(in_background).unwrap().topped_up, 0);
+    drop(buying);
+    sandbox.tick();
+    assert_eq!(taken(&fake), [50_000, 50_000]);
+}
+
+#[test]
 fn the_monthly_cap_bars_a_top_up_and_one_alert_says_why() {
     let (fake, sandbox) = funded();
     replenish(&sandbox, 20, 1);
