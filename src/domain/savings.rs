@@ -75,8 +75,8 @@ pub struct SeatUse<'a> {
 pub struct Advice<'a> {
     pub kind: SavingKind,
     pub to: Option<&'a Plan>,
-    /// Saved each month, before tax. Negative for a larger plan.
-    pub monthly: Money,
+    /// Saved each month, before tax. Negative for a larger plan, and `None` if the price is unknown.
+    pub monthly: Option<Money>,
 }
 
 impl<'a> SeatUse<'a> {
@@ -92,7 +92,7 @@ impl<'a> SeatUse<'a> {
         if self.is_leaving {
             return None;
         }
-        let price = self.monthly(self.plan).unwrap_or_default();
+        let price = self.monthly(self.plan);
         let give_up = |kind| self.plan.purchasable.then_some(Advice { kind, to: None, monthly: price });
         let Some(assigned_at) = self.assigned_at else {
             return self.interval.and_then(|_| give_up(SavingKind::Spare));
@@ -104,13 +104,13 @@ impl<'a> SeatUse<'a> {
             let priced = catalog.plans.iter().filter(|plan| is_suitable(plan));
             let (to, cost) =
                 priced.filter_map(|plan| Some((plan, self.monthly(plan)?))).min_by_key(|&(_, cost)| cost)?;
-            Some(Advice { kind, to: Some(to), monthly: price - cost })
+            Some(Advice { kind, to: Some(to), monthly: Some(price.unwrap_or_default() - cost) })
         };
         if self.habits.blocked_days >= OFTEN_BLOCKED {
             return cheapest(SavingKind::Blocked, &|plan| plan.weekly_budget > self.plan.weekly_budget);
         }
         let is_known = now - assigned_at >= SETTLED && self.habits.total.is_positive();
         let fits = |plan: &Plan| is_known && plan.rank < self.plan.rank && self.habits.fits(plan);
-        cheapest(SavingKind::Oversized, &fits).filter(|advice| advice.monthly.is_positive())
+        cheapest(SavingKind::Oversized, &fits).filter(|advice| advice.monthly.is_some_and(Money::is_positive))
     }
 }

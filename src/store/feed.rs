@@ -41,15 +41,6 @@ pub struct Touched {
 }
 
 impl Txn<'_> {
-    /// The records whose last change came after `since` and not after `upto`, in that order.
-    pub fn changed<R: Record>(&self, since: i64, upto: i64) -> Result<Vec<R>> {
-        self.select("WHERE seq > ? AND seq <= ? ORDER BY seq", &[&since, &upto])
-    }
-
-    pub fn has_changed<R: Record>(&self, since: i64) -> Result<bool> {
-        self.scalar(&format!("SELECT 1 FROM {} WHERE seq > ?", R::TABLE), &[&since])
-    }
-
     pub fn document_changed<D: Document>(&self, since: i64) -> Result<bool> {
         self.scalar("SELECT 1 FROM documents WHERE name = ? AND seq > ?", &[&D::NAME, &since])
     }

@@ -82,8 +82,8 @@ pub struct Saving {
     pub plan: String,
     /// The slug of the plan that fits better.
     pub to_plan: Option<PlanId>,
-    /// Before tax. Negative for a larger plan.
-    pub monthly_saving: Money,
+    /// Before tax. Negative for a larger plan, and null if the price is unknown.
+    pub monthly_saving: Option<Money>,
     /// An unbilled seat is valued at its list price.
     pub billed: bool,
     pub last_used_at: Option<Time>,
@@ -113,7 +113,7 @@ pub struct Savings {
 
 impl Savings {
     pub fn new(idle_days: u32, savings: Vec<Saving>) -> Self {
-        let saved = savings.iter().map(|it| it.monthly_saving).filter(|saved| saved.is_positive());
+        let saved = savings.iter().filter_map(|it| it.monthly_saving).filter(|saved| saved.is_positive());
         Self { idle_days, monthly_saving: saved.sum(), savings }
     }
 }

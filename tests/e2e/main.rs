@@ -9,7 +9,7 @@ mod front;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../fakes/gateways.rs"]
 mod gateways;
-#[path = "../fakes/informer.rs"]
+#[path = "../fakes/informer/mod.rs"]
 mod informer;
 mod remote;
 mod serve;

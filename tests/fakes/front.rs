@@ -10,13 +10,15 @@ use std::time::Instant;
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
 use serde_json::{Value, json};
 
+/// With their names in lower case.
+type Headers = Vec<(String, String)>;
+
 #[derive(Debug, Clone)]
 pub struct Asked {
     pub method: String,
     /// The path and query, or for a proxy the whole URL.
     pub target: String,
-    /// With their names in lower case.
-    pub headers: Vec<(String, String)>,
+    pub headers: Headers,
     pub body: String,
     pub at: Instant,
 }
@@ -146,7 +148,7 @@ impl Drop for Front {
 }
 
 /// Reads a request or a reply: its first line, headers and body.
-fn message(stream: impl Read) -> io::Result<(Vec<String>, Vec<(String, String)>, String)> {
+fn message(stream: impl Read) -> io::Result<(Vec<String>, Headers, String)> {
     let mut stream = BufReader::new(stream);
     let mut lines = stream.by_ref().lines();
     let first = lines.next().ok_or(io::ErrorKind::UnexpectedEof)??;

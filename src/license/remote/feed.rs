@@ -120,11 +120,11 @@ impl Spool {
     fn apply(self, txn: &Txn<'_>, round: &Round, mirror: &mut Mirror) -> Result<Update> {
         let freshness = Freshness::synced(wall_clock(), round.fresh_seconds, Vec::new());
         let mut update = Update { catalog: None, freshness };
-        let pages = self.pages()?;
+        let mut pages = self.pages()?;
         std::thread::scope(|scope| {
             // One page is parsed while the one before is stored.
             let (parsed, next) = sync_channel(1);
-            scope.spawn(move || pages.map(|page| parsed.send(page)).take_while(Result::is_ok).count());
+            scope.spawn(move || pages.all(|page| parsed.send(page).is_ok()));
             for page in next {
                 let mut page: Changes = page?;
                 if page.page.reset {

@@ -72,6 +72,11 @@ impl Http {
                 let is_new = self.profile.username.is_some() || renewed.secret != session.secret;
                 if is_new { self.exchange(&renewed, call).await } else { Err(fault) }
             }
+            // A session that has ended may also be met with a login page.
+            Err(fault) if fault.stage == Stage::Foreign && session.opened < began => {
+                self.session.lock().await.take_if(|_| self.profile.username.is_some());
+                Err(fault)
+            }
             result => result,
         }
     }

@@ -63,7 +63,9 @@ fn rank(row: &Row, listing: &Listing) -> i64 {
         (Sort::Week, _) => -row.week,
         (Sort::Session, _) => -row.session,
         (Sort::Spend, _) => -row.spend,
-        (Sort::Amount, _) => row.terms.saving.as_ref().map_or(0, |saving| -saving.monthly.scaled() as i64),
+        (Sort::Amount, _) => {
+            row.terms.saving.as_ref().map_or(0, |saving| -saving.monthly.unwrap_or_default().scaled() as i64)
+        }
         (Sort::Date, _) => -row.last_used.unix(),
         (Sort::Name | Sort::Urgency, _) => 0,
     }

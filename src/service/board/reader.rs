@@ -93,7 +93,7 @@ impl Reader {
         let known = seated.filter(|(seat, _)| seat.finding != Some(Finding::UsageUnknown));
         let standing = known.filter(|_| user.is_some()).map(|(seat, plan)| standing(seat, plan, meter, now));
         let last_used = meter.and_then(|meter| meter.last_used);
-        let assigned_at = seat.and_then(|seat| seat.assigned_at);
+        let assigned_at = seat.and_then(|seat| seat.assigned_at.max(meter.and_then(Meter::watched_since)));
         let habits = meter.map(|meter| Habits::new(&meter.recent, self.basis.today)).unwrap_or_default();
         let advice = known.and_then(|(seat, plan)| {
             let is_annual = |id| self.basis.annual.binary_search(id).is_ok();

@@ -34,7 +34,7 @@ word_enum! {
 pub struct Saving {
     pub kind: SavingKind,
     pub to: Option<Plan>,
-    pub monthly: Money,
+    pub monthly: Option<Money>,
 }
 
 /// What many rows have in common, and so share.

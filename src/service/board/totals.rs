@@ -56,7 +56,7 @@ impl Totals {
         if let Some(saving) = &terms.saving {
             let (count, monthly) = self.savings.entry(saving.kind).or_default();
             *count += sign;
-            *monthly += saving.monthly.times(sign);
+            *monthly += saving.monthly.unwrap_or_default().times(sign);
         }
         if let Some(team) = &terms.team_id {
             self.teams.entry(team.clone()).or_default().count(row, sign);

@@ -40,11 +40,10 @@ pub fn apply(state: &State) -> Result<Step> {
     }
     let advice = some(rows.iter().copied().filter_map(advised))?;
     let steps: Vec<_> = advice.iter().map(|(step, ..)| step.clone()).collect();
-    let monthly: Money = advice.iter().map(|&(.., monthly)| monthly).sum();
-    let effect = if monthly < Money::ZERO {
-        format!("costs {} more", (-monthly).dollars())
-    } else {
-        format!("saves {}", monthly.dollars())
+    let effect = match advice.iter().map(|&(.., monthly)| monthly).sum::<Option<Money>>() {
+        Some(monthly) if monthly < Money::ZERO => format!("costs {} more", (-monthly).dollars()),
+        Some(monthly) => format!("saves {}", monthly.dollars()),
+        None => "saves an unknown amount".to_owned(),
     };
     let seats = count(steps.len(), "seat");
     let requests =

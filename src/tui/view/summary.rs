@@ -83,7 +83,11 @@ fn savings(totals: &Totals) -> Phrases {
         SavingKind::Blocked => plain(some(totals.saving(kind).0, "often blocked")),
         _ => plain(some(totals.saving(kind).0, kind.word())),
     });
-    [bold(format!("{}/mo to save", dollars(saved)))].into_iter().chain(each).collect()
+    // Seats to give up that add up to nothing have no known price.
+    let is_unknown = saved.is_zero() && cuts.iter().any(|&kind| totals.saving(kind).0 > 0);
+    let headline =
+        if is_unknown { "prices unknown".to_owned() } else { format!("{}/mo to save", dollars(saved)) };
+    [bold(headline)].into_iter().chain(each).collect()
 }
 
 fn members(totals: &Totals) -> Phrases {

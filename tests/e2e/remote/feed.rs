@@ -106,9 +106,7 @@ fn a_restarted_server_is_not_copied_afresh() {
     shared.server = Server::start(&shared.host.deck);
     *shared.behind.lock().unwrap() = shared.server.address.clone();
     shared.client.ok("seats boost ann 1");
-    let last = shared.front.asked("/api/changes").pop().unwrap();
-    let replayed = shared.front.asked("/api/changes").into_iter().skip(1).chain([last]);
-    for asked in replayed {
+    for asked in &shared.front.asked("/api/changes")[1..] {
         assert_eq!(shared.server.client(&shared.token).get(&asked.target).ok()["page"]["reset"], false);
     }
 }
@@ -127,6 +125,18 @@ fn a_write_whose_reply_is_lost_is_sent_again_under_its_key_and_done_once() {
     front.always("_boost", Mishap::LosesReply);
     client.is_refused("seats boost ann 1", "outcome is unknown");
     assert_eq!(row(&client.json("seats show ann"), "budget.boostRemaining"), "6.00");
+}
+
+#[test]
+fn a_payment_that_the_server_explains_is_not_tried_again() {
+    let shared = Shared::start();
+    for (sent, code) in ["declined", "upstream", "unknown"].into_iter().enumerate() {
+        let body = json!({"statusCode": 502, "message": format!("The gateway says {code}"), "code": code});
+        shared.front.mishap("_purchase", 1, Mishap::Says(Answer::new(502, body)));
+        let said = shared.client.is_refused("credits purchase credits-50k --card po-1", code);
+        assert!(!said.contains("502"), "{said}");
+        assert_eq!(shared.front.asked("_purchase").len(), sent + 1);
+    }
 }
 
 #[test]

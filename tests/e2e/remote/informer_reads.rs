@@ -148,8 +148,8 @@ fn nobody_is_called_idle_for_a_time_that_was_not_watched() {
     let vendor = Vendor::start();
     vendor.state().seats[0]["weeklyCostUsed"] = json!(0);
     assert_eq!(
-        rows(&vendor.client.json("seats reclaim --dry-run")["savings"], "kind seatId"),
-        ["spare seat-3"]
+        rows(&vendor.client.json("seats reclaim --dry-run")["savings"], "kind seatId monthlySaving"),
+        ["spare seat-3 null"]
     );
 }
 

@@ -2,6 +2,7 @@
 
 mod bad_replies;
 mod both;
+mod delivery;
 mod feed;
 mod informer_reads;
 mod informer_writes;

@@ -108,7 +108,7 @@ fn table(savings: &[Saving]) -> Table<'_, Saving> {
         .column("username", |it| it.username.cell())
         .column("plan", |it| it.plan.cell())
         .column("to_plan", |it| it.to_plan.cell())
-        .column("monthly_saving", |it| it.monthly_saving.cell())
+        .column("monthly_saving", |it| it.monthly_saving.cell().or("unknown"))
         .extra("billed", |it| it.billed.cell())
         .extra("last_used", |it| it.last_used_at.cell())
         .column("reason", |it| it.reason.cell())
@@ -116,7 +116,7 @@ fn table(savings: &[Saving]) -> Table<'_, Saving> {
 
 fn draw(page: &mut Page, savings: &[Saving]) {
     let saved = |billed: bool| {
-        let amounts = savings.iter().filter(|it| it.billed == billed).map(|it| it.monthly_saving);
+        let amounts = savings.iter().filter(|it| it.billed == billed).filter_map(|it| it.monthly_saving);
         Some(amounts.filter(|amount| amount.is_positive()).sum::<Money>())
             .filter(|sum| sum.is_positive())
             .cell()

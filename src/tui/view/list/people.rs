@@ -114,7 +114,8 @@ pub fn savings(state: &State) -> Columns {
             Some(plan) => plain(format!("to {}", plan.short_name())).into(),
             None => plain(if row.is_holder() { "reclaim" } else { "drop" }).into(),
         };
-    let monthly = |row: &Row, _: &Cell<'_>| match row.terms.saving.as_ref().map(|saving| saving.monthly) {
+    let monthly = |row: &Row, _: &Cell<'_>| match row.terms.saving.as_ref().and_then(|saving| saving.monthly)
+    {
         Some(monthly) if monthly.is_positive() => good(monthly.dollars()).into(),
         monthly => plain(words::money(monthly)).into(),
     };

@@ -1,0 +1,50 @@
+//! The dashboard on a profile, which refreshes as it runs.
+
+use super::{Operator, Shared, Vendor};
+use crate::front::{Answer, Mishap};
+use crate::support::eventually;
+use crate::support::screen::Screen;
+
+fn open(me: &Operator) -> Screen {
+    Screen::open(&me.deck.command(&["--profile", "prod"]), 140, 30)
+}
+
+#[test]
+fn another_operators_change_shows_with_no_key_pressed() {
+    let shared = Shared::start();
+    shared.host.ok("seats assign root --plan advanced");
+    let mut screen = open(&shared.client);
+    screen.see_line(&["prod", "live"]);
+    screen.see_line(&["root", "0.00/2.00"]);
+    shared.host.ok("usage record root 0.40");
+    screen.see_line(&["root", "0.40/2.00", "BLOCKED"]);
+    shared.host.ok("seats unassign root");
+    screen.lose("BLOCKED");
+    assert_eq!(shared.front.asked("since=0").len(), 1);
+}
+
+#[test]
+fn it_opens_from_the_cache_while_the_server_says_nothing() {
+    let vendor = Vendor::start_with(None, "timeout_seconds = 3\npoll_seconds = 1");
+    vendor.client.ok("seats list");
+    vendor.front.always("", Mishap::Stalls);
+    let mut screen = open(&vendor.client);
+    screen.see_line(&["ann", "0.75/3.00"]);
+    screen.go("2", "Operations");
+    screen.see_line(&["stale", "old", "no answer"]);
+    vendor.front.recover();
+    screen.see_line(&["prod", "live"]);
+    screen.press("q");
+    assert_eq!(screen.exit_code(), 0);
+}
+
+#[test]
+fn an_empty_tab_says_why_and_polls_leave_the_directory_alone() {
+    let vendor = Vendor::start_with(None, "poll_seconds = 1");
+    vendor.front.always("/api/usage", Mishap::Says(Answer::error(404, "Not Found")));
+    let mut screen = open(&vendor.client);
+    screen.see("ann");
+    screen.go("3", "does not offer credits");
+    eventually("it polls again", || (vendor.front.asked("/api/subscriptions").len() > 2).then_some(()));
+    assert_eq!(vendor.front.asked("/api/users").len(), 1);
+}
