@@ -31,7 +31,7 @@ fn it_opens_from_the_cache_while_the_server_says_nothing() {
     let mut screen = open(&vendor.client);
     screen.see_line(&["ann", "0.75/3.00"]);
     screen.go("2", "Operations");
-    screen.see_line(&["stale", "old", "no answer"]);
+    screen.see_line(&["STALE", "old", "no answer"]);
     vendor.front.recover();
     screen.see_line(&["prod", "live"]);
     screen.press("q");

@@ -2,6 +2,7 @@
 
 mod bad_replies;
 mod both;
+mod dashboard;
 mod delivery;
 mod feed;
 mod informer_reads;
