@@ -69,7 +69,7 @@ fn advice_spares_newcomers_and_values_an_annual_seat_by_the_month() {
         is_leaving: false,
     };
     let advice = |seat: SeatUse<'_>, after: i64| {
-        seat.advice(&catalog, 30, start() + after).map(|it| (it.kind, it.monthly.scaled()))
+        seat.advice(&catalog, 30, start() + after).map(|it| (it.kind, it.monthly.unwrap().scaled()))
     };
     assert_eq!(advice(seat, 30 * DAY - 1), None);
     assert_eq!(advice(seat, 30 * DAY), Some((SavingKind::Idle, 4167)));
