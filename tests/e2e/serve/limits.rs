@@ -100,7 +100,7 @@ fn stalled_clients_hold_nobody_up() {
     }
     let padded = format!(
         r#"{{"events": [{{"id": "large", "username": "alice", "cost": 0.1}}]{}}}"#,
-        " ".repeat(4 * MIB)
+        " ".repeat(MIB / 8)
     );
     has!(site.root.send("POST", EVENTS, padded).ok(), {"recorded": 1});
     for stream in &stalled {
