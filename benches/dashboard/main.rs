@@ -5,6 +5,7 @@
 
 mod company;
 mod probe;
+mod profile;
 mod programs;
 #[allow(dead_code, reason = "the end-to-end tests use the rest")]
 #[path = "../../tests/e2e/support/mod.rs"]
@@ -50,5 +51,6 @@ fn main() {
         let times = (0..21).map(|_| millis(probe::timed(|| company.deck.run(command)).0));
         println!("`seatdeck {}`, start to exit: {:.1} ms", command[0], median(times));
     }
+    profile::measure(&company);
     traffic::measure(&company);
 }

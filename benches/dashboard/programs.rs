@@ -9,7 +9,7 @@ use crate::company::{Company, NAME};
 use crate::probe::{self, median, millis, settle};
 use crate::support::screen::Screen;
 
-const STARTS: usize = 7;
+pub const STARTS: usize = 7;
 const PRESSES: usize = 200;
 /// Longer than a minute, so that whatever happens on the minute is counted.
 const IDLE: Duration = Duration::from_secs(61);

@@ -4,6 +4,7 @@
 
 mod load;
 mod plain;
+mod renewal;
 #[allow(dead_code, reason = "the end-to-end tests use the rest")]
 #[path = "../../tests/e2e/support/mod.rs"]
 mod support;
@@ -12,6 +13,7 @@ use serde_json::{Value, json};
 
 use self::load::{Run, request};
 use self::plain::Plain;
+use self::renewal::{Renewals, signing_rate};
 use self::support::Deck;
 use self::support::server::Server;
 
@@ -96,14 +98,12 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// Each round gives our rate and then the peer's, so that a change in the machine's load falls on both.
-fn compare(what: &str, peer: &str, target: f64, round: impl FnMut() -> (f64, f64)) {
+fn compare(what: &str, peer: &str, round: impl FnMut() -> (f64, f64)) {
     let rounds: Vec<_> = std::iter::repeat_with(round).take(ROUNDS).collect();
     let (ours, theirs) = (median(rounds.iter().map(|it| it.0)), median(rounds.iter().map(|it| it.1)));
     let ratios: Vec<_> = rounds.iter().map(|(ours, theirs)| ours / theirs).collect();
     let ratio = median(ratios.iter().copied());
-    println!(
-        "{what}: {ours:.0}/s; {peer}: {theirs:.0}/s; {ratio:.2}x (target {target}x; rounds {ratios:.2?})"
-    );
+    println!("{what}: {ours:.0}/s; {peer}: {theirs:.0}/s; {ratio:.2}x (rounds {ratios:.2?})");
 }
 
 fn main() {
@@ -117,19 +117,22 @@ fn main() {
     let plain = Plain::create(&deck.path("plain.db"));
     println!("{SEATS} seats and members; medians of {ROUNDS} rounds");
 
-    compare("events in batches of 1,000", "rusqlite at 1,000 a commit", 0.5, || {
+    compare("events in batches of 1,000", "rusqlite at 1,000 a commit", || {
         (bench.batches(100), plain.rate(100, BATCH))
     });
     let mut tails = Vec::new();
-    compare("reservations from 32 connections", "rusqlite at one a commit", 1.5, || {
+    compare("reservations from 32 connections", "rusqlite at one a commit", || {
         let run = bench.repeat(CONNECTIONS, "/api/usage/_reserve", 20_000, spend);
         tails.push(run.p99().as_secs_f64() * 1000.0);
         (run.rate(), plain.rate(5000, 1))
     });
-    println!("reservations' p99: {:.1} ms (target 15 ms; rounds {tails:.1?})", median(tails.iter().copied()));
-    compare("me/limits/ from 32 connections", "/healthz", 0.3, || {
+    println!("reservations' p99: {:.1} ms (rounds {tails:.1?})", median(tails.iter().copied()));
+    compare("me/limits/ from 32 connections", "/healthz", || {
         (bench.get("/api/v1/subscriptions/me/limits/", &tokens).rate(), bench.get("/healthz", &tokens).rate())
     });
-    println!("the server's peak memory: {} (target 150 MiB)", bench.peak_memory());
+    println!("the server's peak memory: {}", bench.peak_memory());
     deck.ok(&["doctor"]);
+
+    let mut renewals = Renewals::subscribe();
+    compare("seats renewed", "Ed25519 signatures alone", || (renewals.rate(), signing_rate()));
 }

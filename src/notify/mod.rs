@@ -39,7 +39,6 @@ impl Failure {
 }
 
 pub struct Channel {
-    name: String,
     wants_resolutions: bool,
     route: Route,
 }
@@ -63,11 +62,7 @@ impl Channel {
             Kind::Email => Route::Email(Box::new(Mailer::new(settings)?)),
         };
         let wants_resolutions = settings.resolved.unwrap_or(settings.kind == Kind::PagerDuty);
-        Ok(Self { name: config.name(), wants_resolutions, route })
-    }
-
-    pub fn name(&self) -> &str {
-        &self.name
+        Ok(Self { wants_resolutions, route })
     }
 
     pub fn wants_resolutions(&self) -> bool {

@@ -26,7 +26,7 @@ pub use alerts::AlertCount;
 pub use cache::{Cursor, Mirror, ServerKind};
 pub use open::{Kind, SCHEMA_VERSION, Seed, random_hex};
 pub use record::Receipt;
-pub use seats::{Person, PlanCount};
+pub use seats::Person;
 pub use txn::{Document, Txn, wall_clock};
 
 use self::glance::Glances;

@@ -21,7 +21,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
-pub use operations::{Method, Operation, Origin, Reply, Request, Route, RouteVisitor, each_operation};
+pub use operations::{Method, Operation, Origin, Reply, Request, RouteVisitor, each_operation};
 
 use crate::domain::{Error, Result, text};
 

@@ -64,7 +64,10 @@ impl Days {
                 self.weeks[number] = Usd::ZERO;
             }
             let is_at_work = is_today || self.rng.u32(0..100) < if is_weekend { 15 } else { 90 };
-            if person.appetite == 0 || !is_at_work || (number + (DAYS - 1 - day) as usize) % turns != 0 {
+            if person.appetite == 0
+                || !is_at_work
+                || !(number + (DAYS - 1 - day) as usize).is_multiple_of(turns)
+            {
                 continue;
             }
             // Today's sessions are still under way, except those of the hungriest.

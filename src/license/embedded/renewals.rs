@@ -9,7 +9,7 @@ use crate::domain::credits::{HeldPack, POOL};
 use crate::domain::seat::Seat;
 use crate::domain::subscription::{Product, Status, Subscription};
 use crate::domain::time::WEEK;
-use crate::domain::{CardId, Money, Result, Time};
+use crate::domain::{CardId, Money, Period, Result, Time};
 use crate::license::alerting;
 use crate::store::Txn;
 
@@ -76,16 +76,16 @@ pub fn order(txn: &Txn<'_>, subscription: &Subscription) -> Result<Order> {
     if !subscription.carry.is_zero() {
         lines.push(Line::new("Carried from earlier", 1, subscription.carry));
     }
-    let (what, gateway) = match subscription.product {
-        Product::Seats => ("Seats", txn.tenant().gateway),
-        Product::Credits => ("Credits", txn.tenant().gateway),
+    let (what, gateway) = match (&subscription.member, subscription.product) {
         // A member has no card here: they are invoiced, or Stripe bills them itself.
-        Product::Member => ("Member plan", GatewayKind::Manual),
+        (Some(member), _) => (format!("Member plan for {member}"), GatewayKind::Manual),
+        (None, Product::Credits) => ("Credits".to_owned(), txn.tenant().gateway),
+        (None, _) => ("Seats".to_owned(), txn.tenant().gateway),
     };
-    let days = |(period, _): (crate::domain::Period, _)| {
+    let days = |(period, _): (Period, _)| {
         format!(", {} to {}", txn.zone().day(period.start), txn.zone().day(period.end))
     };
-    let description = what.to_owned() + &subscription.next_period(txn.zone()).map(days).unwrap_or_default();
+    let description = what + &subscription.next_period(txn.zone()).map(days).unwrap_or_default();
     Ok(Order::through(gateway, txn, description, lines, grant).on(subscription, Money::ZERO))
 }
 

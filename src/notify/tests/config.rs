@@ -65,7 +65,7 @@ fn a_name_follows_the_destination_alone_and_hides_it() {
     assert_eq!(name(&format!("{HOOK}\ntimeout_seconds=3\nresolved=true")), name(HOOK));
     assert_ne!(name(&HOOK.replace("s3cret", "other")), name(HOOK));
     assert_ne!(name(&format!("{MAIL}\nto=['b@example.com']")), name(MAIL));
-    assert_eq!(channel(&format!("{HOOK}\nname='on call'")).name(), "on call");
+    assert_eq!(name(&format!("{HOOK}\nname='on call'")), "on call");
     assert!(!format!("{:?}", config(HOOK)).contains("s3cret"));
 }
 

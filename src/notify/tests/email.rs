@@ -79,7 +79,7 @@ async fn with_nobody_to_mail_the_failure_says_what_to_set() {
     let server = Smtp::start(Security::None);
     let message = Message { recipients: vec![], ..raised("ana") };
     let failure = open(&server, "none", "").send(&message).await.unwrap_err();
-    assert!(failure.cause.contains("add alert recipients"), "{failure}");
+    assert!(failure.cause.contains("seatdeck alerts settings --recipients"), "{failure}");
 }
 
 #[tokio::test]

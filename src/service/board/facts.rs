@@ -84,6 +84,11 @@ impl Facts {
         is_cache.then(|| self.freshness.staleness(wall_clock())).flatten()
     }
 
+    /// An empty cache that has never been filled says nothing about its server.
+    pub fn is_unsynced(&self) -> bool {
+        self.staleness.is_some() && self.freshness.synced_at.is_none()
+    }
+
     pub fn zone(&self) -> &Zone {
         &self.catalog.tenant.timezone
     }

@@ -69,7 +69,10 @@ impl Reader {
         let seat = person.seat.as_ref().filter(|seat| !seat.has_ended(txn.now));
         let mut row = self.row(txn, Some(&person.user), seat, person.meter.as_ref())?;
         let latest = if self.has_members { txn.membership_of(&person.user.key)? } else { None };
-        row.member = self.member(txn, latest.as_ref(), person.meter.as_ref()).map(Box::new);
+        // A plan that waits for its payment leaves the one before it in force.
+        let is_waiting = latest.as_ref().is_some_and(|it| it.status == Status::Incomplete);
+        let earlier = if is_waiting { txn.access_of(&person.user.key)? } else { None };
+        row.member = self.member(txn, latest.as_ref(), earlier.as_ref(), person.meter.as_ref()).map(Box::new);
         let grace_end = latest.as_ref().and_then(|it| it.grace_end(txn.tenant()));
         let ends = [latest.and_then(|it| it.period_end), grace_end].into_iter().flatten();
         row.lapses_at = ends.filter(|&at| txn.now < at).fold(row.lapses_at, Time::min);
@@ -136,12 +139,18 @@ impl Reader {
     }
 
     /// Someone counts as a member once they have subscribed, or have used the default plan today.
-    fn member(&self, txn: &Txn<'_>, latest: Option<&Subscription>, meter: Option<&Meter>) -> Option<Member> {
+    fn member(
+        &self,
+        txn: &Txn<'_>,
+        latest: Option<&Subscription>,
+        earlier: Option<&Subscription>,
+        meter: Option<&Meter>,
+    ) -> Option<Member> {
         let is_online = meter.is_some_and(|meter| meter.online(self.basis.today) != Default::default());
         if latest.is_none() && !is_online {
             return None;
         }
-        let in_force = plan_in_force(&txn.catalog, latest, txn.now);
+        let in_force = plan_in_force(&txn.catalog, earlier.or(latest), txn.now);
         let current = latest.filter(|it| !it.has_ended(txn.now));
         let membership = current.and_then(|it| it.membership.as_ref());
         let plan = in_force.or_else(|| txn.catalog.member_plan(membership?.plan_id))?;

@@ -53,14 +53,13 @@ fn advice(page: Page) -> (&'static str, Steps) {
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let (facts, filter) = (state.facts(), &state.snapshot.query.listing.filter);
     let gap = tabs::area(state.page()).and_then(|area| facts.freshness.gap(area));
-    let is_unsynced = facts.staleness.is_some() && facts.freshness.synced_at.is_none();
     let (headline, steps): (String, Steps) = match (gap, advice(state.page())) {
         (Some(why), _) => (why.to_owned(), &[]),
         _ if state.snapshot.error.is_some() => {
             ("The database could not be read.".into(), &[("refresh", "try again")])
         }
         _ if state.totals().is_none() || state.synced.is_some() => ("Loading…".into(), &[]),
-        _ if is_unsynced => {
+        _ if facts.is_unsynced() => {
             ("Nothing has been fetched from the server yet.".into(), &[("refresh", "try again")])
         }
         _ if !filter.is_empty() => {

@@ -22,7 +22,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let (facts, page) = (state.facts(), state.page());
     let is_missing = tabs::area(page).and_then(|area| facts.freshness.gap(area)).is_some();
     let mut phrases = match (page, state.totals()) {
-        _ if is_missing => Vec::new(),
+        _ if is_missing || facts.is_unsynced() => Vec::new(),
         (_, None) => vec![muted("counting seats…")],
         (Page::Seats, Some(totals)) => seats(totals),
         (Page::Users | Page::Teams | Page::Audit, Some(totals)) => users(totals, facts),

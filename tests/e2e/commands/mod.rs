@@ -8,6 +8,7 @@ mod directory;
 mod imports;
 mod manual;
 mod questions;
+mod schemas;
 mod seats;
 mod settings;
 mod usage;

@@ -110,6 +110,7 @@ fn keys_work_while_a_server_accepts_and_never_answers() {
     let _held = silent.accept().unwrap();
     screen.see_line(&["prod", "STALE"]);
     screen.see("never synced");
+    assert!(!screen.text().contains("0/0 seats"));
     screen.go("3", "[3 Credits]");
     quit(screen);
 }
