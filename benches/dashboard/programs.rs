@@ -21,6 +21,9 @@ pub enum Program {
     VisiData,
 }
 
+/// Keys that are typed untimed, and then those that are timed.
+type Script<'a> = (&'a [&'a str], &'a str);
+
 pub struct Figures {
     pub first_frame: f64,
     pub loaded: f64,
@@ -90,8 +93,8 @@ impl Program {
         (screen, first_frame, loaded)
     }
 
-    /// Types `setup` untimed, then times `keys` until the last user heads the table.
-    fn bring_up_last(self, company: &Company, setup: &[&str], keys: &str) -> [f64; 3] {
+    /// Gives the times of `start`, and the time until the last user heads the table.
+    fn bring_up_last(self, company: &Company, (setup, keys): Script<'_>) -> [f64; 3] {
         let (mut screen, first_frame, loaded) = self.start(company);
         for keys in setup {
             screen.press(keys);
@@ -113,13 +116,12 @@ impl Program {
         let last = company.last_user();
         let (lens_filter, vd_filter) = (format!("&{last}"), format!("|{last}"));
         // VisiData selects rows, and then opens the selection.
-        let (filter, sort): ((&[&str], &str), (&[&str], &str)) = match self {
+        let (filter, sort): (Script<'_>, Script<'_>) = match self {
             Self::Seatdeck => ((&["/"], &last), (&["s"], "S")),
             Self::Csvlens => ((&[&lens_filter], "\r"), (&["\t", "l", "J"], "J")),
             Self::VisiData => ((&["l", &vd_filter], "\r\""), (&["l"], "]")),
         };
-        let runs =
-            |(setup, keys)| (0..STARTS).map(|_| self.bring_up_last(company, setup, keys)).collect::<Vec<_>>();
+        let runs = |script| (0..STARTS).map(|_| self.bring_up_last(company, script)).collect::<Vec<_>>();
         let (filters, sorts) = (runs(filter), runs(sort));
 
         let (mut screen, ..) = self.start(company);

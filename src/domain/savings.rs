@@ -1,7 +1,8 @@
 //! Which seats waste money, and which are too small for their holder.
 
 use super::catalog::{Catalog, Plan};
-use super::meter::{RECENT_DAYS, Recent};
+use super::meter::{Meter, RECENT_DAYS, Recent};
+use super::seat::{Finding, Seat};
 use super::subscription::Interval;
 use super::text::word_enum;
 use super::time::DAY;
@@ -32,6 +33,10 @@ pub struct Habits {
 }
 
 impl Habits {
+    pub fn of(meter: Option<&Meter>, today: Day) -> Self {
+        meter.map(|meter| Self::new(&meter.recent, today)).unwrap_or_default()
+    }
+
     pub fn new(recent: &Recent, today: Day) -> Self {
         let gap = (today - recent.last_day).max(0) as usize;
         let days = &recent.costs[..recent.costs.len().min(RECENT_DAYS.saturating_sub(gap))];
@@ -67,7 +72,7 @@ pub struct SeatUse<'a> {
     pub assigned_at: Option<Time>,
     pub last_used: Option<Time>,
     pub habits: Habits,
-    /// Whether it is already set to end or to change plan.
+    /// Whether it is already set to end or to change plan, or its usage is unknown.
     pub is_leaving: bool,
 }
 
@@ -80,6 +85,26 @@ pub struct Advice<'a> {
 }
 
 impl<'a> SeatUse<'a> {
+    /// `meter` is its holder's, if they have one.
+    pub fn new(
+        seat: &Seat,
+        plan: &'a Plan,
+        interval: Option<Interval>,
+        meter: Option<&Meter>,
+        today: Day,
+        now: Time,
+    ) -> Self {
+        let known_since = seat.assigned_at.max(meter.and_then(Meter::watched_since));
+        Self {
+            plan,
+            interval,
+            assigned_at: seat.holder.as_ref().map(|_| known_since.unwrap_or(now)),
+            last_used: meter.and_then(|meter| meter.last_used),
+            habits: Habits::of(meter, today),
+            is_leaving: seat.is_leaving() || seat.finding == Some(Finding::UsageUnknown),
+        }
+    }
+
     fn monthly(&self, plan: &Plan) -> Option<Money> {
         let price = match self.interval {
             Some(Interval::Year) => plan.annual_price.map(|price| price.prorated(1, 12)),

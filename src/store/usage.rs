@@ -9,6 +9,13 @@ use crate::domain::time::{DAY, HOUR};
 use crate::domain::usage::{DailyTotal, LedgerEntry, Resource};
 use crate::domain::{Credits, Day, EventId, Result, Time, Usd, UserKey};
 
+pub struct UserTotal {
+    pub user: Option<UserKey>,
+    pub resource: Resource,
+    pub credits: Credits,
+    pub events: i64,
+}
+
 /// What `pressure` keeps of a standing. It changes far less often than the meter does.
 fn pressure(standing: &Standing) -> [i64; 4] {
     let [week, session] = [(standing.week, DAY), (standing.session, HOUR)].map(|(window, bucket)| {
@@ -68,16 +75,17 @@ impl Txn<'_> {
         self.scalar(sql, &[&(self.zone().day(pool.since) + -2), &pool.since, &pool.after_event])
     }
 
-    /// Credits and events by user and resource, read from the ledger itself.
-    pub fn usage_by_user(
-        &self,
-        first: Day,
-        last: Day,
-    ) -> Result<Vec<(Option<UserKey>, Resource, Credits, i64)>> {
+    /// Read from the ledger itself, the largest first.
+    pub fn usage_by_user(&self, first: Day, last: Day) -> Result<Vec<UserTotal>> {
         let sql = "SELECT user, resource, sum(credits), count(*) FROM usage_events
                    WHERE day BETWEEN ? AND ? GROUP BY user, resource ORDER BY 3 DESC";
         self.rows(sql, &[&first, &last], |cells| {
-            Ok((cells.take()?, cells.take()?, cells.take()?, cells.take()?))
+            Ok(UserTotal {
+                user: cells.take()?,
+                resource: cells.take()?,
+                credits: cells.take()?,
+                events: cells.take()?,
+            })
         })
     }
 

@@ -5,9 +5,9 @@ use clap::Subcommand;
 use super::roster::RosterFile;
 use crate::cli::Outcome;
 use crate::cli::args::{Clearable, Listing, patch};
-use crate::cli::output::{Page, Table, ToCell};
+use crate::cli::output::{Table, ToCell};
 use crate::cli::session::Session;
-use crate::domain::directory::Role;
+use crate::domain::directory::{Role, Team};
 use crate::domain::{Email, Error, TeamId, Username};
 use crate::wire::directory::{AddUser, RemoveUser, UpdateUser, UserInfo};
 
@@ -72,18 +72,20 @@ impl Command {
         match self {
             Self::List(listing) => {
                 let users = session.read(|view| view.users(0, i64::MAX))?;
-                let table = Table::of(&users.items)
-                    .column("username", |it| it.username.cell())
-                    .column("name", |it| it.display_name.cell())
-                    .column("email", |it| it.email.cell())
-                    .column("role", |it| it.role.cell())
-                    .column("team", |it| it.team_id.cell());
+                let teams = session.read(|view| view.teams(0, i64::MAX))?.items;
+                let rows: Vec<_> = users.items.iter().map(|user| (user, team_name(&teams, user))).collect();
+                let table = Table::of(&rows)
+                    .column("username", |(it, _)| it.username.cell())
+                    .column("name", |(it, _)| it.display_name.cell())
+                    .column("email", |(it, _)| it.email.cell())
+                    .column("role", |(it, _)| it.role.cell())
+                    .column("team", |(_, team)| team.cell());
                 session.list(listing, &users, table, NO_USERS)
             }
             Self::Show { user } => {
                 let found = session.read(|view| view.find_user(&user))?;
                 let user = found.ok_or_else(|| Error::not_found(format!("User not found: {user}")))?;
-                session.show(&user, |page| draw(page, &user))
+                show(session, &user)
             }
             Self::Add { name, display_name, email, role, team } => {
                 let user =
@@ -93,7 +95,7 @@ impl Command {
             Self::Update { user, display_name, email, role, team } => {
                 let (display_name, email, team_id) = (patch(display_name), patch(email), patch(team));
                 let user = session.run(UpdateUser { username: user, display_name, email, role, team_id })?;
-                session.show(&user, |page| draw(page, &user))
+                show(session, &user)
             }
             Self::Remove { user } => {
                 session.confirm(format_args!("Remove the user {user}?"))?;
@@ -107,12 +109,20 @@ impl Command {
     }
 }
 
-fn draw(page: &mut Page, user: &UserInfo) {
-    page.fields([
-        ("Username", user.username.cell()),
-        ("Name", user.display_name.cell()),
-        ("Email", user.email.cell()),
-        ("Role", user.role.cell()),
-        ("Team", user.team_id.cell()),
-    ]);
+fn team_name(teams: &[Team], user: &UserInfo) -> Option<String> {
+    let id = user.team_id.as_ref()?;
+    Some(teams.iter().find(|team| team.id == *id).map_or_else(|| id.to_string(), |team| team.name.clone()))
+}
+
+fn show(session: &Session, user: &UserInfo) -> Outcome {
+    let teams = session.read(|view| view.teams(0, i64::MAX))?.items;
+    session.show(user, |page| {
+        page.fields([
+            ("Username", user.username.cell()),
+            ("Name", user.display_name.cell()),
+            ("Email", user.email.cell()),
+            ("Role", user.role.cell()),
+            ("Team", team_name(&teams, user).cell()),
+        ]);
+    })
 }

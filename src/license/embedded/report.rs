@@ -17,16 +17,13 @@ pub fn usage(txn: &Txn<'_>, asked: &GetUsage) -> Result<UsageReport> {
     for total in txn.daily_totals(first, last)? {
         *days.entry((total.day, total.resource)).or_default() += total.credits;
     }
-    let by_user =
-        txn.usage_by_user(first, last)?.into_iter().map(|(user, resource, total_credits, events)| {
-            EntityUsage {
-                entity_type: Some(if user.is_some() { "user" } else { "tenant" }.to_owned()),
-                entity_id: user.map(|user| user.to_string()),
-                resource_type: Some(resource.to_string()),
-                total_credits,
-                total_events: Some(events),
-            }
-        });
+    let by_user = txn.usage_by_user(first, last)?.into_iter().map(|total| EntityUsage {
+        entity_type: Some(if total.user.is_some() { "user" } else { "tenant" }.to_owned()),
+        entity_id: total.user.map(|user| user.to_string()),
+        resource_type: Some(total.resource.to_string()),
+        total_credits: total.credits,
+        total_events: Some(total.events),
+    });
     Ok(UsageReport {
         credit_pool: Some(Balance::new(&txn.credit_account()?, txn.now)),
         usage_summary: by_user.collect(),

@@ -64,7 +64,7 @@ impl View<'_> {
         Ok(Some(Profile {
             why: self.why(&person.user.username)?,
             boost: standing.transpose()?.map(|it| it.boost).unwrap_or_default(),
-            habits: meter.map(|meter| Habits::new(&meter.recent, txn.today())).unwrap_or_default(),
+            habits: Habits::of(meter, txn.today()),
             membership: self.txn.membership_of(user)?,
             user: person.user,
         }))

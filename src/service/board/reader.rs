@@ -96,20 +96,21 @@ impl Reader {
         let known = seated.filter(|(seat, _)| seat.finding != Some(Finding::UsageUnknown));
         let standing = known.filter(|_| user.is_some()).map(|(seat, plan)| standing(seat, plan, meter, now));
         let last_used = meter.and_then(|meter| meter.last_used);
-        let assigned_at = seat.and_then(|seat| seat.assigned_at.max(meter.and_then(Meter::watched_since)));
-        let habits = meter.map(|meter| Habits::new(&meter.recent, self.basis.today)).unwrap_or_default();
-        let advice = known.and_then(|(seat, plan)| {
+        let seat_use = seated.map(|(seat, plan)| {
             let is_annual = |id| self.basis.annual.binary_search(id).is_ok();
             let interval = |id| if is_annual(id) { Interval::Year } else { Interval::Month };
-            let interval = seat.subscription_id.as_ref().map(interval);
-            let is_leaving = seat.is_leaving();
-            let assigned_at = user.map(|_| assigned_at.unwrap_or(now));
-            SeatUse { plan, interval, assigned_at, last_used, habits, is_leaving }.advice(
-                &txn.catalog,
-                idle_days,
+            SeatUse::new(
+                seat,
+                plan,
+                seat.subscription_id.as_ref().map(interval),
+                meter,
+                self.basis.today,
                 now,
             )
         });
+        let assigned_at = seat_use.and_then(|it| it.assigned_at);
+        let habits = seat_use.map_or_else(|| Habits::of(meter, self.basis.today), |it| it.habits);
+        let advice = seat_use.and_then(|it| it.advice(&txn.catalog, idle_days, now));
         let state = match (user, seat, &standing) {
             (None, ..) => SeatState::Spare,
             (_, None, _) => SeatState::Seatless,

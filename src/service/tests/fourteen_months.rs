@@ -3,7 +3,7 @@
 use super::*;
 
 #[test]
-fn every_charge_is_the_figure_worked_out_by_hand() {
+fn every_charge_is_the_figure_worked_out_independently() {
     let (fake, sandbox) = stripe("2023-12-31T15:00:00-05:00", |catalog| {
         catalog.tenant.timezone = "America/New_York".parse().unwrap();
         catalog.tenant.tax_percent = "8.25".parse().unwrap();

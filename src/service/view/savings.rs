@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::View;
 use crate::domain::freshness::Area;
 use crate::domain::meter::Meter;
-use crate::domain::savings::{Habits, SavingKind, SeatUse};
-use crate::domain::seat::{Finding, Seat};
+use crate::domain::savings::{SavingKind, SeatUse};
+use crate::domain::seat::Seat;
 use crate::domain::text::count;
 use crate::domain::time::DAY;
 use crate::domain::{PlanId, Result, Username, within};
@@ -19,16 +19,10 @@ impl View<'_> {
         let txn = self.txn;
         let intervals: HashMap<_, _> =
             txn.seat_subscriptions()?.into_iter().map(|it| (it.id, it.interval)).collect();
-        let mut savings = Vec::new();
+        let (mut savings, today) = (Vec::new(), txn.today());
         let mut consider = |seat: Seat, username: Option<Username>, meter: Option<Meter>| {
-            let seat_use = SeatUse {
-                plan: txn.plan_of(&seat)?,
-                interval: seat.subscription_id.as_ref().and_then(|id| *intervals.get(id)?),
-                assigned_at: seat.assigned_at.max(meter.as_ref().and_then(Meter::watched_since)),
-                last_used: meter.as_ref().and_then(|meter| meter.last_used),
-                habits: meter.map(|meter| Habits::new(&meter.recent, txn.today())).unwrap_or_default(),
-                is_leaving: seat.is_leaving() || seat.finding == Some(Finding::UsageUnknown),
-            };
+            let interval = seat.subscription_id.as_ref().and_then(|id| *intervals.get(id)?);
+            let seat_use = SeatUse::new(&seat, txn.plan_of(&seat)?, interval, meter.as_ref(), today, txn.now);
             savings.extend(seat_use.advice(&txn.catalog, idle_days, txn.now).map(|advice| Saving {
                 kind: advice.kind,
                 billed: seat.subscription_id.is_some(),

@@ -8,7 +8,7 @@ fn users_and_teams_are_added_changed_and_removed() {
     has(&deck.says("users list"), "seatdeck users add");
     assert_eq!(deck.reply("teams add Finance")["id"], "finance");
     deck.says("users add Ann --email ann@example.com --role admin --team Finance --display-name 李安");
-    has_row(&deck.says("users list"), "Ann 李安 ann@example.com admin finance");
+    has_row(&deck.says("users list"), "Ann 李安 ann@example.com admin Finance");
     deck.refuses("users add ANN", "already");
 
     assert_eq!(deck.reply("users show ann@example.com")["username"], "Ann");
