@@ -105,21 +105,20 @@ impl Program {
         }
         screen.press(keys);
         let last = company.last_user();
-        [
-            first_frame,
-            loaded,
-            self.until(&mut screen, |text| rows(text).next().is_some_and(|row| row.contains(&last))),
-        ]
+        let is_done = |text: &str| {
+            // VisiData's filter is a selection, which another key would then open.
+            rows(text).next().is_some_and(|row| row.contains(&last)) || text.contains("selected 1 rows")
+        };
+        [first_frame, loaded, self.until(&mut screen, is_done)]
     }
 
     pub fn measure(self, company: &Company) -> Figures {
         let last = company.last_user();
         let (lens_filter, vd_filter) = (format!("&{last}"), format!("|{last}"));
-        // VisiData selects rows, and then opens the selection.
         let (filter, sort): (Script<'_>, Script<'_>) = match self {
             Self::Seatdeck => ((&["/"], &last), (&["s"], "S")),
             Self::Csvlens => ((&[&lens_filter], "\r"), (&["\t", "l", "J"], "J")),
-            Self::VisiData => ((&["l", &vd_filter], "\r\""), (&["l"], "]")),
+            Self::VisiData => ((&["l", &vd_filter], "\r"), (&["l"], "]")),
         };
         let runs = |script| (0..STARTS).map(|_| self.bring_up_last(company, script)).collect::<Vec<_>>();
         let (filters, sorts) = (runs(filter), runs(sort));

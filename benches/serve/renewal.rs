@@ -9,7 +9,7 @@ use crate::support::Deck;
 
 pub struct Renewals {
     deck: Deck,
-    month: u8,
+    month: usize,
 }
 
 impl Renewals {
@@ -27,10 +27,7 @@ impl Renewals {
         let started = Instant::now();
         self.deck.ok(&["tick"]);
         let rate = SEATS as f64 / started.elapsed().as_secs_f64();
-        assert_eq!(
-            self.deck.json(&["charges", "list"])["charges"].as_array().unwrap().len(),
-            self.month.into()
-        );
+        assert_eq!(self.deck.json(&["charges", "list"])["charges"].as_array().unwrap().len(), self.month);
         rate
     }
 }
