@@ -14,7 +14,7 @@ pub fn measure(company: &Company) {
     remote.deck.set_env("TOKEN", &token);
     remote.deck.set_env("SEATDECK_PROFILE", "prod");
 
-    let (mut screen, _, synced) = Program::Seatdeck.start(&remote);
+    let (mut screen, synced, loaded) = Program::Seatdeck.start(&remote);
     let memory = probe::peak_memory_mib(&screen);
     let user = company.last_user();
     company.deck.ok(&["usage", "record", &user, "900"]);
@@ -23,6 +23,6 @@ pub fn measure(company: &Company) {
     drop(screen);
     let first_frame = median((0..STARTS).map(|_| Program::Seatdeck.start(&remote).1));
     println!(
-        "a profile: first sync {synced:.0} ms and {memory} MiB; a change shows in {lag:.0} ms; next first frame {first_frame:.1} ms"
+        "a profile: first sync {synced:.0} ms to rows, {loaded:.0} ms to totals, and {memory} MiB; a change shows in {lag:.0} ms; next first frame {first_frame:.1} ms"
     );
 }

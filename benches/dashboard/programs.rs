@@ -36,10 +36,11 @@ pub struct Figures {
     pub memory: u64,
 }
 
-/// The lines of the table: a prompt or a title that repeats a name has no plan.
-fn rows(text: &str) -> impl Iterator<Item = &str> {
-    let has_plan = |line: &str| ["veryday", "dvanced", "trategic"].iter().any(|plan| line.contains(plan));
-    text.lines().filter(move |line| line.contains(NAME) && has_plan(line))
+/// The usernames in the table: a prompt or a title that repeats one has no plan beside it.
+fn names(text: &str) -> Vec<String> {
+    let has_plan = |line: &&str| ["veryday", "dvanced", "trategic"].iter().any(|plan| line.contains(plan));
+    let name = |line: &str| Some(line.split_once(NAME)?.1.chars().take_while(char::is_ascii_digit).collect());
+    text.lines().filter(has_plan).filter_map(name).collect()
 }
 
 impl Program {
@@ -82,7 +83,7 @@ impl Program {
     /// Gives the times to the first rows, and to the count of them all.
     pub fn start(self, company: &Company) -> (Screen, f64, f64) {
         let mut screen = Screen::open(&self.command(company).unwrap(), 120, 40);
-        let first_frame = self.until(&mut screen, |text| rows(text).next().is_some());
+        let first_frame = self.until(&mut screen, |text| !names(text).is_empty());
         let count = company.seats.to_string();
         let is_counted = |text: &str| {
             let shows_count = |line: &str| !line.contains(NAME) && line.replace(',', "").contains(&count);
@@ -93,8 +94,8 @@ impl Program {
         (screen, first_frame, loaded)
     }
 
-    /// Gives the times of `start`, and the time until the last user heads the table.
-    fn bring_up_last(self, company: &Company, (setup, keys): Script<'_>) -> [f64; 3] {
+    /// Gives the times of `start`, and then the time from the script's last keys to other rows.
+    fn rearrange(self, company: &Company, (setup, keys): Script<'_>) -> [f64; 3] {
         let (mut screen, first_frame, loaded) = self.start(company);
         for keys in setup {
             screen.press(keys);
@@ -103,24 +104,30 @@ impl Program {
                 screen.read(Duration::from_millis(10));
             }
         }
+        [first_frame, loaded, self.change_rows(&mut screen, keys)]
+    }
+
+    fn change_rows(self, screen: &mut Screen, keys: &str) -> f64 {
+        let before = names(&screen.text());
         screen.press(keys);
-        let last = company.last_user();
-        let is_done = |text: &str| {
+        self.until(screen, |text| {
+            let now = names(text);
             // VisiData's filter is a selection, which another key would then open.
-            rows(text).next().is_some_and(|row| row.contains(&last)) || text.contains("selected 1 rows")
-        };
-        [first_frame, loaded, self.until(&mut screen, is_done)]
+            !now.is_empty() && now != before || text.contains("selected 1 rows")
+        })
     }
 
     pub fn measure(self, company: &Company) -> Figures {
         let last = company.last_user();
         let (lens_filter, vd_filter) = (format!("&{last}"), format!("|{last}"));
+        let pasted = format!("\x1b[200~{last}\x1b[201~");
+        // Each finds the last user by name, and sorts by the week's spend.
         let (filter, sort): (Script<'_>, Script<'_>) = match self {
-            Self::Seatdeck => ((&["/"], &last), (&["s"], "S")),
-            Self::Csvlens => ((&[&lens_filter], "\r"), (&["\t", "l", "J"], "J")),
-            Self::VisiData => ((&["l", &vd_filter], "\r"), (&["l"], "]")),
+            Self::Seatdeck => ((&["/"], &pasted), (&["s", "s"], "s")),
+            Self::Csvlens => ((&[&lens_filter], "\r"), (&["\t", "llll"], "J")),
+            Self::VisiData => ((&["l", &vd_filter], "\r"), (&["llll"], "]")),
         };
-        let runs = |script| (0..STARTS).map(|_| self.bring_up_last(company, script)).collect::<Vec<_>>();
+        let runs = |script| (0..STARTS).map(|_| self.rearrange(company, script)).collect::<Vec<_>>();
         let (filters, sorts) = (runs(filter), runs(sort));
 
         let (mut screen, ..) = self.start(company);
@@ -145,12 +152,8 @@ impl Program {
 pub fn each_order(company: &Company) -> Vec<f64> {
     const ORDERS: usize = 6;
     let (mut screen, ..) = Program::Seatdeck.start(company);
-    let names =
-        |text: &str| rows(text).map(|row| row.chars().take(18).collect::<String>()).collect::<Vec<_>>();
     let next = |_| {
-        let before = names(&screen.text());
-        screen.press("s");
-        let took = Program::Seatdeck.until(&mut screen, |text| names(text) != before);
+        let took = Program::Seatdeck.change_rows(&mut screen, "s");
         settle(&mut screen);
         took
     };

@@ -185,6 +185,10 @@ impl<U: Unit> FromStr for Amount<U> {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        // Most days of most histories.
+        if matches!(text, "0" | "0.00") {
+            return Ok(Self::ZERO);
+        }
         let text = text.trim();
         let value = decimal(text)?;
         if !U::SIGNED && value < Decimal::ZERO {

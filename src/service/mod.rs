@@ -172,6 +172,12 @@ impl Service {
         self.store.backup(to)
     }
 
+    /// Makes the next start quick. Blocks.
+    pub fn tidy(&self) {
+        // The log is as safe as the file, so a failure loses nothing.
+        let _ = self.store.fold_log();
+    }
+
     pub fn expect_writable(&self) -> Result<()> {
         if self.is_read_only { Err(store::read_only()) } else { Ok(()) }
     }

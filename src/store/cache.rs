@@ -104,12 +104,21 @@ impl Txn<'_> {
     fn copy<R: Record>(&self, rows: &[Row<R>]) -> Result<()> {
         let columns = R::COLUMNS.replace(&format!("{}.", R::TABLE), "");
         let marks = "?, ".repeat(R::WIDTH);
-        let sql = format!("REPLACE INTO {} ({columns}, rowid, seq) VALUES ({marks}?, ?)", R::TABLE);
+        let [add, replace] = ["IGNORE", "REPLACE"].map(|or| {
+            format!("INSERT OR {or} INTO {} ({columns}, rowid, seq) VALUES ({marks}?, ?)", R::TABLE)
+        });
         for Row { place, record } in rows {
-            let mut statement = record.with_values(|values| self.prepare(&sql, values))?;
-            place.bind(&mut statement, R::WIDTH + 1)?;
-            self.next_seq().bind(&mut statement, R::WIDTH + 2)?;
-            statement.raw_execute()?;
+            let seq = self.next_seq();
+            let insert = |sql| -> Result<usize> {
+                let mut statement = record.with_values(|values| self.prepare(sql, values))?;
+                place.bind(&mut statement, R::WIDTH + 1)?;
+                seq.bind(&mut statement, R::WIDTH + 2)?;
+                Ok(statement.raw_execute()?)
+            };
+            // A replace journals every page that it touches, which a first sync has no need of.
+            if insert(&add)? == 0 {
+                insert(&replace)?;
+            }
         }
         Ok(())
     }

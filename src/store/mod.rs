@@ -162,17 +162,26 @@ impl Store {
             return Err(read_only());
         }
         let start = || {
-            // Usage rewrites the same pages again and again, so a large cache and rare checkpoints
-            // pay. A cache takes its rows in the order that they changed, parents or not.
+            // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
+            // A cache takes its rows in the order that they changed, parents or not.
+            let (log_pages, checks_keys) = if self.0.is_cache { (1000, false) } else { (16_000, true) };
             let settings = format!(
-                "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 16000;
-                 PRAGMA journal_size_limit = 134217728; PRAGMA foreign_keys = {}",
-                !self.0.is_cache
+                "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = {log_pages};
+                 PRAGMA journal_size_limit = 134217728; PRAGMA foreign_keys = {checks_keys}"
             );
             let path = self.0.path.clone();
             Writer::start(move || configured(&path, &settings))
         };
         self.0.writer.get_or_init(start).write(work).await
+    }
+
+    /// Empties the write-ahead log, unless someone is using it. A process that exits with its connections
+    /// open would otherwise leave the next to read all of it before anything else. Blocks.
+    pub fn fold_log(&self) -> Result<()> {
+        if self.0.writer.get().is_some() {
+            self.connect("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)")?;
+        }
+        Ok(())
     }
 
     fn connect(&self, settings: &str) -> Result<Session> {

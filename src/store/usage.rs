@@ -1,5 +1,7 @@
 //! The usage ledger, its totals, holds, and the pool that it draws on.
 
+use std::collections::HashSet;
+
 use super::Txn;
 use super::record::Cells;
 use crate::domain::budget::{Hold, Limit, Refusal, Standing};
@@ -114,26 +116,30 @@ impl Txn<'_> {
         .map(drop)
     }
 
-    /// About the `count` users with the most used of each window that is still open.
+    /// About the `count` users with the most used of a window that is still open.
     pub fn most_pressed(&self, count: usize) -> Result<Vec<UserKey>> {
-        let mut users = Vec::new();
+        let (mut open, mut nearest) = (Vec::new(), Vec::new());
         let hours = i64::from(self.tenant().session_hours);
         for (bucket, percent, length, buckets) in
             [("week_day", "week_percent", DAY, 7), ("session_hour", "session_percent", HOUR, hours)]
         {
             let sql = format!(
-                "SELECT {percent}, user FROM pressure WHERE {bucket} = ? AND {percent} > 0 ORDER BY {percent} DESC LIMIT ?"
+                "SELECT -{percent}, user FROM pressure WHERE {bucket} = ? AND {percent} > 0 ORDER BY {percent} DESC LIMIT ?"
             );
-            let top = |ahead: i64| -> Result<Vec<(i64, UserKey)>> {
+            for ahead in 0..=buckets {
                 let bucket = self.now.unix() / length + ahead;
-                self.rows(&sql, &[&bucket, &(count as i64)], |cells| Ok((cells.take()?, cells.take()?)))
-            };
-            let mut open = (1..=buckets).map(top).collect::<Result<Vec<_>>>()?.concat();
-            open.sort_by(|a, b| b.0.cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
-            // Some of the nearest bucket may have lapsed, so it must not crowd the others out.
-            users.extend(open.into_iter().take(count).chain(top(0)?).map(|(_, user)| user));
+                let top: Vec<(i64, UserKey)> =
+                    self.rows(&sql, &[&bucket, &(count as i64)], |cells| Ok((cells.take()?, cells.take()?)))?;
+                // Some of the nearest bucket may have lapsed, so it must not crowd the others out.
+                if ahead == 0 { nearest.extend(top) } else { open.extend(top) }
+            }
         }
-        Ok(users)
+        open.sort();
+        let mut seen = HashSet::new();
+        open.retain(|(_, user)| seen.len() < count && seen.insert(user.clone()));
+        let cut_off = open.get(count - 1).map_or(0, |(rank, _)| *rank);
+        nearest.retain(|(rank, _)| *rank <= cut_off);
+        Ok(open.into_iter().chain(nearest).map(|(_, user)| user).collect())
     }
 
     pub fn review_at(&self, time: Time, user: &UserKey) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The selected line of a list. It follows an item, not a row number.
 
-use crate::service::board::Item;
+use crate::service::board::Items;
 
 #[derive(Debug, Clone, Default)]
 pub struct Cursor {
@@ -23,7 +23,7 @@ impl Cursor {
         (self.key, self.index, self.top) = (None, 0, 0);
     }
 
-    pub fn go_to(&mut self, index: usize, items: &[Item], rows: usize) {
+    pub fn go_to(&mut self, index: usize, items: &Items, rows: usize) {
         self.index = index.min(items.len().saturating_sub(1));
         self.key = items.get(self.index).map(|item| item.key().into_owned());
         // Half a page at a time, since scrolling by one row would resend every row for each key.
@@ -34,7 +34,7 @@ impl Cursor {
     }
 
     /// Finds its item in a new list. If that is gone, it takes the one now in its place.
-    pub fn follow(&mut self, items: &[Item], rows: usize) {
+    pub fn follow(&mut self, items: &Items, rows: usize) {
         let is_it = |&at: &usize| items.get(at).is_some_and(|item| Some(&*item.key()) == self.key.as_deref());
         let from = self.index.min(items.len());
         let mut outward =

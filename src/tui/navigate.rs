@@ -1,7 +1,5 @@
 //! Moving about: pages, the cursor, marks, order and filter. None of it writes.
 
-use std::sync::Arc;
-
 use super::cursor::Cursor;
 use super::dialog::{Dialog, Editor};
 use super::effect::{Effect, Work};
@@ -23,7 +21,7 @@ impl State {
         let was_on = self.zoom.and(self.selected()).map(|item| item.key().into_owned());
         let old = std::mem::replace(&mut self.snapshot, snapshot);
         self.asked.detail = None;
-        if Arc::ptr_eq(&old.list.items, &self.snapshot.list.items) {
+        if old.list.items.is_same(&self.snapshot.list.items) {
             // A warning may have taken rows from the list.
             return self.keep_cursor();
         }

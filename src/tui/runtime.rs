@@ -10,7 +10,7 @@ use tokio::runtime::Handle;
 use tokio::task::JoinSet;
 
 use super::commands::Keymap;
-use super::effect::{Effect, Event};
+use super::effect::{Call, Effect, Event};
 use super::paint::Theme;
 use super::state::{Setup, State};
 use super::terminal::Terminal;
@@ -85,6 +85,8 @@ struct Dashboard<'a> {
     open: Opener,
     mail: Sender<Mail>,
     runtime: &'a Handle,
+    /// Lookups that wait for the frame, since waking their threads would delay a key's answer.
+    after_frame: Vec<Call>,
 }
 
 pub fn run(launch: Launch, runtime: &Handle) -> Result<ExitCode> {
@@ -99,7 +101,8 @@ pub fn run(launch: Launch, runtime: &Handle) -> Result<ExitCode> {
     let setup =
         session.setup(Setup { keymap, profile: None, profiles, is_demo, is_read_only: true, nonce: 0 });
     let state = State::new(setup, terminal.size());
-    let mut dashboard = Dashboard { state, session, terminal, theme, open, mail, runtime };
+    let mut dashboard =
+        Dashboard { state, session, terminal, theme, open, mail, runtime, after_frame: Vec::new() };
     let status = dashboard.turn(&inbox)?;
     let Dashboard { state, terminal, .. } = dashboard;
     drop(terminal);
@@ -133,6 +136,7 @@ impl Dashboard<'_> {
                 caret
             };
             self.terminal.draw(frame).map_err(broken)?;
+            std::mem::take(&mut self.after_frame).into_iter().for_each(|call| self.start(call));
             if self.session.background.is_empty() {
                 self.session.start_background(&self.mail, self.runtime);
             }
@@ -141,25 +145,24 @@ impl Dashboard<'_> {
         }
     }
 
+    fn start(&self, call: Call) {
+        let send = poster(&self.mail, Some(self.session.number));
+        self.runtime.spawn(calls::perform(call, self.session.service.clone(), self.open.clone(), send));
+    }
+
     fn handle(&mut self, event: Event) -> Result<ControlFlow<u8>> {
         for effect in update(&mut self.state, event) {
             match effect {
                 Effect::Ask(query) => self.session.board.ask(query),
-                Effect::Call(call) => {
-                    let send = poster(&self.mail, Some(self.session.number));
-                    self.runtime.spawn(calls::perform(
-                        call,
-                        self.session.service.clone(),
-                        self.open.clone(),
-                        send,
-                    ));
-                }
+                Effect::Call(call @ Call::Look(_)) => self.after_frame.push(call),
+                Effect::Call(call) => self.start(call),
                 Effect::Copy(text) => self.terminal.copy(&text).map_err(broken)?,
                 Effect::Repaint => self.terminal.invalidate(),
                 Effect::Suspend => self.terminal.suspend().map_err(broken)?,
                 Effect::Exit(status) => return Ok(ControlFlow::Break(status)),
                 Effect::Switch(service) => {
                     self.session = Session::start(self.session.number + 1, service, &self.mail)?;
+                    self.after_frame.clear();
                     self.state = State::new(self.session.setup(self.state.setup.clone()), self.state.size);
                     break;
                 }

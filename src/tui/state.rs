@@ -15,7 +15,7 @@ use super::terminal::Input;
 use crate::domain::Error;
 use crate::domain::alert::Alert;
 use crate::domain::subscription::Subscription;
-use crate::service::board::{Detail, Facts, Item, Listing, Page, Query, Row, Snapshot, Totals};
+use crate::service::board::{Detail, Facts, Item, Items, Listing, Page, Query, Row, Snapshot, Totals};
 
 /// What stays the same until another profile is opened.
 #[derive(Debug, Clone)]
@@ -115,7 +115,7 @@ impl State {
         self.snapshot.totals.as_deref()
     }
 
-    pub fn items(&self) -> &[Item] {
+    pub fn items(&self) -> &Items {
         &self.snapshot.list.items
     }
 

@@ -62,7 +62,7 @@ pub fn decode<'de, T: DeserializeOwned, D: Deserializer<'de>>(source: D) -> Resu
 /// Escapes what JSON may carry raw but a terminal would obey, such as bidi overrides.
 pub fn terminal_safe(json: String) -> String {
     let is_raw = |c: char| c >= '\x7f' && text::is_unsafe(c);
-    if !json.contains(is_raw) {
+    if (json.is_ascii() && !json.contains('\x7f')) || !json.contains(is_raw) {
         return json;
     }
     json.chars().map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() }).collect()

@@ -35,7 +35,7 @@ pub fn dashboard(setup: Setup) -> Outcome {
 pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> Outcome {
     let handle = runtime.handle().clone();
     let launch = Launch {
-        service,
+        service: service.clone(),
         settings: setup.config.dashboard(),
         ascii: setup.flags.ascii,
         is_demo,
@@ -46,6 +46,7 @@ pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> 
     color_eyre::install().map_err(|error| Error::invalid(error.to_string()))?;
     let outcome = tui::run(launch, runtime.handle());
     runtime.shutdown_background();
+    service.tidy();
     outcome
 }
 

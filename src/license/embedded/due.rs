@@ -99,6 +99,13 @@ fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
         || alerting::pool_needs_review(txn)?)
 }
 
+/// The usual case, told by one read.
+fn is_all_done(txn: &Txn<'_>) -> Result<bool> {
+    let Agenda { charges, is_any_claimed, subscriptions } = agenda(txn)?;
+    let is_due = is_any_claimed || !charges.is_empty() || !subscriptions.is_empty();
+    Ok(!is_due && credits::top_up(txn)?.is_none() && !needs_sweeping(txn)?)
+}
+
 /// Records what time alone has changed.
 fn sweep(txn: &Txn<'_>) -> Result<()> {
     txn.resolve_lapsed_alerts()?;
@@ -137,6 +144,9 @@ impl Round {
 
 impl Embedded {
     pub(super) async fn do_due_work(&self, patience: Patience) -> Result<TickReport> {
+        if self.store.read(is_all_done).await? {
+            return Ok(TickReport::default());
+        }
         let (mut round, mut polls, mut has_topped_up) = (Round::default(), 0, false);
         loop {
             let Agenda { mut charges, is_any_claimed, mut subscriptions } = self.store.read(agenda).await?;

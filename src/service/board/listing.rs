@@ -1,11 +1,13 @@
 //! Filters and orders each page's items.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::facts::Facts;
 use super::filter::{Filter, plain};
 use super::item::{Item, Raised, Unbilled};
-use super::people::People;
+use super::items::Items;
+use super::people::{Change, People};
 use super::query::{Among, Listing, Page, Search, Sort};
 use super::row::Row;
 use crate::domain::alert::Alert;
@@ -20,7 +22,7 @@ const MOST_MATCHES: usize = 50;
 
 #[derive(Debug, Clone, Default)]
 pub struct List {
-    pub items: Arc<Vec<Item>>,
+    pub items: Items,
     /// Whether the store holds more than was read.
     pub is_cut: bool,
 }
@@ -71,25 +73,61 @@ fn rank(row: &Row, listing: &Listing) -> i64 {
     }
 }
 
+/// Which rows a listing holds, and in what order.
+struct Roll<'a> {
+    listing: &'a Listing,
+    filter: Filter,
+    /// Someone asked for by their exact name comes first, so that `bob` does not lead to `bobby`.
+    exact: String,
+}
+
+impl<'a> Roll<'a> {
+    fn new(listing: &'a Listing) -> Self {
+        Self { listing, filter: Filter::new(&listing.filter), exact: text::fold(listing.filter.trim()) }
+    }
+
+    fn holds(&self, row: &Row) -> bool {
+        belongs(row, self.listing.page) && self.filter.all(|word| row.matches(word))
+    }
+
+    /// `name` is anything that sorts as the row's key does.
+    fn position<N: Ord>(&self, row: &Row, name: N) -> (bool, i64, N) {
+        let is_exact = !self.exact.is_empty() && row.key() == self.exact;
+        (is_exact == self.listing.is_reversed, rank(row, self.listing), name)
+    }
+
+    fn compare(&self, one: &Row, other: &Row) -> Ordering {
+        let order = self.position(one, one.key()).cmp(&self.position(other, other.key()));
+        if self.listing.is_reversed { order.reverse() } else { order }
+    }
+}
+
 pub fn people(people: &People, listing: &Listing, most: usize) -> List {
-    let filter = Filter::new(&listing.filter);
-    let rows = people.rows.iter().zip(0_u32..);
-    let listed = rows.filter(|(row, _)| belongs(row, listing.page) && filter.all(|word| row.matches(word)));
-    let mut order: Vec<_> = listed.map(|(row, place)| (rank(row, listing), place)).collect();
+    let roll = Roll::new(listing);
+    let listed = people.rows.iter().zip(0_u32..).filter(|(row, _)| roll.holds(row));
+    let mut order: Vec<_> = listed.map(|(row, place)| roll.position(row, place)).collect();
     order.sort_unstable();
     if listing.is_reversed {
         order.reverse();
     }
-    let row = |place: u32| &people.rows[place as usize];
-    // Someone asked for by their exact name comes first, so that `bob` does not lead to `bobby`.
-    let exact = people.get(&text::fold(listing.filter.trim()));
-    if let Some(at) =
-        exact.and_then(|exact| order.iter().position(|&(_, place)| Arc::ptr_eq(row(place), exact)))
-    {
-        order[..=at].rotate_right(1);
+    let items =
+        order.into_iter().take(most).map(|(.., place)| Item::Person(people.rows[place as usize].clone()));
+    List { items: items.collect(), is_cut: false }
+}
+
+/// What `people` would now give, from what it gave before these changes.
+pub fn amended(mut list: List, listing: &Listing, changes: Vec<Change>) -> List {
+    let roll = Roll::new(listing);
+    let mut set = |row: Option<Arc<Row>>, is_kept: bool| {
+        let Some(row) = row.filter(|row| roll.holds(row)) else { return };
+        let order = |item: &Item| item.row().map_or(Ordering::Less, |listed| roll.compare(listed, &row));
+        list.items.set(order, is_kept.then(|| Item::Person(row.clone())));
+    };
+    for (old, new) in changes {
+        set(old, false);
+        set(new, true);
     }
-    let items = order.into_iter().take(most).map(|(_, place)| Item::Person(row(place).clone()));
-    List { items: Arc::new(items.collect()), is_cut: false }
+    list
 }
 
 fn raised(txn: &Txn<'_>, people: &People, alerts: Vec<Alert>) -> Result<Vec<Raised>> {
@@ -147,7 +185,7 @@ pub fn records(
     if listing.is_reversed {
         all.reverse();
     }
-    Ok(List { items: Arc::new(all), is_cut })
+    Ok(List { items: all.into_iter().collect(), is_cut })
 }
 
 /// The best few for a picker: the exact name, then names that start with the text, then any that hold it.

@@ -5,6 +5,7 @@ mod detail;
 mod facts;
 mod filter;
 mod item;
+mod items;
 mod listing;
 mod people;
 mod query;
@@ -20,13 +21,14 @@ use std::sync::Arc;
 pub use detail::{Detail, Profile};
 pub use facts::Facts;
 pub use item::{Item, Unbilled};
+pub use items::Items;
 pub use listing::{List, Matches};
 pub use query::{Among, Listing, Page, Query, Search, Sort};
 pub use row::{Member, Row, SeatState};
 pub use totals::{Tally, Totals};
 pub use worker::Worker;
 
-use self::people::People;
+use self::people::{Changes, People};
 use self::reader::Basis;
 use super::{Service, View};
 use crate::domain::{Error, Result};
@@ -34,6 +36,8 @@ use crate::store::Txn;
 
 /// Above this many users or seats, reading them all would hold up the first frame.
 const LARGE: i64 = 2_000;
+/// Beyond this many changes, sorting again is quicker than moving each.
+const MOST_MOVED: usize = 3_000;
 const SCREENFUL: usize = 64;
 
 #[derive(Debug, Clone, Default)]
@@ -109,14 +113,19 @@ impl Board {
             && query.is_frozen
             && (query.epoch, query.idle_days) == (last.query.epoch, last.query.idle_days);
         let facts = if is_held { last.facts.clone() } else { Arc::new(Facts::read(txn, self.is_cache())?) };
-        let has_changed = !is_held && self.people.follow(txn, basis(txn, &facts, query))?;
+        let changes = match is_held {
+            true => Changes::These(Vec::new()),
+            false => self.people.follow(txn, basis(txn, &facts, query))?,
+        };
 
         let is_listed = is_whole && query.listing == last.query.listing;
-        let list = match query.listing.page.lists_people() {
-            true if is_listed && !has_changed => last.list.clone(),
-            true => listing::people(&self.people, &query.listing, usize::MAX),
-            false if is_listed && is_held => last.list.clone(),
-            false => listing::records(txn, (&facts, &self.people), || view.channels(), &query.listing)?,
+        let list = match (query.listing.page.lists_people(), changes) {
+            (true, Changes::These(changes)) if is_listed && changes.len() <= MOST_MOVED => {
+                listing::amended(last.list.clone(), &query.listing, changes)
+            }
+            (true, _) => listing::people(&self.people, &query.listing, usize::MAX),
+            (false, _) if is_listed && is_held => last.list.clone(),
+            (false, _) => listing::records(txn, (&facts, &self.people), || view.channels(), &query.listing)?,
         };
         Ok(Snapshot {
             query: query.clone(),

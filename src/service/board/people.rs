@@ -15,6 +15,14 @@ use crate::store::Txn;
 /// Beyond this many changes, one pass over the tables is quicker than looking each up.
 const MOST_LOOKED_UP: usize = 20_000;
 
+/// A row as it was, and as it is. One is missing for a row that has come or gone.
+pub type Change = (Option<Arc<Row>>, Option<Arc<Row>>);
+
+pub enum Changes {
+    These(Vec<Change>),
+    Any,
+}
+
 #[derive(Default)]
 pub struct People {
     /// By key.
@@ -22,6 +30,8 @@ pub struct People {
     pub totals: Arc<Totals>,
     /// No row lapses before this.
     pub lapses_at: Time,
+    /// Each row's own, side by side, because visiting every row costs more than all else in a refresh.
+    lapses: Vec<Time>,
     reader: Reader,
     seq: Option<i64>,
 }
@@ -36,37 +46,35 @@ impl People {
         Ok(people)
     }
 
-    /// Catches up with the store. `true` if any row may have changed.
-    pub fn follow(&mut self, txn: &Txn<'_>, basis: Basis) -> Result<bool> {
+    /// Catches up with the store.
+    pub fn follow(&mut self, txn: &Txn<'_>, basis: Basis) -> Result<Changes> {
         // Should a read fail, the next call starts afresh.
         let since = self.seq.take().filter(|&seq| seq <= txn.seq() && basis == self.reader.basis);
         if since.is_none() {
             self.reader = Reader::new(basis);
         }
         self.reader.has_members = txn.has_members()?;
-        let changes = since.map(|since| self.changes(txn, since)).transpose()?;
-        let has_changed = match changes.filter(|(users, seats)| users.len() + seats.len() <= MOST_LOOKED_UP) {
-            Some((users, seats)) => self.look_up(txn, users, seats)?,
-            None => self.scan(txn).map(|()| true)?,
+        let stale = since.map(|since| self.stale(txn, since)).transpose()?;
+        let changes = match stale.filter(|(users, seats)| users.len() + seats.len() <= MOST_LOOKED_UP) {
+            Some((users, seats)) => Changes::These(self.look_up(txn, users, seats)?),
+            None => self.scan(txn).map(|()| Changes::Any)?,
         };
+        self.lapses_at = self.lapses.iter().copied().fold(Time::from_unix(i64::MAX), Time::min);
         self.seq = Some(txn.seq());
-        Ok(has_changed)
+        Ok(changes)
     }
 
-    fn changes(&mut self, txn: &Txn<'_>, since: i64) -> Result<(Vec<UserKey>, Vec<SeatId>)> {
+    /// The people and spares that have changed or lapsed.
+    fn stale(&self, txn: &Txn<'_>, since: i64) -> Result<(Vec<UserKey>, Vec<SeatId>)> {
         let touched = txn.touched(since)?;
         let (mut users, mut seats) = (touched.users, Vec::new());
-        if txn.now >= self.lapses_at || !touched.seats.is_empty() {
-            // A seat's former holder is known only here.
-            let moved: HashSet<&str> = touched.seats.iter().map(SeatId::as_str).collect();
-            self.lapses_at = Time::from_unix(i64::MAX);
-            for row in &self.rows {
-                if row.lapses_at > txn.now && !moved.contains(row.seat_text()) {
-                    self.lapses_at = self.lapses_at.min(row.lapses_at);
-                } else if let Some(user) = row.user() {
-                    users.push(user);
-                } else {
-                    seats.extend(row.seat());
+        // A seat's former holder is known only here.
+        let moved: HashSet<&str> = touched.seats.iter().map(SeatId::as_str).collect();
+        for (row, &lapses_at) in self.rows.iter().zip(&self.lapses) {
+            if lapses_at <= txn.now || (!moved.is_empty() && moved.contains(row.seat_text())) {
+                match row.user() {
+                    Some(user) => users.push(user),
+                    None => seats.extend(row.seat()),
                 }
             }
         }
@@ -78,7 +86,7 @@ impl People {
         self.rows.binary_search_by(|row| row.key().cmp(key)).ok()
     }
 
-    fn look_up(&mut self, txn: &Txn<'_>, mut users: Vec<UserKey>, seats: Vec<SeatId>) -> Result<bool> {
+    fn look_up(&mut self, txn: &Txn<'_>, mut users: Vec<UserKey>, seats: Vec<SeatId>) -> Result<Vec<Change>> {
         users.sort_unstable();
         users.dedup();
         let mut fresh = BTreeMap::new();
@@ -90,28 +98,31 @@ impl People {
             let row = txn.get::<Seat>(&id)?.map(|seat| self.reader.spare(txn, &seat)).transpose()?;
             fresh.insert(spare_key(id.as_str()), row.flatten());
         }
-        let has_changed = !fresh.is_empty();
-        let (mut added, mut removed) = (Vec::new(), HashSet::new());
+        let (mut changes, mut added, mut removed) = (Vec::new(), Vec::new(), HashSet::new());
         for (key, row) in fresh {
-            let place = self.place(&key);
+            let (place, new) = (self.place(&key), row.map(Arc::new));
+            let old = place.map(|place| self.rows[place].clone());
             let totals = Arc::make_mut(&mut self.totals);
-            place.inspect(|&place| totals.count(&self.rows[place], -1));
-            if let Some(row) = &row {
-                totals.count(row, 1);
-                self.lapses_at = self.lapses_at.min(row.lapses_at);
-            }
-            match (place, row.map(Arc::new)) {
-                (Some(place), Some(row)) => self.rows[place] = row,
+            old.iter().for_each(|row| totals.count(row, -1));
+            new.iter().for_each(|row| totals.count(row, 1));
+            match (place, new.clone()) {
+                (Some(place), Some(row)) => (self.lapses[place], self.rows[place]) = (row.lapses_at, row),
                 (None, row) => added.extend(row),
                 (Some(place), None) => drop(removed.insert(Arc::as_ptr(&self.rows[place]))),
             }
+            changes.push((old, new));
         }
         if !added.is_empty() || !removed.is_empty() {
             self.rows.retain(|row| !removed.contains(&Arc::as_ptr(row)));
             self.rows.extend(added);
-            self.rows.sort_by(|a, b| a.key().cmp(b.key()));
+            self.arrange();
         }
-        Ok(has_changed)
+        Ok(changes)
+    }
+
+    fn arrange(&mut self) {
+        self.rows.sort_by(|a, b| a.key().cmp(b.key()));
+        self.lapses = self.rows.iter().map(|row| row.lapses_at).collect();
     }
 
     fn scan(&mut self, txn: &Txn<'_>) -> Result<()> {
@@ -127,9 +138,8 @@ impl People {
         txn.each_spare(i64::MAX, |seat| {
             reader.spare(txn, &seat).map(|row| row.into_iter().for_each(&mut keep))
         })?;
-        rows.sort_by(|a, b| a.key().cmp(b.key()));
-        self.lapses_at = rows.iter().map(|row| row.lapses_at).fold(Time::from_unix(i64::MAX), Time::min);
         (self.rows, self.totals, self.reader) = (rows, Arc::new(totals), reader);
+        self.arrange();
         Ok(())
     }
 

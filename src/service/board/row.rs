@@ -14,6 +14,7 @@ use crate::domain::{Email, Money, SeatId, Share, SubscriptionId, TeamId, Time, U
 /// Starts a spare's key. No username can hold it.
 const SPARE: char = '\x7f';
 const SAME: &str = "\0";
+const PLAIN: char = '\n';
 
 word_enum! {
     /// Most pressing first.
@@ -73,7 +74,8 @@ impl Member {
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Names {
     text: Box<str>,
-    ends: [u16; 5],
+    /// The email runs to the end, or to `PLAIN`. A fifth offset would make every row larger.
+    ends: [u16; 4],
 }
 
 impl Names {
@@ -86,13 +88,13 @@ impl Names {
         // Most people's address is their username, which is then not kept twice.
         let email = user.and_then(|user| user.email.as_ref()).map(Email::as_str);
         let email = email.map(|email| if email == username.unwrap_or(&key) { SAME } else { email });
-        let ends =
-            [seat, &key, username.unwrap_or(""), name.unwrap_or(""), email.unwrap_or("")].map(|part| {
+        let [ends @ .., _] = [seat, &key, username.unwrap_or(""), name.unwrap_or(""), email.unwrap_or("")]
+            .map(|part| {
                 text.extend(part.chars().take(4 * MAX_TEXT).chain([' ']));
                 text.len() as u16
             });
         if !text.is_ascii() {
-            text = format!("{text} {}", plain(&text[ends[0].into()..]));
+            text = format!("{text}{PLAIN}{}", plain(&text[ends[0].into()..]));
         }
         Self { text: text.as_str().into(), ends }
     }
@@ -100,6 +102,10 @@ impl Names {
     fn part(&self, at: usize) -> &str {
         let start = at.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start.into()..usize::from(self.ends[at]) - 1]
+    }
+
+    fn email(&self) -> &str {
+        self.text[self.ends[3].into()..].split(PLAIN).next().unwrap_or_default().trim_end()
     }
 }
 
@@ -153,12 +159,13 @@ impl Row {
 
     /// The directory's record of the person.
     pub fn record(&self) -> Option<User> {
-        let part = |at| Some(self.names.part(at)).filter(|text| !text.is_empty());
+        let [name, email] =
+            [self.names.part(3), self.names.email()].map(|it| Some(it).filter(|it| !it.is_empty()));
         Some(User {
             key: self.user()?,
             username: self.username()?,
-            display_name: part(3).map(str::to_owned),
-            email: part(4).map(|email| Email::stored(if email == SAME { self.label() } else { email })),
+            display_name: name.map(str::to_owned),
+            email: email.map(|email| Email::stored(if email == SAME { self.label() } else { email })),
             role: self.terms.role,
             team_id: self.terms.team_id.clone(),
         })

@@ -56,13 +56,15 @@ impl Sandbox {
 }
 
 fn keys(snapshot: &Snapshot) -> Vec<String> {
-    snapshot.list.items.iter().map(|item| item.key().into_owned()).collect()
+    let items = &snapshot.list.items;
+    (0..items.len()).map(|at| items.get(at).unwrap().key().into_owned()).collect()
 }
 
 #[test]
 fn following_changes_agrees_with_reading_afresh() {
     let (sandbox, mut random) = (Sandbox::new(8), fastrand::Rng::with_seed(7));
     let (mut board, mut now, mut accepted) = (Board::new(sandbox.service.clone()), START, 0);
+    let mut query = Query::default();
     for step in 0..400 {
         let [user, other] = [0; 2].map(|_| format!("u{}", random.u8(..12)));
         let (seat, plan) =
@@ -84,7 +86,13 @@ fn following_changes_agrees_with_reading_afresh() {
             }
         });
         let mut fresh = Board::new(sandbox.service.clone());
-        let (followed, read) = (board.answer(&Query::default()), fresh.answer(&Query::default()));
+        if step % 20 == 19 {
+            let page = *random.choice(&[Page::Seats, Page::Users, Page::Credits, Page::Members]).unwrap();
+            let (sort, filter) =
+                (*random.choice(page.sorts()).unwrap(), ["", "", "u1", "advanced"][random.usize(..4)]);
+            query.listing = Listing { page, filter: filter.to_owned(), sort, is_reversed: random.bool() };
+        }
+        let (followed, read) = (board.answer(&query), fresh.answer(&query));
         assert_eq!(followed.error, None);
         assert_eq!(board.people.rows, fresh.people.rows, "step {step}");
         assert_eq!(keys(&followed), keys(&read), "step {step}");
@@ -93,6 +101,36 @@ fn following_changes_agrees_with_reading_afresh() {
         assert!(SeatState::ALL.iter().all(|&state| followed.in_state(state) == read.in_state(state)));
     }
     assert!(accepted > 200);
+}
+
+#[test]
+fn an_exact_name_comes_first_in_either_direction() {
+    let sandbox = Sandbox::new(12);
+    sandbox.spend("u10", 30);
+    sandbox.spend("u1", 20);
+    let mut board = Board::new(sandbox.service.clone());
+    for (is_reversed, expected) in [(false, ["u1", "u10", "u11"]), (true, ["u1", "u11", "u10"])] {
+        let listing = Listing { filter: "U1".to_owned(), is_reversed, ..Listing::of(Page::Seats) };
+        assert_eq!(keys(&board.answer(&Query { listing, ..Query::default() })), expected);
+    }
+}
+
+#[test]
+fn a_row_gives_back_the_directorys_record() {
+    let sandbox = Sandbox::new(1);
+    let people = [("Zoë", Some("zoe@example.com")), ("a@example.com", Some("a@example.com")), ("Ünal", None)];
+    for (name, email) in people {
+        assert!(
+            sandbox.run::<AddUser>(json!({"username": name, "displayName": "José Peña", "email": email}))
+        );
+    }
+    let mut board = Board::new(sandbox.service.clone());
+    board.answer(&Query::default());
+    for (name, email) in people {
+        let user = board.people.get(&name.to_lowercase()).unwrap().record().unwrap();
+        let found = (user.username.as_str(), user.email.as_ref().map(|it| it.as_str()));
+        assert_eq!((found, user.display_name.as_deref()), ((name, email), Some("José Peña")));
+    }
 }
 
 #[test]

@@ -9,10 +9,8 @@ use crate::domain::time::MINUTE;
 use crate::domain::{Error, Result};
 use crate::service::Service;
 
-/// Waking is most of what an idle dashboard costs.
-const POLL: Duration = Duration::from_millis(200);
-/// Under steady traffic, the time between snapshots. It bounds the bytes sent to the terminal.
-const THROTTLE: Duration = Duration::from_millis(400);
+/// Between looks at the store. It bounds an idle dashboard's waking, and a busy one's output.
+const POLL: Duration = Duration::from_millis(400);
 /// With no traffic, a lapsed window is worth a second's wait for each so many rows to be listed again.
 const ROWS_PER_SECOND: usize = 4_000;
 
@@ -37,23 +35,26 @@ impl Worker {
 }
 
 fn work(mut board: Board, queries: &Receiver<Query>, publish: impl Fn(Snapshot)) {
-    // A failure here recurs in the full read, which reports it.
-    if let Ok(Some(first)) = board.preview() {
-        publish(first);
-    }
     let mut query = Query::default();
     // Holding the last lists means that freeing them falls to this thread, not to the one that draws.
     let mut recent = VecDeque::new();
     loop {
         query = queries.try_iter().last().unwrap_or(query);
         let began = Instant::now();
-        let snapshot = board.answer(&query);
+        // A failure here recurs in the full read, which reports it.
+        if board.people.rows.is_empty()
+            && query == Query::default()
+            && let Ok(Some(first)) = board.preview()
+        {
+            publish(first);
+        }
         recent.truncate(1);
+        let snapshot = board.answer(&query);
         recent.push_front(snapshot.list.clone());
         publish(snapshot);
+        let mut wait = POLL.saturating_sub(began.elapsed()).max(POLL / 2);
         loop {
-            let wait = THROTTLE.saturating_sub(began.elapsed()).max(POLL);
-            match queries.recv_timeout(wait) {
+            match queries.recv_timeout(std::mem::replace(&mut wait, POLL)) {
                 Ok(asked) => break query = asked,
                 Err(RecvTimeoutError::Timeout) if board.is_behind(began.elapsed()) => break,
                 Err(RecvTimeoutError::Timeout) => {}

@@ -125,7 +125,7 @@ fn a_charge_of_unknown_outcome_and_a_failing_channel() {
     let paid = rig.keys("2vv").state.selected().and_then(Item::charge).unwrap().clone();
     let charge =
         Charge { status: ChargeStatus::Unknown, gateway: GatewayKind::Stripe, retry_at: None, ..paid };
-    rig.tamper(|snapshot| snapshot.list.items = Arc::new(vec![Item::Charge(Arc::new(charge))]));
+    rig.tamper(|snapshot| snapshot.list.items = [Item::Charge(Arc::new(charge))].into_iter().collect());
     picture("resolve_charge", rig.keys("R"));
 
     let (now, error) = (rig.state.facts().now, Some("the server answered 503".to_owned()));
@@ -137,7 +137,7 @@ fn a_charge_of_unknown_outcome_and_a_failing_channel() {
         error,
     };
     rig.keys("<esc>4V")
-        .tamper(|snapshot| snapshot.list.items = Arc::new(vec![Item::Channel(Arc::new(channel))]));
+        .tamper(|snapshot| snapshot.list.items = [Item::Channel(Arc::new(channel))].into_iter().collect());
     picture("failing_channel", &mut rig);
 }
 

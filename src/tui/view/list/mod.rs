@@ -104,7 +104,8 @@ fn rows<T>(
         canvas.line(place, &aligned(bold(column.title).into(), column));
     }
     let cursor = state.cursor();
-    for (row, (index, item)) in area.rows().zip(state.items().iter().enumerate().skip(cursor.top)) {
+    let shown = (cursor.top..).map_while(|index| Some((index, state.items().get(index)?)));
+    for (row, (index, item)) in area.rows().zip(shown) {
         let is_selected = index == cursor.index;
         let is_marked = state.marks.contains(&*item.key());
         let gutter =

@@ -132,7 +132,7 @@ pub fn savings(state: &State) -> Columns {
 
 pub fn spenders(state: &State) -> Columns {
     let share = |row: &Row, cell: &Cell<'_>| {
-        let ends = [cell.state.items().first(), cell.state.items().last()];
+        let ends = [cell.state.items().get(0), cell.state.items().last()];
         let most = ends.into_iter().flatten().filter_map(|item| item.row()).map(Row::spend).max();
         bar(Share::of(row.spend(), most.unwrap_or_default()), cell.width, accent)
             .into_iter()

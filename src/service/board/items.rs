@@ -1,0 +1,76 @@
+//! A list in blocks that its copies share, so that a few changes to a long one cost little.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::item::Item;
+
+const BLOCK: usize = if cfg!(test) { 2 } else { 256 };
+
+/// Never empty.
+#[derive(Debug, Clone)]
+struct Block {
+    start: usize,
+    items: Arc<Vec<Item>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Items(Arc<Vec<Block>>);
+
+impl FromIterator<Item> for Items {
+    fn from_iter<I: IntoIterator<Item = Item>>(items: I) -> Self {
+        let mut items = items.into_iter();
+        let block = |start| Block { start, items: Arc::new(items.by_ref().take(BLOCK).collect()) };
+        Self(Arc::new((0..).step_by(BLOCK).map(block).take_while(|it| !it.items.is_empty()).collect()))
+    }
+}
+
+impl Items {
+    pub fn len(&self) -> usize {
+        self.0.last().map_or(0, |block| block.start + block.items.len())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn get(&self, index: usize) -> Option<&Item> {
+        let block = &self.0[self.0.partition_point(|block| block.start <= index).checked_sub(1)?];
+        block.items.get(index - block.start)
+    }
+
+    pub fn last(&self) -> Option<&Item> {
+        self.0.last()?.items.last()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Item> {
+        self.0.iter().flat_map(|block| block.items.iter())
+    }
+
+    /// Whether one is a copy of the other.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// In a sorted list, removes what `order` finds equal, and puts `new` in that place.
+    pub(super) fn set(&mut self, order: impl Fn(&Item) -> Ordering, new: Option<Item>) {
+        let Some(last) = self.0.len().checked_sub(1) else { return *self = new.into_iter().collect() };
+        let blocks = Arc::make_mut(&mut self.0);
+        let at =
+            blocks[..last].partition_point(|block| block.items.last().is_some_and(|it| order(it).is_lt()));
+        let mut start = blocks[at].start;
+        let items = Arc::make_mut(&mut blocks[at].items);
+        let found = items.binary_search_by(order).map_or_else(|place| place..place, |place| place..place + 1);
+        items.splice(found, new);
+        if items.is_empty() {
+            blocks.remove(at);
+        } else if items.len() == 2 * BLOCK {
+            let items = Arc::new(items.split_off(BLOCK));
+            blocks.insert(at + 1, Block { start, items });
+        }
+        for block in &mut blocks[at..] {
+            block.start = start;
+            start += block.items.len();
+        }
+    }
+}
