@@ -25,8 +25,8 @@ fn main() {
     let (seats, events) = (*sizes.first().unwrap_or(&100_000), *sizes.get(1).unwrap_or(&1_000_000));
     let company = Company::found(seats, events);
 
-    let programs = Program::ALL.into_iter().filter(|program| program.command(&company).is_some());
-    let all: Vec<(Program, Figures)> = programs.map(|program| (program, program.measure(&company))).collect();
+    let programs: Vec<_> = Program::ALL.into_iter().filter(|it| it.command(&company).is_some()).collect();
+    let all: Vec<_> = programs.iter().copied().zip(programs::measure(&programs, &company)).collect();
     let row = |name: &str, cell: &dyn Fn(Program, &Figures) -> String| {
         let cells: String =
             all.iter().map(|(program, figures)| format!("{:>12}", cell(*program, figures))).collect();

@@ -64,15 +64,20 @@ pub fn peak_memory_mib(screen: &Screen) -> u64 {
     kib.unwrap().div_ceil(1024)
 }
 
-/// Gives the bytes of frames that changed no text, and the percentage of a core used.
-pub fn idle(screen: &mut Screen, length: Duration) -> (usize, f64) {
-    let (start, cpu, mut wasted) = (Instant::now(), cpu_time(screen), 0);
+/// Gives, for each, the bytes of frames that changed no text, and the percentage of a core used.
+pub fn idle(screens: &mut [Screen], length: Duration) -> Vec<(usize, f64)> {
+    screens.iter_mut().for_each(settle);
+    let (start, cpu) = (Instant::now(), screens.iter().map(cpu_time).collect::<Vec<_>>());
+    let mut wasted = vec![0; screens.len()];
     while start.elapsed() < length {
-        let (text, before) = (screen.text(), screen.output.len());
-        if screen.read(length.saturating_sub(start.elapsed())) {
+        for (screen, wasted) in screens.iter_mut().zip(&mut wasted) {
+            let (text, before) = (screen.text(), screen.output.len());
             settle(screen);
-            wasted += if screen.text() == text { screen.output.len() - before } else { 0 };
+            *wasted += if screen.text() == text { screen.output.len() - before } else { 0 };
         }
     }
-    (wasted, cpu_time(screen).saturating_sub(cpu).as_secs_f64() / start.elapsed().as_secs_f64() * 100.0)
+    let percent = |(screen, before)| {
+        cpu_time(screen).saturating_sub(before).as_secs_f64() / start.elapsed().as_secs_f64() * 100.0
+    };
+    wasted.into_iter().zip(screens.iter().zip(cpu).map(percent)).collect()
 }

@@ -11,6 +11,7 @@ use crate::support::screen::Screen;
 
 pub const STARTS: usize = 7;
 const PRESSES: usize = 200;
+const TURNS: usize = 10;
 /// Longer than a minute, so that whatever happens on the minute is counted.
 const IDLE: Duration = Duration::from_secs(61);
 
@@ -21,8 +22,11 @@ pub enum Program {
     VisiData,
 }
 
-/// Keys that are typed untimed, and then those that are timed.
-type Script<'a> = (&'a [&'a str], &'a str);
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
+    Filter,
+    Sort,
+}
 
 pub struct Figures {
     pub first_frame: f64,
@@ -39,7 +43,8 @@ pub struct Figures {
 /// The usernames in the table: a prompt or a title that repeats one has no plan beside it.
 fn names(text: &str) -> Vec<String> {
     let has_plan = |line: &&str| ["veryday", "dvanced", "trategic"].iter().any(|plan| line.contains(plan));
-    let name = |line: &str| Some(line.split_once(NAME)?.1.chars().take_while(char::is_ascii_digit).collect());
+    let name =
+        |line: &str| Some(line[line.find(NAME)?..].chars().take_while(char::is_ascii_alphanumeric).collect());
     text.lines().filter(has_plan).filter_map(name).collect()
 }
 
@@ -71,7 +76,7 @@ impl Program {
         let start = Instant::now();
         while !is_shown(&screen.text()) {
             while !screen.read(Duration::from_millis(1)) {
-                assert!(start.elapsed().as_secs() < 60, "{self:?} is stuck at:\n{}", screen.text());
+                assert!(start.elapsed().as_secs() < 300, "{self:?} is stuck at:\n{}", screen.text());
                 if self == Self::Csvlens {
                     screen.signal(Signal::WINCH);
                 }
@@ -94,58 +99,76 @@ impl Program {
         (screen, first_frame, loaded)
     }
 
-    /// Gives the times of `start`, and then the time from the script's last keys to other rows.
-    fn rearrange(self, company: &Company, (setup, keys): Script<'_>) -> [f64; 3] {
+    /// Each finds the last user by name, and sorts by the week's spend. Gives the times of `start` first.
+    fn rearrange(self, company: &Company, how: Change) -> [f64; 3] {
+        let last = company.last_user();
+        let (setup, keys) = match (self, how) {
+            (Self::Seatdeck, Change::Filter) => ("/".to_owned(), format!("\x1b[200~{last}\x1b[201~")),
+            (Self::Csvlens, Change::Filter) => (format!("&{last}"), "\r".to_owned()),
+            (Self::VisiData, Change::Filter) => (format!("l |{last}"), "\r".to_owned()),
+            (Self::Seatdeck, Change::Sort) => ("s s".to_owned(), "s".to_owned()),
+            (Self::Csvlens, Change::Sort) => ("\t llll".to_owned(), "J".to_owned()),
+            (Self::VisiData, Change::Sort) => ("llll".to_owned(), "]".to_owned()),
+        };
         let (mut screen, first_frame, loaded) = self.start(company);
-        for keys in setup {
+        for keys in setup.split(' ') {
             screen.press(keys);
             let sent = Instant::now();
             while sent.elapsed() < Duration::from_millis(if self == Self::VisiData { 1500 } else { 400 }) {
                 screen.read(Duration::from_millis(10));
             }
         }
-        [first_frame, loaded, self.change_rows(&mut screen, keys)]
+        if how == Change::Sort {
+            return [first_frame, loaded, self.reorder(&mut screen, &keys)];
+        }
+        screen.press(&keys);
+        // VisiData's filter is a selection, which another key would then open.
+        let is_found = |text: &str| names(text).first() == Some(&last) || text.contains("selected 1 rows");
+        [first_frame, loaded, self.until(&mut screen, is_found)]
     }
 
-    fn change_rows(self, screen: &mut Screen, keys: &str) -> f64 {
+    /// Waits for someone to be near the top who was not on screen.
+    fn reorder(self, screen: &mut Screen, keys: &str) -> f64 {
         let before = names(&screen.text());
         screen.press(keys);
         self.until(screen, |text| {
             let now = names(text);
-            // VisiData's filter is a selection, which another key would then open.
-            !now.is_empty() && now != before || text.contains("selected 1 rows")
+            now.len() >= 20 && now[..20].iter().any(|name| !before.contains(name))
         })
     }
+}
 
-    pub fn measure(self, company: &Company) -> Figures {
-        let last = company.last_user();
-        let (lens_filter, vd_filter) = (format!("&{last}"), format!("|{last}"));
-        let pasted = format!("\x1b[200~{last}\x1b[201~");
-        // Each finds the last user by name, and sorts by the week's spend.
-        let (filter, sort): (Script<'_>, Script<'_>) = match self {
-            Self::Seatdeck => ((&["/"], &pasted), (&["s", "s"], "s")),
-            Self::Csvlens => ((&[&lens_filter], "\r"), (&["\t", "llll"], "J")),
-            Self::VisiData => ((&["l", &vd_filter], "\r"), (&["llll"], "]")),
-        };
-        let runs = |script| (0..STARTS).map(|_| self.rearrange(company, script)).collect::<Vec<_>>();
-        let (filters, sorts) = (runs(filter), runs(sort));
+/// The programs take turns at everything, so that a change in the machine's speed falls on all.
+pub fn measure(programs: &[Program], company: &Company) -> Vec<Figures> {
+    let rounds = |how| -> Vec<Vec<_>> {
+        (0..STARTS).map(|_| programs.iter().map(|it| it.rearrange(company, how)).collect()).collect()
+    };
+    let (filters, sorts) = (rounds(Change::Filter), rounds(Change::Sort));
 
-        let (mut screen, ..) = self.start(company);
-        let (idle_bytes, idle_cpu) = probe::idle(&mut screen, IDLE);
-        settle(&mut screen);
-        let presses: Vec<_> = (0..PRESSES).map(|_| probe::keystroke(&mut screen, "j")).collect();
+    let mut screens: Vec<_> = programs.iter().map(|it| it.start(company).0).collect();
+    let idles = probe::idle(&mut screens, IDLE);
+    let turn = |screen: &mut Screen| {
+        while screen.read(Duration::ZERO) {}
+        (0..PRESSES / TURNS).map(|_| probe::keystroke(screen, "j")).collect::<Vec<_>>()
+    };
+    let turns: Vec<Vec<_>> = (0..TURNS).map(|_| screens.iter_mut().map(turn).collect()).collect();
+
+    let figures = |at: usize| {
+        let starts = || filters.iter().chain(&sorts).map(|round| round[at]);
+        let presses = || turns.iter().flat_map(|turn| &turn[at]);
         Figures {
-            first_frame: median(filters.iter().chain(&sorts).map(|run| run[0])),
-            loaded: median(filters.iter().chain(&sorts).map(|run| run[1])),
-            key: median(presses.iter().map(|press| press.0)),
-            scroll_bytes: presses.iter().map(|press| press.1).sum::<usize>() / PRESSES,
-            filter: median(filters.iter().map(|run| run[2])),
-            sort: median(sorts.iter().map(|run| run[2])),
-            idle_bytes,
-            idle_cpu,
-            memory: probe::peak_memory_mib(&screen),
+            first_frame: median(starts().map(|run| run[0])),
+            loaded: median(starts().map(|run| run[1])),
+            key: median(presses().map(|press| press.0)),
+            scroll_bytes: presses().map(|press| press.1).sum::<usize>() / PRESSES,
+            filter: median(filters.iter().map(|round| round[at][2])),
+            sort: median(sorts.iter().map(|round| round[at][2])),
+            idle_bytes: idles[at].0,
+            idle_cpu: idles[at].1,
+            memory: probe::peak_memory_mib(&screens[at]),
         }
-    }
+    };
+    (0..programs.len()).map(figures).collect()
 }
 
 /// The milliseconds that each of the Seats tab's orders takes to change the rows on screen.
@@ -153,7 +176,7 @@ pub fn each_order(company: &Company) -> Vec<f64> {
     const ORDERS: usize = 6;
     let (mut screen, ..) = Program::Seatdeck.start(company);
     let next = |_| {
-        let took = Program::Seatdeck.change_rows(&mut screen, "s");
+        let took = Program::Seatdeck.reorder(&mut screen, "s");
         settle(&mut screen);
         took
     };

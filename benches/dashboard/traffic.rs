@@ -13,6 +13,8 @@ use crate::support::server::Server;
 
 const BATCH: usize = 250;
 const BATCH_EVERY: Duration = Duration::from_millis(50);
+/// A tenth of the traffic is theirs at first, so that they overtake each other all over the screen.
+const HEAVY_USERS: usize = 100;
 const PHASE: Duration = Duration::from_secs(15);
 
 pub fn measure(company: &Company) {
@@ -39,6 +41,10 @@ pub fn measure(company: &Company) {
             screen.read(BATCH_EVERY);
         }
         let output = (screen.output.len() - before) as f64 / start.elapsed().as_secs_f64() / 1000.0;
+        let resting = Instant::now();
+        while resting.elapsed() < Duration::from_secs(1) {
+            screen.read(BATCH_EVERY);
+        }
         let keys = press_keys(&mut screen);
         let rate = sent.load(Ordering::Relaxed) as f64 / start.elapsed().as_secs_f64();
         is_over.store(true, Ordering::Relaxed);
@@ -59,7 +65,11 @@ pub fn measure(company: &Company) {
 fn send_events(seats: usize, server: &Server, token: &str, is_over: &AtomicBool, sent: &AtomicUsize) {
     let start = Instant::now();
     for round in (1..).take_while(|_| !is_over.load(Ordering::Relaxed)) {
-        let event = |number| json!({"id": format!("live-{round}-{number}"), "username": username(fastrand::usize(..seats)), "cost": 0.002});
+        let event = |number: usize| {
+            let is_heavy = number.is_multiple_of(10) && start.elapsed() < PHASE;
+            let (among, cost) = if is_heavy { (HEAVY_USERS, "1") } else { (seats, "0.002") };
+            json!({"id": format!("live-{round}-{number}"), "username": username(fastrand::usize(..among)), "cost": cost})
+        };
         let events: Vec<_> = (0..BATCH).map(event).collect();
         assert_eq!(
             server.client(token).post("/api/usage/events", json!({"events": events})).ok()["recorded"],

@@ -121,6 +121,12 @@ fn allow_negatives(command: clap::Command) -> clap::Command {
 
 impl Cli {
     pub fn read() -> Result<Self, clap::Error> {
+        // The dashboard's first frame need not wait for every command to be described.
+        if std::env::args_os().len() == 1 {
+            let matches =
+                <Flags as clap::Args>::augment_args(clap::Command::new("seatdeck")).try_get_matches()?;
+            return Flags::from_arg_matches(&matches).map(|flags| Self { flags, command: None });
+        }
         Self::from_arg_matches_mut(&mut allow_negatives(Self::command()).try_get_matches()?)
     }
 }

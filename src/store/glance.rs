@@ -5,8 +5,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::oneshot;
 
+use super::txn::Session;
 use super::{Store, Txn};
 use crate::domain::{Error, Result};
+
+/// Enough for the indexes that 100,000 users are looked up in.
+const SETTINGS: &str = "PRAGMA query_only = ON; PRAGMA cache_size = -32768";
 
 type Glance = Box<dyn FnOnce(Result<&Txn<'_>>) + Send>;
 
@@ -14,7 +18,7 @@ type Glance = Box<dyn FnOnce(Result<&Txn<'_>>) + Send>;
 pub(super) struct Glances {
     waiting: Mutex<Vec<Glance>>,
     /// Held while a group runs, so that the next one grows meanwhile.
-    turn: Mutex<()>,
+    session: Mutex<Option<Session>>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -47,11 +51,16 @@ impl Store {
     }
 
     fn run_group(&self) {
-        let _turn = locked(&self.0.glances.turn);
+        let mut kept = locked(&self.0.glances.session);
         let mut group = std::mem::take(&mut *locked(&self.0.glances.waiting));
-        let outcome = self.read_blocking(|txn| {
-            group.drain(..).for_each(|glance| glance(Ok(txn)));
-            Ok(())
+        let outcome = kept.take().map_or_else(|| self.connect(SETTINGS), Ok).and_then(|mut session| {
+            session.begin_read()?;
+            let outcome = session.run(|txn| {
+                group.drain(..).for_each(|glance| glance(Ok(txn)));
+                Ok(())
+            });
+            *kept = session.end_read();
+            outcome
         });
         if let Err(error) = outcome {
             group.into_iter().for_each(|glance| glance(Err(error.clone())));

@@ -114,7 +114,8 @@ impl Store {
     pub fn read_blocking<T>(&self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         let mut session = self.begin_read()?;
         let result = session.run(work);
-        self.end_read(session);
+        let idle = session.end_read();
+        self.idle_readers().extend(idle);
         result
     }
 
@@ -125,14 +126,7 @@ impl Store {
     fn begin_read(&self) -> Result<Session> {
         let idle = self.idle_readers().pop();
         let session = idle.map_or_else(|| self.connect("PRAGMA query_only = ON"), Ok)?;
-        session.connection.prepare_cached("BEGIN")?.raw_execute()?;
-        Ok(session)
-    }
-
-    fn end_read(&self, session: Session) {
-        if session.connection.prepare_cached("ROLLBACK").and_then(|mut end| end.raw_execute()).is_ok() {
-            self.idle_readers().push(session);
-        }
+        session.begin_read().map(|()| session)
     }
 
     pub async fn read<T: Send + 'static>(

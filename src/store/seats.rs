@@ -87,7 +87,7 @@ impl Txn<'_> {
     }
 
     /// The first holders by name.
-    pub fn first_holders(&self, limit: i64) -> Result<Vec<UserKey>> {
+    pub(super) fn first_holders(&self, limit: i64) -> Result<Vec<UserKey>> {
         let sql = "SELECT holder FROM seats WHERE holder IS NOT NULL ORDER BY holder LIMIT ?";
         self.rows(sql, &[&limit], |cells| cells.take())
     }

@@ -43,6 +43,17 @@ pub(super) struct Session {
 }
 
 impl Session {
+    pub fn begin_read(&self) -> Result<()> {
+        self.connection.prepare_cached("BEGIN")?.raw_execute()?;
+        Ok(())
+    }
+
+    /// Gives the session back if it can be used again.
+    pub fn end_read(self) -> Option<Self> {
+        let ended = self.connection.prepare_cached("ROLLBACK").and_then(|mut end| end.raw_execute());
+        ended.is_ok().then_some(self)
+    }
+
     /// Runs `work` inside the transaction that the connection has open.
     pub fn run<T>(&mut self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         let txn = self.begin()?;

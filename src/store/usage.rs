@@ -116,7 +116,7 @@ impl Txn<'_> {
         .map(drop)
     }
 
-    /// About the `count` users with the most used of a window that is still open.
+    /// About the `count` users with the most used of a window that is still open, or else the first by name.
     pub fn most_pressed(&self, count: usize) -> Result<Vec<UserKey>> {
         let (mut open, mut nearest) = (Vec::new(), Vec::new());
         let hours = i64::from(self.tenant().session_hours);
@@ -139,7 +139,8 @@ impl Txn<'_> {
         open.retain(|(_, user)| seen.len() < count && seen.insert(user.clone()));
         let cut_off = open.get(count - 1).map_or(0, |(rank, _)| *rank);
         nearest.retain(|(rank, _)| *rank <= cut_off);
-        Ok(open.into_iter().chain(nearest).map(|(_, user)| user).collect())
+        let unpressed = if open.len() < count { self.first_holders(count as i64)? } else { Vec::new() };
+        Ok(open.into_iter().chain(nearest).map(|(_, user)| user).chain(unpressed).collect())
     }
 
     pub fn review_at(&self, time: Time, user: &UserKey) -> Result<()> {

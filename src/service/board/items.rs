@@ -61,6 +61,7 @@ impl Items {
         let mut start = blocks[at].start;
         let items = Arc::make_mut(&mut blocks[at].items);
         let found = items.binary_search_by(order).map_or_else(|place| place..place, |place| place..place + 1);
+        items.reserve_exact(usize::from(new.is_some()));
         items.splice(found, new);
         if items.is_empty() {
             blocks.remove(at);

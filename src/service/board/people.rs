@@ -40,9 +40,7 @@ impl People {
     /// Only those who can be among the `count` most at risk, which takes the same time at any size.
     pub fn foremost(txn: &Txn<'_>, basis: Basis, count: usize) -> Result<Self> {
         let mut people = Self { reader: Reader::new(basis), ..Self::default() };
-        let mut users = txn.most_pressed(count)?;
-        users.extend(txn.first_holders(count as i64)?);
-        people.look_up(txn, users, Vec::new())?;
+        people.look_up(txn, txn.most_pressed(count)?, Vec::new())?;
         Ok(people)
     }
 
