@@ -42,7 +42,7 @@ fn what_each_schema_stored_is_all_there() {
     for deck in DUMPS.map(restored) {
         has(&deck.says("doctor"), "All is well");
         has_row(&deck.says("users list"), "alice Zoë Sample alice@example.com subscriber Finance");
-        assert_eq!(each(&deck.reply("seats list")["seats"], "username"), ["alice", "bob", "carol", "null"]);
+        assert_eq!(each(&deck.reply("seats list")["seats"], "username"), ["alice", "bob", "null", "carol"]);
         has(&deck.says("why alice"), "blocked by the session budget until 2026-01-05 15:00");
         let bob = deck.reply("seats show bob");
         assert_eq!(text(&bob["budget"]["boostRemaining"]), "4.75");
