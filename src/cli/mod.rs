@@ -2,13 +2,10 @@
 
 mod args;
 mod commands;
-mod config;
-mod demo;
 mod output;
 mod session;
 mod setup;
 mod spend;
-mod toml_file;
 
 use std::process::ExitCode;
 

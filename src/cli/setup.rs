@@ -7,8 +7,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use tokio::runtime::{Builder, Handle, Runtime};
 
 use super::args::Flags;
-use super::config::Config;
-use super::toml_file::TomlFile;
+use crate::config::Config;
+use crate::config::TomlFile;
 use crate::domain::{Error, Result, text};
 use crate::service::{Options, Service};
 

@@ -7,7 +7,7 @@ use super::output::{self, Page, Table, ToCell};
 use super::session::Session;
 use crate::domain::billing::{ChargeStatus, Line};
 use crate::domain::catalog::GatewayKind;
-use crate::domain::{Error, ErrorKind, Money};
+use crate::domain::{BilledUsd, Error, ErrorKind};
 use crate::wire::billing::{ChargeInfo, GetQuote, Quote};
 
 pub const NO_MONEY_MOVES: &str = "The manual gateway records an invoice and moves no money.";
@@ -19,7 +19,7 @@ pub struct Spend {
     dry_run: bool,
     /// Refuse unless the total, with tax, is exactly this
     #[arg(long, value_name = "DOLLARS")]
-    expected_total: Option<Money>,
+    expected_total: Option<BilledUsd>,
 }
 
 impl Spend {
@@ -29,7 +29,7 @@ impl Spend {
         session: &Session,
         action: &str,
         order: GetQuote,
-        pay: impl FnOnce(Option<Money>) -> Outcome,
+        pay: impl FnOnce(Option<BilledUsd>) -> Outcome,
     ) -> Outcome {
         if !self.dry_run {
             session.service.expect_writable()?;
@@ -58,7 +58,7 @@ impl Spend {
         session: &Session,
         action: &str,
         why: Error,
-        pay: impl FnOnce(Option<Money>) -> Outcome,
+        pay: impl FnOnce(Option<BilledUsd>) -> Outcome,
     ) -> Outcome {
         let why = why.about("the price is unknown");
         // A server that cannot quote would ignore the expected total too.
@@ -72,7 +72,7 @@ impl Spend {
 }
 
 /// A bill's lines, then its tax and total.
-pub fn draw_bill(page: &mut Page, lines: &[Line], tax: Option<Money>, total: Money) {
+pub fn draw_bill(page: &mut Page, lines: &[Line], tax: Option<BilledUsd>, total: BilledUsd) {
     let lines = lines.iter().map(|line| (line.description.as_str(), Some(line.quantity), Some(line.amount)));
     let rows: Vec<_> = lines.chain([("Tax", None, tax), ("Total", None, Some(total))]).collect();
     page.table(

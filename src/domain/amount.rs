@@ -9,7 +9,7 @@ use std::str::FromStr;
 use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Error, Result};
+use crate::domain::{Error, Result};
 
 pub trait Unit: Copy + Ord + Default + std::hash::Hash + fmt::Debug {
     /// Decimal places kept.
@@ -39,7 +39,7 @@ macro_rules! unit {
 
 unit!(
     /// Dollars of usage or budget, to nine places.
-    Usd, UsdUnit, 9, 2, true, false
+    UsageUsd, UsageUsdUnit, 9, 2, true, false
 );
 unit!(
     /// Credits of the prepaid pool, to nine places.
@@ -47,7 +47,7 @@ unit!(
 );
 unit!(
     /// Dollars billed, in whole cents.
-    Money, MoneyUnit, 2, 2, false, true
+    BilledUsd, BilledUsdUnit, 2, 2, false, true
 );
 unit!(
     /// Minutes, megabytes or a rate, to six places.
@@ -270,7 +270,7 @@ impl<U: Unit> Sum for Amount<U> {
     }
 }
 
-impl Neg for Money {
+impl Neg for BilledUsd {
     type Output = Self;
     fn neg(self) -> Self {
         Self::rounded(-self.0)
@@ -315,14 +315,14 @@ impl Share {
 mod tests {
     use super::*;
 
-    fn usd(text: &str) -> Usd {
+    fn usd(text: &str) -> UsageUsd {
         text.parse().unwrap()
     }
 
     #[test]
     fn tenths_add_exactly() {
         assert!((usd("0.30") - usd("0.10") - usd("0.20")).is_zero());
-        assert_eq!((usd("0.1") + Usd::ZERO + usd("0.2")).scaled(), 300_000_000);
+        assert_eq!((usd("0.1") + UsageUsd::ZERO + usd("0.2")).scaled(), 300_000_000);
     }
 
     #[test]
@@ -330,34 +330,34 @@ mod tests {
         assert_eq!(usd("1.35e-05").scaled(), 13_500);
         assert_eq!(usd("0.0000000015").scaled(), 2);
         assert_eq!(usd("1.3500000000000001e-05").scaled(), 13_500);
-        assert_eq!(usd("1e-400"), Usd::ZERO);
+        assert_eq!(usd("1e-400"), UsageUsd::ZERO);
     }
 
     #[test]
     fn negative_non_finite_and_overflowing_amounts_are_refused() {
         let huge = "9".repeat(40);
         for text in ["-7", "-1e-12", "NaN", "inf", "", ".", "1_000", "1,5", "1e400", "1000000001", &huge] {
-            assert!(text.parse::<Usd>().is_err(), "{text}");
+            assert!(text.parse::<UsageUsd>().is_err(), "{text}");
         }
-        assert!("0.001".parse::<Money>().is_err());
+        assert!("0.001".parse::<BilledUsd>().is_err());
     }
 
     #[test]
     fn charges_round_half_away_from_zero() {
-        assert_eq!(Money::from_scaled(5).prorated(1, 2).scaled(), 3);
-        assert_eq!(Money::from_scaled(-5).prorated(1, 2).scaled(), -3);
+        assert_eq!(BilledUsd::from_scaled(5).prorated(1, 2).scaled(), 3);
+        assert_eq!(BilledUsd::from_scaled(-5).prorated(1, 2).scaled(), -3);
     }
 
     #[test]
     fn json_carries_exact_number_tokens() {
-        let amounts: Vec<Usd> = serde_json::from_str(r#"[2, 123456789.123456789, "0.5"]"#).unwrap();
+        let amounts: Vec<UsageUsd> = serde_json::from_str(r#"[2, 123456789.123456789, "0.5"]"#).unwrap();
         assert_eq!(serde_json::to_string(&amounts).unwrap(), "[2.00,123456789.123456789,0.50]");
     }
 
     #[test]
     fn amounts_are_grouped_for_people() {
         assert_eq!(usd("1234567.895").dollars(), "$1,234,567.90");
-        assert_eq!(Money::whole(-500).dollars(), "-$500.00");
+        assert_eq!(BilledUsd::whole(-500).dollars(), "-$500.00");
         assert_eq!(Credits::whole(50_000).grouped(0), "50,000");
     }
 

@@ -3,10 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::alert::{Condition, Severity, Threshold};
-use super::billing::DaysLeft;
-use super::time::{DAY, HOUR};
-use super::{CardId, Credits, Day, Email, Error, Money, Result, Share, Time, Usd, Zone, within};
+use crate::domain::alerts::{Condition, Severity, Threshold};
+use crate::domain::billing::DaysLeft;
+use crate::domain::time::{DAY, HOUR};
+use crate::domain::{
+    BilledUsd, CardId, Credits, Day, Email, Error, Result, Share, Time, UsageUsd, Zone, within,
+};
 
 /// The subject of every alert about the pool.
 pub const POOL: &str = "pool";
@@ -14,36 +16,17 @@ pub const POOL: &str = "pool";
 pub const BURN_DAYS: i32 = 7;
 const LEAST_BURN_DAYS: i32 = 3;
 
-/// Packs of one kind that a term holds.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct HeldPack {
-    pub slug: String,
-    pub name: String,
-    /// Credits and full price of one pack.
-    pub credits: Credits,
-    pub price: Money,
-    pub quantity: u32,
-    /// How many of them the next renewal leaves out.
-    pub dropped: u32,
-}
-
-impl HeldPack {
-    pub fn renewing(&self) -> u32 {
-        self.quantity.saturating_sub(self.dropped)
-    }
-}
-
 /// The price of one pack bought today.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct PackPrice {
     pub days: DaysLeft,
-    pub daily_rate: Money,
-    pub amount: Money,
+    pub daily_rate: BilledUsd,
+    pub amount: BilledUsd,
 }
 
 impl PackPrice {
     /// The daily rate is rounded to cents before it is multiplied, as Informer's is.
-    pub fn new(price: Money, days: DaysLeft, prorated: bool) -> Self {
+    pub fn new(price: BilledUsd, days: DaysLeft, prorated: bool) -> Self {
         let daily_rate = price.prorated(1, days.of);
         let is_partial = prorated && days.left < days.of;
         Self {
@@ -116,7 +99,7 @@ impl Pool {
 pub struct CreditAccount {
     pub pool: Option<Pool>,
     /// Dollars from before credits, waiting to be converted.
-    pub legacy_dollars: Usd,
+    pub legacy_dollars: UsageUsd,
     pub converted: bool,
 }
 

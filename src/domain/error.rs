@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Time;
-use super::budget::Limit;
+use crate::domain::Time;
+use crate::domain::limits::Limit;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Time;
-use super::alert::{Condition, Severity};
-use super::text::word_enum;
-use super::time::span;
+use crate::domain::Time;
+use crate::domain::alerts::{Condition, Severity};
+use crate::domain::text::word_enum;
+use crate::domain::time::span;
 
 word_enum! {
     /// Informer's codes for a failed refresh.

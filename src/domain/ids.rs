@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::time::serde_as_text;
-use super::{Error, Result, text};
+use crate::domain::time::serde_as_text;
+use crate::domain::{Error, Result, text};
 
 macro_rules! id {
     ($($(#[$doc:meta])* $name:ident),+ $(,)?) => {$(

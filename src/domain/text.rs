@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Error, Result};
+use crate::domain::{Error, Result};
 
 /// The longest name, id or address accepted, in characters.
 pub const MAX_TEXT: usize = 256;
@@ -48,6 +48,17 @@ pub fn checked(text: &str) -> Result<&str> {
     } else {
         Ok(text)
     }
+}
+
+/// Refuses a name that `checked` would, naming its field.
+pub fn ensure_named(field: &str, name: &str) -> Result<()> {
+    checked(name).map(drop).map_err(|error| error.about(field))
+}
+
+/// Optional text, of which a blank is none.
+pub fn checked_optional(field: &str, given: Option<&str>) -> Result<Option<String>> {
+    let given = given.filter(|text| !text.trim().is_empty());
+    given.map(|text| checked(text).map(str::to_owned).map_err(|error| error.about(field))).transpose()
 }
 
 /// `Research & Design` becomes `research-design`.

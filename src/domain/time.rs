@@ -9,7 +9,7 @@ use jiff::tz::TimeZone;
 use jiff::{Span, Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 
-use super::{Error, Result};
+use crate::domain::{Error, Result};
 
 /// Durations, in seconds.
 pub const MINUTE: i64 = 60;

@@ -1,37 +1,16 @@
 //! The License Manager, through which every write goes: embedded in this process, or remote.
 
-pub mod alerting;
-pub mod claim;
 pub mod embedded;
-pub mod present;
 pub mod remote;
-mod triage;
 
 use std::time::Duration;
 
 use async_trait::async_trait;
 
-use crate::domain::directory::Role;
 use crate::domain::{Error, ErrorKind, Result};
+pub use crate::operations::Caller;
 use crate::wire::alerts::{Examination, TickReport};
 use crate::wire::{Reply, Request};
-
-/// Who asks.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Caller {
-    /// As the audit trail names them.
-    pub name: String,
-    pub role: Role,
-    /// A write sent again under its key gets its first answer, and does nothing.
-    pub idempotency_key: Option<String>,
-}
-
-impl Caller {
-    /// Whoever can write the database file is its administrator.
-    pub fn local(login: impl Into<String>) -> Self {
-        Self { name: login.into(), role: Role::Superadmin, idempotency_key: None }
-    }
-}
 
 /// What to do about due work that another process has claimed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

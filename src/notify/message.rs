@@ -1,6 +1,6 @@
 //! What there is to tell, and the words that every channel tells it in.
 
-use crate::domain::alert::{Alert, Severity};
+use crate::domain::alerts::{Alert, Severity};
 use crate::domain::text::{self, word_enum};
 use crate::domain::{Email, Quantity, Time};
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::message::line;
 use super::{Event, Message};
-use crate::domain::alert::{Alert, AlertState};
+use crate::domain::alerts::{Alert, AlertState};
 
 const LISTED: usize = 50;
 

@@ -1,6 +1,7 @@
 //! Payment gateways behind one trait. They know nothing of seats, credits or the database.
 
 mod config;
+mod gateways;
 mod http;
 mod manual;
 mod quickbooks;
@@ -11,6 +12,7 @@ pub mod tests;
 use async_trait::async_trait;
 
 pub use config::{GatewayConfig, QuickBooksConfig, StripeConfig};
+pub use gateways::Gateways;
 pub use manual::Manual;
 pub use quickbooks::QuickBooks;
 pub use stripe::{
@@ -18,7 +20,7 @@ pub use stripe::{
 };
 
 use crate::domain::time::HOUR;
-use crate::domain::{CardId, ChargeId, Money, Result, Time};
+use crate::domain::{BilledUsd, CardId, ChargeId, Result, Time};
 
 /// How long a key is trusted to replay its reply. Stripe promises 24 hours; Intuit names no figure.
 const KEY_LIFE: i64 = 23 * HOUR;
@@ -29,7 +31,7 @@ pub struct Attempt {
     pub charge_id: ChargeId,
     /// The idempotency key: 32 hex digits, the same on every try of this charge.
     pub key: String,
-    pub amount: Money,
+    pub amount: BilledUsd,
     pub card: CardId,
     pub description: String,
     /// When an earlier try may have reached the gateway. `None` on the first.

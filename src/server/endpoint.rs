@@ -195,13 +195,13 @@ impl Endpoint {
             }
             Handler::Task(need, task) => {
                 let (need, secret) = (*need, auth::secret(request.headers())?);
-                let who = app.service.glance(move |view| need.admit(view, &secret)).await?;
+                let who = app.service.lookup(move |view| need.admit(view, &secret)).await?;
                 self.perform(app, &app.room, named, request, |call| task(call, who)).await
             }
             Handler::Read(need, look) => {
                 let (need, look, secret) = (*need, look.clone(), auth::secret(request.headers())?);
                 let work = move |view: &View<'_>| Ok(look(view, &need.admit(view, &secret)?, named));
-                if self.is_brief { app.service.glance(work).await? } else { app.service.read(work).await? }
+                if self.is_brief { app.service.lookup(work).await? } else { app.service.read(work).await? }
             }
         }
     }

@@ -7,15 +7,15 @@ use std::time::Duration;
 use futures_util::future::join_all;
 
 use super::Service;
-use crate::domain::alert::{Alert, AlertKind};
+use crate::domain::alerts::outbox::{ChannelState, Delivery, Stage};
+use crate::domain::alerts::{Alert, AlertKind};
 use crate::domain::billing::backoff;
 use crate::domain::credits::BillingConfig;
-use crate::domain::outbox::{ChannelState, Delivery, Stage};
 use crate::domain::time::DAY;
 use crate::domain::{Error, Result};
 use crate::license::Patience;
-use crate::license::claim::{self, Guard};
 use crate::notify::{Channel, ChannelConfig, Event, Failure, Message};
+use crate::operations::claims::{self, Guard};
 use crate::store::{Txn, random_hex};
 use crate::wire::alerts::ChannelTest;
 
@@ -128,7 +128,7 @@ fn claim_next(txn: &Txn<'_>, name: &String, owns_alerts: bool) -> Result<Next> {
     }
     let Some(mut delivery) = txn.next_delivery(name)? else { return Ok(Next::Nothing) };
     let work = format!("{name}/{}", delivery.dedup_key);
-    if claim::is_held(&work, delivery.claim, txn.now) {
+    if claims::is_held(&work, delivery.claim, txn.now) {
         return Ok(Next::Taken);
     }
     let (claim, guard) = Guard::take(&work, txn.now);

@@ -2,7 +2,7 @@
 
 use super::Service;
 use crate::domain::Result;
-use crate::domain::outbox::ChannelState;
+use crate::domain::alerts::outbox::ChannelState;
 use crate::domain::text::count;
 use crate::store::{SCHEMA_VERSION, Txn};
 use crate::wire::alerts::Examination;

@@ -2,7 +2,7 @@
 
 use super::Service;
 use crate::domain::Result;
-use crate::wire::roster::{ImportRoster, RosterReport};
+use crate::wire::directory::roster::{ImportRoster, RosterReport};
 
 const ROWS_PER_COMMIT: usize = 2000;
 

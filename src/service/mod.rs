@@ -134,12 +134,12 @@ impl Service {
     }
 
     /// The same, for a few lookups by key. It is far cheaper under load, and never waits for a report.
-    pub async fn glance<T: Send + 'static>(
+    pub async fn lookup<T: Send + 'static>(
         &self,
         work: impl FnOnce(&View<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let is_cache = self.profile.is_some();
-        self.store.glance(move |txn| work(&View { txn, is_cache })).await
+        self.store.lookup(move |txn| work(&View { txn, is_cache })).await
     }
 
     /// The same, on a thread that is not an async worker.

@@ -1,7 +1,7 @@
 //! Alerts, raised and resolved in the same transaction as the change that causes it.
 
 use super::Txn;
-use crate::domain::alert::{Alert, AlertKind, Condition, Severity};
+use crate::domain::alerts::{Alert, AlertKind, Severity};
 use crate::domain::{AlertId, Error, Result};
 
 /// The alerts of one kind and severity whose cause still holds.
@@ -24,71 +24,13 @@ impl Txn<'_> {
         found.ok_or_else(|| Error::not_found(format!("Alert not found: {id}")))
     }
 
-    fn recorded_open(&self, kind: AlertKind, subject: &str) -> Result<Vec<Alert>> {
+    pub fn open_alerts_of(&self, kind: AlertKind, subject: &str) -> Result<Vec<Alert>> {
         self.select("WHERE kind = ? AND subject = ? AND resolved_at IS NULL", &[&kind, &subject])
-    }
-
-    /// Whether `set_alerts` would raise, reword or resolve anything.
-    pub fn alerts_differ(&self, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<bool> {
-        let open = self.recorded_open(kind, subject)?;
-        let is_raised = |condition: &Condition| {
-            open.iter()
-                .any(|alert| (alert.threshold, &alert.message) == (condition.threshold, &condition.message))
-        };
-        Ok(open.len() != conditions.len() || !conditions.iter().all(is_raised))
-    }
-
-    /// Makes a subject's open alerts of one kind match the conditions that hold now.
-    pub fn set_alerts(&self, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<()> {
-        let mut standing = Vec::new();
-        for alert in self.recorded_open(kind, subject)? {
-            let ended = alert.ended(self.now);
-            match conditions
-                .iter()
-                .find(|condition| condition.threshold == alert.threshold && ended.is_none())
-            {
-                Some(condition) => {
-                    standing.push(alert.threshold);
-                    if (&condition.message, condition.clears_at) != (&alert.message, alert.clears_at) {
-                        self.put(&Alert {
-                            message: condition.message.clone(),
-                            clears_at: condition.clears_at,
-                            ..alert
-                        })?;
-                    }
-                }
-                None => self.put(&Alert { resolved_at: ended.or(Some(self.now)), ..alert })?,
-            }
-        }
-        for condition in conditions.iter().filter(|condition| !standing.contains(&condition.threshold)) {
-            // A cache's own alerts must not take the ids of its server's.
-            let prefix = if kind == AlertKind::SyncFailed { "sync" } else { "alert" };
-            self.put(&Alert {
-                id: AlertId::new(self.next_id(prefix)?),
-                kind,
-                severity: condition.severity,
-                subject: subject.to_owned(),
-                threshold: condition.threshold,
-                message: condition.message.clone(),
-                raised_at: self.now,
-                clears_at: condition.clears_at,
-                resolved_at: None,
-                acknowledged_by: None,
-                snoozed_until: None,
-            })?;
-        }
-        Ok(())
     }
 
     /// Those that time has cleared, and that are not yet recorded as resolved.
     pub fn lapsed_alerts(&self) -> Result<Vec<Alert>> {
         self.select("INDEXED BY alerts_clearing WHERE resolved_at IS NULL AND clears_at <= ?", &[&self.now])
-    }
-
-    pub fn resolve_lapsed_alerts(&self) -> Result<()> {
-        self.lapsed_alerts()?
-            .into_iter()
-            .try_for_each(|alert| self.put(&Alert { resolved_at: alert.clears_at, ..alert }))
     }
 
     /// Open ones first, then the most severe, then the tenant's before a single user's, then the newest.

@@ -2,9 +2,9 @@
 
 use super::Txn;
 use super::record::Record;
+use crate::domain::billing::subscription::{Product, Subscription};
 use crate::domain::billing::{Card, Charge, Lot};
 use crate::domain::credits::TopUps;
-use crate::domain::subscription::{Product, Subscription};
 use crate::domain::{CardId, ChargeId, Error, Result, SubscriptionId, UserKey};
 
 impl Txn<'_> {
@@ -34,13 +34,13 @@ impl Txn<'_> {
 
     /// A user's newest member subscription, which may have ended. One that was never paid for and
     /// has been given up does not count.
-    pub fn membership_of(&self, user: &UserKey) -> Result<Option<Subscription>> {
+    pub fn latest_membership(&self, user: &UserKey) -> Result<Option<Subscription>> {
         let clauses = "WHERE member = ? AND (status != 'incomplete' OR ended_at IS NULL) ORDER BY rowid DESC";
         self.select_one(clauses, &[user])
     }
 
     /// The newest that has begun, which is the one that decides their limits.
-    pub fn access_of(&self, user: &UserKey) -> Result<Option<Subscription>> {
+    pub fn latest_begun_membership(&self, user: &UserKey) -> Result<Option<Subscription>> {
         self.select_one("WHERE member = ? AND status != 'incomplete' ORDER BY rowid DESC", &[user])
     }
 

@@ -1,7 +1,7 @@
 //! What only the dashboard asks.
 
 use super::Txn;
-use crate::domain::seat::Seat;
+use crate::domain::seats::Seat;
 use crate::domain::{Result, SubscriptionId};
 
 impl Txn<'_> {

@@ -7,7 +7,7 @@ use super::feed::{FED, RECENT_AUDIT};
 use super::record::Record;
 use super::txn::Values;
 use super::{Document, Txn};
-use crate::domain::alert::Alert;
+use crate::domain::alerts::Alert;
 use crate::domain::credits::{BillingConfig, CreditAccount};
 use crate::domain::{Credits, Result, Time, UserKey};
 use crate::wire::alerts::ChannelInfo;

@@ -3,17 +3,18 @@
 use rusqlite::Statement;
 use rusqlite::types::{FromSql, Null, ValueRef};
 
-use crate::domain::alert::{AlertKind, Severity, Threshold};
+use crate::domain::alerts::outbox::Stage;
+use crate::domain::alerts::{AlertKind, Severity, Threshold};
 use crate::domain::amount::{Amount, Unit};
+use crate::domain::billing::subscription::HeldPack;
+use crate::domain::billing::subscription::Membership;
+use crate::domain::billing::subscription::{Product, Schedule, Status};
 use crate::domain::billing::{ChargeStatus, Claim, Grant, Line, Purpose};
 use crate::domain::catalog::GatewayKind;
-use crate::domain::credits::HeldPack;
+use crate::domain::catalog::Interval;
 use crate::domain::directory::{Role, Scope};
-use crate::domain::member::Membership;
-use crate::domain::meter::{Boost, Recent};
-use crate::domain::outbox::Stage;
-use crate::domain::seat::Finding;
-use crate::domain::subscription::{Interval, Product, Schedule, Status};
+use crate::domain::limits::meter::{Boost, Recent};
+use crate::domain::seats::Finding;
 use crate::domain::usage::Resource;
 use crate::domain::*;
 
@@ -132,6 +133,6 @@ fn unpack(bytes: &[u8]) -> Result<Recent> {
     Ok(Recent {
         last_day: Day(last_day as i32),
         blocked: blocked as u32,
-        costs: numbers.map(Usd::from_scaled).collect(),
+        costs: numbers.map(UsageUsd::from_scaled).collect(),
     })
 }

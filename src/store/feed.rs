@@ -4,13 +4,13 @@ use std::sync::LazyLock;
 
 use super::record::Record;
 use super::{Document, Txn};
-use crate::domain::alert::Alert;
+use crate::domain::alerts::Alert;
+use crate::domain::billing::subscription::Subscription;
 use crate::domain::billing::{Card, Charge};
 use crate::domain::credits::CreditAccount;
 use crate::domain::directory::{AuditEntry, Team, User};
-use crate::domain::meter::Meter;
-use crate::domain::seat::Seat;
-use crate::domain::subscription::Subscription;
+use crate::domain::limits::meter::Meter;
+use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
 use crate::domain::{Result, SeatId, UserKey};
 use crate::wire::feed::{Deletion, Row};

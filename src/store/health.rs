@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::record::Record;
 use super::{Store, Txn, open};
-use crate::domain::meter::{Meter, RECENT_DAYS};
-use crate::domain::{Day, Error, Quantity, Result, Usd, UserKey};
+use crate::domain::limits::meter::{Meter, RECENT_DAYS};
+use crate::domain::{Day, Error, Quantity, Result, UsageUsd, UserKey};
 
 /// How many faults one check lists.
 const MOST_LISTED: usize = 20;
@@ -55,7 +55,7 @@ impl Txn<'_> {
         let read = |cells: &mut super::record::Cells<'_>| {
             Ok((cells.take()?, [cells.take()?, cells.take()?, cells.take()?]))
         };
-        let mut ledger: HashMap<UserKey, [Usd; 3]> = self.rows(sql, &[], read)?.into_iter().collect();
+        let mut ledger: HashMap<UserKey, [UsageUsd; 3]> = self.rows(sql, &[], read)?.into_iter().collect();
         let mut faults = Vec::new();
         self.each(&format!("SELECT {} FROM meters", Meter::COLUMNS), &[], |cells| {
             let meter = Meter::read(cells)?;
@@ -89,7 +89,7 @@ impl Txn<'_> {
                    WHERE day > ? AND user IS NOT NULL GROUP BY user, day";
         let mut faults = Vec::new();
         self.each(sql, &[&(self.today() + -(RECENT_DAYS as i32))], |cells| {
-            let (user, day, cost): (UserKey, Day, Usd) = (cells.take()?, cells.take()?, cells.take()?);
+            let (user, day, cost): (UserKey, Day, UsageUsd) = (cells.take()?, cells.take()?, cells.take()?);
             let online: (Quantity, Quantity) = (cells.take()?, cells.take()?);
             let meter = self.meter(&user)?;
             if meter.recent.on(day) != cost || (day == meter.recent.last_day && meter.online(day) != online) {

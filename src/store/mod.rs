@@ -3,13 +3,13 @@
 mod alerts;
 mod billing;
 mod board;
+mod boxed;
 mod cache;
 mod column;
 mod directory;
-mod erased;
 mod feed;
-mod glance;
 mod health;
+mod lookups;
 mod open;
 mod outbox;
 mod record;
@@ -29,7 +29,7 @@ pub use record::Receipt;
 pub use seats::Person;
 pub use txn::{Document, Txn, wall_clock};
 
-use self::glance::Glances;
+use self::lookups::Lookups;
 use self::txn::Session;
 use self::writer::Writer;
 use crate::domain::{Error, ErrorKind, Result};
@@ -56,7 +56,7 @@ struct Shared {
     is_read_only: bool,
     readers: Mutex<Vec<Session>>,
     turns: tokio::sync::Semaphore,
-    glances: Glances,
+    lookups: Lookups,
     writer: OnceLock<Writer>,
 }
 
@@ -75,7 +75,7 @@ impl Store {
             is_read_only: access == Access::ReadOnly,
             readers: Mutex::new(vec![session]),
             turns: tokio::sync::Semaphore::new(READERS),
-            glances: Glances::default(),
+            lookups: Lookups::default(),
             writer: OnceLock::new(),
         })))
     }
@@ -133,10 +133,10 @@ impl Store {
         &self,
         work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        erased::reveal(self.read_erased(erased::hide(work)).await?)
+        boxed::unbox_output(self.read_boxed(boxed::box_work(work)).await?)
     }
 
-    async fn read_erased(&self, work: erased::Work) -> Result<erased::Output> {
+    async fn read_boxed(&self, work: boxed::Work) -> Result<boxed::Output> {
         let _turn = self.0.turns.acquire().await;
         let store = self.clone();
         let done = tokio::task::spawn_blocking(move || store.read_blocking(work)).await;
@@ -148,10 +148,10 @@ impl Store {
         &self,
         work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        erased::reveal(self.write_erased(erased::hide(work)).await?)
+        boxed::unbox_output(self.write_boxed(boxed::box_work(work)).await?)
     }
 
-    async fn write_erased(&self, work: erased::Work) -> Result<erased::Output> {
+    async fn write_boxed(&self, work: boxed::Work) -> Result<boxed::Output> {
         if self.0.is_read_only {
             return Err(read_only());
         }

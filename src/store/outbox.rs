@@ -2,8 +2,8 @@
 
 use super::Txn;
 use crate::domain::Result;
-use crate::domain::alert::{Alert, AlertKind};
-use crate::domain::outbox::{ChannelState, Delivery, Stage, messages};
+use crate::domain::alerts::outbox::{ChannelState, Delivery, Stage, messages};
+use crate::domain::alerts::{Alert, AlertKind};
 
 impl Txn<'_> {
     /// The number of the alert raised last.

@@ -3,14 +3,14 @@
 use rusqlite::Row;
 
 use super::column::{Bind, Read};
-use crate::domain::alert::Alert;
+use crate::domain::alerts::Alert;
+use crate::domain::alerts::outbox::{ChannelState, Delivery};
+use crate::domain::billing::subscription::Subscription;
 use crate::domain::billing::{Card, Charge};
-use crate::domain::budget::Hold;
 use crate::domain::directory::{AuditEntry, Team, Token, User};
-use crate::domain::meter::{Meter, Windows};
-use crate::domain::outbox::{ChannelState, Delivery};
-use crate::domain::seat::Seat;
-use crate::domain::subscription::Subscription;
+use crate::domain::limits::Hold;
+use crate::domain::limits::meter::{Meter, Windows};
+use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
 use crate::domain::*;
 

@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 
 use super::Txn;
 use super::record::{Cells, Record};
+use crate::domain::billing::subscription::Subscription;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::User;
-use crate::domain::meter::Meter;
-use crate::domain::seat::{Holding, Seat, Spares};
-use crate::domain::subscription::Subscription;
+use crate::domain::limits::meter::Meter;
+use crate::domain::seats::{Holding, Seat, Spares};
 use crate::domain::{Error, Period, PlanId, Result, SeatId, SubscriptionId, Time, UserKey};
 
 /// A user with whatever seat and counters they have.

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use super::Txn;
 use super::record::Cells;
-use crate::domain::budget::{Hold, Limit, Refusal, Standing};
 use crate::domain::credits::{BURN_DAYS, CreditAccount, Forecast, Pool};
-use crate::domain::meter::Meter;
+use crate::domain::limits::meter::Meter;
+use crate::domain::limits::{Hold, Standing};
 use crate::domain::time::{DAY, HOUR};
 use crate::domain::usage::{DailyTotal, LedgerEntry, Resource};
-use crate::domain::{Credits, Day, EventId, Result, Time, Usd, UserKey};
+use crate::domain::{Credits, Day, EventId, Result, Time, UsageUsd, UserKey};
 
 pub struct UserTotal {
     pub user: Option<UserKey>,
@@ -104,7 +104,12 @@ impl Txn<'_> {
     }
 
     /// Keeps the index of the seats most at risk in step with a change of standing.
-    pub fn rank(&self, user: &UserKey, before: Option<&Standing>, after: Option<&Standing>) -> Result<()> {
+    pub fn update_risk_index(
+        &self,
+        user: &UserKey,
+        before: Option<&Standing>,
+        after: Option<&Standing>,
+    ) -> Result<()> {
         match after.map(pressure).unwrap_or_default() {
             now if before.map(pressure) == Some(now) => Ok(0),
             [_, 0, _, 0] => self.execute("DELETE FROM pressure WHERE user = ?", &[user]),
@@ -155,7 +160,7 @@ impl Txn<'_> {
         self.execute("DELETE FROM reviews WHERE at <= ?", &[&self.now]).map(drop)
     }
 
-    pub fn held_by(&self, user: &UserKey) -> Result<Usd> {
+    pub fn held_by(&self, user: &UserKey) -> Result<UsageUsd> {
         let sql = "SELECT ifnull(sum(cost), 0) FROM holds INDEXED BY holds_by_user WHERE user = ? AND expires_at > ?";
         self.scalar(sql, &[user, &self.now])
     }
@@ -204,16 +209,6 @@ impl Txn<'_> {
     /// The pool, if the tenant has one now.
     pub fn pool(&self) -> Result<Option<Pool>> {
         Ok(self.credit_account()?.pool_at(self.now))
-    }
-
-    /// Why the pool cannot pay `credits` more than is on hold. Zero asks whether anything is left.
-    pub fn pool_refusal(&self, credits: Credits) -> Result<Option<Refusal>> {
-        let Some(pool) = self.pool()? else { return Ok(None) };
-        if pool.covers(credits, self.held_credits()?) {
-            return Ok(None);
-        }
-        let resets_at = self.credit_term()?.and_then(|term| term.next_bill());
-        Ok(Some(Refusal { limit: Limit::PoolExhausted, resets_at }))
     }
 
     pub fn put_credit_account(&self, account: &CreditAccount) -> Result<()> {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::oneshot;
 
-use super::erased::{Output, Work};
+use super::boxed::{Output, Work};
 use super::txn::Session;
 use crate::domain::{Error, ErrorKind, Result};
 

@@ -7,7 +7,7 @@ use super::effect::{Call, Event, Outcome, Preview, Work};
 use crate::domain::{Error, Result};
 use crate::files::read_roster;
 use crate::service::Service;
-use crate::wire::roster::ImportRoster;
+use crate::wire::directory::roster::ImportRoster;
 
 const MOST_PATHS: usize = 200;
 

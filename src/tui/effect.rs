@@ -11,7 +11,7 @@ use crate::service::Service;
 use crate::service::board::{Detail, Item, Query, Snapshot};
 use crate::wire::alerts::{ChannelTest, TickReport};
 use crate::wire::billing::{GetQuote, Quote};
-use crate::wire::roster::{ImportRoster, RosterReport};
+use crate::wire::directory::roster::{ImportRoster, RosterReport};
 use crate::wire::{Reply, Request};
 
 /// Matches an answer to the work that was asked for.

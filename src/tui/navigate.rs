@@ -7,7 +7,7 @@ use super::job::Job;
 use super::state::State;
 use super::tabs::{TABS, tab_of};
 use super::view::{self, Layout};
-use crate::domain::alert::AlertKind;
+use crate::domain::alerts::AlertKind;
 use crate::domain::text::count;
 use crate::service::board::{Item, Listing, Page, Snapshot};
 

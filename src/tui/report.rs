@@ -7,7 +7,7 @@ use crate::domain::{Error, Result};
 use crate::wire::Reply;
 use crate::wire::alerts::{ChannelTest, TickReport};
 use crate::wire::billing::ChargeInfo;
-use crate::wire::seating::UserResult;
+use crate::wire::seats::changes::UserResult;
 
 #[derive(Debug, Default)]
 pub struct Report {

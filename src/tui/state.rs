@@ -13,8 +13,8 @@ use super::effect::Effect;
 use super::job::Running;
 use super::terminal::Input;
 use crate::domain::Error;
-use crate::domain::alert::Alert;
-use crate::domain::subscription::Subscription;
+use crate::domain::alerts::Alert;
+use crate::domain::billing::subscription::Subscription;
 use crate::service::board::{Detail, Facts, Item, Items, Listing, Page, Query, Row, Snapshot, Totals};
 
 /// What stays the same until another profile is opened.

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::seats::UserBudget;
-use crate::domain::alert::{Alert, AlertKind, AlertState, Severity, Threshold};
-use crate::domain::budget::Limit;
-use crate::domain::{AlertId, Day, Time, Usd};
+use crate::domain::alerts::{Alert, AlertKind, AlertState, Severity, Threshold};
+use crate::domain::limits::Limit;
+use crate::domain::{AlertId, Day, Time, UsageUsd};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -88,7 +88,7 @@ pub struct ChannelTest {
 #[serde(rename_all = "camelCase")]
 pub struct DayCost {
     pub date: Day,
-    pub cost: Usd,
+    pub cost: UsageUsd,
 }
 
 /// Whether a user can spend, and if not, why and until when.
@@ -106,7 +106,7 @@ pub struct Why {
     pub blocked_at: Option<Time>,
     pub blocked_by: Option<Limit>,
     /// Set aside by reservations.
-    pub held: Usd,
+    pub held: UsageUsd,
     /// The last 14 days, oldest first.
     pub recent: Vec<DayCost>,
     pub message: String,

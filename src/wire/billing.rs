@@ -4,13 +4,14 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::credits::PurchasePack;
-use super::seating::{ChangePlan, PurchaseSeats};
+use super::seats::changes::{ChangePlan, PurchaseSeats};
 use super::seats::known_standing;
 use super::{Patch, or_default, patch};
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, Charge, ChargeStatus, Line, Purpose};
+use crate::domain::catalog::Cycle;
 use crate::domain::catalog::{ChangeType, GatewayKind};
-use crate::domain::seat::{Holding, Strategy};
-use crate::domain::subscription::{Cycle, Status, Subscription};
+use crate::domain::seats::{Holding, Strategy};
 use crate::domain::*;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -20,10 +21,10 @@ pub struct SubscriptionSeat {
     pub plan_slug: Option<String>,
     pub username: Option<Username>,
     pub assigned_at: Option<Time>,
-    pub weekly_budget: Option<Usd>,
-    pub weekly_cost_used: Option<Usd>,
-    pub session_budget: Option<Usd>,
-    pub session_cost_used: Option<Usd>,
+    pub weekly_budget: Option<UsageUsd>,
+    pub weekly_cost_used: Option<UsageUsd>,
+    pub session_budget: Option<UsageUsd>,
+    pub session_cost_used: Option<UsageUsd>,
     /// Unix seconds.
     pub exp: Option<i64>,
     pub sig: Option<String>,
@@ -56,10 +57,10 @@ pub struct SeatSubscription {
     /// The cycle that the next renewal bills, which `amount` and `taxes` are for.
     pub billing_cycle: Option<Cycle>,
     pub current_cycle: Option<Cycle>,
-    pub amount: Option<Money>,
-    pub taxes: Option<Money>,
+    pub amount: Option<BilledUsd>,
+    pub taxes: Option<BilledUsd>,
     /// Added to the next bill, before tax. A credit is negative.
-    pub carry: Option<Money>,
+    pub carry: Option<BilledUsd>,
     pub card_id: Option<CardId>,
     pub card_last4: Option<String>,
     pub next_billing_date: Option<Time>,
@@ -128,7 +129,7 @@ pub struct CreateSubscription {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub team_id: Option<TeamId>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub expected_total: Option<Money>,
+    pub expected_total: Option<BilledUsd>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -209,7 +210,7 @@ impl From<&PurchasePack> for GetQuote {
 pub struct NextBill {
     pub at: Time,
     /// With tax.
-    pub total: Money,
+    pub total: BilledUsd,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -217,11 +218,11 @@ pub struct NextBill {
 pub struct Quote {
     pub description: String,
     pub lines: Vec<Line>,
-    pub subtotal: Money,
+    pub subtotal: BilledUsd,
     /// Null if a remote server does not say.
-    pub tax: Option<Money>,
+    pub tax: Option<BilledUsd>,
     /// What is charged now, and what the write takes as `expectedTotal`.
-    pub total: Money,
+    pub total: BilledUsd,
     pub gateway: Option<GatewayKind>,
     /// The stored card that pays, where the write names none.
     pub card: Option<String>,
@@ -240,9 +241,9 @@ pub struct ChargeInfo {
     pub subscription_id: SubscriptionId,
     pub description: String,
     pub lines: Vec<Line>,
-    pub subtotal: Money,
-    pub tax: Money,
-    pub total: Money,
+    pub subtotal: BilledUsd,
+    pub tax: BilledUsd,
+    pub total: BilledUsd,
     pub gateway: GatewayKind,
     pub card_id: Option<CardId>,
     /// The gateway's id for the payment.

@@ -5,10 +5,11 @@ use utoipa::ToSchema;
 
 use super::billing::ChargeInfo;
 use super::{Patch, or_default, patch};
+use crate::domain::billing::subscription::HeldPack;
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::catalog::CreditPack;
-use crate::domain::credits::{BillingConfig, CreditAccount, HeldPack};
-use crate::domain::subscription::{Status, Subscription};
-use crate::domain::{CardId, Credits, Day, Email, Money, SubscriptionId, Time, Usd};
+use crate::domain::credits::{BillingConfig, CreditAccount};
+use crate::domain::{BilledUsd, CardId, Credits, Day, Email, SubscriptionId, Time, UsageUsd};
 
 /// The annual credit subscription.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -26,8 +27,8 @@ pub struct CreditTerm {
     pub card_last4: Option<String>,
     pub created_at: Option<Time>,
     /// What the next renewal bills.
-    pub amount: Option<Money>,
-    pub taxes: Option<Money>,
+    pub amount: Option<BilledUsd>,
+    pub taxes: Option<BilledUsd>,
     pub retry_at: Option<Time>,
     #[serde(default)]
     pub packs: Vec<HeldPack>,
@@ -98,9 +99,9 @@ pub struct PreviewProration {
 #[serde(rename_all = "camelCase")]
 pub struct ProrationPreview {
     pub days_remaining: i32,
-    pub daily_rate: Money,
+    pub daily_rate: BilledUsd,
     /// For one pack, before tax.
-    pub proration_amount: Money,
+    pub proration_amount: BilledUsd,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -118,7 +119,7 @@ pub struct PurchasePack {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub quantity: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub expected_total: Option<Money>,
+    pub expected_total: Option<BilledUsd>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -127,7 +128,7 @@ pub struct Balance {
     pub included: Credits,
     pub used: Credits,
     pub remaining: Credits,
-    pub legacy_dollars: Option<Usd>,
+    pub legacy_dollars: Option<UsageUsd>,
 }
 
 impl Balance {
@@ -156,7 +157,7 @@ pub struct ConvertDollars {}
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct SetLegacyDollars {
-    pub amount: Usd,
+    pub amount: UsageUsd,
 }
 
 /// What is left out stays as it is.
@@ -232,10 +233,10 @@ impl UpdateBillingConfig {
 #[serde(rename_all = "camelCase")]
 pub struct DaySpend {
     pub date: Day,
-    pub cost: Usd,
+    pub cost: UsageUsd,
     pub credits: Credits,
     /// The part of `cost` that no seat paid.
-    pub unattributed: Usd,
+    pub unattributed: UsageUsd,
 }
 
 /// Whether the pool will last.

@@ -6,14 +6,14 @@ use utoipa::ToSchema;
 use super::alerts::ChannelInfo;
 use super::billing::PublicKey;
 use crate::domain::Time;
-use crate::domain::alert::Alert;
+use crate::domain::alerts::Alert;
+use crate::domain::billing::subscription::Subscription;
 use crate::domain::billing::{Card, Charge};
 use crate::domain::catalog::Catalog;
 use crate::domain::credits::{BillingConfig, CreditAccount};
 use crate::domain::directory::{AuditEntry, Team, User};
-use crate::domain::meter::Meter;
-use crate::domain::seat::Seat;
-use crate::domain::subscription::Subscription;
+use crate::domain::limits::meter::Meter;
+use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::domain::member::{Allowance, MemberPlan};
-use crate::domain::subscription::{Interval, Status, Subscription};
+use crate::domain::billing::subscription::{Status, Subscription};
+use crate::domain::catalog::Interval;
+use crate::domain::catalog::MemberPlan;
+use crate::domain::members::Allowance;
 use crate::domain::{Quantity, SubscriptionId, Time, Username};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

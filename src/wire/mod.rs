@@ -8,12 +8,11 @@ pub mod billing;
 pub mod credits;
 pub mod directory;
 pub mod feed;
+pub mod limits;
 pub mod members;
 mod operations;
 pub mod reports;
-pub mod roster;
 mod schema;
-pub mod seating;
 pub mod seats;
 pub mod usage;
 

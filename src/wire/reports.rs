@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::seating::SeatCounts;
 use super::seats::PlanRef;
-use crate::domain::savings::SavingKind;
-use crate::domain::{Money, PlanId, SeatId, Time, Usd, Username};
+use super::seats::changes::SeatCounts;
+use crate::domain::seats::savings::SavingKind;
+use crate::domain::{BilledUsd, PlanId, SeatId, Time, UsageUsd, Username};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -16,9 +16,9 @@ pub struct Consumed {
     /// Holders with usage in the last seven days.
     pub active_users: i64,
     /// Today and the six days before.
-    pub weekly_usage: Usd,
+    pub weekly_usage: UsageUsd,
     /// This calendar month.
-    pub monthly_usage: Usd,
+    pub monthly_usage: UsageUsd,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -29,7 +29,7 @@ pub struct PlanConsumption {
     pub plan_slug: String,
     #[serde(flatten)]
     pub consumed: Consumed,
-    pub average_per_seat: Usd,
+    pub average_per_seat: UsageUsd,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -38,7 +38,7 @@ pub struct Consumption {
     pub plans: Vec<PlanConsumption>,
     pub totals: Consumed,
     /// This month's spend by unknown or seatless users, which `totals` leaves out.
-    pub unattributed_usage: Usd,
+    pub unattributed_usage: UsageUsd,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -55,8 +55,8 @@ pub struct Entitlements {
     pub plans: Vec<PlanEntitlement>,
     pub total_seats: i64,
     pub assigned_seats: i64,
-    pub weekly_usage: Usd,
-    pub monthly_usage: Usd,
+    pub weekly_usage: UsageUsd,
+    pub monthly_usage: UsageUsd,
     pub last_refresh: Option<Time>,
 }
 
@@ -83,7 +83,7 @@ pub struct Saving {
     /// The slug of the plan that fits better.
     pub to_plan: Option<PlanId>,
     /// Before tax. Negative for a larger plan, and null if the price is unknown.
-    pub monthly_saving: Option<Money>,
+    pub monthly_saving: Option<BilledUsd>,
     /// An unbilled seat is valued at its list price.
     pub billed: bool,
     pub last_used_at: Option<Time>,
@@ -108,7 +108,7 @@ pub struct Savings {
     /// Largest first.
     pub savings: Vec<Saving>,
     /// The sum of those that save.
-    pub monthly_saving: Money,
+    pub monthly_saving: BilledUsd,
 }
 
 impl Savings {

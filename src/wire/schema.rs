@@ -6,15 +6,16 @@ use utoipa::openapi::schema::{ObjectBuilder, Schema, SchemaFormat, Type};
 use utoipa::openapi::{KnownFormat, RefOr};
 use utoipa::{PartialSchema, ToSchema};
 
-use crate::domain::alert::{AlertKind, AlertState, Severity, Threshold};
+use crate::domain::alerts::{AlertKind, AlertState, Severity, Threshold};
+use crate::domain::billing::subscription::Status;
 use crate::domain::billing::{ChargeStatus, Purpose};
-use crate::domain::budget::Limit;
 use crate::domain::catalog::{Catalog, ChangeType, GatewayKind, Tier};
+use crate::domain::catalog::{Cycle, Interval};
 use crate::domain::directory::{Role, Scope};
 use crate::domain::freshness::SyncFailure;
-use crate::domain::savings::SavingKind;
-use crate::domain::seat::{Finding, Strategy};
-use crate::domain::subscription::{Cycle, Interval, Status};
+use crate::domain::limits::Limit;
+use crate::domain::seats::savings::SavingKind;
+use crate::domain::seats::{Finding, Strategy};
 use crate::domain::usage::Resource;
 use crate::domain::*;
 
@@ -41,6 +42,10 @@ fn of(kind: Type) -> ObjectBuilder {
 fn formatted(format: KnownFormat) -> ObjectBuilder {
     of(Type::String).format(Some(SchemaFormat::KnownFormat(format)))
 }
+
+// Clients generated from the document know the two kinds of dollars by these names.
+type Usd = UsageUsd;
+type Money = BilledUsd;
 
 schemas!(Usd, Credits, Money, Quantity => of(Type::Number));
 schemas!(Time => formatted(KnownFormat::DateTime));

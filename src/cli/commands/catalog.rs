@@ -6,8 +6,8 @@ use clap::Subcommand;
 use serde_json::{Map, Value};
 
 use crate::cli::session::Session;
-use crate::cli::toml_file::TomlFile;
 use crate::cli::{Outcome, exit, output};
+use crate::config::TomlFile;
 use crate::domain::catalog::Catalog;
 use crate::domain::text::count;
 use crate::domain::{Error, Result};

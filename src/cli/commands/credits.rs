@@ -10,7 +10,7 @@ use crate::cli::output::{Cell, Page, Table, ToCell};
 use crate::cli::session::Session;
 use crate::cli::spend::{Spend, draw_receipt};
 use crate::domain::text::count;
-use crate::domain::{CardId, Usd};
+use crate::domain::{CardId, UsageUsd};
 use crate::wire::credits::*;
 
 #[derive(Subcommand)]
@@ -61,7 +61,7 @@ pub enum Command {
     /// Set the opening balance of legacy dollars
     Legacy {
         /// In dollars
-        amount: Usd,
+        amount: UsageUsd,
     },
     /// Turn legacy dollars into credits; this cannot be undone
     Convert,

@@ -8,7 +8,7 @@ use crate::cli::output::{Cell, Table, ToCell};
 use crate::cli::session::Session;
 use crate::cli::spend::NO_MONEY_MOVES;
 use crate::domain::catalog::GatewayKind;
-use crate::domain::member::Price;
+use crate::domain::catalog::Price;
 use crate::domain::{Error, ErrorKind, Quantity, Result, Username, text};
 use crate::wire::members::{CancelMember, MemberPlanInfo, MemberStatus, SubscribeMember};
 

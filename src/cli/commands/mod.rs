@@ -9,7 +9,8 @@ pub mod check;
 mod clock;
 mod credits;
 mod database;
-pub(super) mod launch;
+mod demo;
+mod launch;
 mod manual;
 mod members;
 mod replenish;
@@ -120,7 +121,7 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
     let open = || Session::open(flags.clone(), setup()?.options()?);
     let Some(command) = command else { return launch::dashboard(setup()?) };
     match command {
-        Command::Demo { seats } => super::demo::run(setup()?, seats),
+        Command::Demo { seats } => demo::run(setup()?, seats),
         Command::Init(init) => init.run(setup()?),
         Command::Seats(command) => command.run(&open()?),
         Command::Users(command) => command.run(&open()?),

@@ -8,7 +8,7 @@ use crate::cli::output::ToCell;
 use crate::cli::session::Session;
 use crate::domain::credits::BillingConfig;
 use crate::domain::text::count;
-use crate::domain::{CardId, Money};
+use crate::domain::{BilledUsd, CardId};
 use crate::wire::credits::{ReplenishPatch, UpdateBillingConfig};
 
 #[derive(Args)]
@@ -29,7 +29,7 @@ pub struct Replenish {
 
 /// Such as `$50.00 before tax, at most 3 times a month`.
 pub fn terms(config: &BillingConfig) -> String {
-    let amount = config.replenish.payg_dollars.map(Money::whole).cell();
+    let amount = config.replenish.payg_dollars.map(BilledUsd::whole).cell();
     format!("{amount} before tax, at most {} a month", count(config.replenish.monthly_cap, "time"))
 }
 
@@ -59,7 +59,7 @@ impl Replenish {
         session.show(&config, |page| {
             page.fields([
                 ("Auto-replenish", if replenish.enabled { "on" } else { "off" }.cell()),
-                ("Each top-up", replenish.payg_dollars.map(Money::whole).cell().or("not set")),
+                ("Each top-up", replenish.payg_dollars.map(BilledUsd::whole).cell().or("not set")),
                 ("Card", replenish.card_id.cell().or("not set")),
                 ("Monthly cap", replenish.monthly_cap.cell()),
             ]);

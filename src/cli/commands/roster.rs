@@ -10,7 +10,7 @@ use crate::cli::{Outcome, exit};
 use crate::domain::text::count;
 use crate::domain::{PlanId, Username};
 use crate::files::{BadRow, Roster, read_roster};
-use crate::wire::roster::{ImportRoster, RosterReport, RowFailure};
+use crate::wire::directory::roster::{ImportRoster, RosterReport, RowFailure};
 
 #[derive(Args)]
 pub struct RosterFile {

@@ -8,7 +8,7 @@ use crate::cli::args::{Clearable, Listing, patch};
 use crate::cli::output::{Cell, Page, Table, ToCell};
 use crate::cli::session::Session;
 use crate::cli::spend::{Spend, draw_receipt};
-use crate::domain::subscription::Cycle;
+use crate::domain::catalog::Cycle;
 use crate::domain::text::count;
 use crate::domain::{CardId, Error, Result, SubscriptionId, TeamId};
 use crate::wire::billing::*;

@@ -4,7 +4,7 @@ use crate::cli::Outcome;
 use crate::cli::output::{Cell, Page, Table, ToCell};
 use crate::cli::session::Session;
 use crate::domain::Username;
-use crate::domain::budget::Limit;
+use crate::domain::limits::Limit;
 use crate::wire::seats::UserBudget;
 
 pub fn run(session: &Session, user: &Username) -> Outcome {

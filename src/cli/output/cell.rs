@@ -93,12 +93,12 @@ macro_rules! cells {
 
 cells! {
     str, String, Day, Email, Username, AlertId, CardId, ChargeId, PlanId, SeatId, SubscriptionId, TeamId, TokenId,
-    alert::AlertKind, alert::AlertState, alert::Severity, alert::Threshold, billing::ChargeStatus,
-    billing::Purpose, catalog::GatewayKind, directory::Role, directory::Scope, savings::SavingKind,
-    seat::Finding, subscription::Cycle, subscription::Status
+    alerts::AlertKind, alerts::AlertState, alerts::Severity, alerts::Threshold, billing::ChargeStatus,
+    billing::Purpose, catalog::GatewayKind, directory::Role, directory::Scope, seats::savings::SavingKind,
+    seats::Finding, catalog::Cycle, billing::subscription::Status
         => |it| Cell::Text(it.to_string());
     i32, i64, u32 => |it| Cell::Number { exact: it.to_string(), shown: it.to_string() };
-    Usd, Money => |it| Cell::Number { exact: it.to_string(), shown: it.dollars() };
+    UsageUsd, BilledUsd => |it| Cell::Number { exact: it.to_string(), shown: it.dollars() };
     Credits, Quantity => |it| {
         Cell::Number { exact: it.to_string(), shown: it.grouped(2).trim_end_matches(".00").to_owned() }
     };

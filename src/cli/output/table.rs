@@ -86,11 +86,11 @@ impl<'a, T> Table<'a, T> {
 mod tests {
     use super::*;
     use crate::cli::output::ToCell;
-    use crate::domain::Usd;
+    use crate::domain::UsageUsd;
 
     #[test]
     fn wide_and_combining_characters_keep_columns_aligned_and_csv_keeps_exact_amounts() {
-        let usd = |text: &str| text.parse::<Usd>().unwrap();
+        let usd = |text: &str| text.parse::<UsageUsd>().unwrap();
         let rows = [("李雷", usd("1234.5")), ("Zoe\u{308}", usd("0.0000135")), ("a\x1bb", usd("7"))];
         let table = Table::of(&rows)
             .column("full_name", |row| row.0.cell())

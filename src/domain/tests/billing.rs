@@ -3,9 +3,10 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
+use crate::domain::billing::subscription::{Product, Schedule, Status, Subscription};
 use crate::domain::billing::{Bill, DaysLeft, Line, backoff};
 use crate::domain::catalog::GatewayKind;
-use crate::domain::subscription::{Interval, Product, Schedule, Status, Subscription};
+use crate::domain::catalog::Interval;
 
 const ZONES: &[&str] =
     &["UTC", "America/Los_Angeles", "Europe/Berlin", "Australia/Lord_Howe", "Asia/Kolkata"];
@@ -79,7 +80,7 @@ proptest! {
     fn a_prorated_line_is_rounded_once(
         price in -100_000..100_000_i64, quantity in 1..=100_u32, of in 28..=366_i32, gone in 0..28_i32,
     ) {
-        let line = DaysLeft { left: of - gone, of }.line("Seats", quantity, Money::from_scaled(price));
+        let line = DaysLeft { left: of - gone, of }.line("Seats", quantity, BilledUsd::from_scaled(price));
         prop_assert_eq!(line.amount.scaled(), divide(price * i64::from(quantity) * i64::from(of - gone), of.into()));
     }
 
@@ -88,11 +89,11 @@ proptest! {
         amounts in proptest::collection::vec(-150..200_i64, 1..4), rate in 0..3000_i64,
     ) {
         let tenant = Tenant { tax_percent: Quantity::from_scaled(rate * 10_000), ..Tenant::default() };
-        let lines = amounts.iter().map(|&amount| Line::new("", 1, Money::from_scaled(amount))).collect();
+        let lines = amounts.iter().map(|&amount| Line::new("", 1, BilledUsd::from_scaled(amount))).collect();
         let (bill, net) = (Bill::new(lines, &tenant, GatewayKind::Stripe), amounts.iter().sum::<i64>());
         let gross = i128::from(net) + divide(net * rate, 10_000);
         let expected = if gross >= 50 { (gross, 0) } else { (0, net.into()) };
         prop_assert_eq!((bill.total.scaled(), bill.carried.scaled()), expected);
-        prop_assert_eq!(bill.lines.iter().map(|line| line.amount).sum::<Money>() + bill.tax, bill.total);
+        prop_assert_eq!(bill.lines.iter().map(|line| line.amount).sum::<BilledUsd>() + bill.tax, bill.total);
     }
 }

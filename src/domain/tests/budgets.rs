@@ -2,8 +2,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
-use crate::domain::budget::{Limit, Standing};
-use crate::domain::meter::{Meter, Recent, week_of};
+use crate::domain::limits::meter::{Meter, Recent, week_of};
+use crate::domain::limits::{Limit, Standing};
 
 const SESSION: i64 = 6 * HOUR;
 
@@ -34,12 +34,12 @@ fn an_overdraft_does_not_eat_into_a_later_boost() {
     meter.spend(cents(900), start(), start(), SESSION).unwrap();
     meter.grant(cents(50), start()).unwrap();
     let standing = standing(&meter, start());
-    assert_eq!((standing.week.remaining(), standing.total_remaining()), (Usd::ZERO, cents(50)));
+    assert_eq!((standing.week.remaining(), standing.total_remaining()), (UsageUsd::ZERO, cents(50)));
 }
 
 #[test]
 fn a_counter_refuses_to_overflow() {
-    let (mut meter, most) = (meter(), Usd::whole(1_000_000_000));
+    let (mut meter, most) = (meter(), UsageUsd::whole(1_000_000_000));
     assert_eq!((0..10).map_while(|_| meter.spend(most, start(), start(), SESSION)).count(), 9);
 }
 
@@ -60,7 +60,7 @@ proptest! {
         }
         let third = events.iter().filter(|event| event.0 >= 2 * WEEK).map(|event| event.1).sum();
         prop_assert_eq!(standing(&meter, start() + (3 * WEEK - 1)).week.used, cents(third));
-        prop_assert_eq!(standing(&meter, start() + 3 * WEEK).week.used, Usd::ZERO);
+        prop_assert_eq!(standing(&meter, start() + 3 * WEEK).week.used, UsageUsd::ZERO);
     }
 
     #[test]

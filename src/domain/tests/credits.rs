@@ -9,7 +9,7 @@ fn pool(included: i64, used: i64) -> Pool {
 }
 
 fn pack_price(price: i64, left: i32) -> i128 {
-    PackPrice::new(Money::from_scaled(price), DaysLeft { left, of: 365 }, true).amount.scaled()
+    PackPrice::new(BilledUsd::from_scaled(price), DaysLeft { left, of: 365 }, true).amount.scaled()
 }
 
 #[test]

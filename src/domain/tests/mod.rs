@@ -24,8 +24,8 @@ fn start() -> Time {
     at("2024-01-10T09:00:00Z")
 }
 
-fn cents(count: i64) -> Usd {
-    Usd::from_scaled(count * 10_000_000)
+fn cents(count: i64) -> UsageUsd {
+    UsageUsd::from_scaled(count * 10_000_000)
 }
 
 fn catalog() -> Catalog {

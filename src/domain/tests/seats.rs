@@ -2,11 +2,11 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
+use crate::domain::catalog::Interval;
 use crate::domain::directory::{Permission, Role, Scope};
-use crate::domain::meter::Recent;
-use crate::domain::savings::{Habits, SavingKind, SeatUse};
-use crate::domain::seat::{Pick, Seat, Spares};
-use crate::domain::subscription::Interval;
+use crate::domain::limits::meter::Recent;
+use crate::domain::seats::savings::{Habits, SavingKind, SeatUse};
+use crate::domain::seats::{Pick, Seat, Spares};
 
 fn january() -> Period {
     Zone::default().month(start())

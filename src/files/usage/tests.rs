@@ -302,7 +302,7 @@ proptest! {
     #![proptest_config(seeded())]
     #[test]
     fn grouped_amounts_read_back_in_either_convention(cents in 0..100_000_000_000_i64) {
-        let amount = crate::domain::Usd::from_scaled(cents * 10_000_000);
+        let amount = crate::domain::UsageUsd::from_scaled(cents * 10_000_000);
         let english = amount.grouped(2);
         let german = english.replace(',', "_").replace('.', ",").replace('_', ".");
         prop_assert_eq!(costs(',', &[&english]), [amount.to_string()]);

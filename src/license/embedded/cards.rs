@@ -1,12 +1,12 @@
-//! Cards, which are only ever a gateway's tokens.
+//! Exchanges a request's card for one that the gateway can charge again.
 
-use super::{Embedded, credits, subscriptions};
+use super::manager::Embedded;
 use crate::domain::billing::Card;
-use crate::domain::credits::BillingConfig;
-use crate::domain::{CardId, Error, Result};
+use crate::domain::{CardId, Result};
+use crate::operations::billing::subscriptions;
+use crate::operations::credits;
 use crate::store::Txn;
-use crate::wire::billing::{AddCard, RemoveCard};
-use crate::wire::{Request, Success};
+use crate::wire::Request;
 
 fn card_of(request: &mut Request) -> Option<&mut CardId> {
     match request {
@@ -66,32 +66,4 @@ impl Embedded {
         card_of(request).into_iter().for_each(|named| *named = id.clone());
         Ok(new)
     }
-}
-
-fn existing(txn: &Txn<'_>, id: &CardId) -> Result<Card> {
-    txn.card(id)?.ok_or_else(|| Error::not_found(format!("Card not found: {id}")))
-}
-
-pub fn add(txn: &Txn<'_>, by: &str, order: &AddCard) -> Result<Card> {
-    let mut card = existing(txn, &order.card_id)?;
-    card.team_id =
-        order.team_id.as_ref().map(|named| txn.team(named)).transpose()?.map(|team| team.id).or(card.team_id);
-    txn.put(&card)?;
-    txn.audit(by, "card.add", "cards", card.id.as_str())?;
-    Ok(card)
-}
-
-pub fn remove(txn: &Txn<'_>, by: &str, order: &RemoveCard) -> Result<Success> {
-    let id = existing(txn, &order.id)?.id;
-    let mut billed = txn.seat_subscriptions()?.into_iter().chain(txn.credit_term()?);
-    let user = billed
-        .find(|it| it.card_id.as_ref() == Some(&id) && !it.has_ended(txn.now))
-        .map(|it| it.id.to_string());
-    let replenishes = txn.document::<BillingConfig>()?.replenish.card_id.as_ref() == Some(&id);
-    if let Some(user) = user.or(replenishes.then(|| "auto-replenish".to_owned())) {
-        return Err(Error::conflict(format!("The card pays for {user}; give that another card first")));
-    }
-    txn.delete::<Card>(&id)?;
-    txn.audit(by, "card.remove", "cards", id.as_str())?;
-    Ok(Success::YES)
 }

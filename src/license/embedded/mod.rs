@@ -1,54 +1,29 @@
 //! The License Manager in this process: the rules, over the local file and a payment gateway.
 
 mod cards;
-mod catalog;
 mod charges;
-mod credits;
-mod directory;
 mod dispatch;
 mod due;
-mod gateways;
-mod grants;
-mod holds;
+mod manager;
 mod members;
-mod metering;
-mod orders;
-mod plans;
-mod receipt;
-mod reclaim;
-mod renewals;
-mod report;
 mod resolution;
-mod roster;
-mod seating;
-mod signing;
 mod stripe;
-mod subscriptions;
-mod tokens;
+mod webhooks;
 
 use async_trait::async_trait;
 
-pub use roster::preview as preview_roster;
-pub use signing::public_key;
-
-use self::charges::Sending;
-use self::dispatch::Step;
-use self::gateways::Gateways;
-use self::receipt::{Earlier, Ticket};
+pub use self::manager::Embedded;
 use super::{Caller, LicenseManager, Patience};
 use crate::domain::{ChargeId, Result};
-use crate::payments::GatewayConfig;
-use crate::store::{Store, Txn};
+use crate::operations::billing;
+use crate::operations::billing::charges::Sending;
+use crate::operations::orders::Step;
+use crate::operations::receipts::Earlier;
+use crate::operations::receipts::Ticket;
+use crate::operations::seats::signing;
+use crate::store::Txn;
 use crate::wire::alerts::{Examination, TickReport};
 use crate::wire::{Reply, Request};
-
-/// The audit trail's name for due work.
-const SYSTEM: &str = "seatdeck";
-
-pub struct Embedded {
-    store: Store,
-    gateways: Gateways,
-}
 
 /// How far a request got in its first transaction.
 enum Begun {
@@ -59,10 +34,6 @@ enum Begun {
 }
 
 impl Embedded {
-    pub fn new(store: Store, gateways: GatewayConfig) -> Self {
-        Self { store, gateways: Gateways::new(gateways) }
-    }
-
     async fn write(&self, caller: &Caller, mut request: Request, ticket: Ticket) -> Result<Reply> {
         let card = self.prepare_card(&mut request).await?;
         let (caller, gateways, first) = (caller.clone(), self.gateways.clone(), ticket.clone());
@@ -75,9 +46,9 @@ impl Embedded {
             card.iter().try_for_each(|card| txn.put(card))?;
             let reply = match dispatch::write(txn, &caller, &request)? {
                 Step::Done(reply) => reply,
-                Step::Pay(order) => match charges::open(txn, &gateways, &caller.name, *order)? {
-                    charges::Opened::Settled(charge) => dispatch::paid(txn, &request, *charge)?,
-                    charges::Opened::Sending(sending) => {
+                Step::Pay(order) => match billing::charges::open(txn, &gateways, &caller.name, *order)? {
+                    billing::charges::Opened::Settled(charge) => dispatch::paid(txn, &request, *charge)?,
+                    billing::charges::Opened::Sending(sending) => {
                         first.await_charge(txn, sending.id())?;
                         return Ok(Begun::Charging(request, sending));
                     }
@@ -91,7 +62,7 @@ impl Embedded {
             Begun::Charged(request, id) => (request, self.pursue(id).await?.id),
         };
         let finish = move |txn: &Txn<'_>| {
-            let charge = charges::expect_granted(txn.charge(&id)?)?;
+            let charge = billing::charges::expect_granted(txn.charge(&id)?)?;
             ticket.keep(txn, dispatch::paid(txn, &request, charge)?)
         };
         self.store.write(finish).await
@@ -128,7 +99,7 @@ impl LicenseManager for Embedded {
             let missing = gateways.get(kind).err().map(|error| error.message);
             Ok(vec![
                 Examination::new("seat signatures", "against the tenant's key", signing::faults(txn)),
-                Examination::new("charges", "that wait for an operator", resolution::faults(txn)),
+                Examination::new("charges", "that wait for an operator", billing::resolution::faults(txn)),
                 Examination::new("gateway", kind.word(), Ok(missing.into_iter().collect())),
             ])
         };

@@ -1,46 +1,14 @@
-//! Charges that wait for an operator, and what the operator finds out about them.
+//! Follows an operator's finding on a charge, which may be to send it again.
 
-use super::Embedded;
-use super::charges::{close, is_claimed, unknown};
-use super::receipt::Ticket;
-use crate::domain::billing::{Charge, ChargeStatus};
-use crate::domain::{Error, Result};
-use crate::license::Caller;
+use super::manager::Embedded;
+use crate::domain::Result;
+use crate::domain::billing::Charge;
+use crate::operations::Caller;
+use crate::operations::billing::resolution::resolve;
+use crate::operations::receipts::Ticket;
 use crate::store::Txn;
 use crate::wire::Reply;
 use crate::wire::billing::{ResolveCharge, Verdict};
-
-pub fn faults(txn: &Txn<'_>) -> Result<Vec<String>> {
-    Ok(txn
-        .open_charges()?
-        .iter()
-        .filter(|charge| charge.retry_at.is_none())
-        .map(|it| unknown(it).message)
-        .collect())
-}
-
-/// Records an operator's finding. A retry is left to the caller.
-fn resolve(txn: &Txn<'_>, by: &str, order: &ResolveCharge) -> Result<Charge> {
-    let charge = txn.charge(&order.id)?;
-    if !charge.status.is_open() {
-        return Err(Error::conflict(format!("{} is already {}", charge.id, charge.status)));
-    }
-    if is_claimed(txn, &charge) {
-        return Err(Error::conflict(format!(
-            "{} is being sent right now; look again in a moment",
-            charge.id
-        )));
-    }
-    let reference = super::directory::checked_text("reference", order.reference.as_deref())?;
-    match order.outcome {
-        Verdict::Paid => close(txn, by, Charge { reference, error: None, ..charge }, ChargeStatus::Paid),
-        Verdict::Failed => {
-            let error = Some(format!("{by} found that it was not charged"));
-            close(txn, by, Charge { error, ..charge }, ChargeStatus::Failed)
-        }
-        Verdict::Retry => Ok(charge),
-    }
-}
 
 impl Embedded {
     pub(super) async fn resolve_charge(

@@ -76,7 +76,7 @@ mod tests {
     use crate::domain::{SeatId, Username};
     use crate::wire::credits::PreviewProration;
     use crate::wire::directory::RemoveUser;
-    use crate::wire::seating::UpdateSeat;
+    use crate::wire::seats::changes::UpdateSeat;
 
     #[test]
     fn a_name_stays_one_segment_of_the_path() {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-use crate::domain::{Money, Time, Usd, text};
+use crate::domain::{BilledUsd, Time, UsageUsd, text};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Loose<'a>(pub &'a Value);
@@ -45,8 +45,9 @@ impl<'a> Loose<'a> {
     }
 
     /// To the cent, as a server that counts in floats may send `287.70000000000005`.
-    pub fn money(self, field: &str) -> Option<Money> {
-        self.get(field).or_else(|| self.get::<Usd>(field).map(|dollars| Money::rounded(dollars.decimal())))
+    pub fn money(self, field: &str) -> Option<BilledUsd> {
+        self.get(field)
+            .or_else(|| self.get::<UsageUsd>(field).map(|dollars| BilledUsd::rounded(dollars.decimal())))
     }
 
     pub fn unix_time(self, field: &str) -> Option<Time> {

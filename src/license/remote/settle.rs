@@ -10,9 +10,9 @@ use super::informer;
 use super::sync::Round;
 use crate::domain::catalog::Catalog;
 use crate::domain::freshness::Freshness;
-use crate::domain::seat::{self, Finding, Seat, signed_bytes};
+use crate::domain::seats::{self, Finding, Seat, signed_bytes};
 use crate::domain::{Result, UserKey};
-use crate::license::alerting;
+use crate::operations::alerts;
 use crate::store::{Person, ServerKind, Txn};
 
 /// How many seats are held in memory while their signatures are checked.
@@ -46,12 +46,12 @@ fn review(txn: &Txn<'_>, round: &Round, only_after: Option<i64>, since: i64) -> 
     let look_at = |user: &UserKey, person: Option<Person>, is_ranked: bool| {
         let standing = person.as_ref().and_then(|Person { seat, meter, .. }| {
             let seat = seat.as_ref().filter(|seat| seat.finding != Some(Finding::UsageUnknown))?;
-            Some(seat::standing(seat, txn.plan_of(seat).ok()?, Some(meter.as_ref()?), txn.now))
+            Some(seats::standing(seat, txn.plan_of(seat).ok()?, Some(meter.as_ref()?), txn.now))
         });
         if is_ranked || standing.is_some_and(|standing| standing.risk().whole_percent() > 0) {
-            txn.rank(user, None, standing.as_ref())?;
+            txn.update_risk_index(user, None, standing.as_ref())?;
         }
-        if raises_alerts { alerting::seat_budget(txn, user, standing.as_ref()) } else { Ok(()) }
+        if raises_alerts { alerts::seat_budget(txn, user, standing.as_ref()) } else { Ok(()) }
     };
     if only_after.is_none() {
         txn.clear_ranks()?;

@@ -9,9 +9,10 @@ use super::fault::{Fault, Stage};
 use super::loose::Loose;
 use super::retry::jittered;
 use super::{Remote, settle};
-use crate::domain::alert::AlertKind;
+use crate::domain::alerts::AlertKind;
 use crate::domain::freshness::{Freshness, SYNC};
 use crate::domain::{Error, ErrorKind, Result, SeatId, Time};
+use crate::operations::alerts;
 use crate::store::{Mirror, ServerKind, Txn, wall_clock};
 
 /// Seconds between polls, and the most that failures stretch them to.
@@ -188,5 +189,5 @@ impl Remote {
 
 fn record(txn: &Txn<'_>, freshness: &Freshness) -> Result<()> {
     txn.put_document(freshness)?;
-    txn.set_alerts(AlertKind::SyncFailed, SYNC, freshness.condition().as_slice())
+    alerts::set(txn, AlertKind::SyncFailed, SYNC, freshness.condition().as_slice())
 }

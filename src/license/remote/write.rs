@@ -6,9 +6,10 @@ use super::Remote;
 use super::call::Call;
 use super::fault::{Fault, Stage};
 use super::sync::Wish;
-use crate::domain::alert::{Alert, AlertKind};
+use crate::domain::alerts::{Alert, AlertKind};
 use crate::domain::{AlertId, Error, ErrorKind, Result};
-use crate::license::{Caller, triage};
+use crate::operations::Caller;
+use crate::operations::alerts::triage;
 use crate::store::{Mirror, ServerKind, random_hex};
 use crate::wire::{Reply, Request};
 

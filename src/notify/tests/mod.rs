@@ -11,7 +11,7 @@ pub mod smtp;
 use tempfile::NamedTempFile;
 
 use super::{Channel, ChannelConfig, Event, Message};
-use crate::domain::alert::{Alert, AlertKind, Severity, Threshold};
+use crate::domain::alerts::{Alert, AlertKind, Severity, Threshold};
 use crate::domain::{AlertId, Time};
 
 fn config(table: &str) -> ChannelConfig {

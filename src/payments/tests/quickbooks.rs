@@ -75,7 +75,7 @@ async fn a_token_becomes_a_card_that_can_be_charged_again() {
     }
     let attempt = first_try(expected.id.as_str());
     assert_eq!(client.collect(&attempt).await, paid());
-    client.collect(&Attempt { key: "2".repeat(32), amount: Money::whole(5), ..attempt }).await;
+    client.collect(&Attempt { key: "2".repeat(32), amount: BilledUsd::whole(5), ..attempt }).await;
     assert_eq!(cents(&rig.fake), [123_450, 500]);
 }
 
@@ -97,7 +97,7 @@ async fn refusals_take_nothing() {
     assert_outcome!(Rig::new().first(Fault::Status("AUTHORIZED")).await, Unresolved, "E1 is AUTHORIZED");
     assert_outcome!(Rig::new().client().collect(&first_try("gone")).await, Declined, "cardOnFile");
     let rig = Rig::new();
-    let huge = Attempt { amount: Money::whole(100_000), ..rig.attempt.clone() };
+    let huge = Attempt { amount: BilledUsd::whole(100_000), ..rig.attempt.clone() };
     assert_outcome!(rig.client().collect(&huge).await, Failed, "amount");
     assert!(rig.fake.taken().is_empty());
 }

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::events::Batch;
 use crate::domain::directory::Permission;
 use crate::domain::usage::UsageEvent;
-use crate::domain::{Error, EventId, Result, Time, Usd, Username, text};
+use crate::domain::{Error, EventId, Result, Time, UsageUsd, Username, text};
 use crate::server::auth::Need;
 use crate::server::body::Intake;
 use crate::server::endpoint::{Call, Endpoint};
@@ -47,7 +47,7 @@ struct KeyOwner {
 struct LoggedCall {
     id: String,
     status: Option<String>,
-    response_cost: Option<Usd>,
+    response_cost: Option<UsageUsd>,
     /// Unix seconds.
     #[serde(rename = "endTime")]
     end_time: Option<f64>,
@@ -141,7 +141,7 @@ async fn guard(mut call: Call, _: Identity) -> Outcome {
     if input_type.as_deref() == Some("response") {
         return json::encode(&Ruling::None);
     }
-    let ruling = call.app.service.glance(move |view| {
+    let ruling = call.app.service.lookup(move |view| {
         let blocked = |blocked_reason| Ok(Ruling::Blocked { blocked_reason });
         let Some(name) = request_data.unwrap_or_default().person(view, None)? else {
             return blocked("This call names no user, so no seat can pay for it".to_owned());

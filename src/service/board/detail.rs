@@ -2,11 +2,11 @@
 
 use super::item::Item;
 use crate::domain::billing::Charge;
-use crate::domain::budget::BoostTotal;
+use crate::domain::billing::subscription::Subscription;
 use crate::domain::directory::{AuditEntry, User};
-use crate::domain::savings::Habits;
-use crate::domain::seat::{Holding, Seat, standing};
-use crate::domain::subscription::Subscription;
+use crate::domain::limits::BoostTotal;
+use crate::domain::seats::savings::Habits;
+use crate::domain::seats::{Holding, Seat, standing};
 use crate::domain::{Result, SubscriptionId, UserKey};
 use crate::service::View;
 use crate::store::Txn;
@@ -65,7 +65,7 @@ impl View<'_> {
             why: self.why(&person.user.username)?,
             boost: standing.transpose()?.map(|it| it.boost).unwrap_or_default(),
             habits: Habits::of(meter, txn.today()),
-            membership: self.txn.membership_of(user)?,
+            membership: self.txn.latest_membership(user)?,
             user: person.user,
         }))
     }

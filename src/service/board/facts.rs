@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::domain::alert::Severity;
+use crate::domain::alerts::Severity;
 use crate::domain::billing::Card;
+use crate::domain::billing::subscription::Subscription;
 use crate::domain::catalog::Catalog;
 use crate::domain::credits::{BillingConfig, CreditAccount, Forecast, Pool};
 use crate::domain::directory::Team;
 use crate::domain::freshness::Freshness;
-use crate::domain::meter::RECENT_DAYS;
-use crate::domain::subscription::Subscription;
+use crate::domain::limits::meter::RECENT_DAYS;
 use crate::domain::usage::DailyTotal;
 use crate::domain::{Result, TeamId, Time, Zone};
 use crate::store::{Txn, wall_clock};

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::query::Sort;
 use super::row::Row;
 use super::totals::Tally;
-use crate::domain::alert::Alert;
+use crate::domain::alerts::Alert;
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, Charge};
 use crate::domain::catalog::Plan;
 use crate::domain::directory::{AuditEntry, Team};
-use crate::domain::subscription::{Status, Subscription};
-use crate::domain::{Money, Time};
+use crate::domain::{BilledUsd, Time};
 use crate::wire::alerts::ChannelInfo;
 
 /// One plan's seats that belong to no subscription.
@@ -23,7 +23,7 @@ pub struct Unbilled {
 
 impl Unbilled {
     /// What they would cost each month at the list price.
-    pub fn value(&self) -> Option<Money> {
+    pub fn value(&self) -> Option<BilledUsd> {
         self.plan.monthly_price.map(|price| price.times(self.tally.seats))
     }
 }
@@ -132,7 +132,7 @@ impl Item {
 
     /// Its place in an order other than by name, lowest first. Ties keep the store's order.
     pub(super) fn rank(&self, sort: Sort, now: Time) -> i128 {
-        let most = |amount: Option<Money>| -amount.unwrap_or_default().scaled();
+        let most = |amount: Option<BilledUsd>| -amount.unwrap_or_default().scaled();
         match (self, sort) {
             (Self::Subscription(it), Sort::Urgency) => match it.status_at(now) {
                 Status::PastDue => -1,

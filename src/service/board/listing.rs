@@ -10,7 +10,7 @@ use super::items::Items;
 use super::people::{Change, People};
 use super::query::{Among, Listing, Page, Search, Sort};
 use super::row::Row;
-use crate::domain::alert::Alert;
+use crate::domain::alerts::Alert;
 use crate::domain::{ChargeId, Result, text};
 use crate::store::Txn;
 use crate::wire::alerts::ChannelInfo;

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::reader::{Basis, Reader};
 use super::row::{Row, spare_key};
 use super::totals::Totals;
-use crate::domain::seat::Seat;
+use crate::domain::seats::Seat;
 use crate::domain::{Result, SeatId, Time, UserKey};
 use crate::store::Txn;
 

@@ -1,6 +1,6 @@
 //! What the dashboard asks of the board.
 
-use crate::domain::savings::IDLE_DAYS;
+use crate::domain::seats::savings::IDLE_DAYS;
 
 /// One list. Each belongs to a tab.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]

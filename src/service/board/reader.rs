@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use super::filter::plain;
 use super::row::{Member, Names, Row, Saving, SeatState, Terms};
-use crate::domain::budget::{HIGH, Standing};
+use crate::domain::billing::subscription::{Status, Subscription};
+use crate::domain::catalog::Interval;
 use crate::domain::catalog::{Catalog, Plan};
 use crate::domain::directory::{Role, Team, User};
-use crate::domain::member::plan_in_force;
-use crate::domain::meter::Meter;
-use crate::domain::savings::{Advice, Habits, SavingKind, SeatUse, is_idle};
-use crate::domain::seat::{Finding, Seat, standing};
-use crate::domain::subscription::{Interval, Status, Subscription};
+use crate::domain::limits::meter::Meter;
+use crate::domain::limits::{HIGH, Standing};
+use crate::domain::members::plan_in_force;
+use crate::domain::seats::savings::{Advice, Habits, SavingKind, SeatUse, is_idle};
+use crate::domain::seats::{Finding, Seat, standing};
 use crate::domain::time::DAY;
-use crate::domain::{Day, PlanId, Result, SubscriptionId, TeamId, Time, Usd};
+use crate::domain::{Day, PlanId, Result, SubscriptionId, TeamId, Time, UsageUsd};
 use crate::store::{Person, Txn};
 
 /// Everything outside its own records that a row depends on. When it changes, all are read again.
@@ -56,7 +57,7 @@ pub struct Reader {
     shared: HashMap<TermsKey, Arc<Terms>>,
 }
 
-fn billionths(amount: Usd) -> i64 {
+fn billionths(amount: UsageUsd) -> i64 {
     i64::try_from(amount.scaled()).unwrap_or(i64::MAX)
 }
 
@@ -68,10 +69,10 @@ impl Reader {
     pub fn person(&mut self, txn: &Txn<'_>, person: &Person) -> Result<Row> {
         let seat = person.seat.as_ref().filter(|seat| !seat.has_ended(txn.now));
         let mut row = self.row(txn, Some(&person.user), seat, person.meter.as_ref())?;
-        let latest = if self.has_members { txn.membership_of(&person.user.key)? } else { None };
+        let latest = if self.has_members { txn.latest_membership(&person.user.key)? } else { None };
         // A plan that waits for its payment leaves the one before it in force.
         let is_waiting = latest.as_ref().is_some_and(|it| it.status == Status::Incomplete);
-        let earlier = if is_waiting { txn.access_of(&person.user.key)? } else { None };
+        let earlier = if is_waiting { txn.latest_begun_membership(&person.user.key)? } else { None };
         row.member = self.member(txn, latest.as_ref(), earlier.as_ref(), person.meter.as_ref()).map(Box::new);
         let grace_end = latest.as_ref().and_then(|it| it.grace_end(txn.tenant()));
         let ends = [latest.and_then(|it| it.period_end), grace_end].into_iter().flatten();
@@ -210,7 +211,7 @@ impl Reader {
 }
 
 fn state(standing: &Standing, is_idle: bool) -> SeatState {
-    if standing.refusal(Usd::ZERO, Usd::ZERO).is_some() {
+    if standing.refusal(UsageUsd::ZERO, UsageUsd::ZERO).is_some() {
         SeatState::Blocked
     } else if standing.boost.remaining().is_positive() {
         SeatState::Boosted

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::filter::{holds, names, plain};
+use crate::domain::billing::subscription::Status;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::{Role, User};
-use crate::domain::member::Allowance;
-use crate::domain::savings::SavingKind;
-use crate::domain::subscription::Status;
+use crate::domain::members::Allowance;
+use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::{MAX_TEXT, word_enum};
-use crate::domain::{Email, Money, SeatId, Share, SubscriptionId, TeamId, Time, Usd, UserKey, Username};
+use crate::domain::{
+    BilledUsd, Email, SeatId, Share, SubscriptionId, TeamId, Time, UsageUsd, UserKey, Username,
+};
 
 /// Starts a spare's key. No username can hold it.
 const SPARE: char = '\x7f';
@@ -35,7 +37,7 @@ word_enum! {
 pub struct Saving {
     pub kind: SavingKind,
     pub to: Option<Plan>,
-    pub monthly: Option<Money>,
+    pub monthly: Option<BilledUsd>,
 }
 
 /// What many rows have in common, and so share.
@@ -192,17 +194,17 @@ impl Row {
         self.state != SeatState::Spare && self.terms.plan.as_ref().is_none_or(Plan::is_free)
     }
 
-    pub fn week(&self) -> Usd {
-        Usd::from_scaled(self.week)
+    pub fn week(&self) -> UsageUsd {
+        UsageUsd::from_scaled(self.week)
     }
 
-    pub fn session(&self) -> Usd {
-        Usd::from_scaled(self.session)
+    pub fn session(&self) -> UsageUsd {
+        UsageUsd::from_scaled(self.session)
     }
 
     /// Over the last 30 days.
-    pub fn spend(&self) -> Usd {
-        Usd::from_scaled(self.spend)
+    pub fn spend(&self) -> UsageUsd {
+        UsageUsd::from_scaled(self.spend)
     }
 
     pub fn last_used(&self) -> Option<Time> {

@@ -9,13 +9,13 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::domain::time::HOUR;
-use crate::domain::{Time, Usd};
+use crate::domain::{Time, UsageUsd};
 use crate::service::{Init, Options};
 use crate::wire::Operation;
+use crate::wire::directory::roster::ImportRoster;
 use crate::wire::directory::{AddUser, RemoveUser, SetClock};
 use crate::wire::members::SubscribeMember;
-use crate::wire::roster::ImportRoster;
-use crate::wire::seating::{Assign, Boost, ChangePlan, DeleteSeat, Transfer, Unassign};
+use crate::wire::seats::changes::{Assign, Boost, ChangePlan, DeleteSeat, Transfer, Unassign};
 use crate::wire::usage::RecordUsage;
 
 const START: i64 = 1_704_877_200;
@@ -164,5 +164,5 @@ fn a_large_database_opens_on_its_first_screenful_and_then_follows_writes() {
     assert_eq!(keys(&first), keys(&whole)[..SCREENFUL]);
     assert_eq!(whole.totals.unwrap().all.assigned, LARGE + 1);
     sandbox.spend("u5", 50);
-    assert_eq!(next().totals.unwrap().all.week, "1.20".parse::<Usd>().unwrap());
+    assert_eq!(next().totals.unwrap().all.week, "1.20".parse::<UsageUsd>().unwrap());
 }

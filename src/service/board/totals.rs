@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::row::{Row, SeatState};
-use crate::domain::savings::SavingKind;
-use crate::domain::subscription::Status;
-use crate::domain::{Money, PlanId, SubscriptionId, TeamId, Usd};
+use crate::domain::billing::subscription::Status;
+use crate::domain::seats::savings::SavingKind;
+use crate::domain::{BilledUsd, PlanId, SubscriptionId, TeamId, UsageUsd};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tally {
@@ -13,9 +13,9 @@ pub struct Tally {
     pub seats: i64,
     pub assigned: i64,
     /// In the holders' current weeks.
-    pub week: Usd,
+    pub week: UsageUsd,
     /// Over the last 30 days.
-    pub spend: Usd,
+    pub spend: UsageUsd,
 }
 
 impl Tally {
@@ -23,8 +23,8 @@ impl Tally {
         self.users += sign * i64::from(row.state != SeatState::Spare);
         self.seats += sign * i64::from(row.has_seat());
         self.assigned += sign * i64::from(row.is_holder());
-        self.week += Usd::from_scaled(sign * row.week);
-        self.spend += Usd::from_scaled(sign * row.spend);
+        self.week += UsageUsd::from_scaled(sign * row.week);
+        self.spend += UsageUsd::from_scaled(sign * row.spend);
     }
 }
 
@@ -35,7 +35,7 @@ pub struct Totals {
     pub members: i64,
     states: HashMap<SeatState, i64>,
     statuses: HashMap<Status, i64>,
-    savings: HashMap<SavingKind, (i64, Money)>,
+    savings: HashMap<SavingKind, (i64, BilledUsd)>,
     plans: HashMap<PlanId, Tally>,
     unbilled: HashMap<PlanId, Tally>,
     subscriptions: HashMap<SubscriptionId, Tally>,
@@ -79,7 +79,7 @@ impl Totals {
     }
 
     /// How many seats it applies to, and its effect each month.
-    pub fn saving(&self, kind: SavingKind) -> (i64, Money) {
+    pub fn saving(&self, kind: SavingKind) -> (i64, BilledUsd) {
         self.savings.get(&kind).copied().unwrap_or_default()
     }
 

@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use ed25519_dalek::{Signature, VerifyingKey};
 
 use super::*;
-use crate::domain::{Money, Quantity};
+use crate::domain::{BilledUsd, Quantity};
 
 fn card(id: &str) -> Value {
     json!({"id": "sub-1", "cardId": id})
@@ -54,7 +54,7 @@ fn the_references_purchase_of_five_seats_comes_to_122_50() {
 #[test]
 fn a_seat_at_35_added_on_the_11th_of_march_costs_23_71() {
     let sandbox =
-        Sandbox::with("2024-03-01", |catalog| catalog.plans[2].monthly_price = Some(Money::whole(35)));
+        Sandbox::with("2024-03-01", |catalog| catalog.plans[2].monthly_price = Some(BilledUsd::whole(35)));
     let one = json!({"planId": "advanced", "quantity": 1});
     sandbox.refuses::<PurchaseSeats>(one.clone(), Invalid, "No active subscription");
     sandbox.run::<CreateSubscription>(order("PO-1", "everyday", 1));
@@ -69,7 +69,7 @@ fn a_seat_at_35_added_on_the_11th_of_march_costs_23_71() {
 #[test]
 fn bad_input_creates_and_charges_nothing() {
     let (fake, sandbox) =
-        stripe("2024-01-10", |catalog| catalog.plans[3].monthly_price = Some(Money::whole(20_000_000)));
+        stripe("2024-01-10", |catalog| catalog.plans[3].monthly_price = Some(BilledUsd::whole(20_000_000)));
     for (body, words) in [
         (order("pm_loose", "gold", 1), "Plan not found"),
         (order("pm_loose", "unlimited", 1), "not purchasable"),

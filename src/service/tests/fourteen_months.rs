@@ -75,7 +75,7 @@ fn every_charge_is_the_figure_worked_out_independently() {
         ("2025-01-15", "paid", 90000, 7425), // only the larger pack
         ("2025-01-31", "paid", 11500, 949),
     ];
-    let dollars = |cents: u64| crate::domain::Money::from_scaled(cents as i64);
+    let dollars = |cents: u64| crate::domain::BilledUsd::from_scaled(cents as i64);
     let charges = sandbox.charges();
     let figures = expected.map(|(_, status, net, tax)| {
         json!({"status": status, "subtotal": dollars(net), "tax": dollars(tax), "total": dollars(net + tax)})

@@ -3,7 +3,7 @@
 use super::*;
 use crate::domain::Username;
 use crate::domain::catalog::Catalog;
-use crate::domain::subscription::Interval;
+use crate::domain::catalog::Interval;
 
 const START: &str = "2025-11-01T00:00:00Z";
 

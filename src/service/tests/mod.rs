@@ -27,7 +27,7 @@ use crate::wire::credits::*;
 use crate::wire::directory::*;
 use crate::wire::members::*;
 use crate::wire::reports::*;
-use crate::wire::seating::*;
+use crate::wire::seats::changes::*;
 use crate::wire::usage::*;
 
 /// What the gateway has really taken, in cents.

@@ -7,7 +7,7 @@ use futures_util::future::join;
 use super::*;
 use crate::notify::tests::hook::{Hook, Reply};
 use crate::notify::tests::smtp::{self, Security, Smtp};
-use crate::wire::roster::ImportRoster;
+use crate::wire::directory::roster::ImportRoster;
 
 const START: &str = "2024-01-10T09:00:00Z";
 

@@ -2,13 +2,13 @@
 
 use super::*;
 use crate::domain::catalog::{Catalog, Plan};
-use crate::domain::{Money, PlanId};
+use crate::domain::{BilledUsd, PlanId};
 
 /// Advanced costs 20.00, and two more plans of its rank cost 19.00 and 20.60.
 fn prices(catalog: &mut Catalog) {
-    catalog.plans[2].monthly_price = Some(Money::whole(20));
+    catalog.plans[2].monthly_price = Some(BilledUsd::whole(20));
     for (slug, cents) in [("cheaper", 1900), ("dearer", 2060)] {
-        let (id, monthly_price) = (PlanId::new(slug), Some(Money::from_scaled(cents)));
+        let (id, monthly_price) = (PlanId::new(slug), Some(BilledUsd::from_scaled(cents)));
         catalog.plans.push(Plan { id, slug: slug.to_owned(), monthly_price, ..catalog.plans[2].clone() });
     }
 }
@@ -48,7 +48,7 @@ fn from_10_to_20_at_mid_period_nets_5_with_fresh_counters_and_the_same_boost() {
 #[test]
 fn the_credit_is_for_the_price_that_was_paid() {
     let (_fake, sandbox) = midway("everyday");
-    sandbox.change_catalog(|catalog| catalog.plans[1].monthly_price = Some(Money::whole(16))).unwrap();
+    sandbox.change_catalog(|catalog| catalog.plans[1].monthly_price = Some(BilledUsd::whole(16))).unwrap();
     assert_has(&sandbox.subscription("sub-1"), json!({"amount": 16}));
     assert_has(&sandbox.run::<ChangePlan>(direct("advanced")), json!({"proration": {"creditApplied": 5}}));
 }

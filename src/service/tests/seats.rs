@@ -4,7 +4,7 @@ use super::*;
 use crate::domain::SeatId;
 use crate::service::Caller;
 use crate::wire::decode;
-use crate::wire::roster::ImportRoster;
+use crate::wire::directory::roster::ImportRoster;
 
 const START: &str = "2024-01-10T09:00:00Z";
 

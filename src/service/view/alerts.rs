@@ -2,7 +2,7 @@
 
 use super::View;
 use crate::domain::Result;
-use crate::domain::outbox::ChannelState;
+use crate::domain::alerts::outbox::ChannelState;
 use crate::store::Mirror;
 use crate::wire::alerts::{AlertInfo, Alerts, ChannelInfo};
 

@@ -3,9 +3,11 @@
 use super::View;
 use crate::domain::credits::BillingConfig;
 use crate::domain::freshness::Area;
-use crate::domain::meter::RECENT_DAYS;
+use crate::domain::limits::meter::RECENT_DAYS;
 use crate::domain::{ChargeId, Result, SubscriptionId};
-use crate::license::{embedded, present};
+use crate::operations::billing::info::subscription_info;
+use crate::operations::billing::info::term_info;
+use crate::operations::seats::signing;
 use crate::store::Mirror;
 use crate::wire::billing::{Cards, ChargeInfo, Charges, PublicKey, SeatSubscription, Subscriptions};
 use crate::wire::credits::{Balance, CreditPacks, CreditStatus, CreditTerm, DaySpend};
@@ -15,22 +17,22 @@ impl View<'_> {
         self.expect(Area::Subscriptions)?;
         let all = self.txn.seat_subscriptions()?;
         Ok(Subscriptions {
-            subscriptions: all.iter().map(|it| present::subscription(self.txn, it)).collect::<Result<_>>()?,
+            subscriptions: all.iter().map(|it| subscription_info(self.txn, it)).collect::<Result<_>>()?,
         })
     }
 
     pub fn subscription(&self, id: &SubscriptionId) -> Result<SeatSubscription> {
         self.expect(Area::Subscriptions)?;
-        present::subscription(self.txn, &self.txn.seat_subscription(id)?)
+        subscription_info(self.txn, &self.txn.seat_subscription(id)?)
     }
 
     pub fn public_key(&self) -> Result<PublicKey> {
-        self.txn.document::<Mirror>()?.servers_key.map_or_else(|| embedded::public_key(self.txn), Ok)
+        self.txn.document::<Mirror>()?.servers_key.map_or_else(|| signing::public_key(self.txn), Ok)
     }
 
     pub fn credit_term(&self) -> Result<CreditTerm> {
         self.expect(Area::Credits)?;
-        present::term(self.txn, &self.txn.live_credit_term()?)
+        term_info(self.txn, &self.txn.live_credit_term()?)
     }
 
     pub fn credit_packs(&self) -> Result<CreditPacks> {
@@ -53,7 +55,7 @@ impl View<'_> {
             balance: Balance::new(&account, txn.now),
             burn_rate: forecast.map(|forecast| forecast.per_day),
             runs_out_at: forecast.and_then(|forecast| forecast.runs_out_at),
-            subscription: txn.credit_term()?.map(|term| present::term(txn, &term)).transpose()?,
+            subscription: txn.credit_term()?.map(|term| term_info(txn, &term)).transpose()?,
             config,
             refills_this_month: txn.top_ups()?.this_month,
             days: self.daily_spend()?,

@@ -2,7 +2,7 @@
 
 use super::View;
 use crate::domain::Result;
-use crate::domain::alert::{AlertKind, Severity};
+use crate::domain::alerts::{AlertKind, Severity};
 use crate::domain::text::count;
 use crate::store::AlertCount;
 use crate::wire::alerts::{Check, Health, Measure};

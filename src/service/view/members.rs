@@ -1,10 +1,10 @@
 //! Member plans, and where each member stands.
 
 use super::View;
+use crate::domain::billing::subscription::{Product, Subscription};
 use crate::domain::directory::User;
 use crate::domain::freshness::Area;
-use crate::domain::member::plan_in_force;
-use crate::domain::subscription::{Product, Subscription};
+use crate::domain::members::plan_in_force;
 use crate::domain::{Error, Result, SubscriptionId, UserKey, Username};
 use crate::wire::members::{Member, MemberLimits, MemberPlanInfo, MemberStatus, Members};
 
@@ -29,7 +29,7 @@ impl View<'_> {
 
     pub fn member_status(&self, username: &Username) -> Result<MemberStatus> {
         self.expect(Area::Members)?;
-        let latest = self.txn.membership_of(&username.key())?.ok_or_else(no_subscription)?;
+        let latest = self.txn.latest_membership(&username.key())?.ok_or_else(no_subscription)?;
         self.status(&latest)?.ok_or_else(no_subscription)
     }
 
@@ -56,7 +56,7 @@ impl View<'_> {
     fn limits(&self, user: &UserKey) -> Result<Option<MemberLimits>> {
         let txn = self.txn;
         let meter = txn.get(user)?;
-        let plan = plan_in_force(&txn.catalog, txn.access_of(user)?.as_ref(), txn.now);
+        let plan = plan_in_force(&txn.catalog, txn.latest_begun_membership(user)?.as_ref(), txn.now);
         Ok(plan.map(|plan| MemberLimits::new(plan, plan.allowance(meter.as_ref(), txn.zone(), txn.now))))
     }
 

@@ -1,16 +1,16 @@
 //! The tenant's totals, for a monitoring system to graph.
 
 use super::View;
-use crate::domain::alert::{AlertKind, Severity};
+use crate::domain::alerts::{AlertKind, Severity};
 use crate::domain::credits::Pool;
-use crate::domain::{Day, Result, Usd};
-use crate::wire::seating::SeatCounts;
+use crate::domain::{Day, Result, UsageUsd};
+use crate::wire::seats::changes::SeatCounts;
 
 pub struct Figures {
     /// By each plan's slug.
     pub seats: Vec<(String, SeatCounts)>,
     pub events: i64,
-    pub cost: Usd,
+    pub cost: UsageUsd,
     pub pool: Option<Pool>,
     /// Every kind and severity, so that a series falls to zero rather than vanishing.
     pub alerts: Vec<(AlertKind, Severity, i64)>,

@@ -4,12 +4,12 @@ use super::View;
 use crate::domain::catalog::Plan;
 use crate::domain::freshness::Area;
 use crate::domain::usage::DailyTotal;
-use crate::domain::{Day, PlanId, Result, Usd};
+use crate::domain::{Day, PlanId, Result, UsageUsd};
 use crate::store::Mirror;
 use crate::wire::reports::{Consumed, Consumption, Entitlements, PlanConsumption, PlanEntitlement};
-use crate::wire::seating::SeatCounts;
+use crate::wire::seats::changes::SeatCounts;
 
-fn spent(totals: &[DailyTotal], plan: Option<&PlanId>, since: Day) -> Usd {
+fn spent(totals: &[DailyTotal], plan: Option<&PlanId>, since: Day) -> UsageUsd {
     totals
         .iter()
         .filter(|total| total.day >= since && total.plan_id.as_ref() == plan)

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::View;
 use crate::domain::freshness::Area;
-use crate::domain::meter::Meter;
-use crate::domain::savings::{SavingKind, SeatUse};
-use crate::domain::seat::Seat;
+use crate::domain::limits::meter::Meter;
+use crate::domain::seats::Seat;
+use crate::domain::seats::savings::{SavingKind, SeatUse};
 use crate::domain::text::count;
 use crate::domain::time::DAY;
 use crate::domain::{PlanId, Result, Username, within};

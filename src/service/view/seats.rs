@@ -3,11 +3,13 @@
 use super::View;
 use crate::domain::directory::User;
 use crate::domain::freshness::Area;
-use crate::domain::seat::{Holding, Seat};
+use crate::domain::seats::{Holding, Seat};
 use crate::domain::{Error, ErrorKind, Result, SeatId, Username};
-use crate::license::{embedded, present, remote};
+use crate::license::remote;
+use crate::operations::directory::roster;
+use crate::operations::seats::info::seat_info;
 use crate::store::{Mirror, Person, ServerKind};
-use crate::wire::roster::{ImportRoster, RosterReport};
+use crate::wire::directory::roster::{ImportRoster, RosterReport};
 use crate::wire::seats::{SeatDetail, SeatInfo, SeatListing, SeatQuery, SeatedUser, UserBudget};
 
 impl View<'_> {
@@ -33,7 +35,7 @@ impl View<'_> {
             if !seat.has_ended(txn.now)
                 && query.assigned.is_none_or(|assigned| assigned == seat.holder.is_some())
             {
-                seats.push(present::seat(txn, seat)?);
+                seats.push(seat_info(txn, seat)?);
             }
             Ok(())
         })?;
@@ -99,7 +101,7 @@ impl View<'_> {
     pub fn preview_roster(&self, import: &ImportRoster) -> Result<RosterReport> {
         match self.txn.document::<Mirror>()?.kind {
             Some(ServerKind::Informer) => remote::preview_roster(self.txn, import),
-            _ => embedded::preview_roster(self.txn, import),
+            _ => roster::preview(self.txn, import),
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Whether one user can spend, and if not, why and until when.
 
 use super::View;
-use crate::domain::budget::{Limit, Refusal, Standing};
+use crate::domain::limits::{Limit, Refusal, Standing};
 use crate::domain::time::span;
-use crate::domain::{Credits, Result, Usd, Username};
+use crate::domain::{Credits, Result, UsageUsd, Username};
+use crate::operations::credits::pool;
 use crate::wire::alerts::{DayCost, Why};
 use crate::wire::seats::UserBudget;
 
@@ -55,9 +56,9 @@ impl View<'_> {
     }
 
     /// With both windows spent, the user waits for the later of them.
-    fn blocking(&self, standing: &Standing, held: Usd) -> Result<Option<Refusal>> {
-        let Some(refusal) = standing.refusal(Usd::ZERO, held) else {
-            return self.txn.pool_refusal(Credits::ZERO);
+    fn blocking(&self, standing: &Standing, held: UsageUsd) -> Result<Option<Refusal>> {
+        let Some(refusal) = standing.refusal(UsageUsd::ZERO, held) else {
+            return pool::refusal(self.txn, Credits::ZERO);
         };
         let is_spent = standing.spendable().is_zero();
         Ok(Some(Refusal {

@@ -3,7 +3,7 @@
 use super::fields::{self, PLAN, chosen_plan, plans};
 use super::{listed, named, selected};
 use crate::domain::text::count;
-use crate::domain::{PlanId, Result, Username, seat};
+use crate::domain::{PlanId, Result, Username, seats};
 use crate::service::board::{Among, Page, Row, SeatState};
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::job::Job;
@@ -12,7 +12,7 @@ use crate::tui::report::Report;
 use crate::tui::state::State;
 use crate::wire::Request;
 use crate::wire::directory::AddUser;
-use crate::wire::seating::{BulkAssign, Transfer};
+use crate::wire::seats::changes::{BulkAssign, Transfer};
 use crate::wire::usage::MAX_BATCH;
 
 const USER: &str = "User";
@@ -96,8 +96,10 @@ pub fn offer_new_seats(request: Request, report: &Report) -> Option<Confirm> {
         return None;
     };
     let (_, first) = report.failures.first()?;
-    let barred =
-        report.failures.iter().map(|(name, error)| seat::is_barred_error(error).then(|| Username::new(name)));
+    let barred = report
+        .failures
+        .iter()
+        .map(|(name, error)| seats::is_barred_error(error).then(|| Username::new(name)));
     let usernames: Vec<_> = barred.collect::<Option<_>>()?;
     let who = named(&usernames, "user");
     let job = Job::send_each(assignments(&usernames, plan_id, true), format!("Seated {who}"));

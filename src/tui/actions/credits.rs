@@ -3,7 +3,7 @@
 use super::fields::{self, CARD, QUANTITY};
 use super::selected;
 use crate::domain::text::count;
-use crate::domain::{CardId, Money, Result, Usd, seat, within};
+use crate::domain::{BilledUsd, CardId, Result, UsageUsd, seats, within};
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
 use crate::tui::job::Job;
 use crate::tui::paint::bold;
@@ -22,7 +22,7 @@ pub fn buy(state: &State) -> Result<Step> {
     let form =
         Form::new("Buy credits", [Field::choice(PACK, packs), fields::quantity(), card], |form, state| {
             let pack = state.facts().catalog.pack(&form.get::<String>(PACK)?)?;
-            let (quantity, card_id) = (seat::quantity(form.get(QUANTITY)?)?, form.get::<CardId>(CARD)?);
+            let (quantity, card_id) = (seats::quantity(form.get(QUANTITY)?)?, form.get::<CardId>(CARD)?);
             let credits = format!("{} credits", pack.credits.times(quantity).grouped(0));
             let question = format!("Buy {credits} on {card_id}?");
             let order = PurchasePack {
@@ -71,7 +71,8 @@ pub fn replenish(state: &State) -> Result<Step> {
                 .into());
         };
         let tenant = &state.facts().catalog.tenant;
-        let (price, credits) = (Money::whole(amount), tenant.credits_for(Usd::whole(amount)).grouped(0));
+        let (price, credits) =
+            (BilledUsd::whole(amount), tenant.credits_for(UsageUsd::whole(amount)).grouped(0));
         let question =
             format!("Charge {} plus tax to {card} whenever 5% of the pool is left?", price.dollars());
         let most = format!(
@@ -132,7 +133,7 @@ pub fn set_legacy(state: &State) -> Result<Step> {
         .preset(Some(state.facts().account.legacy_dollars))
         .hint("Dollars left from before credits.");
     let form = Form::new("Legacy dollars", [field], |form, _| {
-        let amount: Usd = form.get("Amount")?;
+        let amount: UsageUsd = form.get("Amount")?;
         let job = Job::send(SetLegacyDollars { amount }, format!("The legacy balance is ${amount}"));
         Ok(Confirm::new("Legacy dollars", "save", job)
             .saying(bold(format!("Set the legacy balance to ${amount}?")))

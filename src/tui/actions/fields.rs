@@ -1,7 +1,7 @@
 //! Pickers that several forms share.
 
+use crate::domain::catalog::{Cycle, Interval};
 use crate::domain::catalog::{GatewayKind, Plan};
-use crate::domain::subscription::{Cycle, Interval};
 use crate::domain::{CardId, PlanId, Result, TeamId};
 use crate::service::board::Facts;
 use crate::tui::dialog::{Choice, Field, Form};

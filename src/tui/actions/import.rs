@@ -12,7 +12,7 @@ use crate::tui::paint::{bold, muted, plain, warning};
 use crate::tui::report::Report;
 use crate::tui::state::State;
 use crate::tui::view::words::{dollars, number};
-use crate::wire::roster::{ImportRoster, PlanSeating, RosterReport, RowFailure};
+use crate::wire::directory::roster::{ImportRoster, PlanSeating, RosterReport, RowFailure};
 
 const FILE: &str = "File";
 

@@ -2,7 +2,7 @@
 
 use super::fields::PLAN;
 use super::selected;
-use crate::domain::member::{MemberPlan, Price};
+use crate::domain::catalog::{MemberPlan, Price};
 use crate::domain::{Result, Username};
 use crate::service::board::Among;
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};

@@ -1,9 +1,9 @@
 //! Acting on the Savings page's advice.
 
 use super::some;
-use crate::domain::savings::SavingKind;
+use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::count;
-use crate::domain::{Error, Money, Result, within};
+use crate::domain::{BilledUsd, Error, Result, within};
 use crate::service::board::Row;
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::job::Job;
@@ -40,8 +40,8 @@ pub fn apply(state: &State) -> Result<Step> {
     }
     let advice = some(rows.iter().copied().filter_map(advised))?;
     let steps: Vec<_> = advice.iter().map(|(step, ..)| step.clone()).collect();
-    let effect = match advice.iter().map(|&(.., monthly)| monthly).sum::<Option<Money>>() {
-        Some(monthly) if monthly < Money::ZERO => format!("costs {} more", (-monthly).dollars()),
+    let effect = match advice.iter().map(|&(.., monthly)| monthly).sum::<Option<BilledUsd>>() {
+        Some(monthly) if monthly < BilledUsd::ZERO => format!("costs {} more", (-monthly).dollars()),
         Some(monthly) => format!("saves {}", monthly.dollars()),
         None => "saves an unknown amount".to_owned(),
     };

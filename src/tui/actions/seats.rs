@@ -2,16 +2,16 @@
 
 use super::fields::{self, PLAN, QUANTITY, chosen_plan, plans};
 use super::{listed, named, selected, some};
-use crate::domain::meter::Boost as Grant;
-use crate::domain::seat::{self, Strategy};
+use crate::domain::limits::meter::Boost as Grant;
+use crate::domain::seats::{self, Strategy};
 use crate::domain::text::count;
-use crate::domain::{Result, Usd, Username};
+use crate::domain::{Result, UsageUsd, Username};
 use crate::service::board::{Row, SeatState};
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
 use crate::tui::job::Job;
 use crate::tui::paint::{bold, muted};
 use crate::tui::state::State;
-use crate::wire::seating::*;
+use crate::wire::seats::changes::*;
 use crate::wire::usage::MAX_BATCH;
 
 fn holders(state: &State) -> Result<Vec<&Row>> {
@@ -42,7 +42,7 @@ pub fn boost(state: &State) -> Result<Step> {
     let (who, each) = (named(&usernames, "user"), if seats.len() > 1 { " each" } else { "" });
     let title = format!("Boost {who}");
     let submit = move |form: &Form, _: &State| {
-        let amount = Grant::checked(form.get::<Usd>("Amount")?)?;
+        let amount = Grant::checked(form.get::<UsageUsd>("Amount")?)?;
         let request = |(username, id): &(Username, _)| {
             (
                 username.to_string(),
@@ -106,7 +106,7 @@ pub fn cancel_pending(state: &State) -> Result<Step> {
 pub fn create(state: &State) -> Result<Step> {
     let plan = Field::choice(PLAN, plans(state, |_| true)).preset(fields::likely_plan(state));
     let form = Form::new("Create spare seats", [plan, fields::quantity()], |form, state| {
-        let (plan, quantity) = (chosen_plan(form, state)?, seat::quantity(form.get(QUANTITY)?)?);
+        let (plan, quantity) = (chosen_plan(form, state)?, seats::quantity(form.get(QUANTITY)?)?);
         let seats = count(quantity, &format!("{} seat", plan.name));
         let job = Job::send(
             CreateSeats { plan_id: plan.id.clone(), quantity: quantity.into() },

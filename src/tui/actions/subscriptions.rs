@@ -2,9 +2,10 @@
 
 use super::fields::{self, CARD, CYCLE, PLAN, QUANTITY, TEAM, chosen_plan, plans};
 use super::selected;
-use crate::domain::subscription::{Cycle, Product, Status, Subscription};
+use crate::domain::billing::subscription::{Product, Status, Subscription};
+use crate::domain::catalog::Cycle;
 use crate::domain::text::count;
-use crate::domain::{CardId, Error, PlanId, Result, SubscriptionId, seat};
+use crate::domain::{CardId, Error, PlanId, Result, SubscriptionId, seats};
 use crate::service::board::Facts;
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
 use crate::tui::job::Job;
@@ -14,7 +15,7 @@ use crate::tui::view::words::{date, money};
 use crate::wire::Request;
 use crate::wire::billing::*;
 use crate::wire::credits::{CancelCredits, ChangeCreditsCard, ReactivateCredits};
-use crate::wire::seating::PurchaseSeats;
+use crate::wire::seats::changes::PurchaseSeats;
 
 pub fn create(state: &State) -> Result<Step> {
     let facts = state.facts();
@@ -31,7 +32,7 @@ pub fn create(state: &State) -> Result<Step> {
         let mut seats = Vec::new();
         for (at, plan) in sold.iter().enumerate() {
             if let Some(quantity) = form.at(at)?.filter(|&quantity| quantity != 0) {
-                seat::quantity(quantity).map_err(|error| error.about(&plan.name))?;
+                seats::quantity(quantity).map_err(|error| error.about(&plan.name))?;
                 seats.push(SeatOrder { plan_slug: PlanId::new(&plan.slug), quantity });
             }
         }
@@ -71,7 +72,7 @@ pub fn buy_seats(state: &State) -> Result<Step> {
     ];
     let form = Form::new("Buy more seats", fields, |form, state| {
         let (plan, id) = (chosen_plan(form, state)?, form.get::<SubscriptionId>("Add to")?);
-        let quantity = seat::quantity(form.get(QUANTITY)?)?.into();
+        let quantity = seats::quantity(form.get(QUANTITY)?)?.into();
         let what = format!("{} to {id}", count(quantity, &format!("{} seat", plan.name)));
         let order = PurchaseSeats {
             plan_id: plan.id.clone(),

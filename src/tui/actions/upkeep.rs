@@ -1,7 +1,7 @@
 //! What usually happens by itself: usage arriving, due work, and time passing.
 
 use crate::domain::usage::UsageEvent;
-use crate::domain::{EventId, Result, Time, Usd, Username};
+use crate::domain::{EventId, Result, Time, UsageUsd, Username};
 use crate::service::board::Among;
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::effect::Work;
@@ -17,7 +17,7 @@ pub fn record_usage(state: &State) -> Result<Step> {
     let cost = Field::text("Cost")
         .hint("In dollars. `seatdeck serve` and `seatdeck usage import` take real traffic.");
     let form = Form::new("Record usage", [user, cost], |form, state| {
-        let (username, cost): (Username, Usd) = (form.get("User")?, form.get("Cost")?);
+        let (username, cost): (Username, UsageUsd) = (form.get("User")?, form.get("Cost")?);
         let id = EventId::new(format!("dashboard-{:x}-{}", state.setup.nonce, state.asked.tickets));
         let event = UsageEvent { username: Some(username.clone()), cost: Some(cost), ..UsageEvent::new(id) };
         let job = Job::send(RecordUsage { events: vec![event] }, format!("Recorded ${cost} for {username}"));

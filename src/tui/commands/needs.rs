@@ -1,8 +1,8 @@
 //! What must be selected for a command to make sense.
 
 use crate::domain::Error;
-use crate::domain::alert::{AlertKind, AlertState};
-use crate::domain::subscription::{Status, Subscription};
+use crate::domain::alerts::{AlertKind, AlertState};
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::service::board::{Item, Page, Row, SeatState};
 use crate::tui::state::State;
 

@@ -4,7 +4,7 @@ use ratatui::text::Span;
 
 use super::{accent, critical, good, muted, warning};
 use crate::domain::Share;
-use crate::domain::budget::HIGH;
+use crate::domain::limits::HIGH;
 
 const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 const LEVELS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];

@@ -13,9 +13,9 @@ use crate::wire::alerts::Why;
 use crate::wire::billing::{AddCard, CreateSubscription};
 use crate::wire::credits::PurchasePack;
 use crate::wire::directory::SetClock;
+use crate::wire::directory::roster::ImportRoster;
 use crate::wire::members::SubscribeMember;
-use crate::wire::roster::ImportRoster;
-use crate::wire::seating::Boost;
+use crate::wire::seats::changes::Boost;
 use crate::wire::usage::RecordUsage;
 
 const START: &str = "2024-01-01T09:00:00Z";

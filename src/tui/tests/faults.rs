@@ -18,7 +18,7 @@ use crate::tui::tabs::TABS;
 use crate::tui::terminal::Input;
 use crate::tui::update::update;
 use crate::wire::directory::SetClock;
-use crate::wire::seating::{Transfer, Unassign};
+use crate::wire::seats::changes::{Transfer, Unassign};
 
 #[test]
 fn the_cursor_and_an_open_confirmation_follow_their_target_as_rows_reorder() {

@@ -7,7 +7,7 @@ use super::rig::Rig;
 use crate::domain::{Error, ErrorKind};
 use crate::tui::effect::{Event, Work};
 use crate::wire::Request;
-use crate::wire::seating::{Assign, Transfer, Unassign};
+use crate::wire::seats::changes::{Assign, Transfer, Unassign};
 
 #[test]
 fn first_steps_on_an_empty_database() {

@@ -6,10 +6,10 @@ use ratatui::text::{Line, Span};
 use super::words::date;
 use crate::domain::credits::Pool;
 use crate::domain::freshness::Area;
-use crate::domain::meter::RECENT_DAYS;
+use crate::domain::limits::meter::RECENT_DAYS;
 use crate::domain::text::count;
 use crate::domain::time::DAY;
-use crate::domain::{Credits, Share, Usd};
+use crate::domain::{Credits, Share, UsageUsd};
 use crate::service::board::Facts;
 use crate::tui::paint::chart::{self, bar, tone};
 use crate::tui::paint::text::{dotted, wrap};
@@ -78,8 +78,11 @@ fn days(canvas: &mut Canvas<'_>, mut area: Rect, facts: &Facts) {
     let past: Vec<i128> = (0..RECENT_DAYS).rev().map(spent).collect();
     let most = past.iter().copied().max().unwrap_or(0);
     let peak = i64::try_from(most).unwrap_or(i64::MAX);
-    let peak =
-        if pool.is_some() { Credits::from_scaled(peak).grouped(0) } else { Usd::from_scaled(peak).dollars() };
+    let peak = if pool.is_some() {
+        Credits::from_scaled(peak).grouped(0)
+    } else {
+        UsageUsd::from_scaled(peak).dollars()
+    };
     let margin = peak.len() + 1;
     let room = usize::from(area.width).saturating_sub(margin);
     let burn = pool.zip(facts.forecast).map(|(pool, it)| (pool.remaining().scaled(), it.per_day.scaled()));

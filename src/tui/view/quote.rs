@@ -3,14 +3,19 @@
 use ratatui::text::Line;
 
 use super::words::{date, gateway_caveat, money};
-use crate::domain::{Money, billing};
+use crate::domain::{BilledUsd, billing};
 use crate::service::board::Facts;
 use crate::tui::dialog::Price;
 use crate::tui::paint::text::{line_width, wrap};
 use crate::tui::paint::{bold, muted, plain, warning};
 
 /// The lines, the tax and the total, with the amounts lined up on the right.
-pub fn bill(lines: &[billing::Line], tax: Option<Money>, total: Money, columns: usize) -> Vec<Line<'static>> {
+pub fn bill(
+    lines: &[billing::Line],
+    tax: Option<BilledUsd>,
+    total: BilledUsd,
+    columns: usize,
+) -> Vec<Line<'static>> {
     let item = |line: &billing::Line| {
         let times = if line.quantity > 1 { format!("{} × ", line.quantity) } else { String::new() };
         (plain(times + &line.description), plain(line.amount.dollars()))

@@ -4,11 +4,12 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
 use super::words::{date, dollars, number, spaced};
-use crate::domain::savings::SavingKind;
-use crate::domain::subscription::{Interval, Status};
+use crate::domain::billing::subscription::Status;
+use crate::domain::catalog::Interval;
+use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::count;
 use crate::domain::time::DAY;
-use crate::domain::{Money, Share, Usd};
+use crate::domain::{BilledUsd, Share, UsageUsd};
 use crate::service::board::{Facts, Page, SeatState, Totals};
 use crate::tui::paint::chart::{bar, tone};
 use crate::tui::paint::text::{dotted, line_width};
@@ -78,7 +79,7 @@ fn users(totals: &Totals, facts: &Facts) -> Phrases {
 
 fn savings(totals: &Totals) -> Phrases {
     let cuts = [SavingKind::Idle, SavingKind::Spare, SavingKind::Oversized];
-    let saved: Money = cuts.iter().map(|&kind| totals.saving(kind).1).sum();
+    let saved: BilledUsd = cuts.iter().map(|&kind| totals.saving(kind).1).sum();
     let each = SavingKind::ALL.iter().map(|&kind| match kind {
         SavingKind::Blocked => plain(some(totals.saving(kind).0, "often blocked")),
         _ => plain(some(totals.saving(kind).0, kind.word())),
@@ -104,7 +105,7 @@ fn subscriptions(totals: &Totals, facts: &Facts) -> Phrases {
         let months = if it.renewal_interval()? == Interval::Year { 12 } else { 1 };
         Some(it.amount?.prorated(1, months))
     });
-    let monthly = monthly.sum::<Option<Money>>().filter(|monthly| monthly.is_positive());
+    let monthly = monthly.sum::<Option<BilledUsd>>().filter(|monthly| monthly.is_positive());
     let next = renewing().filter_map(|it| it.next_bill()).filter(|&at| at > facts.now).min();
     let unbilled: i64 = facts.catalog.plans.iter().map(|plan| totals.unbilled(&plan.id).seats).sum();
     vec![
@@ -119,10 +120,10 @@ fn subscriptions(totals: &Totals, facts: &Facts) -> Phrases {
 fn credits(facts: &Facts) -> Phrases {
     let today = facts.zone().day(facts.now);
     let spent =
-        |days: i32| facts.days.iter().filter(|it| today - it.day < days).map(|it| it.cost).sum::<Usd>();
-    let unattributed: Usd = facts.days.iter().filter(|it| it.plan_id.is_none()).map(|it| it.cost).sum();
+        |days: i32| facts.days.iter().filter(|it| today - it.day < days).map(|it| it.cost).sum::<UsageUsd>();
+    let unattributed: UsageUsd = facts.days.iter().filter(|it| it.plan_id.is_none()).map(|it| it.cost).sum();
     let legacy = facts.account.legacy_dollars;
-    let mention = |amount: Usd, what| {
+    let mention = |amount: UsageUsd, what| {
         if amount.is_positive() { format!("{} {what}", amount.dollars()) } else { String::new() }
     };
     vec![

@@ -2,13 +2,13 @@
 
 use ratatui::text::Span;
 
-use crate::domain::alert::{Alert, AlertState, Severity};
+use crate::domain::alerts::{Alert, AlertState, Severity};
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, ChargeStatus};
-use crate::domain::budget::Window;
 use crate::domain::catalog::GatewayKind;
-use crate::domain::subscription::{Status, Subscription};
+use crate::domain::limits::Window;
 use crate::domain::time::{DAY, MINUTE, span};
-use crate::domain::{Money, Quantity, Time, Usd};
+use crate::domain::{BilledUsd, Quantity, Time, UsageUsd};
 use crate::service::board::{Facts, SeatState};
 use crate::tui::paint::{accent, bold, critical, good, muted, plain, warning};
 
@@ -19,17 +19,17 @@ pub fn number(count: impl TryInto<i64>) -> String {
 }
 
 /// `$100`, but `$99.50`.
-pub fn dollars(amount: Money) -> String {
+pub fn dollars(amount: BilledUsd) -> String {
     amount.dollars().trim_end_matches(".00").to_owned()
 }
 
-pub fn money(amount: Option<Money>) -> String {
-    amount.map_or(UNKNOWN.to_owned(), Money::dollars)
+pub fn money(amount: Option<BilledUsd>) -> String {
+    amount.map_or(UNKNOWN.to_owned(), BilledUsd::dollars)
 }
 
 /// `1.25/2.00`. Rounding never makes a budget look spent while some is left.
 pub fn fraction(Window { used, budget, .. }: Window) -> String {
-    let cent = Usd::from_scaled(10_000_000);
+    let cent = UsageUsd::from_scaled(10_000_000);
     let shown = if used < budget { used.min(budget.less(cent)) } else { used };
     format!("{}/{}", shown.grouped(2), budget.grouped(2))
 }

@@ -6,11 +6,12 @@ use crate::cli::commands::roster::Seating;
 use crate::cli::output;
 use crate::cli::session::Session;
 use crate::cli::{Outcome, exit};
-use crate::domain::seat::is_barred_error;
+use crate::domain::limits::meter;
+use crate::domain::seats::is_barred_error;
 use crate::domain::text::count;
-use crate::domain::{Error, Result, SeatId, Usd, Username, meter};
-use crate::wire::seating::*;
+use crate::domain::{Error, Result, SeatId, UsageUsd, Username};
 use crate::wire::seats::SeatInfo;
+use crate::wire::seats::changes::*;
 
 /// `alice, bob`, or for a long list how many there are.
 fn named(users: &[Username]) -> String {
@@ -98,7 +99,7 @@ pub fn transfer(session: &Session, from: &Username, to: Username) -> Outcome {
     session.say(&reply, format_args!("Passed {seat_id} from {from_username} to {to_username}."))
 }
 
-pub fn boost(session: &Session, user: &Username, amount: Usd) -> Outcome {
+pub fn boost(session: &Session, user: &Username, amount: UsageUsd) -> Outcome {
     let amount = meter::Boost::checked(amount)?;
     let (user, seat) = holder(session, user)?;
     session.confirm(format_args!("Boost {user} by ${amount}?"))?;

@@ -7,8 +7,8 @@ use crate::cli::args::Listing;
 use crate::cli::commands::why::draw_windows;
 use crate::cli::output::{Cell, Page, Table, ToCell};
 use crate::cli::session::Session;
-use crate::domain::seat::Finding;
-use crate::domain::{ErrorKind, PlanId, SeatId, Time, Usd, Username};
+use crate::domain::seats::Finding;
+use crate::domain::{ErrorKind, PlanId, SeatId, Time, UsageUsd, Username};
 use crate::wire::seats::{SeatInfo, SeatListing, SeatQuery, SeatedUser};
 
 #[derive(Args)]
@@ -57,7 +57,7 @@ impl Filters {
 }
 
 /// A spare's counters say nothing.
-fn held(seat: &SeatInfo, used: Option<Usd>) -> Option<Usd> {
+fn held(seat: &SeatInfo, used: Option<UsageUsd>) -> Option<UsageUsd> {
     seat.username.as_ref().and(used)
 }
 

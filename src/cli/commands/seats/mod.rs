@@ -12,10 +12,10 @@ use crate::cli::Outcome;
 use crate::cli::args::Listing;
 use crate::cli::session::Session;
 use crate::cli::spend::Spend;
-use crate::domain::seat::Strategy;
-use crate::domain::{PlanId, SeatId, SubscriptionId, Usd, Username};
+use crate::domain::seats::Strategy;
+use crate::domain::{PlanId, SeatId, SubscriptionId, UsageUsd, Username};
 use crate::wire::reports::RefreshEntitlements;
-use crate::wire::seating::{CreateSeats, PurchaseSeats};
+use crate::wire::seats::changes::{CreateSeats, PurchaseSeats};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -61,7 +61,7 @@ pub enum Command {
         /// Their username, or a seat's id
         user: Username,
         /// In dollars
-        amount: Usd,
+        amount: UsageUsd,
     },
     /// Move a user to another plan
     ChangePlan {

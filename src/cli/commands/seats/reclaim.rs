@@ -6,9 +6,9 @@ use crate::cli::args::Listing;
 use crate::cli::output::{self, Page, Table, ToCell};
 use crate::cli::session::Session;
 use crate::cli::{Outcome, exit};
-use crate::domain::savings::{IDLE_DAYS, SavingKind};
+use crate::domain::seats::savings::{IDLE_DAYS, SavingKind};
 use crate::domain::text::count;
-use crate::domain::{Error, Money, Result, Username};
+use crate::domain::{BilledUsd, Error, Result, Username};
 use crate::wire::reports::{self, Reclaimed, Saving, Savings};
 use crate::wire::usage::MAX_BATCH;
 
@@ -117,7 +117,7 @@ fn table(savings: &[Saving]) -> Table<'_, Saving> {
 fn draw(page: &mut Page, savings: &[Saving]) {
     let saved = |billed: bool| {
         let amounts = savings.iter().filter(|it| it.billed == billed).filter_map(|it| it.monthly_saving);
-        Some(amounts.filter(|amount| amount.is_positive()).sum::<Money>())
+        Some(amounts.filter(|amount| amount.is_positive()).sum::<BilledUsd>())
             .filter(|sum| sum.is_positive())
             .cell()
     };

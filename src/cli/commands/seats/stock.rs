@@ -4,10 +4,10 @@ use crate::cli::Outcome;
 use crate::cli::output::Page;
 use crate::cli::session::Session;
 use crate::cli::spend::{Spend, draw_receipt};
-use crate::domain::seat::Strategy;
+use crate::domain::seats::Strategy;
 use crate::domain::text::count;
 use crate::domain::{PlanId, Username};
-use crate::wire::seating::*;
+use crate::wire::seats::changes::*;
 
 fn sentence(page: &mut Page, message: &str) {
     page.line(format_args!("{}.", message.trim_end_matches('.')));

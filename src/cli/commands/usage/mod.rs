@@ -14,9 +14,10 @@ use crate::cli::session::Session;
 use crate::cli::{Outcome, exit};
 use crate::domain::catalog::Tier;
 use crate::domain::usage::{Resource, UsageEvent};
-use crate::domain::{Credits, Day, Error, EventId, HoldId, Quantity, Result, Time, Usd, Username};
+use crate::domain::{Credits, Day, Error, EventId, HoldId, Quantity, Result, Time, UsageUsd, Username};
 use crate::service::random_hex;
-use crate::wire::usage::{GetUsage, RecordUsage, ReleaseHold, Reserve};
+use crate::wire::limits::{ReleaseHold, Reserve};
+use crate::wire::usage::{GetUsage, RecordUsage};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -35,7 +36,7 @@ pub enum Command {
         /// Whose budget
         user: Username,
         /// In dollars
-        cost: Usd,
+        cost: UsageUsd,
         /// The hold's id; reserving it again holds nothing more [default: a new one]
         #[arg(long)]
         id: Option<HoldId>,
@@ -76,7 +77,7 @@ pub struct Event {
     user: Username,
     /// In dollars
     #[arg(required_unless_present_any = ["credits", "minutes", "data_mb"])]
-    cost: Option<Usd>,
+    cost: Option<UsageUsd>,
     /// Makes the event count once, however often it is sent [default: a new one]
     #[arg(long)]
     id: Option<EventId>,

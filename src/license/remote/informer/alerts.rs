@@ -1,14 +1,14 @@
 //! Informer keeps no alerts, so those about the tenant are raised from what the cache holds.
 
-use crate::domain::alert::{AlertKind, Condition, Severity};
-use crate::domain::subscription::{Status, Subscription};
+use crate::domain::alerts::{AlertKind, Condition, Severity};
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::{Result, SubscriptionId};
-use crate::license::alerting;
+use crate::operations::alerts;
 use crate::store::Txn;
 
 pub fn tenant_alerts(txn: &Txn<'_>) -> Result<()> {
-    txn.resolve_lapsed_alerts()?;
-    alerting::review_pool(txn)?;
+    alerts::resolve_lapsed(txn)?;
+    alerts::review_pool(txn)?;
     txn.all::<Subscription>()?.iter().try_for_each(|it| {
         let failed = (it.status == Status::PastDue).then(|| {
             Condition::new(Severity::Critical, format!("Subscription {} is past due; change its card", it.id))
@@ -28,6 +28,6 @@ fn set(
     failed: Option<Condition>,
     ending: Option<Condition>,
 ) -> Result<()> {
-    txn.set_alerts(AlertKind::PaymentFailed, id.as_str(), failed.as_slice())?;
-    txn.set_alerts(AlertKind::SubscriptionEnding, id.as_str(), ending.as_slice())
+    alerts::set(txn, AlertKind::PaymentFailed, id.as_str(), failed.as_slice())?;
+    alerts::set(txn, AlertKind::SubscriptionEnding, id.as_str(), ending.as_slice())
 }

@@ -3,14 +3,15 @@
 use std::collections::{BTreeMap, HashSet};
 
 use crate::domain::catalog::{ChangeType, Plan};
+use crate::domain::directory::roster;
 use crate::domain::directory::{RosterRow, User};
-use crate::domain::seat::Strategy;
-use crate::domain::{Error, ErrorKind, PlanId, Result, roster};
+use crate::domain::seats::Strategy;
+use crate::domain::{Error, ErrorKind, PlanId, Result};
 use crate::license::remote::Remote;
 use crate::store::Txn;
+use crate::wire::directory::roster::{ImportRoster, PlanSeating, RosterReport, RowFailure};
 use crate::wire::reports::{Reclaim, ReclaimResult, ReclaimStep, Reclaimed};
-use crate::wire::roster::{ImportRoster, PlanSeating, RosterReport, RowFailure};
-use crate::wire::seating::{BulkAssign, ChangePlan, DeleteSeat, Unassign};
+use crate::wire::seats::changes::{BulkAssign, ChangePlan, DeleteSeat, Unassign};
 use crate::wire::{Operation, Request};
 
 /// Few enough for one request to finish well within its timeout.

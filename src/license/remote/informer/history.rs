@@ -4,22 +4,22 @@
 use std::collections::HashMap;
 
 use super::seats::{Counters, Seen, SeenBoost};
-use crate::domain::meter::{BOOST_LIFE, Boost, Meter, Windows, week_of};
+use crate::domain::limits::meter::{BOOST_LIFE, Boost, Meter, Windows, week_of};
 use crate::domain::time::WEEK;
 use crate::domain::usage::{DailyTotal, Resource};
-use crate::domain::{PlanId, Result, Time, Usd, UserKey, Zone};
+use crate::domain::{PlanId, Result, Time, UsageUsd, UserKey, Zone};
 use crate::store::Txn;
 
 /// What one poll saw spent, by plan.
 #[derive(Default)]
-pub struct Spending(HashMap<PlanId, Usd>);
+pub struct Spending(HashMap<PlanId, UsageUsd>);
 
 impl Spending {
     pub fn observe(&mut self, txn: &Txn<'_>, seen: &Seen) -> Result<()> {
         let Some(user) = &seen.seat.holder else { return Ok(()) };
         let old: Option<Meter> = txn.get(user)?;
         let mut meter = old.clone().unwrap_or_else(|| Meter::watching(user.clone(), txn.now));
-        let mut spent = seen.boost.map_or(Usd::ZERO, |boost| note_boost(&mut meter, boost, txn.now));
+        let mut spent = seen.boost.map_or(UsageUsd::ZERO, |boost| note_boost(&mut meter, boost, txn.now));
         if let Some(counters) = seen.counters {
             let session = txn.tenant().session_seconds();
             spent += note_counters(&mut meter, counters, seen.seat.assigned_at, session, txn.zone(), txn.now);
@@ -46,12 +46,12 @@ pub fn vacate(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
     meter.map_or(Ok(()), |meter| txn.put(&Meter { boosts: Vec::new(), windows: Windows::default(), ..meter }))
 }
 
-fn note_boost(meter: &mut Meter, seen: Option<SeenBoost>, now: Time) -> Usd {
+fn note_boost(meter: &mut Meter, seen: Option<SeenBoost>, now: Time) -> UsageUsd {
     let old = meter.boosts.pop();
-    let Some(SeenBoost { amount, used, expires_at }) = seen else { return Usd::ZERO };
+    let Some(SeenBoost { amount, used, expires_at }) = seen else { return UsageUsd::ZERO };
     let expires_at = expires_at.or(old.as_ref().map(|old| old.expires_at)).unwrap_or(now + BOOST_LIFE);
     meter.boosts.push(Boost { amount, used, granted_at: expires_at + -BOOST_LIFE, expires_at });
-    old.map_or(Usd::ZERO, |old| used.less(old.used))
+    old.map_or(UsageUsd::ZERO, |old| used.less(old.used))
 }
 
 fn note_counters(
@@ -61,7 +61,7 @@ fn note_counters(
     session_seconds: i64,
     zone: &Zone,
     now: Time,
-) -> Usd {
+) -> UsageUsd {
     let before = meter.windows;
     let week_start =
         seen.week_start.unwrap_or_else(|| week_of(assigned_at.unwrap_or(meter.counted_from), now).start);
@@ -85,7 +85,7 @@ fn note_counters(
         if seen.week_start.is_some_and(|start| zone.day(start) == zone.day(now)) {
             seen.week_used
         } else {
-            Usd::ZERO
+            UsageUsd::ZERO
         }
     } else if has_restarted || seen.week_used < before.week_used {
         seen.week_used
@@ -104,7 +104,7 @@ mod tests {
         let mut meter = Meter::watching(UserKey::new("ann"), now);
         let look = |&(start, used): &(&str, &str)| {
             let (week_start, week_used) = (start.parse().ok(), used.parse().unwrap());
-            let seen = Counters { week_used, week_start, session_used: Usd::ZERO, session_start: None };
+            let seen = Counters { week_used, week_start, session_used: UsageUsd::ZERO, session_start: None };
             note_counters(&mut meter, seen, None, 3600, &Zone::default(), now).to_string()
         };
         looks.iter().map(look).collect()

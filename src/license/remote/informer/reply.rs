@@ -10,7 +10,7 @@ use crate::license::remote::fault::quoted;
 use crate::license::remote::loose::Loose;
 use crate::store::Txn;
 use crate::wire::Request;
-use crate::wire::seating::{SeatCounts, UserResult};
+use crate::wire::seats::changes::{SeatCounts, UserResult};
 
 /// Stands for an id that the server did not give.
 const UNKNOWN: &str = "unknown";
@@ -136,7 +136,7 @@ pub fn user_results(usernames: &[Username], reply: Loose<'_>) -> Vec<UserResult>
 mod tests {
     use super::*;
     use crate::wire::decode;
-    use crate::wire::seating::PlanChanged;
+    use crate::wire::seats::changes::PlanChanged;
 
     #[test]
     fn a_strange_field_is_dropped_and_its_neighbours_kept() {

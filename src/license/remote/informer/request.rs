@@ -6,7 +6,7 @@ use super::reply::{grafted, least, user_results};
 use crate::domain::billing::{Line, expect_total};
 use crate::domain::catalog::Catalog;
 use crate::domain::directory::User;
-use crate::domain::seat::quantity;
+use crate::domain::seats::quantity;
 use crate::domain::{Error, ErrorKind, PlanId, Result, SeatId, Username};
 use crate::license::remote::Remote;
 use crate::license::remote::call::Call;
@@ -16,7 +16,7 @@ use crate::license::remote::write::unreadable;
 use crate::store::Txn;
 use crate::wire::billing::{GetQuote, Quote};
 use crate::wire::credits::PreviewProration;
-use crate::wire::seating::UserResult;
+use crate::wire::seats::changes::UserResult;
 use crate::wire::{Method, Origin, Reply, Request};
 
 fn unsupported(what: &str) -> Error {

@@ -5,12 +5,13 @@ use std::collections::{HashMap, HashSet};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use crate::domain::budget::HIGH;
+use crate::domain::billing::subscription::{Product, Status, Subscription};
+use crate::domain::catalog::Cycle;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::{Team, User};
-use crate::domain::seat::Seat;
-use crate::domain::subscription::{Cycle, Product, Status, Subscription};
-use crate::domain::{PlanId, SeatId, Share, Time, Usd, UserKey};
+use crate::domain::limits::HIGH;
+use crate::domain::seats::Seat;
+use crate::domain::{PlanId, SeatId, Share, Time, UsageUsd, UserKey};
 use crate::license::remote::fault::{Fault, Stage};
 use crate::license::remote::loose::Loose;
 use crate::license::remote::retry::json;
@@ -21,16 +22,16 @@ const UNKNOWN: &str = "unknown";
 
 #[derive(Debug, Clone, Copy)]
 pub struct Counters {
-    pub week_used: Usd,
+    pub week_used: UsageUsd,
     pub week_start: Option<Time>,
-    pub session_used: Usd,
+    pub session_used: UsageUsd,
     pub session_start: Option<Time>,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct SeenBoost {
-    pub amount: Usd,
-    pub used: Usd,
+    pub amount: UsageUsd,
+    pub used: UsageUsd,
     pub expires_at: Option<Time>,
 }
 
@@ -96,7 +97,7 @@ impl Plans {
     }
 
     /// Weekly and session, if both are reported.
-    pub fn budgets(&self, id: &PlanId) -> Option<(Usd, Usd)> {
+    pub fn budgets(&self, id: &PlanId) -> Option<(UsageUsd, UsageUsd)> {
         let plan = self.0.iter().find(|plan| plan.id == *id)?;
         plan.weekly_budget.zip(plan.session_budget)
     }
@@ -186,7 +187,7 @@ impl Seats {
 }
 
 pub fn boost(it: Loose<'_>) -> Option<SeenBoost> {
-    let (budget, used, remaining): (Option<Usd>, Option<Usd>, _) =
+    let (budget, used, remaining): (Option<UsageUsd>, Option<UsageUsd>, _) =
         (it.get("budget"), it.get("used"), it.get("remaining"));
     let amount =
         budget.or_else(|| Some(remaining? + used.unwrap_or_default())).filter(|it| it.is_positive())?;

@@ -115,7 +115,7 @@ impl World {
             assert_eq!(pool, model.pool.as_ref().map(|pool| (pool.included, pool.used)), "the pool");
             for (id, expected) in model.subscriptions.iter().filter(|(_, it)| !it.is_credits) {
                 let found = view.subscription(&id.parse()?)?;
-                let cents = |amount: Option<Money>| amount.unwrap().scaled() as i64;
+                let cents = |amount: Option<BilledUsd>| amount.unwrap().scaled() as i64;
                 assert_eq!(
                     (found.status.word(), cents(found.amount), cents(found.carry)),
                     (expected.status(), model.renewal_price(id), expected.carry),

@@ -16,7 +16,7 @@ use futures_util::future::join;
 use self::model::{DAY, Model, PACK_CENTS, PACK_CREDITS, PLANS, TAX_BASIS_POINTS, USERS};
 use super::*;
 use crate::domain::catalog::{Catalog, GatewayKind};
-use crate::domain::{Credits, Money, Quantity, Result, Time, Usd};
+use crate::domain::{BilledUsd, Credits, Quantity, Result, Time, UsageUsd};
 use crate::payments::tests::fakes::stripe::FakeStripe;
 use crate::wire::{Operation, Request};
 
@@ -65,7 +65,7 @@ fn dollars(mills: i64) -> String {
 
 fn set_catalog(catalog: &mut Catalog, is_manual: bool) {
     let template = catalog.plans[0].clone();
-    let usd = |mills| dollars(mills).parse::<Usd>().unwrap();
+    let usd = |mills| dollars(mills).parse::<UsageUsd>().unwrap();
     catalog.plans = Vec::from(PLANS.map(|plan| crate::domain::catalog::Plan {
         id: plan.slug.parse().unwrap(),
         slug: plan.slug.to_owned(),
@@ -73,13 +73,13 @@ fn set_catalog(catalog: &mut Catalog, is_manual: bool) {
         weekly_budget: usd(plan.weekly),
         session_budget: usd(plan.session),
         purchasable: plan.monthly > 0,
-        monthly_price: Some(Money::from_scaled(plan.monthly)),
-        annual_price: Some(Money::from_scaled(plan.monthly * 10)),
+        monthly_price: Some(BilledUsd::from_scaled(plan.monthly)),
+        annual_price: Some(BilledUsd::from_scaled(plan.monthly * 10)),
         ..template.clone()
     }));
     let pack = &mut catalog.credit_packs[0];
     (pack.slug, pack.credits) = ("pack".to_owned(), Credits::whole(PACK_CREDITS));
-    pack.price = Money::from_scaled(PACK_CENTS);
+    pack.price = BilledUsd::from_scaled(PACK_CENTS);
     catalog.tenant.tax_percent = Quantity::from_scaled(TAX_BASIS_POINTS * 10_000);
     catalog.tenant.credits_per_dollar = Quantity::whole(1);
     if is_manual {

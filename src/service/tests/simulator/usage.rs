@@ -5,6 +5,7 @@ use futures_util::future::join_all;
 use super::model::Hold;
 use super::*;
 use crate::domain::ErrorKind;
+use crate::wire::limits::{ReleaseHold, Reserve};
 
 impl World {
     pub(super) fn user(&mut self) -> usize {

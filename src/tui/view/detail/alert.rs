@@ -2,7 +2,7 @@
 
 use super::person;
 use super::sheet::Sheet;
-use crate::domain::alert::{Alert, AlertKind};
+use crate::domain::alerts::{Alert, AlertKind};
 use crate::service::board::Detail;
 use crate::tui::paint::text::dotted;
 use crate::tui::paint::{good, muted, plain};

@@ -3,10 +3,10 @@
 use ratatui::text::Line;
 
 use super::sheet::Sheet;
-use crate::domain::Money;
+use crate::domain::BilledUsd;
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, Charge, ChargeStatus};
-use crate::domain::seat::{Finding, Holding};
-use crate::domain::subscription::{Status, Subscription};
+use crate::domain::seats::{Finding, Holding};
 use crate::domain::text::count;
 use crate::service::board::{Detail, Unbilled};
 use crate::tui::paint::chart::gauge;
@@ -47,7 +47,7 @@ pub fn terms(sheet: &mut Sheet<'_>, it: &Subscription) {
     }
     sheet.pair(
         "Carried",
-        Some(it.carry).filter(|carry| !carry.is_zero()).map(Money::dollars).unwrap_or_default(),
+        Some(it.carry).filter(|carry| !carry.is_zero()).map(BilledUsd::dollars).unwrap_or_default(),
     );
     sheet.pair("Card", card_of(it));
 }

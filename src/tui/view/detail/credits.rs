@@ -2,7 +2,7 @@
 
 use super::billing::terms;
 use super::sheet::Sheet;
-use crate::domain::Money;
+use crate::domain::BilledUsd;
 use crate::domain::freshness::Area;
 use crate::tui::paint::{good, muted, plain, warning};
 use crate::tui::view::words::dollars;
@@ -43,7 +43,7 @@ pub fn write(sheet: &mut Sheet<'_>) {
         Some(amount) => {
             sheet.text(vec![
                 good("on"),
-                plain(format!(": {} when 5% is left", dollars(Money::whole(amount)))),
+                plain(format!(": {} when 5% is left", dollars(BilledUsd::whole(amount)))),
             ]);
             let tone = if facts.refills_this_month >= replenish.monthly_cap { warning } else { plain };
             sheet.pair(

@@ -1,12 +1,12 @@
 //! The detail of a person or a spare seat. Its top lines keep their places, so that scrolling resends little.
 
 use super::sheet::{LABEL, Sheet};
-use crate::domain::budget::{Limit, Window};
-use crate::domain::member::Daily;
-use crate::domain::savings::SavingKind;
-use crate::domain::seat::{Finding, Seat};
+use crate::domain::limits::{Limit, Window};
+use crate::domain::members::Daily;
+use crate::domain::seats::savings::SavingKind;
+use crate::domain::seats::{Finding, Seat};
 use crate::domain::time::span;
-use crate::domain::{Time, Usd};
+use crate::domain::{Time, UsageUsd};
 use crate::service::board::{Detail, Page, Profile, Row};
 use crate::tui::paint::chart::sparkline;
 use crate::tui::paint::text::dotted;
@@ -84,7 +84,7 @@ pub fn budget(sheet: &mut Sheet<'_>, row: &Row, profile: &Profile) {
         window(sheet, "Session", (budget.session_used, plan.session_budget), periods.session_end);
     }
     let days: Vec<_> = why.recent.iter().map(|day| day.cost.scaled()).collect();
-    let total: Usd = why.recent.iter().map(|day| day.cost).sum();
+    let total: UsageUsd = why.recent.iter().map(|day| day.cost).sum();
     let total =
         Some(format!(" {}", total.dollars())).filter(|total| LABEL + days.len() + total.len() <= sheet.width);
     sheet.pair("14 days", [sparkline(&days), vec![plain(total.unwrap_or_default())]].concat());
@@ -97,11 +97,11 @@ pub fn budget(sheet: &mut Sheet<'_>, row: &Row, profile: &Profile) {
     }
     sheet.pair(
         "Reserved",
-        Some(why.held).filter(|held| held.is_positive()).map(Usd::dollars).unwrap_or_default(),
+        Some(why.held).filter(|held| held.is_positive()).map(UsageUsd::dollars).unwrap_or_default(),
     );
 }
 
-fn window(sheet: &mut Sheet<'_>, label: &str, (used, budget): (Usd, Usd), end: Option<Time>) {
+fn window(sheet: &mut Sheet<'_>, label: &str, (used, budget): (UsageUsd, UsageUsd), end: Option<Time>) {
     let window = Window { used, budget, period: None };
     sheet.gauge(label, window.share(), &fraction(window));
     let resets = end.map_or("opens on first use".to_owned(), |end| {

@@ -1,7 +1,7 @@
 //! The columns of alerts and of the channels that they go to.
 
 use super::{Cell, Column};
-use crate::domain::alert::{Alert, AlertState};
+use crate::domain::alerts::{Alert, AlertState};
 use crate::domain::time::span;
 use crate::service::board::{Item, Page};
 use crate::tui::paint::{good, muted, plain};

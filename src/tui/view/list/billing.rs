@@ -4,8 +4,8 @@ use ratatui::text::Line;
 
 use super::{Cell, Column};
 use crate::domain::Share;
+use crate::domain::billing::subscription::Subscription;
 use crate::domain::billing::{Card, Charge};
-use crate::domain::subscription::Subscription;
 use crate::domain::text::count;
 use crate::service::board::Item;
 use crate::tui::paint::chart::bar;

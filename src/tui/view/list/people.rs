@@ -3,11 +3,11 @@
 use ratatui::text::Line;
 
 use super::{Cell, Column};
-use crate::domain::budget::Window;
 use crate::domain::catalog::Plan;
-use crate::domain::member::Daily;
-use crate::domain::savings::SavingKind;
-use crate::domain::{Share, Usd};
+use crate::domain::limits::Window;
+use crate::domain::members::Daily;
+use crate::domain::seats::savings::SavingKind;
+use crate::domain::{Share, UsageUsd};
 use crate::service::board::{Member, Row, SeatState};
 use crate::tui::paint::chart::{bar, gauge};
 use crate::tui::paint::{accent, good, muted, plain, warning};
@@ -61,7 +61,7 @@ fn metered(share: Share, figures: String, room: usize, cell: &Cell<'_>) -> Line<
     gauge(share, cell.width.saturating_sub(figures.len())).into_iter().chain([plain(figures)]).collect()
 }
 
-fn window(row: &Row, used: Usd, budget: fn(&Plan) -> Usd, cell: &Cell<'_>) -> Line<'static> {
+fn window(row: &Row, used: UsageUsd, budget: fn(&Plan) -> UsageUsd, cell: &Cell<'_>) -> Line<'static> {
     match (row.state, &row.terms.plan) {
         (SeatState::Unknown, _) => muted(UNKNOWN).into(),
         (SeatState::Spare, _) | (_, None) => Line::default(),

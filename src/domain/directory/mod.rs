@@ -1,0 +1,149 @@
+//! People, teams, and what each role may do.
+
+pub mod roster;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::domain::text::word_enum;
+use crate::domain::{Email, Error, TeamId, Time, TokenId, UserKey, Username};
+
+word_enum! {
+    /// In rising order of power.
+    #[derive(Default)]
+    Role {
+        #[default]
+        Subscriber = "subscriber",
+        TenantOwner = "tenant_owner",
+        Admin = "admin",
+        Superadmin = "superadmin",
+    }
+}
+
+word_enum! {
+    /// Narrows a token to less than its user's role.
+    Scope {
+        Read = "read",
+        Meter = "meter",
+    }
+}
+
+/// What an operation asks of its caller.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Permission {
+    /// Anyone, on their own seat or member plan.
+    Own,
+    /// The references' `billing.manage`.
+    Billing,
+    /// Recording and reserving usage.
+    Meter,
+    /// The references' superuser.
+    Admin,
+    /// Roles and tokens.
+    Superadmin,
+}
+
+impl Permission {
+    pub fn allows(self, role: Role, scope: Option<Scope>, writes: bool) -> bool {
+        let least = match self {
+            Self::Own => Role::Subscriber,
+            Self::Billing => Role::TenantOwner,
+            Self::Meter | Self::Admin => Role::Admin,
+            Self::Superadmin => Role::Superadmin,
+        };
+        role >= least
+            && match scope {
+                None => true,
+                Some(Scope::Read) => !writes,
+                Some(Scope::Meter) => self == Self::Meter,
+            }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct User {
+    pub key: UserKey,
+    pub username: Username,
+    pub display_name: Option<String>,
+    pub email: Option<Email>,
+    pub role: Role,
+    pub team_id: Option<TeamId>,
+}
+
+impl User {
+    pub fn named(username: Username) -> Self {
+        Self {
+            key: username.key(),
+            username,
+            display_name: None,
+            email: None,
+            role: Role::default(),
+            team_id: None,
+        }
+    }
+
+    pub fn seatless(&self) -> Error {
+        Error::not_found(format!("{} has no seat; give them one with `seatdeck seats assign`", self.username))
+    }
+
+    pub fn shown_name(&self) -> &str {
+        self.display_name.as_deref().unwrap_or(self.username.as_str())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Team {
+    pub id: TeamId,
+    pub name: String,
+    pub description: Option<String>,
+    pub color: Option<String>,
+}
+
+/// One person, as a roster lists them.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct RosterRow {
+    /// Where the row starts in its file, counting from 1.
+    pub line: u64,
+    pub username: Username,
+    pub display_name: Option<String>,
+    pub email: Option<Email>,
+    pub team: Option<String>,
+    /// A plan's id, slug or name, as the file spells it.
+    pub plan: Option<String>,
+}
+
+/// An API token. Only the hash of its secret is kept.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Token {
+    pub id: TokenId,
+    pub user: UserKey,
+    pub scope: Option<Scope>,
+    pub hash: String,
+    pub created_at: Time,
+    pub revoked_at: Option<Time>,
+}
+
+impl Token {
+    /// A secret is 256 random bits, so a fast hash is enough.
+    pub fn hash_of(secret: &str) -> String {
+        use sha2::Digest;
+        hex::encode(sha2::Sha256::digest(secret))
+    }
+}
+
+/// Who changed what, and when.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AuditEntry {
+    pub id: i64,
+    pub at: Time,
+    pub actor: String,
+    /// Such as `seat.assign`.
+    pub action: String,
+    /// A user's key, or the id of what changed.
+    pub subject: String,
+    pub detail: String,
+}

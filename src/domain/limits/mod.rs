@@ -1,0 +1,228 @@
+//! Where a seat stands at one instant: what is left, what blocks it, and when that lifts.
+
+pub mod meter;
+
+use serde::{Deserialize, Serialize};
+
+use crate::domain::alerts::{Condition, Severity, Threshold};
+use crate::domain::catalog::Plan;
+use crate::domain::limits::meter::{Boost, Windows, week_of};
+use crate::domain::text::word_enum;
+use crate::domain::time::{MINUTE, WEEK};
+use crate::domain::{Credits, Error, ErrorKind, HoldId, Period, Share, Time, UsageUsd, UserKey, Zone};
+
+pub const HOLD_LIFE: i64 = 10 * MINUTE;
+/// From here on a window counts as high.
+pub const HIGH: Share = Share::percent(80);
+
+word_enum! {
+    /// Why someone cannot spend, in the order the limits are checked.
+    Limit {
+        NoSeat = "no_seat",
+        ModelTier = "model_tier",
+        WeeklyBudget = "weekly_budget",
+        SessionBudget = "session_budget",
+        PoolExhausted = "pool_exhausted",
+    }
+}
+
+impl Limit {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::NoSeat => "having no seat",
+            Self::ModelTier => "the plan's model tiers",
+            Self::WeeklyBudget => "the weekly budget",
+            Self::SessionBudget => "the session budget",
+            Self::PoolExhausted => "the empty credit pool",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Refusal {
+    pub limit: Limit,
+    pub resets_at: Option<Time>,
+}
+
+impl Refusal {
+    pub fn sentence(self, name: &str, zone: &Zone) -> String {
+        let until = self.resets_at.map(|at| format!(" until {}", zone.stamp(at))).unwrap_or_default();
+        match self.limit {
+            Limit::NoSeat => format!("{name} has no seat"),
+            Limit::ModelTier => format!("{name}'s plan does not include this model tier"),
+            limit => format!("{name} is blocked by {}{until}", limit.noun()),
+        }
+    }
+
+    pub fn error(self, name: &str, zone: &Zone) -> Error {
+        Error::new(
+            ErrorKind::OverBudget { limit: self.limit, resets_at: self.resets_at },
+            self.sentence(name, zone),
+        )
+    }
+}
+
+/// Budget set aside for a call that has not been reported yet.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Hold {
+    pub id: HoldId,
+    pub user: UserKey,
+    pub cost: UsageUsd,
+    pub credits: Credits,
+    pub expires_at: Time,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Window {
+    pub used: UsageUsd,
+    pub budget: UsageUsd,
+    /// A session has none until it is first used.
+    pub period: Option<Period>,
+}
+
+impl Window {
+    pub fn remaining(&self) -> UsageUsd {
+        self.budget.less(self.used)
+    }
+
+    pub fn share(&self) -> Share {
+        Share::of(self.used, self.budget)
+    }
+
+    pub fn resets_at(&self) -> Option<Time> {
+        self.period.map(|period| period.end)
+    }
+}
+
+/// The live grants together.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct BoostTotal {
+    pub budget: UsageUsd,
+    pub used: UsageUsd,
+    /// The newest grant's expiry.
+    pub expires_at: Option<Time>,
+}
+
+impl BoostTotal {
+    pub fn remaining(&self) -> UsageUsd {
+        self.budget.less(self.used)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Standing {
+    pub week: Window,
+    pub session: Window,
+    pub boost: BoostTotal,
+}
+
+impl Standing {
+    pub fn new(plan: &Plan, assigned_at: Time, windows: &Windows, boosts: &[Boost], now: Time) -> Self {
+        let (week_used, week) = if now < windows.week_end {
+            (windows.week_used, Period { start: windows.week_end + -WEEK, end: windows.week_end })
+        } else {
+            (UsageUsd::ZERO, week_of(assigned_at, now))
+        };
+        let session = Period { start: windows.session_start, end: windows.session_end };
+        let session = (now < session.end).then_some(session);
+        let mut boost = BoostTotal::default();
+        for grant in boosts.iter().filter(|grant| now < grant.expires_at) {
+            boost.budget += grant.amount;
+            boost.used += grant.used;
+            boost.expires_at = boost.expires_at.max(Some(grant.expires_at));
+        }
+        Self {
+            week: Window { used: week_used, budget: plan.weekly_budget, period: Some(week) },
+            session: Window {
+                used: session.map_or(UsageUsd::ZERO, |_| windows.session_used),
+                budget: plan.session_budget,
+                period: session,
+            },
+            boost,
+        }
+    }
+
+    fn windows(&self) -> [(Limit, &Window); 2] {
+        [(Limit::WeeklyBudget, &self.week), (Limit::SessionBudget, &self.session)]
+    }
+
+    fn room(&self, window: &Window) -> UsageUsd {
+        window.remaining() + self.boost.remaining()
+    }
+
+    pub fn spendable(&self) -> UsageUsd {
+        self.room(&self.week).min(self.room(&self.session))
+    }
+
+    pub fn total_remaining(&self) -> UsageUsd {
+        self.room(&self.week)
+    }
+
+    /// The share used of the tighter window.
+    pub fn risk(&self) -> Share {
+        self.week.share().max(self.session.share())
+    }
+
+    /// The first limit that `cost` would pass, with `held` already set aside. A cost of zero asks
+    /// whether anything at all is left.
+    pub fn refusal(&self, cost: UsageUsd, held: UsageUsd) -> Option<Refusal> {
+        let is_short = |window: &Window| self.room(window) <= held || self.room(window) < held + cost;
+        let (limit, window) = self.windows().into_iter().find(|(_, window)| is_short(window))?;
+        Some(Refusal { limit, resets_at: window.resets_at() })
+    }
+
+    /// When every window that blocks the seat has reset. A budget of zero never lifts.
+    pub fn lifts_at(&self) -> Option<Time> {
+        let spent =
+            || self.windows().into_iter().map(|(_, window)| window).filter(|it| self.room(it).is_zero());
+        spent()
+            .all(|window| window.budget.is_positive())
+            .then(|| spent().filter_map(Window::resets_at).max())?
+    }
+
+    /// When the seat runs out at its pace so far, if that comes before the window resets.
+    pub fn runs_out(&self, now: Time) -> Option<(Limit, Time)> {
+        // A first call a moment ago is no pace yet.
+        const LEAST_ELAPSED: i64 = 15 * MINUTE;
+        let projected = |(limit, window): (Limit, &Window)| {
+            let period = window.period.filter(|_| window.used.is_positive())?;
+            let elapsed = i128::from((now - period.start).max(LEAST_ELAPSED));
+            let seconds = self.room(window).scaled().saturating_mul(elapsed) / window.used.scaled();
+            let at = now + i64::try_from(seconds).ok()?;
+            (at < period.end).then_some((limit, at))
+        };
+        self.windows().into_iter().filter_map(projected).min_by_key(|&(_, at)| at)
+    }
+
+    /// The `seat_budget` thresholds that have been reached, each with when time alone clears it.
+    /// A boost counts as room, so granting one clears them.
+    pub fn reached(&self) -> [Option<Time>; 2] {
+        let last_reset = |is_reached: &dyn Fn(&Window) -> bool| {
+            let windows = self.windows().into_iter().map(|(_, window)| window);
+            windows
+                .filter(|window| window.used.is_positive() && is_reached(window))
+                .filter_map(Window::resets_at)
+                .max()
+        };
+        let is_high = |window: &Window| {
+            window.budget.is_zero() && self.room(window).is_zero()
+                || Share::of(window.budget.less(self.room(window)), window.budget) >= HIGH
+        };
+        [last_reset(&is_high), last_reset(&|window| self.room(window).is_zero())]
+    }
+
+    pub fn conditions(&self, name: &str, zone: &Zone) -> Vec<Condition> {
+        let [high, exhausted] = self.reached();
+        let tighter = if self.week.share() >= self.session.share() { "weekly" } else { "session" };
+        let high = high.map(|until| {
+            let message = format!("{name} has used 80% of the {tighter} budget");
+            Condition::new(Severity::Warning, message).at(Threshold::Eighty).until(Some(until))
+        });
+        let exhausted =
+            exhausted.zip(self.refusal(UsageUsd::ZERO, UsageUsd::ZERO)).map(|(until, refusal)| {
+                let message = Refusal { resets_at: Some(until), ..refusal }.sentence(name, zone);
+                Condition::new(Severity::Critical, message).at(Threshold::Exhausted).until(Some(until))
+            });
+        high.into_iter().chain(exhausted).collect()
+    }
+}

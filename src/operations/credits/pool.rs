@@ -1,0 +1,34 @@
+//! Adds to the pool, and says when it cannot pay.
+
+use crate::domain::credits::{CreditAccount, Pool};
+use crate::domain::limits::{Limit, Refusal};
+use crate::domain::{Credits, Error, Result};
+use crate::store::Txn;
+
+/// The pool as it would be with `credits` more. A new one pays only for usage from now on.
+pub fn pool_with(txn: &Txn<'_>, credits: Credits) -> Result<Pool> {
+    let pool = txn.pool()?.map_or_else(|| txn.event_count().map(|count| Pool::empty(txn.now, count)), Ok)?;
+    let included = pool
+        .included
+        .checked_add(credits)
+        .ok_or_else(|| Error::invalid("The pool cannot hold so many credits"))?;
+    Ok(Pool { included, ..pool })
+}
+
+pub fn put_pool(txn: &Txn<'_>, pool: Pool) -> Result<()> {
+    txn.put_credit_account(&CreditAccount { pool: Some(pool), ..txn.credit_account()? })
+}
+
+pub fn add_credits(txn: &Txn<'_>, credits: Credits) -> Result<()> {
+    put_pool(txn, pool_with(txn, credits)?)
+}
+
+/// Why the pool cannot pay `credits` more than is on hold. Zero asks whether anything is left.
+pub fn refusal(txn: &Txn<'_>, credits: Credits) -> Result<Option<Refusal>> {
+    let Some(pool) = txn.pool()? else { return Ok(None) };
+    if pool.covers(credits, txn.held_credits()?) {
+        return Ok(None);
+    }
+    let resets_at = txn.credit_term()?.and_then(|term| term.next_bill());
+    Ok(Some(Refusal { limit: Limit::PoolExhausted, resets_at }))
+}

@@ -1,0 +1,80 @@
+//! Adds, changes and removes teams.
+
+use crate::domain::billing::Card;
+use crate::domain::billing::subscription::Subscription;
+use crate::domain::directory::{Team, User};
+use crate::domain::{Error, ErrorKind, Result, TeamId, text};
+use crate::store::Txn;
+use crate::wire::Success;
+use crate::wire::directory::*;
+
+fn existing_team(txn: &Txn<'_>, named: &TeamId) -> Result<Team> {
+    txn.team(named).map_err(|error| Error { kind: ErrorKind::NotFound, ..error })
+}
+
+pub fn find_or_add_team(txn: &Txn<'_>, by: &str, named: Option<&TeamId>) -> Result<Option<TeamId>> {
+    let Some(named) = named else { return Ok(None) };
+    let add =
+        || add_team(txn, by, &AddTeam { name: named.to_string(), id: None, description: None, color: None });
+    Ok(Some(txn.find_team(named.as_str())?.map_or_else(add, Ok)?.id))
+}
+
+fn expect_unused(txn: &Txn<'_>, name: &str, owner: Option<&TeamId>) -> Result<()> {
+    match txn.find_team(name)? {
+        Some(team) if Some(&team.id) != owner => {
+            Err(Error::conflict(format!("Team already exists: {}", team.name)))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn add_team(txn: &Txn<'_>, by: &str, order: &AddTeam) -> Result<Team> {
+    let name = text::checked(&order.name).map_err(|error| error.about("name"))?;
+    expect_unused(txn, name, None)?;
+    order.id.iter().try_for_each(|id| expect_unused(txn, id.as_str(), None))?;
+    let mut id = order.id.clone().unwrap_or_else(|| TeamId::new(text::slug(name)));
+    while id.as_str().is_empty() || txn.get::<Team>(&id)?.is_some() {
+        id = TeamId::new(txn.next_id("team")?);
+    }
+    let team = Team {
+        id,
+        name: name.to_owned(),
+        description: text::checked_optional("description", order.description.as_deref())?,
+        color: text::checked_optional("color", order.color.as_deref())?,
+    };
+    txn.put(&team)?;
+    txn.audit(by, "team.add", team.id.as_str(), name)?;
+    Ok(team)
+}
+
+pub fn update_team(txn: &Txn<'_>, by: &str, order: &UpdateTeam) -> Result<Team> {
+    let mut team = existing_team(txn, &order.id)?;
+    if let Some(name) = &order.name {
+        team.name = text::checked(name).map_err(|error| error.about("name"))?.to_owned();
+        expect_unused(txn, &team.name, Some(&team.id))?;
+    }
+    if let Some(description) = &order.description {
+        team.description = text::checked_optional("description", description.as_deref())?;
+    }
+    if let Some(color) = &order.color {
+        team.color = text::checked_optional("color", color.as_deref())?;
+    }
+    txn.put(&team)?;
+    txn.audit(by, "team.update", team.id.as_str(), &team.name)?;
+    Ok(team)
+}
+
+pub fn remove_team(txn: &Txn<'_>, by: &str, order: &RemoveTeam) -> Result<Success> {
+    let team = existing_team(txn, &order.id)?;
+    let owner = Some(team.id.clone());
+    txn.team_members(&team.id)?.into_iter().try_for_each(|user| txn.put(&User { team_id: None, ..user }))?;
+    for subscription in txn.seat_subscriptions()?.into_iter().filter(|it| it.team_id == owner) {
+        txn.put(&Subscription { team_id: None, ..subscription })?;
+    }
+    for card in txn.all::<Card>()?.into_iter().filter(|card| card.team_id == owner) {
+        txn.put(&Card { team_id: None, ..card })?;
+    }
+    txn.delete::<Team>(&team.id)?;
+    txn.audit(by, "team.remove", team.id.as_str(), &team.name)?;
+    Ok(Success::YES)
+}

@@ -1,0 +1,3 @@
+//! Limits: whether someone may spend, and the holds that set budget aside.
+
+pub mod holds;

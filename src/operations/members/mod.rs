@@ -1,0 +1,6 @@
+//! Member plans, which people take for themselves.
+
+pub mod link;
+pub mod plans;
+pub mod stripe;
+pub mod webhooks;

@@ -1,0 +1,165 @@
+//! The seat operations that move no money.
+
+use super::moves::{Stock, held_seat, seat_user, vacate};
+use crate::domain::catalog::Plan;
+use crate::domain::directory::User;
+use crate::domain::seats::{self, Seat, barred_error};
+use crate::domain::text::count;
+use crate::domain::{Error, Result, UserKey, Username};
+use crate::operations::alerts;
+use crate::operations::orders::next_bill;
+use crate::operations::orders::open_charges::expect_settled;
+use crate::operations::seats::info::seat_info;
+use crate::store::Txn;
+use crate::wire::Success;
+use crate::wire::seats::changes::*;
+
+pub fn create(txn: &Txn<'_>, by: &str, order: &CreateSeats) -> Result<SeatsCreated> {
+    let (plan, quantity) = (txn.catalog.plan(&order.plan_id)?, seats::quantity(order.quantity)?);
+    (0..quantity).try_for_each(|_| txn.put(&txn.new_seat(&plan.id)?))?;
+    txn.audit(
+        by,
+        "seat.create",
+        plan.id.as_str(),
+        &format!("{} on {}", count(quantity, "unbilled seat"), plan.name),
+    )?;
+    let counts = txn.plan_counts(None)?.remove(&plan.id).unwrap_or_default();
+    Ok(SeatsCreated {
+        created: quantity.into(),
+        plan_id: plan.id.clone(),
+        plan_name: plan.name.clone(),
+        seats: SeatCounts::new(counts.total, counts.assigned),
+    })
+}
+
+pub fn delete(txn: &Txn<'_>, by: &str, order: &DeleteSeat) -> Result<Success> {
+    let seat = txn.seat(&order.id)?;
+    if let Some(holder) = &seat.holder {
+        return Err(Error::conflict(format!("Cannot delete an assigned seat; unassign {holder} first")));
+    }
+    seat.subscription_id.iter().try_for_each(|id| expect_settled(txn, id))?;
+    txn.delete::<Seat>(&seat.id)?;
+    txn.audit(by, "seat.delete", seat.id.as_str(), &txn.plan_of(&seat)?.name)?;
+    seat.subscription_id.iter().try_for_each(|id| next_bill::reprice(txn, id))?;
+    Ok(Success::YES)
+}
+
+/// Refuses a user who holds a seat, unless it is a free one that `plan` would replace.
+pub fn expect_seatable(txn: &Txn<'_>, user: &User, plan: &Plan) -> Result<()> {
+    match held_seat(txn, &user.key)?.map(|seat| txn.plan_of(&seat)).transpose()? {
+        Some(held) if !held.is_free() || plan.is_free() => {
+            Err(Error::conflict(format!("User already has a seat: {} is on {}", user.username, held.name)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Fails before it writes anything, so that a bulk operation can go on to its next user.
+pub fn assign_one(
+    txn: &Txn<'_>,
+    by: &str,
+    username: &Username,
+    plan: &Plan,
+    stock: &mut Stock,
+) -> Result<Seat> {
+    let user = txn.user(username)?;
+    expect_seatable(txn, &user, plan)?;
+    fill(txn, by, plan, stock.take(txn, plan, &user.key)?, &user.key)
+}
+
+/// Seats a user on a spare, or with none on a new seat.
+pub fn fill(txn: &Txn<'_>, by: &str, plan: &Plan, spare: Option<Seat>, user: &UserKey) -> Result<Seat> {
+    let seat = spare.map_or_else(|| txn.new_seat(&plan.id), Ok)?;
+    txn.audit(by, "seat.assign", user.as_str(), &format!("{}, {}", plan.name, seat.id))?;
+    seat_user(txn, by, seat, user)
+}
+
+pub fn assign(txn: &Txn<'_>, by: &str, order: &Assign) -> Result<Assigned> {
+    let plan = txn.catalog.plan_or_default(order.plan_id.as_ref())?;
+    let seat = assign_one(txn, by, &order.username, plan, &mut Stock::new(txn, order.create_if_barred))?;
+    Ok(Assigned { seat: seat_info(txn, seat)?, enterprise: txn.tenant().enterprise })
+}
+
+pub fn unassign(txn: &Txn<'_>, by: &str, username: &Username) -> Result<Unassigned> {
+    let user = txn.user(username)?;
+    let mut seat = held_seat(txn, &user.key)?.ok_or_else(|| user.seatless())?;
+    let plan = txn.plan_of(&seat)?;
+    vacate(txn, &mut seat)?;
+    txn.audit(by, "seat.unassign", user.key.as_str(), &format!("{}, {}", plan.name, seat.id))?;
+    Ok(Unassigned {
+        success: true,
+        username: user.username,
+        seat_id: seat.id,
+        previous_plan: Some(plan.into()),
+        unassigned_at: Some(txn.now),
+    })
+}
+
+/// Gives one particular seat to `to`, taking it from whoever holds it.
+pub fn hand_over(txn: &Txn<'_>, by: &str, mut seat: Seat, to: &User) -> Result<Seat> {
+    let (plan, period) = (txn.plan_of(&seat)?, txn.billing_period(seat.subscription_id.as_ref())?);
+    if seat.holder.is_some() && plan.is_free() {
+        return Err(Error::invalid("Free seats are not transferable; assign one instead"));
+    }
+    expect_seatable(txn, to, plan)?;
+    if seat.last_holder.as_ref() != Some(&to.key) && seat.is_barred(plan, txn.tenant(), period) {
+        return Err(barred_error(period.end, txn.tenant()));
+    }
+    let what = format!("{}, {}", plan.name, seat.id);
+    match seat.holder.clone() {
+        Some(from) => {
+            vacate(txn, &mut seat)?;
+            txn.audit(by, "seat.transfer", from.as_str(), &format!("{what}, to {}", to.key))?;
+            txn.audit(by, "seat.transfer", to.key.as_str(), &format!("{what}, from {from}"))?;
+        }
+        None => txn.audit(by, "seat.assign", to.key.as_str(), &what)?,
+    }
+    seat_user(txn, by, seat, &to.key)
+}
+
+pub fn transfer(txn: &Txn<'_>, by: &str, order: &Transfer) -> Result<Transferred> {
+    let (from, to) = (txn.user(&order.from_username)?, txn.user(&order.to_username)?);
+    if from.key == to.key {
+        return Err(Error::invalid("toUsername: must differ from fromUsername"));
+    }
+    let seatless = || Error::invalid(format!("{} has no seat to transfer", from.username));
+    let seat = hand_over(txn, by, held_seat(txn, &from.key)?.ok_or_else(seatless)?, &to)?;
+    Ok(Transferred {
+        success: true,
+        from_username: from.username,
+        to_username: to.username,
+        plan: Some(txn.plan_of(&seat)?.into()),
+        seat_id: seat.id,
+        transferred_at: Some(txn.now),
+    })
+}
+
+/// Refuses a seat that has changed hands since its holder was named.
+pub fn expect_holder(seat: &Seat, expected: Option<&Username>) -> Result<()> {
+    match expected {
+        Some(name) if seat.holder != Some(name.key()) => {
+            Err(Error::conflict(format!("{name} no longer holds {}, so nothing was changed", seat.id)))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn boost(txn: &Txn<'_>, by: &str, order: &Boost) -> Result<Boosted> {
+    let seat = txn.seat(&order.id)?;
+    expect_holder(&seat, order.expected_username.as_ref())?;
+    let holder = seat.holder.clone().ok_or_else(|| Error::invalid("Only an assigned seat can be boosted"))?;
+    let mut meter = txn.meter(&holder)?;
+    let expires_at = meter.grant(order.amount, txn.now)?;
+    txn.put(&meter)?;
+    txn.review_at(expires_at, &holder)?;
+    alerts::review_seat(txn, &holder)?;
+    txn.audit(
+        by,
+        "seat.boost",
+        holder.as_str(),
+        &format!("${} until {}", order.amount, txn.zone().day(expires_at)),
+    )?;
+    let holding = txn.holding(seat)?;
+    let boost = holding.standing(txn.now).boost.into();
+    Ok(Boosted { id: holding.seat.id, username: holding.user.map(|user| user.username), boost })
+}

@@ -1,0 +1,9 @@
+//! Seats: who holds each, its plan, its boosts and its signature.
+
+pub mod bulk;
+pub mod holders;
+pub mod info;
+pub mod moves;
+pub mod plans;
+pub mod reclaim;
+pub mod signing;

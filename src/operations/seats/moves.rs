@@ -1,0 +1,92 @@
+//! The steps that every change of holder is made of.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use crate::domain::catalog::Plan;
+use crate::domain::limits::meter::Meter;
+use crate::domain::seats::{Pick, Seat, Spares, barred_error};
+use crate::domain::{PlanId, Result, UserKey};
+use crate::operations::alerts;
+use crate::operations::orders::next_bill;
+use crate::store::Txn;
+
+/// The spare seats, read once for each plan however many users are seated.
+pub struct Stock {
+    spares: HashMap<PlanId, Spares>,
+    create_if_barred: bool,
+}
+
+impl Stock {
+    pub fn new(txn: &Txn<'_>, create_if_barred: bool) -> Self {
+        Self { spares: HashMap::new(), create_if_barred: create_if_barred || txn.tenant().enterprise }
+    }
+
+    /// The spare to give, or `None` if a seat must be created.
+    pub fn take(&mut self, txn: &Txn<'_>, plan: &Plan, user: &UserKey) -> Result<Option<Seat>> {
+        let spares = match self.spares.entry(plan.id.clone()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unread) => unread.insert(txn.spares(plan)?),
+        };
+        match spares.take(user) {
+            Pick::Spare(seat) => Ok(Some(*seat)),
+            Pick::Barred(until) if !self.create_if_barred => Err(barred_error(until, txn.tenant())),
+            Pick::Barred(_) | Pick::NoSpare => Ok(None),
+        }
+    }
+}
+
+/// A user's seat, unless it has run out and due work has yet to remove it.
+pub fn held_seat(txn: &Txn<'_>, user: &UserKey) -> Result<Option<Seat>> {
+    Ok(txn.seat_of(user)?.filter(|seat| !seat.has_ended(txn.now)))
+}
+
+/// Someone who has never spent has no meter, and so nothing to clear.
+fn change_meter(txn: &Txn<'_>, user: &UserKey, change: impl FnOnce(&mut Meter)) -> Result<()> {
+    let Some(mut meter) = txn.get::<Meter>(user)? else { return Ok(()) };
+    change(&mut meter);
+    txn.put(&meter)?;
+    alerts::review_seat(txn, user)
+}
+
+/// Fresh counters. Boosts stay.
+pub fn restart(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
+    change_meter(txn, user, |meter| meter.restart(txn.now))
+}
+
+/// Frees a seat. Its holder loses their counters and boosts.
+pub fn vacate(txn: &Txn<'_>, seat: &mut Seat) -> Result<()> {
+    let Some(holder) = seat.holder.clone() else { return Ok(()) };
+    seat.release();
+    txn.put(seat)?;
+    change_meter(txn, &holder, |meter| meter.vacate(txn.now))
+}
+
+/// Deletes a seat, held or not.
+pub fn remove(txn: &Txn<'_>, mut seat: Seat) -> Result<()> {
+    vacate(txn, &mut seat)?;
+    txn.delete::<Seat>(&seat.id)
+}
+
+/// Puts a user on a free-standing seat. One that they leave becomes a spare, or if it is free, goes.
+pub fn seat_user(txn: &Txn<'_>, by: &str, mut seat: Seat, user: &UserKey) -> Result<Seat> {
+    match txn.seat_of(user)? {
+        Some(mut old) if old.has_ended(txn.now) => vacate(txn, &mut old)?,
+        Some(old) if txn.plan_of(&old)?.is_free() && old.subscription_id.is_none() => {
+            txn.delete::<Seat>(&old.id)?
+        }
+        Some(mut old) => {
+            old.release();
+            txn.put(&old)?;
+        }
+        None => {}
+    }
+    let was_dropping = seat.dropping;
+    seat.give(user, by, txn.billing_period(seat.subscription_id.as_ref())?, txn.now);
+    txn.put(&seat)?;
+    restart(txn, user)?;
+    if let Some(id) = seat.subscription_id.as_ref().filter(|_| was_dropping) {
+        next_bill::reprice(txn, id)?;
+    }
+    Ok(seat)
+}

@@ -1,0 +1,82 @@
+//! Acting on savings: giving seats up, or moving them to a plan that fits.
+
+use std::collections::BTreeSet;
+
+use crate::domain::seats::{Seat, Strategy};
+use crate::domain::{Error, Result, SubscriptionId};
+use crate::operations::batch::expect_batch;
+use crate::operations::batch::is_refusal;
+use crate::operations::orders::Step;
+use crate::operations::orders::next_bill;
+use crate::operations::orders::open_charges::expect_settled;
+use crate::operations::seats::holders;
+use crate::operations::seats::moves;
+use crate::operations::seats::plans;
+use crate::store::Txn;
+use crate::wire::reports::{Reclaim, ReclaimResult, ReclaimStep, Reclaimed};
+
+pub fn apply(txn: &Txn<'_>, by: &str, order: &Reclaim) -> Result<Reclaimed> {
+    expect_batch("steps", &order.steps, 0)?;
+    let (mut results, mut billed) = (Vec::new(), BTreeSet::new());
+    for step in &order.steps {
+        let (success, message) = match take(txn, by, step, &mut billed) {
+            Ok(message) => (true, message),
+            Err(error) if is_refusal(&error) => (false, error.message),
+            Err(error) => return Err(error),
+        };
+        results.push(ReclaimResult {
+            seat_id: step.seat_id.clone(),
+            username: step.username.clone(),
+            success,
+            message,
+        });
+    }
+    billed.iter().try_for_each(|id| next_bill::reprice(txn, id))?;
+    let failed = results.iter().filter(|result| !result.success).count();
+    Ok(Reclaimed { success: failed == 0, applied: results.len() - failed, failed, results })
+}
+
+fn take(
+    txn: &Txn<'_>,
+    by: &str,
+    step: &ReclaimStep,
+    billed: &mut BTreeSet<SubscriptionId>,
+) -> Result<String> {
+    let seat = txn.seat(&step.seat_id)?;
+    holders::expect_holder(&seat, step.username.as_ref())?;
+    if let Some(holder) = seat.holder.as_ref().filter(|_| step.username.is_none()) {
+        return Err(Error::conflict(format!("{holder} now holds {}, so nothing was changed", seat.id)));
+    }
+    billed.extend(seat.subscription_id.clone());
+    let Some(to) = &step.to_plan else { return give_up(txn, by, seat) };
+    let to = txn.catalog.plan(to)?;
+    let route = plans::route(txn, &seat, to, Strategy::Direct)?;
+    match plans::follow(txn, by, seat, to, route)? {
+        Step::Done(changed) => Ok(changed.message),
+        Step::Pay(order) => Err(Error::conflict(format!(
+            "Moving to {} charges {} now; change this seat's plan by itself",
+            to.name,
+            order.bill.total.dollars()
+        ))),
+    }
+}
+
+/// A bought seat has been paid for until its renewal, so it stays as a spare until then.
+fn give_up(txn: &Txn<'_>, by: &str, mut seat: Seat) -> Result<String> {
+    let (subject, plan) = (plans::audit_subject(&seat).to_owned(), &txn.plan_of(&seat)?.name);
+    let said = match (&seat.subscription_id, seat.exp) {
+        (Some(id), Some(renewal)) => {
+            expect_settled(txn, id)?;
+            moves::vacate(txn, &mut seat)?;
+            (seat.dropping, seat.pending_plan_id) = (true, None);
+            txn.put(&seat)?;
+            format!("{plan} seat is free, and is dropped on {}", txn.zone().day(renewal))
+        }
+        _ => {
+            moves::remove(txn, seat)?;
+            format!("Unbilled {plan} seat deleted")
+        }
+    };
+    txn.audit(by, "seat.reclaim", &subject, &said)?;
+    Ok(said)
+}

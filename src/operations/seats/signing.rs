@@ -1,0 +1,50 @@
+//! The Ed25519 signatures on bought seats.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use ed25519_dalek::{Signer as _, SigningKey};
+
+use crate::domain::seats::{Seat, signed_bytes};
+use crate::domain::{Error, ErrorKind, Result, Time};
+use crate::store::Txn;
+use crate::wire::billing::PublicKey;
+
+pub struct Signer(SigningKey);
+
+impl Signer {
+    pub fn new(txn: &Txn<'_>) -> Result<Self> {
+        let absent =
+            || Error::new(ErrorKind::Unsupported, "A cache has no signing key; ask the server's operator");
+        let mut seed = [0; 32];
+        hex::decode_to_slice(txn.signing_key()?.ok_or_else(absent)?, &mut seed)
+            .map_err(|_| Error::storage("the signing key is corrupt; restore a backup"))?;
+        Ok(Self(SigningKey::from_bytes(&seed)))
+    }
+
+    fn signature(&self, txn: &Txn<'_>, seat: &Seat, exp: Time) -> Result<String> {
+        let bytes = signed_bytes(&seat.id, &txn.plan_of(seat)?.slug, exp);
+        Ok(BASE64_STANDARD.encode(self.0.sign(&bytes).to_bytes()))
+    }
+
+    /// Signs a seat as it is now, good until its `exp`.
+    pub fn sign(&self, txn: &Txn<'_>, seat: &mut Seat) -> Result<()> {
+        seat.sig = seat.exp.map(|exp| self.signature(txn, seat, exp)).transpose()?;
+        Ok(())
+    }
+}
+
+pub fn public_key(txn: &Txn<'_>) -> Result<PublicKey> {
+    let key = Signer::new(txn)?.0.verifying_key();
+    Ok(PublicKey { algorithm: "Ed25519".to_owned(), public_key: BASE64_STANDARD.encode(key.as_bytes()) })
+}
+
+/// Ed25519 is deterministic, so signing again is a check.
+pub fn faults(txn: &Txn<'_>) -> Result<Vec<String>> {
+    let (signer, mut wrong) = (Signer::new(txn)?, Vec::new());
+    txn.each_seat(None, |seat| {
+        if seat.exp.map(|exp| signer.signature(txn, &seat, exp)).transpose()? != seat.sig {
+            wrong.push(seat.id);
+        }
+        Ok(())
+    })?;
+    Ok(wrong.first().map(|first| format!("{} bad, among them {first}'s", wrong.len())).into_iter().collect())
+}
