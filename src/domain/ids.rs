@@ -57,6 +57,13 @@ id! {
     /// The reporter's name for a usage event, which makes it count once.
     EventId,
     HoldId,
+    /// A model as its reporter spells it. Two spellings that differ only in case are one model.
+    ModelName,
+    /// Where usage came from, such as `api`, `litellm` or `cursor`.
+    SourceName,
+    /// The type or the id of what usage was spent on.
+    EntityId,
+    ImportId,
 }
 
 impl Username {

@@ -18,6 +18,8 @@ word_enum! {
         ReplenishBarred = "replenish_barred",
         SubscriptionEnding = "subscription_ending",
         SyncFailed = "sync_failed",
+        UnpricedModel = "unpriced_model",
+        BillingStalled = "billing_stalled",
     }
 }
 

@@ -1,56 +1,13 @@
 //! Usage as it is reported, and as the ledger keeps it.
 
+mod event;
+pub mod prices;
+
+pub use event::{Entity, Resource, UsageEvent};
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 use crate::domain::catalog::Tenant;
-use crate::domain::text::word_enum;
-use crate::domain::{
-    Credits, Day, EventId, HoldId, PlanId, Quantity, SeatId, Time, UsageUsd, UserKey, Username,
-};
-
-word_enum! {
-    #[derive(Default)]
-    Resource {
-        #[default]
-        Ai = "ai",
-        AgentRun = "agent_run",
-        AppCompute = "app_compute",
-        JobCompute = "job_compute",
-    }
-}
-
-/// A reported fact: someone used something.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct UsageEvent {
-    pub id: EventId,
-    pub username: Option<Username>,
-    pub cost: Option<UsageUsd>,
-    pub credits: Option<Credits>,
-    pub resource_type: Option<Resource>,
-    pub at: Option<Time>,
-    pub hold_id: Option<HoldId>,
-    pub minutes: Option<Quantity>,
-    pub data_mb: Option<Quantity>,
-}
-
-impl UsageEvent {
-    /// An event with nothing but its id.
-    pub fn new(id: EventId) -> Self {
-        Self {
-            id,
-            username: None,
-            cost: None,
-            credits: None,
-            resource_type: None,
-            at: None,
-            hold_id: None,
-            minutes: None,
-            data_mb: None,
-        }
-    }
-}
+use crate::domain::{Credits, Day, EventId, PlanId, Quantity, SeatId, Time, UsageUsd, UserKey};
 
 /// An event with what it was charged to, so that every counter can be checked against the ledger.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -136,6 +136,7 @@ impl Fields {
             hold_id: self.read(HOLD_ID, FromStr::from_str)?,
             minutes: self.amount(MINUTES, conventions)?,
             data_mb: self.amount(DATA_MB, conventions)?,
+            ..UsageEvent::new(crate::domain::EventId::new(""))
         };
         if !self.has_amount() {
             return Err(Error::invalid(

@@ -52,6 +52,7 @@ fn every_form_gives_the_same_event() {
         hold_id: "h1".parse().ok(),
         minutes: "1.5".parse().ok(),
         data_mb: "20".parse().ok(),
+        ..UsageEvent::new(crate::domain::EventId::new(""))
     };
     let csv = "id,username,cost,credits,resourceType,at,holdId,minutes,dataMb\n\
         e1,noé,0.10,3,agent_run,2026-01-05T09:00:00Z,h1,1.5,20\n";

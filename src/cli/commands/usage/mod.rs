@@ -144,6 +144,7 @@ impl Event {
             hold_id,
             minutes,
             data_mb,
+            ..UsageEvent::new(id.clone())
         };
         let reply = session.run(RecordUsage { events: vec![event] })?;
         reply.rejected.iter().for_each(|rejection| output::complain(&rejection.error));
