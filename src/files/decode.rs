@@ -14,15 +14,7 @@ pub const MAX_ROW: usize = 1 << 20;
 
 /// A whole settings file as text.
 pub fn read_text(path: &Path) -> Result<String> {
-    let read = || {
-        let mut text = TextFile::detect(Source::open(path, MAX_SETTINGS)?)?.read();
-        let mut all = String::new();
-        while text.fill()? {
-            all.push_str(&text.decoded);
-            text.at = text.decoded.len();
-        }
-        Ok(all)
-    };
+    let read = || TextFile::detect(Source::open(path, MAX_SETTINGS)?)?.read_all();
     read().map_err(|error| blame(path, error))
 }
 
@@ -65,6 +57,16 @@ impl TextFile {
         };
         self.note = Some(format!("{what} read as Windows-1252. If accents look wrong, {FIX}."));
         Ok(())
+    }
+
+    pub fn read_all(&self) -> Result<String> {
+        let mut text = self.read();
+        let mut all = String::new();
+        while text.fill()? {
+            all.push_str(&text.decoded);
+            text.at = text.decoded.len();
+        }
+        Ok(all)
     }
 
     pub fn read(&self) -> Text {

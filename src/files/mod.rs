@@ -5,6 +5,7 @@ mod columns;
 mod decode;
 mod delimited;
 mod export;
+mod prices;
 mod roster;
 mod sheet;
 mod source;
@@ -15,8 +16,9 @@ mod usage;
 
 pub use decode::read_text;
 pub use export::write_csv;
+pub use prices::{PriceFile, read_prices};
 pub use roster::{Roster, read_roster};
-pub use usage::UsageFile;
+pub use usage::{DateOrder, UsageFile, UsageOptions};
 
 use crate::domain::text;
 

@@ -5,6 +5,7 @@ mod fields;
 mod identity;
 mod json;
 mod number;
+mod options;
 mod tabular;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use self::fields::{Conventions, Fields, ID};
 use self::identity::{IN_MEMORY, Occurrences};
 use self::json::JsonRows;
 use self::number::{Mark, Marks};
+pub use self::options::{DateOrder, UsageOptions};
 use self::tabular::TableRows;
 use super::decode::TextFile;
 use super::source::{Source, blame};
@@ -34,9 +36,9 @@ pub struct UsageFile {
 }
 
 impl UsageFile {
-    /// `-` is standard input. Times with no offset are taken to be in `zone`.
-    pub fn open(path: &Path, zone: &Zone) -> Result<Self> {
-        Self::survey(path, zone, IN_MEMORY).map_err(|error| blame(path, error))
+    /// `-` is standard input.
+    pub fn open(path: &Path, options: &UsageOptions) -> Result<Self> {
+        Self::survey(path, &options.zone, IN_MEMORY).map_err(|error| blame(path, error))
     }
 
     fn survey(path: &Path, zone: &Zone, in_memory: u64) -> Result<Self> {
@@ -69,7 +71,22 @@ impl UsageFile {
         Ok(file)
     }
 
+    /// What the file was recognised as.
+    pub fn format_name(&self) -> &str {
+        "Usage table"
+    }
+
+    /// Whether a vendor bills this spend itself, so that it draws no credits.
+    pub fn is_billed_by_vendor(&self) -> bool {
+        false
+    }
+
     /// How many items `rows` gives, good and bad.
+    pub fn event_count(&self) -> u64 {
+        self.row_count
+    }
+
+    /// How many rows of data the file has.
     pub fn row_count(&self) -> u64 {
         self.row_count
     }

@@ -11,7 +11,10 @@ type Rows = Vec<Result<(u64, UsageEvent), BadRow>>;
 
 /// Berlin is an hour ahead of UTC in winter, and two in summer.
 fn open(bytes: impl AsRef<[u8]>) -> Result<UsageFile> {
-    UsageFile::open(saved(bytes).path(), &"Europe/Berlin".parse().unwrap())
+    UsageFile::open(
+        saved(bytes).path(),
+        &UsageOptions { zone: "Europe/Berlin".parse().unwrap(), ..UsageOptions::default() },
+    )
 }
 
 fn rows(bytes: impl AsRef<[u8]>) -> Rows {
@@ -291,7 +294,7 @@ fn counting_on_disk_gives_the_ids_that_counting_in_memory_does() {
 #[test]
 fn a_file_that_changes_after_opening_gives_no_unchecked_row() {
     let log = saved("user,cost\nada,1\n");
-    let file = UsageFile::open(log.path(), &Zone::default()).unwrap();
+    let file = UsageFile::open(log.path(), &UsageOptions::default()).unwrap();
     std::fs::File::options().append(true).open(log.path()).unwrap().write_all(b"bo,2\n").unwrap();
     assert_eq!(file.rows().unwrap().count(), 1);
     log.as_file().set_len(4).unwrap();

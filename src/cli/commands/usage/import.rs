@@ -10,7 +10,7 @@ use crate::cli::{Outcome, exit};
 use crate::domain::text::count;
 use crate::domain::usage::UsageEvent;
 use crate::domain::{EventId, Result};
-use crate::files::UsageFile;
+use crate::files::{UsageFile, UsageOptions};
 use crate::wire::usage::{MAX_BATCH, RecordUsage, Rejection, UsageRecorded};
 
 pub fn run(session: &Session, path: &Path, dry_run: bool) -> Outcome {
@@ -20,7 +20,8 @@ pub fn run(session: &Session, path: &Path, dry_run: bool) -> Outcome {
     // A token that may only meter cannot refresh. The file's notes name the zone that is assumed.
     let _ = session.refresh();
     let catalog = session.service.read_blocking(|view| Ok(view.catalog()))?;
-    let file = UsageFile::open(path, &catalog.tenant.timezone)?;
+    let options = UsageOptions { zone: catalog.tenant.timezone.clone(), ..UsageOptions::default() };
+    let file = UsageFile::open(path, &options)?;
     file.notes().iter().for_each(|note| output::note(format_args!("note: {note}")));
     if !dry_run {
         session.offer(format_args!("Record the usage in {}?", count(file.row_count(), "row")))?;
