@@ -37,6 +37,13 @@ pub enum Origin {
     Seatdeck,
 }
 
+/// Whether an operation can change anything.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    Reads,
+    Writes,
+}
+
 /// Each `{name}` in the path is the request's field of that name. A GET's other fields are its query.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Route {
@@ -44,19 +51,29 @@ pub struct Route {
     pub summary: &'static str,
     pub method: Method,
     pub path: &'static str,
+    pub effect: Effect,
+    /// The least that any request to this route needs.
     pub permission: Permission,
     pub origin: Origin,
 }
 
 impl Route {
     pub fn writes(&self) -> bool {
-        self.method != Method::Get && *self != GetQuote::ROUTE
+        self.effect == Effect::Writes
     }
 }
 
 pub trait Operation: Serialize + DeserializeOwned + ToSchema + Into<Request> + Send + 'static {
     type Reply: Serialize + DeserializeOwned + ToSchema + Send + 'static;
     const ROUTE: Route;
+
+    /// What the caller needs for this very request, which may be more than its route asks.
+    fn permission(&self) -> Permission {
+        Self::ROUTE.permission
+    }
+
+    /// Puts this operation's reply into the enum of all replies.
+    fn wrap_reply(reply: Self::Reply) -> Reply;
 
     /// Takes this operation's reply out of the enum of all replies.
     fn reply(reply: Reply) -> Result<Self::Reply>;
@@ -66,8 +83,37 @@ pub trait RouteVisitor {
     fn visit<O: Operation>(&mut self);
 }
 
+/// Whoever may make a purchase may price it: packs need `billing.manage`, and seats an admin.
+fn quote_permission(quote: &GetQuote) -> Permission {
+    let packs_alone =
+        GetQuote { pack_slug: quote.pack_slug.clone(), quantity: quote.quantity, ..GetQuote::default() };
+    if *quote == packs_alone { Permission::Billing } else { Permission::Admin }
+}
+
+/// A GET reads and any other method writes, unless the row says otherwise.
+macro_rules! effect {
+    (Get) => {
+        Effect::Reads
+    };
+    ($method:ident) => {
+        Effect::Writes
+    };
+    ($method:ident $effect:ident) => {
+        Effect::$effect
+    };
+}
+
+/// A row is `Request -> Reply, Origin Method "path", Permission, "summary";`.
+///
+/// `(Reads)` after the path marks a POST that changes nothing. `or function` after the permission
+/// names a function that asks more of some requests.
 macro_rules! operations {
-    ($($name:ident -> $reply:ty, $origin:ident $method:ident $path:literal, $permission:ident, $summary:literal;)+) => {
+    ($(
+        $name:ident -> $reply:ty,
+        $origin:ident $method:ident $path:literal $(($effect:ident))?,
+        $permission:ident $(or $stricter:ident)?,
+        $summary:literal;
+    )+) => {
         #[derive(Debug, Clone, PartialEq, Serialize)]
         #[serde(untagged)]
         pub enum Request {
@@ -110,9 +156,18 @@ macro_rules! operations {
                     summary: $summary,
                     method: Method::$method,
                     path: $path,
+                    effect: effect!($method $($effect)?),
                     permission: Permission::$permission,
                     origin: Origin::$origin,
                 };
+
+                $(fn permission(&self) -> Permission {
+                    $stricter(self)
+                })?
+
+                fn wrap_reply(reply: $reply) -> Reply {
+                    Reply::$name(Box::new(reply))
+                }
 
                 fn reply(reply: Reply) -> Result<$reply> {
                     match reply {
@@ -150,7 +205,7 @@ operations! {
     UpdateSubscription -> SeatSubscription, Informer Put "/api/subscriptions/{id}", Admin, "Change a subscription's card, cycle or team";
     CancelSubscription -> Success, Informer Delete "/api/subscriptions/{id}", Admin, "Stop a subscription when its period ends";
     ReactivateSubscription -> SeatSubscription, Seatdeck Post "/api/subscriptions/{id}/_reactivate", Admin, "Undo a cancellation";
-    GetQuote -> Quote, Seatdeck Post "/api/quotes", Billing, "Price a purchase or a change";
+    GetQuote -> Quote, Seatdeck Post "/api/quotes" (Reads), Billing or quote_permission, "Price a purchase or a change";
     ResolveCharge -> ChargeInfo, Seatdeck Post "/api/charges/{id}/_resolve", Billing, "Settle a charge of unknown outcome";
     AddCard -> Card, Seatdeck Post "/api/cards", Billing, "Remember a gateway's card token";
     RemoveCard -> Success, Seatdeck Delete "/api/cards/{id}", Billing, "Forget a card that nothing uses";
