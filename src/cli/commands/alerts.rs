@@ -3,8 +3,8 @@
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::audit::Newest;
 use crate::cli::args::switch;
+use crate::cli::newest::Newest;
 use crate::cli::output::{self, Table, ToCell};
 use crate::cli::session::Session;
 use crate::cli::{Outcome, exit};

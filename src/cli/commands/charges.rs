@@ -2,11 +2,11 @@
 
 use clap::{Subcommand, ValueEnum};
 
-use super::audit::Newest;
 use crate::cli::Outcome;
+use crate::cli::newest::Newest;
 use crate::cli::output::{Page, Table, ToCell};
+use crate::cli::purchase::draw_bill;
 use crate::cli::session::Session;
-use crate::cli::spend::draw_bill;
 use crate::domain::billing::Line;
 use crate::domain::{ChargeId, SubscriptionId};
 use crate::wire::billing::{ChargeInfo, ResolveCharge, Verdict};

@@ -7,8 +7,8 @@ use super::replenish::{self, Replenish};
 use crate::cli::Outcome;
 use crate::cli::args::Listing;
 use crate::cli::output::{Cell, Page, Table, ToCell};
+use crate::cli::purchase::{PurchaseFlags, draw_receipt};
 use crate::cli::session::Session;
-use crate::cli::spend::{Spend, draw_receipt};
 use crate::domain::text::count;
 use crate::domain::{CardId, UsageUsd};
 use crate::wire::credits::*;
@@ -37,7 +37,7 @@ pub enum Command {
         #[arg(long, value_name = "N", default_value_t = 1)]
         quantity: i64,
         #[command(flatten)]
-        spend: Spend,
+        purchase: PurchaseFlags,
     },
     /// Stop the term from renewing
     Cancel,
@@ -96,7 +96,7 @@ impl Command {
                 let days = count(it.days_remaining, "day");
                 session.say(&it, format_args!("{amount} before tax, for {days} (the daily rate is {rate})."))
             }
-            Self::Purchase { pack, card, quantity, spend } => {
+            Self::Purchase { pack, card, quantity, purchase } => {
                 let action = format!("Buy {quantity} x {pack}");
                 let order = PurchasePack {
                     pack_slug: pack,
@@ -104,7 +104,7 @@ impl Command {
                     quantity: Some(quantity),
                     expected_total: None,
                 };
-                spend.run(session, &action, (&order).into(), |expected_total| {
+                purchase.run(session, &action, (&order).into(), |expected_total| {
                     balance(session, &session.run(PurchasePack { expected_total, ..order })?)
                 })
             }

@@ -2,38 +2,36 @@
 
 use std::io;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
-use crate::cli::args::Cli;
 use crate::cli::{Outcome, exit, output};
 
 const EXIT_STATUS: &str = "0 is success, 1 a refusal or failure, and 2 a wrong call. \
     A bulk operation with any failed row exits 1. The check command has codes of its own.";
 
-pub fn completions(shell: Shell) -> Outcome {
+pub fn completions(mut cli: clap::Command, shell: Shell) -> Outcome {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "seatdeck", &mut script);
+    clap_complete::generate(shell, &mut cli, "seatdeck", &mut script);
     output::print(script).and(exit(true))
 }
 
 /// One page for every command, so that one file installs it.
-pub fn man() -> Outcome {
+pub fn man(cli: &clap::Command) -> Outcome {
     let mut page = Vec::new();
-    output::written(write_page(&mut page)).and_then(|()| output::print(page)).and(exit(true))
+    output::written(write_page(&mut page, cli)).and_then(|()| output::print(page)).and(exit(true))
 }
 
-fn write_page(page: &mut Vec<u8>) -> io::Result<()> {
-    let top = Man::new(Cli::command());
+fn write_page(page: &mut Vec<u8>, cli: &clap::Command) -> io::Result<()> {
+    let top = Man::new(cli.clone());
     top.render_title(page)?;
     top.render_name_section(page)?;
     top.render_synopsis_section(page)?;
     top.render_description_section(page)?;
     top.render_options_section(page)?;
     Roff::new().control("SH", ["COMMANDS"]).to_writer(page)?;
-    write_command(page, "seatdeck", &Cli::command())?;
+    write_command(page, "seatdeck", cli)?;
     Roff::new().control("SH", ["EXIT STATUS"]).text([roman(EXIT_STATUS)]).to_writer(page)
 }
 

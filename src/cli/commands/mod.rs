@@ -26,13 +26,25 @@ mod why;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use clap::Subcommand;
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::Outcome;
-use super::args::Cli;
+use super::args::Flags;
 use super::session::Session;
 use super::setup::Setup;
 use crate::domain::Username;
+
+/// A live terminal dashboard for AI seats, subscriptions, prepaid credits and alerts.
+///
+/// With no command, seatdeck opens the dashboard. `seatdeck demo` shows it on a throwaway company.
+#[derive(Parser)]
+#[command(name = "seatdeck", version, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub flags: Flags,
+}
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -143,7 +155,7 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Audit(audit) => audit.run(&open()?),
         Command::Backup { file } => database::backup(setup()?, &file),
         Command::Doctor => database::doctor(&open()?),
-        Command::Completions { shell } => manual::completions(shell),
-        Command::Man => manual::man(),
+        Command::Completions { shell } => manual::completions(Cli::command(), shell),
+        Command::Man => manual::man(&Cli::command()),
     }
 }

@@ -6,8 +6,8 @@ use super::{cards, charges};
 use crate::cli::Outcome;
 use crate::cli::args::{Clearable, Listing, patch};
 use crate::cli::output::{Cell, Page, Table, ToCell};
+use crate::cli::purchase::{PurchaseFlags, draw_receipt};
 use crate::cli::session::Session;
-use crate::cli::spend::{Spend, draw_receipt};
 use crate::domain::catalog::Cycle;
 use crate::domain::text::count;
 use crate::domain::{CardId, Error, Result, SubscriptionId, TeamId};
@@ -39,7 +39,7 @@ pub enum Command {
         #[arg(long)]
         team: Option<TeamId>,
         #[command(flatten)]
-        spend: Spend,
+        purchase: PurchaseFlags,
     },
     /// Change a subscription's card, cycle or team
     #[command(group = clap::ArgGroup::new("change").args(["card", "cycle", "team"]).required(true).multiple(true))]
@@ -81,7 +81,7 @@ impl Command {
         match self {
             Self::List(listing) => list(session, listing),
             Self::Show { id } => show(session, &id),
-            Self::Create { seats, card, cycle, team, spend } => {
+            Self::Create { seats, card, cycle, team, purchase } => {
                 let order = CreateSubscription {
                     card_id: card,
                     billing_cycle: cycle,
@@ -89,7 +89,7 @@ impl Command {
                     team_id: team,
                     expected_total: None,
                 };
-                spend.run(session, "Start this subscription", (&order).into(), |expected_total| {
+                purchase.run(session, "Start this subscription", (&order).into(), |expected_total| {
                     let reply = session.run(CreateSubscription { expected_total, ..order })?;
                     session.show(&reply, |page| {
                         let SeatSubscription { id, seats, .. } = &reply.subscription;

@@ -10,8 +10,8 @@ use clap::Subcommand;
 use super::roster::{RosterFile, Seating};
 use crate::cli::Outcome;
 use crate::cli::args::Listing;
+use crate::cli::purchase::PurchaseFlags;
 use crate::cli::session::Session;
-use crate::cli::spend::Spend;
 use crate::domain::seats::Strategy;
 use crate::domain::{PlanId, SeatId, SubscriptionId, UsageUsd, Username};
 use crate::wire::reports::RefreshEntitlements;
@@ -74,7 +74,7 @@ pub enum Command {
         #[arg(long, default_value_t)]
         strategy: Strategy,
         #[command(flatten)]
-        spend: Spend,
+        purchase: PurchaseFlags,
     },
     /// Undo a downgrade or drop that waits for the renewal
     CancelPending {
@@ -107,7 +107,7 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         subscription: Option<SubscriptionId>,
         #[command(flatten)]
-        spend: Spend,
+        purchase: PurchaseFlags,
     },
     /// Find wasted seats, and give up the idle and the spare ones
     Reclaim(reclaim::Reclaim),
@@ -137,22 +137,22 @@ impl Command {
             Self::Unassign { users } => holders::unassign(session, users),
             Self::Transfer { from, to } => holders::transfer(session, &from, to),
             Self::Boost { user, amount } => holders::boost(session, &user, amount),
-            Self::ChangePlan { user, plan, strategy, spend } => {
-                stock::change_plan(session, &user, plan, strategy, spend)
+            Self::ChangePlan { user, plan, strategy, purchase } => {
+                stock::change_plan(session, &user, plan, strategy, purchase)
             }
             Self::CancelPending { seat } => stock::cancel_pending(session, &seat),
             Self::Create { plan, quantity } => {
                 stock::create(session, CreateSeats { plan_id: plan, quantity })
             }
             Self::Delete { seat } => stock::delete(session, &seat),
-            Self::Purchase { plan, quantity, subscription, spend } => {
+            Self::Purchase { plan, quantity, subscription, purchase } => {
                 let order = PurchaseSeats {
                     plan_id: plan,
                     quantity,
                     subscription_id: subscription,
                     expected_total: None,
                 };
-                stock::purchase(session, order, spend)
+                stock::purchase(session, order, purchase)
             }
             Self::Reclaim(reclaim) => reclaim.run(session),
             Self::Import { file, seating } => file.import(session, Some(seating)),

@@ -2,8 +2,8 @@
 
 use crate::cli::Outcome;
 use crate::cli::output::Page;
+use crate::cli::purchase::{PurchaseFlags, draw_receipt};
 use crate::cli::session::Session;
-use crate::cli::spend::{Spend, draw_receipt};
 use crate::domain::seats::Strategy;
 use crate::domain::text::count;
 use crate::domain::{PlanId, Username};
@@ -26,9 +26,9 @@ pub fn delete(session: &Session, name: &Username) -> Outcome {
     session.say(&session.run(DeleteSeat { id: seat.id.clone() })?, format_args!("Deleted {}.", seat.id))
 }
 
-pub fn purchase(session: &Session, order: PurchaseSeats, spend: Spend) -> Outcome {
+pub fn purchase(session: &Session, order: PurchaseSeats, purchase: PurchaseFlags) -> Outcome {
     let action = format!("Buy {} on {}", count(order.quantity, "seat"), order.plan_id);
-    spend.run(session, &action, (&order).into(), |expected_total| {
+    purchase.run(session, &action, (&order).into(), |expected_total| {
         let reply = session.run(PurchaseSeats { expected_total, ..order })?;
         session.show(&reply, |page| {
             let seats = count(reply.quantity, "seat");
@@ -44,13 +44,13 @@ pub fn change_plan(
     name: &Username,
     plan_id: PlanId,
     strategy: Strategy,
-    spend: Spend,
+    purchase: PurchaseFlags,
 ) -> Outcome {
     let seat = session.read(|view| view.seat_named(name))?.seat;
     let action = format!("Move {name} from {} to {plan_id}", seat.plan.slug.unwrap_or(seat.plan.name));
     let order =
         ChangePlan { id: seat.id, plan_id, strategy, expected_total: None, expected_username: seat.username };
-    spend.run(session, &action, (&order).into(), |expected_total| {
+    purchase.run(session, &action, (&order).into(), |expected_total| {
         let reply = session.run(ChangePlan { expected_total, ..order })?;
         session.show(&reply, |page| {
             sentence(page, &reply.message);

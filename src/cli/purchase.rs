@@ -13,7 +13,7 @@ use crate::wire::billing::{ChargeInfo, GetQuote, Quote};
 pub const NO_MONEY_MOVES: &str = "The manual gateway records an invoice and moves no money.";
 
 #[derive(Args, Clone, Copy)]
-pub struct Spend {
+pub struct PurchaseFlags {
     /// Show the price and change nothing
     #[arg(long)]
     dry_run: bool,
@@ -22,7 +22,7 @@ pub struct Spend {
     expected_total: Option<BilledUsd>,
 }
 
-impl Spend {
+impl PurchaseFlags {
     /// `pay` is given the total that was agreed to. `action` is a question without its mark.
     pub fn run(
         self,
