@@ -1,65 +1,86 @@
-//! Whose token a request carries, and whether it may take the route.
+//! Finds whose token a request carries, and checks that it may take the route.
 
 use axum::http::HeaderMap;
 use axum::http::header::AUTHORIZATION;
 
-use crate::domain::directory::{Permission, Role};
+use crate::domain::directory::{Permission, Role, Scope};
 use crate::domain::{Error, ErrorKind, Result, Username};
 use crate::service::{Identity, View};
 
-/// What a route asks of a token.
+/// What a route requires of a token.
 #[derive(Debug, Clone, Copy)]
-pub struct Need {
+pub struct Requirement {
     pub permission: Permission,
     pub writes: bool,
 }
 
-impl Need {
+impl Requirement {
+    pub fn to_read(permission: Permission) -> Self {
+        Self { permission, writes: false }
+    }
+
+    pub fn to_write(permission: Permission) -> Self {
+        Self { permission, writes: true }
+    }
+
     pub fn least_role(self) -> Role {
         let is_enough = |role: &Role| self.permission.allows(*role, None, self.writes);
         Role::ALL.iter().copied().find(is_enough).unwrap_or(Role::Superadmin)
     }
 
-    pub fn check(self, Identity { user, scope }: &Identity) -> Result<()> {
+    /// The scopes that a token may be narrowed to and still take the route.
+    pub fn scopes(self) -> Vec<Scope> {
+        let is_enough = |scope: &Scope| self.permission.allows(Role::Superadmin, Some(*scope), self.writes);
+        Scope::ALL.iter().copied().filter(is_enough).collect()
+    }
+
+    pub fn ensure_met_by(self, Identity { user, scope }: &Identity) -> Result<()> {
         if self.permission.allows(user.role, *scope, self.writes) {
             return Ok(());
         }
+        let least_role = self.least_role();
         let message = match scope {
-            Some(scope) if user.role >= self.least_role() => {
+            Some(scope) if user.role >= least_role => {
                 format!("This token's scope is {scope}, which does not cover this request")
             }
-            _ => {
-                format!("This needs the role {}, and {}'s is {}", self.least_role(), user.username, user.role)
-            }
+            _ => format!("This needs the role {least_role}, and {}'s is {}", user.username, user.role),
         };
         Err(Error::new(ErrorKind::Forbidden, message))
     }
 
-    pub fn admit(self, view: &View<'_>, secret: &str) -> Result<Identity> {
-        let identity = view.authenticate(secret)?;
-        self.check(&identity).map(|()| identity)
+    /// Gives the token's user, if the token is valid and meets this requirement.
+    pub fn authorize(self, view: &View<'_>, token: &str) -> Result<Identity> {
+        let identity = view.authenticate(token)?;
+        self.ensure_met_by(&identity)?;
+        Ok(identity)
     }
 }
 
-/// For what a user may read of their own, and an admin of anyone's.
-pub fn own_or_admin(identity: &Identity, username: &Username) -> Result<()> {
+/// Guards what a user may read of their own, and an admin of anyone's.
+pub fn ensure_own_or_admin(identity: &Identity, username: &Username) -> Result<()> {
     if identity.user.key == username.key() {
         return Ok(());
     }
-    Need { permission: Permission::Admin, writes: false }.check(identity)
+    Requirement::to_read(Permission::Admin).ensure_met_by(identity)
 }
 
 /// Informer's clients send `Bearer`, WiWebb's send `Token`, and LiteLLM's guardrail sends `x-api-key`.
-pub fn secret(headers: &HeaderMap) -> Result<String> {
-    let authorization = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-    let is_ours =
-        |scheme: &str| scheme.eq_ignore_ascii_case("Bearer") || scheme.eq_ignore_ascii_case("Token");
-    let secret = authorization.filter(|(scheme, _)| is_ours(scheme)).map(|(_, secret)| secret);
-    let secret = secret.or_else(|| headers.get("x-api-key")?.to_str().ok());
-    secret.map(|secret| secret.trim().to_owned()).ok_or_else(|| {
-        Error::new(
+pub fn token(headers: &HeaderMap) -> Result<String> {
+    match authorization_token(headers).or_else(|| header(headers, "x-api-key")) {
+        Some(token) => Ok(token.trim().to_owned()),
+        None => Err(Error::new(
             ErrorKind::Unauthorized,
             "Send a token as `Authorization: Bearer TOKEN`; `seatdeck tokens create` makes one",
-        )
-    })
+        )),
+    }
+}
+
+fn authorization_token(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = header(headers, AUTHORIZATION.as_str())?.split_once(' ')?;
+    let is_known = scheme.eq_ignore_ascii_case("Bearer") || scheme.eq_ignore_ascii_case("Token");
+    is_known.then_some(token)
+}
+
+fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    headers.get(name)?.to_str().ok()
 }

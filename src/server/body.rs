@@ -1,8 +1,8 @@
-//! Reading a request's body within bounds of size, time and shared memory.
+//! Reads a request's body within limits of size, time and shared memory.
 
 use std::time::Duration;
 
-use axum::body::{Body, HttpBody};
+use axum::body::{Body, Bytes, HttpBody};
 use axum::http::header::CONNECTION;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
@@ -12,106 +12,113 @@ use tokio::time::{Instant, timeout_at};
 
 use super::failure::{Failure, Outcome};
 use super::json;
-use super::sieve::Sieve;
+use super::json_filter::JsonFilter;
 use crate::domain::{Error, ErrorKind};
 
 pub const SMALL: usize = 64 << 10;
 pub const LARGE: usize = 8 << 20;
-/// Of a sieved body, only `LARGE` is ever kept.
-const SIEVED: usize = 1 << 30;
-/// A body this small takes no share of the room, so that large ones never hold it up.
-const FREE: usize = 8 << 10;
+/// How much of a filtered body may arrive. No more than `LARGE` of it is ever kept.
+const LARGEST_FILTERED: usize = 1 << 30;
+/// A body this small takes none of the shared memory, so that large ones never hold it up.
+const UNCOUNTED_BYTES: usize = 8 << 10;
 /// About what a JSON key or value takes once it is parsed.
-const PARSED_VALUE: usize = 48;
+const BYTES_PER_PARSED_VALUE: usize = 48;
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 const LONGEST_UPLOAD: Duration = Duration::from_secs(120);
 
-/// What a route does with its body.
+/// The kind of body that a route takes.
 #[derive(Debug, Clone, Copy)]
-pub enum Intake {
-    /// Up to this many bytes.
+pub enum BodyKind {
+    /// JSON of up to this many bytes.
     Json(usize),
     /// JSON of which only the members with these names are kept.
-    Sieved(&'static [&'static str]),
+    FilteredJson(&'static [&'static str]),
     /// Up to this many bytes, exactly as they were signed.
     Raw(usize),
 }
 
 /// The memory, in bytes, that bodies in flight share. It is taken as they arrive and not as they
 /// are announced, so a client that stalls holds only what it has sent.
-pub struct Room(Semaphore);
+pub struct BodyMemory(Semaphore);
 
-pub struct Received<'a> {
+pub struct ReceivedBody<'a> {
     pub bytes: Vec<u8>,
-    pub share: Share<'a>,
+    pub lease: MemoryLease<'a>,
 }
 
-pub struct Share<'a> {
-    room: &'a Room,
-    taken: Option<SemaphorePermit<'a>>,
+/// One body's part of the shared memory. Dropping it gives that back.
+pub struct MemoryLease<'a> {
+    memory: &'a BodyMemory,
+    permit: Option<SemaphorePermit<'a>>,
 }
 
-impl Share<'_> {
+impl MemoryLease<'_> {
     fn grow_to(&mut self, bytes: usize) -> Outcome<()> {
-        let held = self.taken.as_ref().map_or(0, SemaphorePermit::num_permits);
-        let wanted = bytes.saturating_sub(FREE + held);
+        let held = self.permit.as_ref().map_or(0, SemaphorePermit::num_permits);
+        let wanted = bytes.saturating_sub(UNCOUNTED_BYTES + held);
         if wanted == 0 {
             return Ok(());
         }
-        let more = self.room.0.try_acquire_many(u32::try_from(wanted).unwrap_or(u32::MAX));
-        let more =
-            more.map_err(|_| Error::new(ErrorKind::Busy, "too many large requests are in hand; try again"))?;
-        match &mut self.taken {
-            Some(taken) => taken.merge(more),
-            none => *none = Some(more),
+        let Ok(more) = self.memory.0.try_acquire_many(u32::try_from(wanted).unwrap_or(u32::MAX)) else {
+            return Err(Error::new(ErrorKind::Busy, "too many large requests are in hand; try again").into());
+        };
+        match &mut self.permit {
+            Some(permit) => permit.merge(more),
+            None => self.permit = Some(more),
         }
         Ok(())
     }
 }
 
-impl Room {
+impl BodyMemory {
     pub fn new(bytes: usize) -> Self {
         Self(Semaphore::new(bytes))
     }
 
-    pub async fn receive(&self, body: &mut Body, intake: Intake) -> Outcome<Received<'_>> {
-        let (limit, mut sieve) = match intake {
-            Intake::Json(limit) | Intake::Raw(limit) => (limit, None),
-            Intake::Sieved(names) => (SIEVED, Some(Sieve::new(names))),
+    pub async fn receive(&self, body: &mut Body, kind: BodyKind) -> Outcome<ReceivedBody<'_>> {
+        let (limit, mut filter) = match kind {
+            BodyKind::Json(limit) | BodyKind::Raw(limit) => (limit, None),
+            BodyKind::FilteredJson(names) => (LARGEST_FILTERED, Some(JsonFilter::new(names))),
         };
-        at_most(limit, body.size_hint().lower().try_into().unwrap_or(usize::MAX))?;
-        let (mut bytes, mut arrived) = (Vec::new(), 0);
-        let mut share = Share { room: self, taken: None };
+        let announced = body.size_hint().lower().try_into().unwrap_or(usize::MAX);
+        ensure_size(announced, limit)?;
+
+        let mut bytes = Vec::new();
+        let mut arrived = 0;
+        let mut lease = MemoryLease { memory: self, permit: None };
         let deadline = Instant::now() + LONGEST_UPLOAD;
         while let Some(chunk) = next_chunk(body, deadline).await? {
             arrived += chunk.len();
-            at_most(limit, arrived)?;
-            match &mut sieve {
-                Some(sieve) => sieve.pour(&chunk, &mut bytes),
+            ensure_size(arrived, limit)?;
+            match &mut filter {
+                Some(filter) => filter.push(&chunk, &mut bytes),
                 None => bytes.extend_from_slice(&chunk),
             }
-            at_most(LARGE, bytes.len())?;
-            share.grow_to(bytes.len())?;
+            ensure_size(bytes.len(), LARGE)?;
+            lease.grow_to(bytes.len())?;
         }
-        if !matches!(intake, Intake::Raw(_)) {
-            share.grow_to(bytes.len() + json::survey(&bytes)? * PARSED_VALUE)?;
+        if !matches!(kind, BodyKind::Raw(_)) {
+            let values = json::count_values_within_limits(&bytes)?;
+            lease.grow_to(bytes.len() + values * BYTES_PER_PARSED_VALUE)?;
         }
-        Ok(Received { bytes, share })
+        Ok(ReceivedBody { bytes, lease })
     }
 }
 
-async fn next_chunk(body: &mut Body, deadline: Instant) -> Outcome<Option<axum::body::Bytes>> {
+async fn next_chunk(body: &mut Body, deadline: Instant) -> Outcome<Option<Bytes>> {
     if body.is_end_stream() {
         return Ok(None);
     }
-    let frame = timeout_at(deadline.min(Instant::now() + LONGEST_PAUSE), body.frame()).await;
-    let frame =
-        frame.map_err(|_| Failure::request(StatusCode::REQUEST_TIMEOUT, "the body arrived too slowly"))?;
-    let frame = frame.transpose().map_err(|_| Failure::malformed("the body was cut off"))?;
-    Ok(frame.map(|frame| frame.into_data().unwrap_or_default()))
+    let deadline = deadline.min(Instant::now() + LONGEST_PAUSE);
+    match timeout_at(deadline, body.frame()).await {
+        Ok(Some(Ok(frame))) => Ok(Some(frame.into_data().unwrap_or_default())),
+        Ok(Some(Err(_))) => Err(Failure::malformed("the body was cut off")),
+        Ok(None) => Ok(None),
+        Err(_) => Err(Failure::request(StatusCode::REQUEST_TIMEOUT, "the body arrived too slowly")),
+    }
 }
 
-fn at_most(limit: usize, size: usize) -> Outcome<()> {
+fn ensure_size(size: usize, limit: usize) -> Outcome<()> {
     if size <= limit {
         return Ok(());
     }

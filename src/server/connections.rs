@@ -1,4 +1,4 @@
-//! Accepting connections, bounding what each may hold, and closing them well.
+//! Accepts connections, limits what each may hold, and closes them without losing a reply.
 
 use std::io;
 use std::net::SocketAddr;
@@ -16,30 +16,25 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use super::stall::WriteDeadline;
+use super::write_timeout::WriteTimeout;
 
 const MAX_CONNECTIONS: usize = 2048;
 const MAX_HEADER_BYTES: usize = 16 << 10;
 const BUFFER_BYTES: usize = 32 << 10;
 /// For a request's headers, counted from the connection's opening or its last reply.
-const HEADER_TIME: Duration = Duration::from_secs(30);
-const LINGER: Duration = Duration::from_secs(2);
-const LAST_CALL: Duration = Duration::from_secs(3);
+const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(2);
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(3);
 
-const FULL: &str = concat!(
+const TOO_MANY_CONNECTIONS: &str = concat!(
     "HTTP/1.1 503 Service Unavailable\r\nretry-after: 1\r\nconnection: close\r\n",
     "content-type: application/json\r\n\r\n",
     r#"{"statusCode":503,"error":"Service Unavailable","message":"too many connections are open; try again"}"#
 );
 
-/// The listener, and the address that it really has.
+/// Gives the listener, and the address that it really has.
 pub fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
-    // The usual soft limit of 1,024 files would be reached before our own.
-    let files = getrlimit(Resource::Nofile);
-    let wanted = (4 * MAX_CONNECTIONS as u64).min(files.maximum.unwrap_or(u64::MAX));
-    if files.current.is_some_and(|current| current < wanted) {
-        let _ = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), ..files });
-    }
+    raise_file_limit();
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     socket.set_reuseaddr(true)?;
     socket.bind(address)?;
@@ -48,14 +43,24 @@ pub fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
     Ok((listener, address))
 }
 
-/// Gives the connections that are still open, each told to take no further request.
+/// The usual soft limit of 1,024 open files would be reached before our own limit on connections.
+fn raise_file_limit() {
+    let files = getrlimit(Resource::Nofile);
+    let wanted = (4 * MAX_CONNECTIONS as u64).min(files.maximum.unwrap_or(u64::MAX));
+    if files.current.is_some_and(|current| current < wanted) {
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), ..files });
+    }
+}
+
+/// Serves connections until `stop`. Gives those that are still open, each told to take no further request.
 pub async fn accept_until(
     stop: impl Future<Output = ()>,
     listener: TcpListener,
     router: Router,
 ) -> JoinSet<()> {
     let (stopping, stop_notice) = watch::channel(());
-    let (mut stop, mut open) = (pin!(stop), JoinSet::new());
+    let mut stop = pin!(stop);
+    let mut open = JoinSet::new();
     loop {
         let accepted = tokio::select! {
             accepted = listener.accept() => accepted,
@@ -64,9 +69,11 @@ pub async fn accept_until(
         };
         match accepted {
             Ok((stream, _)) if open.len() < MAX_CONNECTIONS => {
-                open.spawn(converse(stream, router.clone(), stop_notice.clone()));
+                open.spawn(serve_connection(stream, router.clone(), stop_notice.clone()));
             }
-            Ok((stream, _)) => drop(tokio::spawn(turn_away(stream))),
+            Ok((stream, _)) => {
+                tokio::spawn(refuse_connection(stream));
+            }
             Err(error) => {
                 tracing::warn!("a connection could not be accepted: {error}");
                 sleep(Duration::from_millis(100)).await;
@@ -78,48 +85,45 @@ pub async fn accept_until(
 }
 
 /// Gives clients a little while to finish sending and reading.
-pub async fn last_call(open: &mut JoinSet<()>) {
-    let _ = timeout(LAST_CALL, async { while open.join_next().await.is_some() {} }).await;
+pub async fn wait_briefly_for_clients(open: &mut JoinSet<()>) {
+    let _ = timeout(SHUTDOWN_GRACE, async { while open.join_next().await.is_some() {} }).await;
 }
 
-async fn converse(mut stream: TcpStream, router: Router, mut stopping: watch::Receiver<()>) {
+async fn serve_connection(mut stream: TcpStream, router: Router, mut stopping: watch::Receiver<()>) {
     let _ = stream.set_nodelay(true);
+    let mut http = http1::Builder::new();
+    http.timer(TokioTimer::new())
+        .header_read_timeout(HEADER_TIMEOUT)
+        .max_header_size(MAX_HEADER_BYTES)
+        .max_buf_size(BUFFER_BYTES)
+        // Otherwise a client that hangs up would cancel its request half-way through a purchase.
+        .half_close(true);
     {
-        let mut connection = pin!(
-            http1::Builder::new()
-                .timer(TokioTimer::new())
-                .header_read_timeout(HEADER_TIME)
-                .max_header_size(MAX_HEADER_BYTES)
-                .max_buf_size(BUFFER_BYTES)
-                // Otherwise a client that hangs up would cancel its request half-way through a purchase.
-                .half_close(true)
-                .serve_connection(
-                    TokioIo::new(WriteDeadline::new(&mut stream)),
-                    TowerToHyperService::new(router)
-                )
-        );
+        let io = TokioIo::new(WriteTimeout::new(&mut stream));
+        let mut connection = pin!(http.serve_connection(io, TowerToHyperService::new(router)));
         // A connection's errors are its client's to see.
         tokio::select! {
             _ = connection.as_mut() => {}
             _ = stopping.changed() => {
                 connection.as_mut().graceful_shutdown();
-                return drop(connection.await);
+                let _ = connection.await;
+                return;
             }
         }
     }
-    linger(stream).await;
+    drain_and_close(stream).await;
 }
 
-async fn turn_away(mut stream: TcpStream) {
-    if stream.write_all(FULL.as_bytes()).await.is_ok() {
-        linger(stream).await;
+async fn refuse_connection(mut stream: TcpStream) {
+    if stream.write_all(TOO_MANY_CONNECTIONS.as_bytes()).await.is_ok() {
+        drain_and_close(stream).await;
     }
 }
 
 /// Closing with unread input resets the connection, and the client might never see its refusal.
-async fn linger(mut stream: TcpStream) {
+async fn drain_and_close(mut stream: TcpStream) {
     let _ = stream.shutdown().await;
     let mut discarded = vec![0; 4096];
     let drain = async { while stream.read(&mut discarded).await.is_ok_and(|read| read > 0) {} };
-    let _ = timeout(LINGER, drain).await;
+    let _ = timeout(DRAIN_TIMEOUT, drain).await;
 }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use axum::extract::rejection::RawPathParamsRejection;
 use axum::extract::{RawPathParams, Request};
-use axum::http::HeaderMap;
 use axum::response::Response;
 use axum::routing::MethodFilter;
 use futures_util::FutureExt;
@@ -14,16 +13,17 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::App;
-use super::auth::{self, Need};
-use super::body::{self, Intake};
+use super::app::App;
+use super::auth::{self, Requirement};
+use super::body::{self, BodyKind, BodyMemory, ReceivedBody};
+use super::call::Call;
 use super::failure::{Dialect, Failure, Outcome};
 use super::json::{self, Fields};
-use super::openapi::Shape;
+use super::shape::Shape;
+use crate::domain::Result;
 use crate::domain::directory::Permission;
-use crate::domain::{Result, text};
-use crate::service::{Caller, Identity, View};
-use crate::wire::{self, Method, Operation};
+use crate::service::{Identity, View};
+use crate::wire::{self, Method};
 
 pub struct Endpoint {
     pub method: Method,
@@ -32,55 +32,27 @@ pub struct Endpoint {
     pub summary: &'static str,
     pub input: Shape,
     pub output: Shape,
-    intake: Intake,
-    is_brief: bool,
+    body_kind: BodyKind,
+    is_lookup: bool,
     handler: Handler,
 }
 
-type Task<Who> = Box<dyn Fn(Call, Who) -> BoxFuture<'static, Outcome> + Send + Sync>;
-type Look = Arc<dyn Fn(&View<'_>, &Identity, Fields) -> Outcome + Send + Sync>;
+type OpenHandler = Box<dyn Fn(Call) -> BoxFuture<'static, Outcome> + Send + Sync>;
+type TaskHandler = Box<dyn Fn(Call, Identity) -> BoxFuture<'static, Outcome> + Send + Sync>;
+type ReadHandler = Arc<dyn Fn(&View<'_>, &Identity, Fields) -> Outcome + Send + Sync>;
 
 enum Handler {
-    Open(Task<()>),
+    /// It takes no token.
+    Open(OpenHandler),
     /// The token is checked before the body is read.
-    Task(Need, Task<Identity>),
+    Task(Requirement, TaskHandler),
     /// The token is checked in the same snapshot that answers.
-    Read(Need, Look),
+    Read(Requirement, ReadHandler),
 }
 
 /// The input or output of a route that has none.
 #[derive(Serialize, serde::Deserialize, ToSchema)]
 pub struct Nothing {}
-
-/// A request whose body has arrived.
-pub struct Call {
-    pub app: Arc<App>,
-    pub headers: HeaderMap,
-    pub body: Vec<u8>,
-    /// From the path, and for a GET the query.
-    named: Fields,
-}
-
-impl Call {
-    /// What the path says outweighs the body.
-    pub fn input<T: DeserializeOwned>(&mut self) -> Outcome<T> {
-        let mut fields = json::object(&self.body)?;
-        fields.append(&mut self.named);
-        Ok(wire::decode(Value::Object(fields))?)
-    }
-
-    /// Runs an operation in the name of the token's user.
-    pub async fn run<O: Operation>(&self, who: &Identity, operation: O) -> Result<O::Reply> {
-        let key = self.headers.get("idempotency-key").filter(|_| O::ROUTE.writes());
-        let key = key.map(|key| text::checked(&String::from_utf8_lossy(key.as_bytes())).map(str::to_owned));
-        let caller = Caller {
-            name: who.user.username.to_string(),
-            role: who.user.role,
-            idempotency_key: key.transpose().map_err(|error| error.about("Idempotency-Key"))?,
-        };
-        self.app.service.run_as(&caller, operation).await
-    }
-}
 
 impl Endpoint {
     fn new<In: ToSchema, Out: ToSchema>(
@@ -88,47 +60,42 @@ impl Endpoint {
         summary: &'static str,
         handler: Handler,
     ) -> Self {
-        let (input, output) = (Shape::of::<In>(), Shape::of::<Out>());
         Self {
             method,
             path,
             summary,
-            input,
-            output,
-            intake: Intake::Json(body::SMALL),
-            is_brief: false,
+            input: Shape::of::<In>(),
+            output: Shape::of::<Out>(),
+            body_kind: BodyKind::Json(body::SMALL),
+            is_lookup: false,
             handler,
         }
     }
 
-    /// A GET that one snapshot answers.
+    /// A GET that one snapshot of the database answers.
     pub fn read<In: DeserializeOwned + ToSchema, Out: Serialize + ToSchema>(
         path: &'static str,
         permission: Permission,
         summary: &'static str,
-        look: impl Fn(&View<'_>, &Identity, In) -> Result<Out> + Send + Sync + 'static,
+        read: impl Fn(&View<'_>, &Identity, In) -> Result<Out> + Send + Sync + 'static,
     ) -> Self {
-        let look: Look = Arc::new(move |view, who, fields| {
-            json::encode(&look(view, who, wire::decode(Value::Object(fields))?)?)
+        let handler: ReadHandler = Arc::new(move |view, identity, fields| {
+            let input = wire::decode(Value::Object(fields))?;
+            json::reply(&read(view, identity, input)?)
         });
-        Self::new::<In, Out>(
-            (Method::Get, path),
-            summary,
-            Handler::Read(Need { permission, writes: false }, look),
-        )
+        let handler = Handler::Read(Requirement::to_read(permission), handler);
+        Self::new::<In, Out>((Method::Get, path), summary, handler)
     }
 
+    /// A route that needs a token, and is answered by an async function.
     pub fn task<In: ToSchema, Out: ToSchema, F: Future<Output = Outcome> + Send + 'static>(
         route: (Method, &'static str),
-        need: Need,
+        requirement: Requirement,
         summary: &'static str,
         task: fn(Call, Identity) -> F,
     ) -> Self {
-        Self::new::<In, Out>(
-            route,
-            summary,
-            Handler::Task(need, Box::new(move |call, who| task(call, who).boxed())),
-        )
+        let handler: TaskHandler = Box::new(move |call, identity| task(call, identity).boxed());
+        Self::new::<In, Out>(route, summary, Handler::Task(requirement, handler))
     }
 
     /// A route that takes no token.
@@ -137,39 +104,41 @@ impl Endpoint {
         summary: &'static str,
         task: fn(Call) -> F,
     ) -> Self {
-        Self::new::<In, Out>(route, summary, Handler::Open(Box::new(move |call, ()| task(call).boxed())))
+        let handler: OpenHandler = Box::new(move |call| task(call).boxed());
+        Self::new::<In, Out>(route, summary, Handler::Open(handler))
     }
 
-    pub fn taking(self, intake: Intake) -> Self {
-        Self { intake, ..self }
+    pub fn with_body(self, body_kind: BodyKind) -> Self {
+        Self { body_kind, ..self }
     }
 
-    /// Marks a read that is only a few lookups by key.
-    pub fn brief(self) -> Self {
-        Self { is_brief: true, ..self }
+    /// Marks a read that is only a few lookups by key, and so need not wait behind a long report.
+    pub fn by_lookup(self) -> Self {
+        Self { is_lookup: true, ..self }
     }
 
-    pub fn need(&self) -> Option<Need> {
+    pub fn requirement(&self) -> Option<Requirement> {
         match self.handler {
             Handler::Open(_) => None,
-            Handler::Task(need, _) | Handler::Read(need, _) => Some(need),
+            Handler::Task(requirement, _) | Handler::Read(requirement, _) => Some(requirement),
         }
     }
 
     pub fn method_name(&self) -> &'static str {
-        self.method_forms().0
+        match self.method {
+            Method::Get => "GET",
+            Method::Post => "POST",
+            Method::Put => "PUT",
+            Method::Delete => "DELETE",
+        }
     }
 
     pub fn method_filter(&self) -> MethodFilter {
-        self.method_forms().1
-    }
-
-    fn method_forms(&self) -> (&'static str, MethodFilter) {
         match self.method {
-            Method::Get => ("GET", MethodFilter::GET),
-            Method::Post => ("POST", MethodFilter::POST),
-            Method::Put => ("PUT", MethodFilter::PUT),
-            Method::Delete => ("DELETE", MethodFilter::DELETE),
+            Method::Get => MethodFilter::GET,
+            Method::Post => MethodFilter::POST,
+            Method::Put => MethodFilter::PUT,
+            Method::Delete => MethodFilter::DELETE,
         }
     }
 
@@ -180,50 +149,69 @@ impl Endpoint {
         mut request: Request,
     ) -> Response {
         let outcome = match path {
-            Ok(path) => self.attempt(app, self.named(&path, request.uri().query()), &mut request).await,
+            Ok(path) => {
+                let url_fields = self.url_fields(&path, request.uri().query());
+                self.authorize_and_run(app, url_fields, &mut request).await
+            }
             Err(rejection) => Err(Failure::malformed(rejection.body_text())),
         };
-        outcome.unwrap_or_else(|failure| {
-            body::close_unless_read(failure.response(Dialect::of(self.path)), request.body())
-        })
+        match outcome {
+            Ok(response) => response,
+            Err(failure) => body::close_unless_read(failure.response(Dialect::of(self.path)), request.body()),
+        }
     }
 
-    async fn attempt(&self, app: &Arc<App>, named: Fields, request: &mut Request) -> Outcome {
+    async fn authorize_and_run(&self, app: &Arc<App>, url_fields: Fields, request: &mut Request) -> Outcome {
         match &self.handler {
-            Handler::Open(task) => {
-                self.perform(app, &app.open_room, named, request, |call| task(call, ())).await
+            Handler::Open(handler) => {
+                self.receive_and_run(app, &app.anonymous_body_memory, url_fields, request, handler).await
             }
-            Handler::Task(need, task) => {
-                let (need, secret) = (*need, auth::secret(request.headers())?);
-                let who = app.service.lookup(move |view| need.admit(view, &secret)).await?;
-                self.perform(app, &app.room, named, request, |call| task(call, who)).await
+            &Handler::Task(requirement, ref handler) => {
+                let token = auth::token(request.headers())?;
+                let identity = app.service.lookup(move |view| requirement.authorize(view, &token)).await?;
+                let handler = |call| handler(call, identity);
+                self.receive_and_run(app, &app.body_memory, url_fields, request, handler).await
             }
-            Handler::Read(need, look) => {
-                let (need, look, secret) = (*need, look.clone(), auth::secret(request.headers())?);
-                let work = move |view: &View<'_>| Ok(look(view, &need.admit(view, &secret)?, named));
-                if self.is_brief { app.service.lookup(work).await? } else { app.service.read(work).await? }
+            &Handler::Read(requirement, ref handler) => {
+                let token = auth::token(request.headers())?;
+                let handler = handler.clone();
+                let read = move |view: &View<'_>| {
+                    let identity = requirement.authorize(view, &token)?;
+                    Ok(handler(view, &identity, url_fields))
+                };
+                if self.is_lookup { app.service.lookup(read).await? } else { app.service.read(read).await? }
             }
         }
     }
 
-    async fn perform(
+    async fn receive_and_run(
         &self,
         app: &Arc<App>,
-        room: &body::Room,
-        named: Fields,
+        memory: &BodyMemory,
+        url_fields: Fields,
         request: &mut Request,
-        task: impl FnOnce(Call) -> BoxFuture<'static, Outcome>,
+        handler: impl FnOnce(Call) -> BoxFuture<'static, Outcome>,
     ) -> Outcome {
-        let body::Received { bytes, share: _share } = room.receive(request.body_mut(), self.intake).await?;
-        let _working = app.working.read().await;
-        task(Call { app: app.clone(), headers: std::mem::take(request.headers_mut()), body: bytes, named })
-            .await
+        let ReceivedBody { bytes, lease: _lease } =
+            memory.receive(request.body_mut(), self.body_kind).await?;
+        let _in_flight = app.in_flight.read().await;
+        let headers = std::mem::take(request.headers_mut());
+        handler(Call { app: app.clone(), headers, body: bytes, url_fields }).await
     }
 
-    fn named(&self, path: &RawPathParams, query: Option<&str>) -> Fields {
-        let query = query.filter(|_| self.method == Method::Get).unwrap_or_default();
-        let query = url::form_urlencoded::parse(query.as_bytes()).filter(|(_, text)| !text.is_empty());
-        let all = query.chain(path.iter().map(|(name, text)| (name.into(), text.into())));
-        all.map(|(name, text)| (name.to_string(), self.input.field_from(&name, &text))).collect()
+    /// A parameter of the query that has no value counts as left out.
+    fn url_fields(&self, path: &RawPathParams, query: Option<&str>) -> Fields {
+        let mut fields = Fields::new();
+        if self.method == Method::Get {
+            for (name, text) in url::form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
+                if !text.is_empty() {
+                    fields.insert(name.to_string(), self.input.typed_field(&name, &text));
+                }
+            }
+        }
+        for (name, text) in path {
+            fields.insert(name.to_owned(), self.input.typed_field(name, text));
+        }
+        fields
     }
 }

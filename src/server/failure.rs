@@ -1,4 +1,4 @@
-//! A request that was not served, in the error shape of whichever reference it belongs to.
+//! Why a request was not served, and the error response that says so.
 
 use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
@@ -7,10 +7,13 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
+use super::response::json_response;
 use crate::domain::{Error, ErrorKind, Time, text};
 
+/// What a handler gives.
 pub type Outcome<T = Response> = Result<T, Failure>;
 
+/// Whose shape of error a route answers in. Our own routes use Informer's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     Informer,
@@ -93,12 +96,12 @@ impl Failure {
             Dialect::Informer => self.informer_body(),
             Dialect::WiWebb => self.wiwebb_body(),
         };
-        let advice = match self.status {
+        let headers = match self.status {
             StatusCode::SERVICE_UNAVAILABLE => Some([(RETRY_AFTER, HeaderValue::from(1))]),
             StatusCode::UNAUTHORIZED => Some([(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer, Token"))]),
             _ => None,
         };
-        (self.status, advice, super::json::response(body.to_string())).into_response()
+        (self.status, headers, json_response(body.to_string())).into_response()
     }
 
     fn informer_body(&self) -> Value {

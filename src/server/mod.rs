@@ -1,51 +1,47 @@
-//! `seatdeck serve`: the vendors' routes and our own, over the same service as everything else.
+//! `seatdeck serve`: the HTTP API, with the vendors' routes and our own.
+//!
+//! `routes` lists every `Endpoint`. A request arrives through `connections`, has its token checked
+//! by `auth` and its body read by `body`, and reaches its handler as a `Call`.
 
+mod app;
 mod auth;
 mod body;
+mod call;
 mod connections;
 mod endpoint;
 mod failure;
 mod json;
+mod json_filter;
 mod openapi;
+mod request_stats;
+mod response;
 mod routes;
-mod sieve;
-mod stall;
-mod traffic;
+mod shape;
+mod write_timeout;
 
 use std::io::Write;
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::Router;
 use axum::extract::{RawPathParams, Request, State};
 use axum::http::StatusCode;
+use axum::response::Response;
 use axum::routing::on;
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::sync::RwLock;
+use tokio::task::JoinSet;
+use tokio::time::timeout;
 
-use self::body::Room;
+use self::app::App;
 use self::endpoint::Endpoint;
 use self::failure::{Dialect, Failure};
-use self::traffic::Traffic;
+use self::request_stats::RequestStats;
 use crate::domain::{Error, Result};
 use crate::service::Service;
 
-/// How long a shutdown waits for work in hand, such as a charge at its gateway.
-const LAST_WORK: Duration = Duration::from_secs(45);
-
-/// What every request shares.
-struct App {
-    service: Service,
-    endpoints: Vec<Endpoint>,
-    traffic: Traffic,
-    /// For the bodies of callers with a token.
-    room: Room,
-    /// Apart, so that strangers cannot crowd those out.
-    open_room: Room,
-    /// Read by each request from when its body has arrived until it is answered.
-    working: RwLock<()>,
-}
+/// How long a shutdown waits for requests that are being answered, such as a charge at its gateway.
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(45);
 
 /// Serves until SIGTERM or SIGINT, and then finishes the requests in hand.
 pub async fn serve(service: Service, listen: SocketAddr) -> Result<()> {
@@ -65,33 +61,37 @@ pub async fn serve(service: Service, listen: SocketAddr) -> Result<()> {
     }
 
     let endpoints = routes::all();
-    let app = Arc::new(App {
-        service: service.clone(),
-        traffic: Traffic::new(endpoints.len()),
-        endpoints,
-        room: Room::new(32 << 20),
-        open_room: Room::new(8 << 20),
-        working: RwLock::new(()),
-    });
+    let openapi = openapi::document(&endpoints).to_string();
+    let mut stats = RequestStats::default();
+    let router = router(endpoints, &mut stats);
+    let app = Arc::new(App::new(service.clone(), openapi, stats));
+
     let due_work = tokio::spawn(service.background());
-    let mut open = connections::accept_until(stop, listener, router(&app)).await;
-    connections::last_call(&mut open).await;
-    if app.working.try_write().is_err() {
-        if tokio::time::timeout(LAST_WORK, app.working.write()).await.is_err() {
-            tracing::warn!("stopped with requests unanswered; the next start resolves any charge among them");
-        }
-        connections::last_call(&mut open).await;
-    }
-    // With these gone the database closes, and its log is folded back into the one file.
-    open.shutdown().await;
+    let mut open_connections =
+        connections::accept_until(stop, listener, router.with_state(app.clone())).await;
+    finish_requests(&app, &mut open_connections).await;
+    // With these gone the database closes, and its write-ahead log is merged into the one file.
+    open_connections.shutdown().await;
     due_work.abort();
     let _ = due_work.await;
     Ok(())
 }
 
+async fn finish_requests(app: &App, open_connections: &mut JoinSet<()>) {
+    connections::wait_briefly_for_clients(open_connections).await;
+    if app.in_flight.try_write().is_ok() {
+        return;
+    }
+    if timeout(SHUTDOWN_TIMEOUT, app.in_flight.write()).await.is_err() {
+        tracing::warn!("stopped with requests unanswered; the next start resolves any charge among them");
+    }
+    connections::wait_briefly_for_clients(open_connections).await;
+}
+
 fn stop_signal() -> Result<impl Future<Output = ()>> {
     let catch = |kind| signal(kind).map_err(|error| Error::storage(format!("cannot catch signals: {error}")));
-    let (mut terminate, mut interrupt) = (catch(SignalKind::terminate())?, catch(SignalKind::interrupt())?);
+    let mut terminate = catch(SignalKind::terminate())?;
+    let mut interrupt = catch(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -100,30 +100,35 @@ fn stop_signal() -> Result<impl Future<Output = ()>> {
     })
 }
 
-fn router(app: &Arc<App>) -> Router {
+fn router(endpoints: Vec<Endpoint>, stats: &mut RequestStats) -> Router<Arc<App>> {
     let mut router = Router::new();
-    for (index, endpoint) in app.endpoints.iter().enumerate() {
+    for endpoint in endpoints {
+        let route = endpoint.path;
+        let method = endpoint.method_filter();
+        let route_stats = stats.add_route(endpoint.method_name(), route);
+        let endpoint = Arc::new(endpoint);
         let answer = move |State(app): State<Arc<App>>, path: Result<RawPathParams, _>, request| async move {
-            let started = std::time::Instant::now();
-            let response = app.endpoints[index].answer(&app, path, request).await;
-            app.traffic.count(index, response.status(), started.elapsed());
+            let started = Instant::now();
+            let response = endpoint.answer(&app, path, request).await;
+            route_stats.record(response.status(), started.elapsed());
             response
         };
-        router = router.route(endpoint.path, on(endpoint.method_filter(), answer));
+        router = router.route(route, on(method, answer));
     }
-    let unrouted = |status: StatusCode, problem: &'static str| {
-        move |request: Request| async move {
-            let (method, path) = (request.method(), request.uri().path());
-            let message = format!("{method} {path}: {problem}; GET /api/openapi.json lists the routes");
-            let response = Failure::request(status, message).response(Dialect::of(path));
-            body::close_unless_read(response, request.body())
-        }
-    };
-    router
-        .fallback(unrouted(StatusCode::NOT_FOUND, "no such route"))
-        .method_not_allowed_fallback(unrouted(
-            StatusCode::METHOD_NOT_ALLOWED,
-            "this route takes another method",
-        ))
-        .with_state(app.clone())
+    router.fallback(no_such_route).method_not_allowed_fallback(wrong_method)
+}
+
+async fn no_such_route(request: Request) -> Response {
+    refuse_unrouted(&request, StatusCode::NOT_FOUND, "no such route")
+}
+
+async fn wrong_method(request: Request) -> Response {
+    refuse_unrouted(&request, StatusCode::METHOD_NOT_ALLOWED, "this route takes another method")
+}
+
+fn refuse_unrouted(request: &Request, status: StatusCode, problem: &str) -> Response {
+    let path = request.uri().path();
+    let message = format!("{} {path}: {problem}; GET /api/openapi.json lists the routes", request.method());
+    let response = Failure::request(status, message).response(Dialect::of(path));
+    body::close_unless_read(response, request.body())
 }

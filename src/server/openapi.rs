@@ -1,72 +1,22 @@
-//! The OpenAPI document, made from the same descriptions that route the requests.
+//! Builds the OpenAPI document from the same descriptions that route the requests.
 
 use serde_json::{Map, Value, json};
-use utoipa::openapi::RefOr;
-use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use super::endpoint::Endpoint;
 use super::failure::{Dialect, ErrorBody};
 use crate::wire::Method;
-use crate::wire::directory::Page;
-
-type Components = Vec<(String, RefOr<Schema>)>;
-
-/// A type's schema, and how to collect those that it refers to.
-pub struct Shape {
-    schema: Value,
-    refer: fn(&mut Components),
-}
-
-impl Shape {
-    pub fn of<T: ToSchema>() -> Self {
-        Self { schema: json!(T::schema()), refer: T::schemas }
-    }
-
-    /// A URL holds only text, so the schema says which of it is meant as a flag or a number.
-    /// Text that is neither stays text, for the decoder to refuse by name.
-    pub fn field_from(&self, name: &str, text: &str) -> Value {
-        let types = &self.schema["properties"][name]["type"];
-        let typed = match types.get(0).unwrap_or(types).as_str() {
-            Some("boolean") => match text {
-                "true" | "True" | "1" => Some(true.into()),
-                "false" | "False" | "0" => Some(false.into()),
-                _ => None,
-            },
-            Some("integer") => text.parse::<i64>().ok().map(Value::from),
-            _ => None,
-        };
-        typed.unwrap_or_else(|| text.into())
-    }
-}
-
-impl<T: ToSchema> PartialSchema for Page<T> {
-    fn schema() -> RefOr<Schema> {
-        let lists = ObjectBuilder::new().additional_properties(Some(ArrayBuilder::new().items(T::schema())));
-        let page = ObjectBuilder::new().property("_links", ObjectBuilder::new()).property("_embedded", lists);
-        ["start", "count", "total"]
-            .into_iter()
-            .fold(page, |page, name| page.property(name, i64::schema()))
-            .into()
-    }
-}
-
-impl<T: ToSchema> ToSchema for Page<T> {
-    fn schemas(all: &mut Components) {
-        T::schemas(all);
-    }
-}
 
 pub fn document(endpoints: &[Endpoint]) -> Value {
     let mut components = vec![("Error".to_owned(), ErrorBody::schema())];
     ErrorBody::schemas(&mut components);
     let mut paths = json!({});
     for endpoint in endpoints {
-        (endpoint.input.refer)(&mut components);
-        (endpoint.output.refer)(&mut components);
+        (endpoint.input.add_components)(&mut components);
+        (endpoint.output.add_components)(&mut components);
         paths[endpoint.path][endpoint.method_name().to_lowercase()] = operation(endpoint);
     }
-    components.sort_by(|(a, _), (b, _)| a.cmp(b));
+    components.sort_by(|(left, _), (right, _)| left.cmp(right));
     let schemas: Map<_, _> = components.into_iter().map(|(name, schema)| (name, json!(schema))).collect();
     json!({
         "openapi": "3.1.0",
@@ -92,11 +42,14 @@ fn operation(endpoint: &Endpoint) -> Value {
             "default": {"description": "An error", "content": content(&error)},
         },
     });
-    match endpoint.need() {
+    match endpoint.requirement() {
         None => operation["security"] = json!([]),
-        Some(need) => {
-            operation["description"] = format!("Needs the role `{}` or above.", need.least_role()).into();
-            if need.writes {
+        Some(requirement) => {
+            operation["description"] =
+                format!("Needs the role `{}` or above.", requirement.least_role()).into();
+            operation["x-role"] = json!(requirement.least_role());
+            operation["x-scopes"] = json!(requirement.scopes());
+            if requirement.writes {
                 parameters
                     .push(json!({"name": "Idempotency-Key", "in": "header", "schema": {"type": "string"}}));
             }
@@ -114,7 +67,7 @@ fn content(schema: &Value) -> Value {
     json!({media: {"schema": schema}})
 }
 
-/// The input's fields that travel in the URL, and the body that is left.
+/// Splits the input's schema into the parameters that travel in the URL, and the body that is left.
 fn split_input(endpoint: &Endpoint) -> (Vec<Value>, Option<Value>) {
     let mut body = endpoint.input.schema.clone();
     let mut required = body["required"].as_array().cloned().unwrap_or_default();
@@ -136,5 +89,5 @@ fn split_input(endpoint: &Endpoint) -> (Vec<Value>, Option<Value>) {
         body["required"] = required.into();
     }
     let is_empty = body["type"] == "object" && body.get("properties").is_none();
-    (parameters, Some(body).filter(|_| !is_empty))
+    (parameters, if is_empty { None } else { Some(body) })
 }

@@ -9,9 +9,10 @@ use super::events::Batch;
 use crate::domain::directory::Permission;
 use crate::domain::usage::UsageEvent;
 use crate::domain::{Error, EventId, Result, Time, UsageUsd, Username, text};
-use crate::server::auth::Need;
-use crate::server::body::Intake;
-use crate::server::endpoint::{Call, Endpoint};
+use crate::server::auth::Requirement;
+use crate::server::body::BodyKind;
+use crate::server::call::Call;
+use crate::server::endpoint::Endpoint;
 use crate::server::failure::{Failure, Outcome};
 use crate::server::json;
 use crate::service::{Identity, View};
@@ -78,7 +79,7 @@ enum Ruling {
 }
 
 pub fn endpoints() -> [Endpoint; 2] {
-    let meter = Need { permission: Permission::Meter, writes: true };
+    let meter = Requirement::to_write(Permission::Meter);
     [
         Endpoint::task::<Vec<LoggedCall>, LogsRecorded, _>(
             (Post, "/api/integrations/litellm/usage"),
@@ -93,16 +94,16 @@ pub fn endpoints() -> [Endpoint; 2] {
             guard,
         ),
     ]
-    .map(|endpoint| endpoint.taking(Intake::Sieved(FIELDS)))
+    .map(|endpoint| endpoint.with_body(BodyKind::FilteredJson(FIELDS)))
 }
 
-async fn record(call: Call, who: Identity) -> Outcome {
-    let Batch::<LoggedCall> { sound: mut calls, mut rejected } =
-        Batch::read("the batch", &entries(&call.body)?)?;
+async fn record(call: Call, identity: Identity) -> Outcome {
+    let Batch::<LoggedCall> { valid: mut calls, mut rejected } =
+        Batch::parse("the batch", &entries(&call.body)?)?;
     let failed = |call: &mut LoggedCall| call.status.as_ref().is_some_and(|status| status != "success");
     let skipped = calls.extract_if(.., failed).count();
     let batch = call.app.service.read(move |view| {
-        let mut sound = Vec::with_capacity(calls.len());
+        let mut valid = Vec::with_capacity(calls.len());
         for call in calls {
             let username = call
                 .metadata
@@ -110,19 +111,19 @@ async fn record(call: Call, who: Identity) -> Outcome {
                 .unwrap_or(&KeyOwner::default())
                 .person(view, call.end_user.as_ref())?;
             match call.event() {
-                Ok(event) => sound.push(UsageEvent { username, ..event }),
+                Ok(event) => valid.push(UsageEvent { username, ..event }),
                 Err(error) => rejected.push(Rejection { id: Some(call.id), error: error.message }),
             }
         }
-        Ok(Batch { sound, rejected })
+        Ok(Batch { valid, rejected })
     });
-    let usage = batch.await?.record(&call, &who).await?;
+    let usage = batch.await?.record(&call, &identity).await?;
     // LiteLLM does not read the reply, so this is the only place that an operator would see it.
     if let Some(Rejection { error, .. }) = usage.rejected.first() {
         let calls = text::count(usage.rejected.len(), "call");
         tracing::warn!("{calls} from LiteLLM could not be recorded; the first: {}", text::printable(error));
     }
-    json::encode(&LogsRecorded { usage, skipped })
+    json::reply(&LogsRecorded { usage, skipped })
 }
 
 /// An array, one object, or an object on each line.
@@ -139,7 +140,7 @@ async fn guard(mut call: Call, _: Identity) -> Outcome {
     let GuardedCall { input_type, request_data } = call.input()?;
     // An answer has been paid for already, so withholding it would save nothing.
     if input_type.as_deref() == Some("response") {
-        return json::encode(&Ruling::None);
+        return json::reply(&Ruling::None);
     }
     let ruling = call.app.service.lookup(move |view| {
         let blocked = |blocked_reason| Ok(Ruling::Blocked { blocked_reason });
@@ -152,7 +153,7 @@ async fn guard(mut call: Call, _: Identity) -> Outcome {
         let why = view.why(&name)?;
         if why.can_spend == Some(false) { blocked(why.message) } else { Ok(Ruling::None) }
     });
-    json::encode(&ruling.await?)
+    json::reply(&ruling.await?)
 }
 
 impl KeyOwner {

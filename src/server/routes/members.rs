@@ -6,9 +6,10 @@ use utoipa::ToSchema;
 
 use crate::domain::directory::Permission::Own;
 use crate::domain::{Error, ErrorKind};
-use crate::server::auth::Need;
-use crate::server::body::Intake;
-use crate::server::endpoint::{Call, Endpoint, Nothing};
+use crate::server::auth::Requirement;
+use crate::server::body::BodyKind;
+use crate::server::call::Call;
+use crate::server::endpoint::{Endpoint, Nothing};
 use crate::server::failure::{Failure, Outcome};
 use crate::server::json::{self, Fields};
 use crate::service::Identity;
@@ -25,18 +26,18 @@ struct PlanFilter {
 }
 
 #[derive(ToSchema)]
-struct Choice {
+struct PlanChoice {
     plan_id: u32,
     pricing_id: Option<u32>,
 }
 
 #[derive(Serialize, ToSchema)]
-struct Receipt {
+struct WebhookReceived {
     received: bool,
 }
 
 pub fn endpoints() -> Vec<Endpoint> {
-    let own = Need { permission: Own, writes: true };
+    let own = Requirement::to_write(Own);
     vec![
         Endpoint::read(
             "/api/v1/subscriptions/plans/",
@@ -50,17 +51,17 @@ pub fn endpoints() -> Vec<Endpoint> {
             "/api/v1/subscriptions/status/",
             Own,
             "Get your member plan",
-            |view, who, Nothing {}| view.member_status(&who.user.username),
+            |view, identity, Nothing {}| view.member_status(&identity.user.username),
         )
-        .brief(),
+        .by_lookup(),
         Endpoint::read(
             "/api/v1/subscriptions/me/limits/",
             Own,
             "Get your daily limits",
-            |view, who, Nothing {}| view.member_limits(&who.user.username),
+            |view, identity, Nothing {}| view.member_limits(&identity.user.username),
         )
-        .brief(),
-        Endpoint::task::<Choice, MemberSubscribed, _>(
+        .by_lookup(),
+        Endpoint::task::<PlanChoice, MemberSubscribed, _>(
             (Post, "/api/v1/subscriptions/subscribe/"),
             own,
             "Subscribe to a member plan",
@@ -72,34 +73,34 @@ pub fn endpoints() -> Vec<Endpoint> {
             "Cancel your member plan",
             cancel,
         ),
-        Endpoint::open::<Value, Receipt, _>(
+        Endpoint::open::<Value, WebhookReceived, _>(
             (Post, "/api/v1/payments/webhook/"),
             "Take a signed event from Stripe",
             webhook,
         )
-        .taking(Intake::Raw(WEBHOOK_BYTES)),
+        .with_body(BodyKind::Raw(WEBHOOK_BYTES)),
     ]
 }
 
-async fn subscribe(call: Call, who: Identity) -> Outcome {
-    let Choice { plan_id, pricing_id } = Choice::read(&json::object(&call.body)?)?;
-    let order = SubscribeMember { username: who.user.username.clone(), plan_id, pricing_id };
-    json::encode(&call.run(&who, order).await.map_err(as_bad_request)?)
+async fn subscribe(call: Call, identity: Identity) -> Outcome {
+    let PlanChoice { plan_id, pricing_id } = PlanChoice::read(&json::parse_object(&call.body)?)?;
+    let order = SubscribeMember { username: identity.user.username.clone(), plan_id, pricing_id };
+    json::reply(&call.run(&identity, order).await.map_err(as_bad_request)?)
 }
 
-async fn cancel(mut call: Call, who: Identity) -> Outcome {
+async fn cancel(mut call: Call, identity: Identity) -> Outcome {
     let Nothing {} = call.input()?;
-    let order = CancelMember { username: who.user.username.clone() };
-    json::encode(&call.run(&who, order).await.map_err(as_bad_request)?)
+    let order = CancelMember { username: identity.user.username.clone() };
+    json::reply(&call.run(&identity, order).await.map_err(as_bad_request)?)
 }
 
 async fn webhook(call: Call) -> Outcome {
     let signature = call.headers.get("stripe-signature").and_then(|value| value.to_str().ok());
     call.app.service.stripe_webhook(signature.unwrap_or_default(), &call.body).await?;
-    json::encode(&Receipt { received: true })
+    json::reply(&WebhookReceived { received: true })
 }
 
-/// The reference answers every refusal of a write with a 400.
+/// WiWebb answers every refusal of a write with a 400.
 fn as_bad_request(error: Error) -> Error {
     match error.kind {
         ErrorKind::Conflict | ErrorKind::NotFound => Error::invalid(error.message),
@@ -107,18 +108,18 @@ fn as_bad_request(error: Error) -> Error {
     }
 }
 
-impl Choice {
+impl PlanChoice {
     fn read(fields: &Fields) -> Outcome<Self> {
         let required = || Failure::field("plan_id", "This field is required.");
         Ok(Self {
-            plan_id: id(fields, "plan_id")?.ok_or_else(required)?,
-            pricing_id: id(fields, "pricing_id")?,
+            plan_id: id_field(fields, "plan_id")?.ok_or_else(required)?,
+            pricing_id: id_field(fields, "pricing_id")?,
         })
     }
 }
 
 /// A form's ids often arrive as strings of digits.
-fn id(fields: &Fields, name: &'static str) -> Outcome<Option<u32>> {
+fn id_field(fields: &Fields, name: &'static str) -> Outcome<Option<u32>> {
     let digits = match fields.get(name) {
         None | Some(Value::Null) => return Ok(None),
         Some(Value::Number(number)) => number.as_str(),

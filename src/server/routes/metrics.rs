@@ -7,30 +7,31 @@ use axum::response::IntoResponse;
 
 use crate::domain::Result;
 use crate::domain::directory::Permission;
-use crate::server::App;
-use crate::server::auth::Need;
-use crate::server::endpoint::{Call, Endpoint, Nothing};
+use crate::server::auth::Requirement;
+use crate::server::call::Call;
+use crate::server::endpoint::{Endpoint, Nothing};
 use crate::server::failure::Outcome;
-use crate::server::traffic::BUCKETS_MS;
+use crate::server::request_stats::{BUCKETS_MS, RequestStats};
 use crate::service::{Identity, View};
 use crate::wire::Method;
 
 pub fn endpoint() -> Endpoint {
-    let need = Need { permission: Permission::Admin, writes: false };
+    let requirement = Requirement::to_read(Permission::Admin);
     Endpoint::task::<Nothing, String, _>(
         (Method::Get, "/metrics"),
-        need,
+        requirement,
         "Get metrics for Prometheus",
         scrape,
     )
 }
 
 async fn scrape(call: Call, _: Identity) -> Outcome {
-    let mut page = call.app.service.read(tenant).await?;
-    requests(&call.app, &mut page);
+    let mut page = call.app.service.read(tenant_metrics).await?;
+    add_request_metrics(&call.app.stats, &mut page);
     Ok(([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], page.text).into_response())
 }
 
+/// The page being written, and the family of metrics that the next sample belongs to.
 #[derive(Default)]
 struct Exposition {
     text: String,
@@ -45,10 +46,10 @@ impl Exposition {
     }
 
     fn sample(&mut self, labels: &[(&str, &str)], value: impl Display) {
-        self.part("", labels, value);
+        self.suffixed_sample("", labels, value);
     }
 
-    fn part(&mut self, suffix: &str, labels: &[(&str, &str)], value: impl Display) {
+    fn suffixed_sample(&mut self, suffix: &str, labels: &[(&str, &str)], value: impl Display) {
         let escaped = |text: &str| text.replace('\\', r"\\").replace('"', r#"\""#).replace('\n', r"\n");
         let labels: Vec<_> =
             labels.iter().map(|(name, text)| format!("{name}=\"{}\"", escaped(text))).collect();
@@ -57,8 +58,9 @@ impl Exposition {
     }
 }
 
-fn tenant(view: &View<'_>) -> Result<Exposition> {
-    let (figures, mut page) = (view.figures()?, Exposition::default());
+fn tenant_metrics(view: &View<'_>) -> Result<Exposition> {
+    let figures = view.figures()?;
+    let mut page = Exposition::default();
     page.family("gauge", "build_info", "The version that is running.")
         .sample(&[("version", env!("CARGO_PKG_VERSION"))], 1);
     page.family("gauge", "seats", "Seats, by plan and by whether someone holds them.");
@@ -86,24 +88,29 @@ fn tenant(view: &View<'_>) -> Result<Exposition> {
     Ok(page)
 }
 
-fn requests(app: &App, page: &mut Exposition) {
-    let routes = app.endpoints.iter().map(|it| [("method", it.method_name()), ("route", it.path)]);
-    let used: Vec<_> =
-        routes.zip(app.traffic.tallies()).filter(|(_, tally)| !tally.by_status.is_empty()).collect();
+fn add_request_metrics(stats: &RequestStats, page: &mut Exposition) {
+    let mut used_routes = Vec::new();
+    for route in &stats.routes {
+        let counts = route.counts();
+        if !counts.by_status.is_empty() {
+            used_routes.push((("method", route.method), ("route", route.path), counts));
+        }
+    }
     page.family("counter", "http_requests_total", "Requests answered since this server started.");
-    for ([method, route], tally) in &used {
-        for (status, count) in &tally.by_status {
+    for (method, route, counts) in &used_routes {
+        for (status, count) in &counts.by_status {
             page.sample(&[*method, *route, ("status", &status.to_string())], count);
         }
     }
     page.family("histogram", "http_request_duration_seconds", "From a request's headers to its reply.");
-    for ([method, route], tally) in used {
-        let all: u64 = tally.by_status.values().sum();
-        let bounds = BUCKETS_MS.map(|ms| (ms as f64 / 1000.0).to_string());
-        for (bound, count) in bounds.iter().map(String::as_str).zip(tally.within).chain([("+Inf", all)]) {
-            page.part("_bucket", &[method, route, ("le", bound)], count);
+    for (method, route, counts) in used_routes {
+        let requests: u64 = counts.by_status.values().sum();
+        for (bound_ms, count) in BUCKETS_MS.into_iter().zip(counts.by_bucket) {
+            let bound = (bound_ms as f64 / 1000.0).to_string();
+            page.suffixed_sample("_bucket", &[method, route, ("le", &bound)], count);
         }
-        page.part("_sum", &[method, route], tally.total_time.as_secs_f64());
-        page.part("_count", &[method, route], all);
+        page.suffixed_sample("_bucket", &[method, route, ("le", "+Inf")], requests);
+        page.suffixed_sample("_sum", &[method, route], counts.total_time.as_secs_f64());
+        page.suffixed_sample("_count", &[method, route], requests);
     }
 }

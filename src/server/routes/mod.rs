@@ -1,4 +1,4 @@
-//! Every route of the server.
+//! Lists every route of the server, and answers the three that belong to no subject.
 
 mod events;
 mod litellm;
@@ -11,10 +11,12 @@ use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::auth::Need;
-use super::endpoint::{Call, Endpoint, Nothing};
+use super::auth::Requirement;
+use super::call::Call;
+use super::endpoint::{Endpoint, Nothing};
 use super::failure::Outcome;
-use super::{json, openapi};
+use super::json;
+use super::response::json_response;
 use crate::domain::Time;
 use crate::domain::directory::Permission;
 use crate::service::Identity;
@@ -23,16 +25,16 @@ use crate::wire::credits::Balance;
 
 pub fn all() -> Vec<Endpoint> {
     let mut all = vec![
-        Endpoint::open::<Nothing, Alive, _>((Get, "/healthz"), "Say that the server is up", alive),
+        Endpoint::open::<Nothing, Health, _>((Get, "/healthz"), "Say that the server is up", health),
         Endpoint::task::<Nothing, Value, _>(
             (Get, "/api/openapi.json"),
-            Need { permission: Permission::Own, writes: false },
+            Requirement::to_read(Permission::Own),
             "Get this document",
-            describe,
+            openapi_document,
         ),
         Endpoint::task::<Nothing, CacheRefreshed, _>(
             (Post, "/api/_ai-refresh-cache"),
-            Need { permission: Permission::Billing, writes: true },
+            Requirement::to_write(Permission::Billing),
             "Refresh the credit balance",
             refresh_cache,
         ),
@@ -46,18 +48,18 @@ pub fn all() -> Vec<Endpoint> {
 }
 
 #[derive(Serialize, ToSchema)]
-struct Alive {
+struct Health {
     status: &'static str,
     /// Tells this server from Informer, whatever a token may see.
     service: &'static str,
 }
 
-async fn alive(_: Call) -> Outcome {
-    json::encode(&Alive { status: "ok", service: "seatdeck" })
+async fn health(_: Call) -> Outcome {
+    json::reply(&Health { status: "ok", service: "seatdeck" })
 }
 
-async fn describe(call: Call, _: Identity) -> Outcome {
-    json::encode(&openapi::document(&call.app.endpoints))
+async fn openapi_document(call: Call, _: Identity) -> Outcome {
+    Ok(json_response(call.app.openapi.clone()))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -77,5 +79,5 @@ async fn refresh_cache(call: Call, _: Identity) -> Outcome {
             credit_balance: view.credits()?.balance,
         })
     });
-    json::encode(&refreshed.await?)
+    json::reply(&refreshed.await?)
 }

@@ -1,10 +1,11 @@
-//! A route for each operation of the License Manager.
+//! Makes a route of each row in the table of operations, so a new operation needs no edit here.
 
 use super::events;
 use crate::domain::directory::Permission;
-use crate::server::auth::Need;
-use crate::server::body::{self, Intake};
-use crate::server::endpoint::{Call, Endpoint};
+use crate::server::auth::Requirement;
+use crate::server::body::{self, BodyKind};
+use crate::server::call::Call;
+use crate::server::endpoint::Endpoint;
 use crate::server::failure::Outcome;
 use crate::server::json;
 use crate::service::Identity;
@@ -13,19 +14,19 @@ use crate::wire::usage::RecordUsage;
 use crate::wire::{self, Operation, RouteVisitor};
 
 pub fn endpoints() -> Vec<Endpoint> {
-    let mut table = Table(Vec::new());
-    wire::each_operation(&mut table);
-    table.0
+    let mut list = EndpointList(Vec::new());
+    wire::each_operation(&mut list);
+    list.0
 }
 
-struct Table(Vec<Endpoint>);
+struct EndpointList(Vec<Endpoint>);
 
-impl RouteVisitor for Table {
+impl RouteVisitor for EndpointList {
     fn visit<O: Operation>(&mut self) {
         self.0.push(match O::ROUTE {
             route if route == RecordUsage::ROUTE => endpoint::<O, _>(events::record),
             route if route == GetQuote::ROUTE => endpoint::<O, _>(quote),
-            _ => endpoint::<O, _>(perform::<O>),
+            _ => endpoint::<O, _>(run_operation::<O>),
         });
     }
 }
@@ -34,23 +35,23 @@ fn endpoint<O: Operation, F: Future<Output = Outcome> + Send + 'static>(
     task: fn(Call, Identity) -> F,
 ) -> Endpoint {
     let route = O::ROUTE;
-    let need = Need { permission: route.permission, writes: route.writes() };
-    Endpoint::task::<O, O::Reply, F>((route.method, route.path), need, route.summary, task)
-        .taking(Intake::Json(body::LARGE))
+    let requirement = Requirement { permission: route.permission, writes: route.writes() };
+    Endpoint::task::<O, O::Reply, F>((route.method, route.path), requirement, route.summary, task)
+        .with_body(BodyKind::Json(body::LARGE))
 }
 
-async fn perform<O: Operation>(mut call: Call, who: Identity) -> Outcome {
+async fn run_operation<O: Operation>(mut call: Call, identity: Identity) -> Outcome {
     let operation: O = call.input()?;
-    json::encode(&call.run(&who, operation).await?)
+    json::reply(&call.run(&identity, operation).await?)
 }
 
 /// Whoever may make a purchase may price it: packs need `billing.manage`, and seats an admin.
-async fn quote(mut call: Call, who: Identity) -> Outcome {
+async fn quote(mut call: Call, identity: Identity) -> Outcome {
     let order: GetQuote = call.input()?;
     let packs_alone =
         GetQuote { pack_slug: order.pack_slug.clone(), quantity: order.quantity, ..GetQuote::default() };
     if order != packs_alone {
-        Need { permission: Permission::Admin, writes: false }.check(&who)?;
+        Requirement::to_read(Permission::Admin).ensure_met_by(&identity)?;
     }
-    json::encode(&call.run(&who, order).await?)
+    json::reply(&call.run(&identity, order).await?)
 }

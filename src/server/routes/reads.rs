@@ -1,4 +1,4 @@
-//! The routes that only read. Each one's input is its path's and its query's parameters.
+//! The routes that only read. The input of each is the parameters in its path and its query.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -6,15 +6,15 @@ use utoipa::ToSchema;
 use crate::domain::billing::Card;
 use crate::domain::directory::Permission::{Admin, Billing, Own};
 use crate::domain::{ChargeId, Result, SeatId, SubscriptionId, TeamId, Username, within};
-use crate::server::auth::own_or_admin;
+use crate::server::auth::ensure_own_or_admin;
 use crate::server::endpoint::{Endpoint, Nothing};
 use crate::wire::directory::Page;
 use crate::wire::members::Member;
 use crate::wire::usage::MAX_BATCH;
 
 /// Informer's length for a page of the directory.
-const PAGE: i64 = 30;
-const LIST: i64 = 1000;
+const PAGE_LENGTH: i64 = 30;
+const LIST_LENGTH: i64 = 1000;
 const IDLE_DAYS: u32 = 30;
 
 macro_rules! inputs {
@@ -56,9 +56,15 @@ pub fn endpoints() -> Vec<Endpoint> {
         Endpoint::read("/api/ai-seats/{id}", Admin, "Get a seat",
             |view, _, OfSeat { id }| view.seat(&id)),
         Endpoint::read("/api/ai-seats/user/{username}", Own, "Get your own budget, or as an admin anyone's",
-            |view, who, OfUser { username }| own_or_admin(who, &username).and_then(|()| view.budget(&username))).brief(),
+            |view, identity, OfUser { username }| {
+                ensure_own_or_admin(identity, &username)?;
+                view.budget(&username)
+            }).by_lookup(),
         Endpoint::read("/api/why/{username}", Own, "Say whether you, or as an admin anyone, can spend",
-            |view, who, OfUser { username }| own_or_admin(who, &username).and_then(|()| view.why(&username))).brief(),
+            |view, identity, OfUser { username }| {
+                ensure_own_or_admin(identity, &username)?;
+                view.why(&username)
+            }).by_lookup(),
         Endpoint::read("/api/ai-seats/consumption", Admin, "Sum up seats and spend by plan",
             |view, _, Nothing {}| view.consumption()),
         Endpoint::read("/api/ai-entitlements", Admin, "List plans with their seat counts",
@@ -73,13 +79,13 @@ pub fn endpoints() -> Vec<Endpoint> {
         Endpoint::read("/api/subscriptions/{id}", Admin, "Get a seat subscription",
             |view, _, OfSubscription { id }| view.subscription(&id)),
         Endpoint::read("/api/charges", Billing, "List charges, newest first",
-            |view, _, ChargeFilter { subscription_id, limit }| view.charges(subscription_id.as_ref(), most(limit, LIST)?)),
+            |view, _, ChargeFilter { subscription_id, limit }| view.charges(subscription_id.as_ref(), limit_or(limit, LIST_LENGTH)?)),
         Endpoint::read("/api/charges/{id}", Billing, "Get a charge",
             |view, _, OfCharge { id }| view.charge(&id)),
         Endpoint::read("/api/cards", Billing, "List cards",
             |view, _, Nothing {}| view.cards()),
         Endpoint::read("/api/teams/{id}/ai/cards", Billing, "List a team's cards",
-            |view, _, OfTeam { id, start, limit }| view.team_cards(&id, start.unwrap_or(0), most(limit, PAGE)?).map(team_cards)),
+            |view, _, OfTeam { id, start, limit }| view.team_cards(&id, start.unwrap_or(0), limit_or(limit, PAGE_LENGTH)?).map(team_cards)),
 
         Endpoint::read("/api/usage/subscription", Billing, "Get the credit term",
             |view, _, Nothing {}| view.credit_term()),
@@ -91,11 +97,11 @@ pub fn endpoints() -> Vec<Endpoint> {
             |view, _, Nothing {}| view.credits()),
 
         Endpoint::read("/api/alerts", Admin, "List alerts, open ones first",
-            |view, _, AlertFilter { all, limit }| view.alerts(all.unwrap_or(false), most(limit, LIST)?)),
+            |view, _, AlertFilter { all, limit }| view.alerts(all.unwrap_or(false), limit_or(limit, LIST_LENGTH)?)),
         Endpoint::read("/api/check", Admin, "Get one verdict for monitoring",
             |view, _, Nothing {}| view.check()),
         Endpoint::read("/api/audit", Admin, "List changes, newest first",
-            |view, _, AuditFilter { subject, before, limit }| view.audit(subject.as_deref(), before, most(limit, LIST)?)),
+            |view, _, AuditFilter { subject, before, limit }| view.audit(subject.as_deref(), before, limit_or(limit, LIST_LENGTH)?)),
 
         Endpoint::read("/api/members", Admin, "List everyone's member plan",
             |view, _, Nothing {}| view.members()),
@@ -107,9 +113,9 @@ pub fn endpoints() -> Vec<Endpoint> {
             })),
 
         Endpoint::read("/api/users", Admin, "List users",
-            |view, _, Paging { start, limit }| view.users(start.unwrap_or(0), most(limit, PAGE)?)),
+            |view, _, Paging { start, limit }| view.users(start.unwrap_or(0), limit_or(limit, PAGE_LENGTH)?)),
         Endpoint::read("/api/teams", Admin, "List teams",
-            |view, _, Paging { start, limit }| view.teams(start.unwrap_or(0), most(limit, PAGE)?)),
+            |view, _, Paging { start, limit }| view.teams(start.unwrap_or(0), limit_or(limit, PAGE_LENGTH)?)),
         Endpoint::read("/api/catalog", Admin, "Get the catalog",
             |view, _, Nothing {}| Ok(view.catalog().as_ref().clone())),
         Endpoint::read("/api/changes", Admin, "List what changed since a point, for remote caches",
@@ -119,7 +125,7 @@ pub fn endpoints() -> Vec<Endpoint> {
     ]
 }
 
-fn most(limit: Option<i64>, default: i64) -> Result<i64> {
+fn limit_or(limit: Option<i64>, default: i64) -> Result<i64> {
     within("limit", limit.unwrap_or(default), 0..=MAX_BATCH as i64)
 }
 
