@@ -1,7 +1,6 @@
 //! Makes a route of each row in the table of operations, so a new operation needs no edit here.
 
 use super::events;
-use crate::domain::directory::Permission;
 use crate::server::auth::Requirement;
 use crate::server::body::{self, BodyKind};
 use crate::server::call::Call;
@@ -9,7 +8,6 @@ use crate::server::endpoint::Endpoint;
 use crate::server::failure::Outcome;
 use crate::server::json;
 use crate::service::Identity;
-use crate::wire::billing::GetQuote;
 use crate::wire::usage::RecordUsage;
 use crate::wire::{self, Operation, RouteVisitor};
 
@@ -23,11 +21,12 @@ struct EndpointList(Vec<Endpoint>);
 
 impl RouteVisitor for EndpointList {
     fn visit<O: Operation>(&mut self) {
-        self.0.push(match O::ROUTE {
-            route if route == RecordUsage::ROUTE => endpoint::<O, _>(events::record),
-            route if route == GetQuote::ROUTE => endpoint::<O, _>(quote),
-            _ => endpoint::<O, _>(run_operation::<O>),
-        });
+        // A batch of events is read one event at a time, so that a bad one does not refuse the rest.
+        if O::ROUTE == RecordUsage::ROUTE {
+            self.0.push(endpoint::<O, _>(events::record));
+        } else {
+            self.0.push(endpoint::<O, _>(run_operation::<O>));
+        }
     }
 }
 
@@ -42,16 +41,7 @@ fn endpoint<O: Operation, F: Future<Output = Outcome> + Send + 'static>(
 
 async fn run_operation<O: Operation>(mut call: Call, identity: Identity) -> Outcome {
     let operation: O = call.input()?;
+    // The route's permission has been checked, but what this request asks for may need a stricter one.
+    Requirement { permission: operation.permission(), writes: O::ROUTE.writes() }.ensure_met_by(&identity)?;
     json::reply(&call.run(&identity, operation).await?)
-}
-
-/// Whoever may make a purchase may price it: packs need `billing.manage`, and seats an admin.
-async fn quote(mut call: Call, identity: Identity) -> Outcome {
-    let order: GetQuote = call.input()?;
-    let packs_alone =
-        GetQuote { pack_slug: order.pack_slug.clone(), quantity: order.quantity, ..GetQuote::default() };
-    if order != packs_alone {
-        Requirement::to_read(Permission::Admin).ensure_met_by(&identity)?;
-    }
-    json::reply(&call.run(&identity, order).await?)
 }

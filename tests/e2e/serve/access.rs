@@ -10,6 +10,7 @@ use crate::support::server::Client;
 const ROLES: [&str; 4] = ["subscriber", "tenant_owner", "admin", "superadmin"];
 
 /// Who may take each route: anyone, a role and those above it, or an admin's `meter` token too.
+/// A route that no subscriber may take can be left out, and is then held to what its document says.
 const ACCESS: &str = "
     open          GET /healthz
     open          POST /api/v1/payments/webhook/
@@ -88,51 +89,97 @@ const ACCESS: &str = "
     superadmin    GET POST /api/tokens
     superadmin    DELETE /api/tokens/{id}";
 
-/// Each route's least role, method and path.
-fn table() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
-    ACCESS.trim().lines().flat_map(|line| {
-        let mut words = line.split_whitespace();
-        let (least, path) = (words.next().unwrap(), words.next_back().unwrap());
-        words.map(move |method| (least, method, path))
-    })
+#[derive(Debug, Clone)]
+struct Route {
+    method: String,
+    path: String,
+    /// `open`, or the least role.
+    role: String,
+    /// The scopes that a token may be narrowed to.
+    scopes: Vec<String>,
 }
 
-fn may(role: &str, scope: Option<&str>, (least, method, path): (&str, &str, &str)) -> bool {
-    let rank = |role| ROLES.iter().position(|each| *each == role);
-    let in_scope = match scope {
-        Some("read") => method == "GET" || path == "/api/quotes",
-        Some(_) => least == "meter",
-        None => true,
-    };
-    least == "open" || (in_scope && rank(role) >= rank(if least == "meter" { "admin" } else { least }))
+impl Route {
+    fn admits(&self, role: &str, scope: Option<&str>) -> bool {
+        let rank = |role: &str| ROLES.iter().position(|each| *each == role);
+        let is_in_scope = scope.is_none_or(|scope| self.scopes.iter().any(|allowed| allowed == scope));
+        self.role == "open" || (is_in_scope && rank(role) >= rank(&self.role))
+    }
+}
+
+fn listed_routes() -> Vec<Route> {
+    let mut routes = Vec::new();
+    for line in ACCESS.trim().lines() {
+        let mut words = line.split_whitespace();
+        let least = words.next().unwrap();
+        let path = words.next_back().unwrap();
+        for method in words {
+            let mut scopes = Vec::new();
+            if method == "GET" || path == "/api/quotes" {
+                scopes.push("read".to_owned());
+            }
+            if least == "meter" {
+                scopes.push("meter".to_owned());
+            }
+            let role = if least == "meter" { "admin" } else { least };
+            routes.push(Route { method: method.into(), path: path.into(), role: role.into(), scopes });
+        }
+    }
+    routes
+}
+
+fn documented_routes(document: &Value) -> Vec<Route> {
+    let mut routes = Vec::new();
+    for (path, methods) in document["paths"].as_object().unwrap() {
+        for (method, operation) in methods.as_object().unwrap() {
+            routes.push(Route {
+                method: method.to_uppercase(),
+                path: path.clone(),
+                role: operation["x-role"].as_str().unwrap_or("open").to_owned(),
+                scopes: operation["x-scopes"].as_array().into_iter().flatten().map(text).collect(),
+            });
+        }
+    }
+    routes
+}
+
+/// Every route that is served, with the access that `ACCESS` gives it, or else its document.
+fn expected_routes(document: &Value) -> Vec<Route> {
+    let mut routes = listed_routes();
+    let name = |route: &Route| format!("{} {}", route.method, route.path);
+    let mut unserved: BTreeSet<String> = routes.iter().map(name).collect();
+    for route in documented_routes(document) {
+        if !unserved.remove(&name(&route)) {
+            let is_guarded = !["open", "subscriber"].contains(&route.role.as_str());
+            assert!(is_guarded, "{route:?} is open to everyone, so it must be listed in ACCESS");
+            routes.push(route);
+        }
+    }
+    assert!(unserved.is_empty(), "in ACCESS but not served: {unserved:?}");
+    routes
 }
 
 /// Whether a request with no body gets past the token's check, and if not, its status.
-fn barred(client: &Client, user: &str, (least, method, path): (&str, &str, &str)) -> Option<u16> {
-    let subject = if least == "subscriber" { user } else { "nobody" };
-    let reply = client.send(method, &path.replace("{username}", subject).replace("{id}", "none"), "");
-    assert!(reply.status < 500 && !reply.text.contains("lists the routes"), "{method} {path}: {reply:?}");
+fn barred(client: &Client, user: &str, route: &Route) -> Option<u16> {
+    let username = if route.role == "subscriber" { user } else { "nobody" };
+    let fill = |segment: &str| match segment {
+        "{username}" => username.to_owned(),
+        _ if segment.starts_with('{') => "none".to_owned(),
+        _ => segment.to_owned(),
+    };
+    let path = route.path.split('/').map(fill).collect::<Vec<_>>().join("/");
+    let reply = client.send(&route.method, &path, "");
+    assert!(reply.status < 500 && !reply.text.contains("lists the routes"), "{route:?}: {reply:?}");
     Some(reply.status).filter(|status| matches!(status, 401 | 403))
 }
 
 #[test]
 fn every_route_admits_exactly_its_roles_and_scopes() {
     let site = Site::new();
-    let document = site.root.get("/api/openapi.json").ok();
-    let served = document["paths"].as_object().unwrap().iter().flat_map(|(path, methods)| {
-        methods.as_object().unwrap().keys().map(move |method| format!("{} {path}", method.to_uppercase()))
-    });
-    let listed: BTreeSet<_> = table().map(|(_, method, path)| format!("{method} {path}")).collect();
-    let served = served.collect();
-    assert_eq!(
-        listed.symmetric_difference(&served).collect::<Vec<_>>(),
-        [""; 0],
-        "not in both ACCESS and the server"
-    );
-
+    let routes = expected_routes(&site.root.get("/api/openapi.json").ok());
     for client in [site.server.anonymous(), site.server.client("not-a-token")] {
-        for route in table() {
-            assert_eq!(barred(&client, "root", route), (route.0 != "open").then_some(401), "{route:?}");
+        for route in &routes {
+            assert_eq!(barred(&client, "root", route), (route.role != "open").then_some(401), "{route:?}");
         }
     }
     for role in ROLES {
@@ -141,8 +188,8 @@ fn every_route_admits_exactly_its_roles_and_scopes() {
         let tokens = [None, Some("read"), Some("meter")].map(|scope| (scope, site.token(role, scope)));
         site.root.put(&format!("/api/users/{role}"), json!({"role": role})).ok();
         for (scope, token) in tokens {
-            for route in table() {
-                let expected = (!may(role, scope, route)).then_some(403);
+            for route in &routes {
+                let expected = (!route.admits(role, scope)).then_some(403);
                 assert_eq!(
                     barred(&site.server.client(&token), role, route),
                     expected,
@@ -216,9 +263,10 @@ fn the_openapi_document_is_whole() {
     }
     let document = Site::new().root.get("/api/openapi.json").ok();
     check_references(&document, &document);
-    for (_, method, path) in table() {
-        let parameters = document["paths"][path][method.to_lowercase()]["parameters"].as_array().unwrap();
-        let in_path = parameters.iter().filter(|it| it["in"] == "path" && it["required"] == true);
+    for Route { method, path, .. } in documented_routes(&document) {
+        let parameters = document["paths"][&path][method.to_lowercase()]["parameters"].as_array().unwrap();
+        let in_path =
+            parameters.iter().filter(|parameter| parameter["in"] == "path" && parameter["required"] == true);
         assert_eq!(in_path.count(), path.matches('{').count(), "{method} {path}");
     }
     has!(document["paths"]["/api/ai-seats/{id}/_boost"]["post"], {
