@@ -2,7 +2,7 @@
 
 use crate::domain::alerts::{Condition, Severity, Threshold};
 use crate::domain::billing::subscription::{Status, Subscription};
-use crate::domain::catalog::{Catalog, MemberPlan};
+use crate::domain::catalog::{Catalog, MemberPlan, Tenant};
 use crate::domain::limits::meter::Meter;
 use crate::domain::{Quantity, Share, Time, Zone};
 
@@ -12,16 +12,19 @@ pub fn plan_in_force<'a>(
     latest: Option<&Subscription>,
     now: Time,
 ) -> Option<&'a MemberPlan> {
-    let gives_access = |subscription: &&Subscription| {
-        let is_lapsed = subscription.grace_end(&catalog.tenant).is_some_and(|end| end <= now);
-        subscription.status != Status::Incomplete && !subscription.has_ended(now) && !is_lapsed
-    };
-    let subscribed = latest.filter(gives_access).and_then(|subscription| subscription.membership.as_ref());
-    subscribed
-        .and_then(|membership| catalog.member_plan(membership.plan_id))
-        .or(catalog.default_member_plan())
+    let subscribed = latest
+        .filter(|subscription| gives_access(subscription, &catalog.tenant, now))
+        .and_then(|subscription| subscription.membership.as_ref())
+        .and_then(|membership| catalog.member_plan(membership.plan_id));
+    subscribed.or(catalog.default_member_plan())
 }
 
+fn gives_access(subscription: &Subscription, tenant: &Tenant, now: Time) -> bool {
+    let is_past_grace = subscription.grace_end(tenant).is_some_and(|end| end <= now);
+    subscription.status != Status::Incomplete && !subscription.has_ended(now) && !is_past_grace
+}
+
+/// Today's use of one daily limit. A limit of `None` is unlimited.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Daily {
     pub used: Quantity,
@@ -38,6 +41,7 @@ impl Daily {
     }
 }
 
+/// Where a member stands today against both daily limits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Allowance {
     pub time: Daily,
@@ -46,14 +50,20 @@ pub struct Allowance {
 }
 
 impl Allowance {
+    /// An alert's condition for each limit that has been reached.
     pub fn conditions(&self, name: &str) -> Vec<Condition> {
-        let reached = |(daily, threshold, unit): (Daily, Threshold, &str)| {
-            let limit = daily.limit.filter(|_| daily.share() >= Some(Share::FULL))?;
-            let message = format!("{name} has reached the daily limit of {limit} {unit}");
-            Some(Condition::new(Severity::Warning, message).at(threshold).until(Some(self.resets_at)))
-        };
         let limits = [(self.time, Threshold::Time, "minutes"), (self.data, Threshold::Data, "MB")];
-        limits.into_iter().filter_map(reached).collect()
+        let mut conditions = Vec::new();
+        for (daily, threshold, unit) in limits {
+            if let Some(limit) = daily.limit
+                && daily.share() >= Some(Share::FULL)
+            {
+                let message = format!("{name} has reached the daily limit of {limit} {unit}");
+                let condition = Condition::new(Severity::Warning, message);
+                conditions.push(condition.at(threshold).until(Some(self.resets_at)));
+            }
+        }
+        conditions
     }
 }
 

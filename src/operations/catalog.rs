@@ -20,17 +20,10 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success>
     }
     expect_nothing_orphaned(txn, &catalog)?;
     txn.with_catalog(catalog, |txn| {
-        for mut subscription in txn.seat_subscriptions()?.into_iter().chain(txn.credit_term()?) {
-            if subscription.ended_at.is_none() {
-                next_bill::expect_priced(txn, &subscription)?;
-                next_bill::put_repriced(txn, &mut subscription)?;
-            }
-        }
-        follow_plans(txn, before)?;
+        reprice_subscriptions(txn)?;
+        update_seats(txn, before)?;
         if txn.catalog.member_plans != before.member_plans {
-            let open = txn.unresolved_alerts(i64::MAX)?.into_iter();
-            open.filter(|alert| alert.kind == AlertKind::MemberLimit)
-                .try_for_each(|alert| alerts::review_member(txn, &UserKey::new(alert.subject)))?;
+            review_member_alerts(txn)?;
         }
         alerts::review_pool(txn)?;
         txn.audit(by, "catalog.import", "catalog", &count(txn.catalog.plans.len(), "plan"))
@@ -38,30 +31,48 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success>
     Ok(Success::YES)
 }
 
+/// Refuses a catalog that leaves out a plan which someone is on, or is paying to be on.
 fn expect_nothing_orphaned(txn: &Txn<'_>, catalog: &Catalog) -> Result<()> {
-    let open = txn.open_charges()?;
-    let mut in_use =
-        txn.plans_in_use()?.into_iter().chain(open.iter().flat_map(|charge| charge.grant.plans()).cloned());
-    if let Some(id) = in_use.find(|id| catalog.plans.iter().all(|plan| plan.id != *id)) {
-        return Err(Error::conflict(format!(
-            "The catalog leaves out {id}, which seats are on; keep it, or move them first"
-        )));
+    let mut in_use = txn.plans_in_use()?;
+    for charge in txn.open_charges()? {
+        in_use.extend(charge.grant.plans().into_iter().cloned());
     }
-    match txn.member_plans_in_use()?.into_iter().find(|&id| catalog.member_plan(id).is_none()) {
-        Some(id) => Err(Error::conflict(format!(
-            "The catalog leaves out member plan {id}, which has members; keep it with available = false"
-        ))),
-        None => Ok(()),
+    for id in in_use {
+        if catalog.plans.iter().all(|plan| plan.id != id) {
+            return Err(Error::conflict(format!(
+                "The catalog leaves out {id}, which seats are on; keep it, or move them first"
+            )));
+        }
     }
+    for id in txn.member_plans_in_use()? {
+        if catalog.member_plan(id).is_none() {
+            return Err(Error::conflict(format!(
+                "The catalog leaves out member plan {id}, which has members; keep it with available = false"
+            )));
+        }
+    }
+    Ok(())
 }
 
-/// A new budget moves alerts, and a new slug is part of what is signed.
-fn follow_plans(txn: &Txn<'_>, before: &Catalog) -> Result<()> {
+fn reprice_subscriptions(txn: &Txn<'_>) -> Result<()> {
+    for mut subscription in txn.seat_subscriptions()?.into_iter().chain(txn.credit_term()?) {
+        if subscription.ended_at.is_none() {
+            next_bill::expect_priced(txn, &subscription)?;
+            next_bill::put_repriced(txn, &mut subscription)?;
+        }
+    }
+    Ok(())
+}
+
+/// A new budget raises or resolves alerts, and a new slug is part of what is signed.
+fn update_seats(txn: &Txn<'_>, before: &Catalog) -> Result<()> {
     let signer = Signer::new(txn)?;
-    for (old, plan) in txn.catalog.plans.iter().filter_map(|plan| Some((before.plan(&plan.id).ok()?, plan))) {
-        let is_rebudgeted =
-            (old.weekly_budget, old.session_budget) != (plan.weekly_budget, plan.session_budget);
-        if !is_rebudgeted && old.slug == plan.slug {
+    for plan in &txn.catalog.plans {
+        let Ok(old) = before.plan(&plan.id) else { continue };
+        let has_new_budget =
+            old.weekly_budget != plan.weekly_budget || old.session_budget != plan.session_budget;
+        let has_new_slug = old.slug != plan.slug;
+        if !has_new_budget && !has_new_slug {
             continue;
         }
         let mut seats = Vec::new();
@@ -70,11 +81,22 @@ fn follow_plans(txn: &Txn<'_>, before: &Catalog) -> Result<()> {
             Ok(())
         })?;
         for mut seat in seats {
-            if old.slug != plan.slug {
+            if has_new_slug {
                 signer.sign(txn, &mut seat)?;
                 txn.put(&seat)?;
             }
-            seat.holder.iter().try_for_each(|holder| alerts::review_seat(txn, holder))?;
+            if let Some(holder) = &seat.holder {
+                alerts::review_seat(txn, holder)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn review_member_alerts(txn: &Txn<'_>) -> Result<()> {
+    for alert in txn.unresolved_alerts(i64::MAX)? {
+        if alert.kind == AlertKind::MemberLimit {
+            alerts::review_member(txn, &UserKey::new(alert.subject))?;
         }
     }
     Ok(())
@@ -94,7 +116,7 @@ pub fn set_clock(txn: &Txn<'_>, by: &str, order: &SetClock) -> Result<Clock> {
     Ok(Clock { now: order.now, sandbox: true })
 }
 
-/// The record is never behind itself.
+/// Only a cache has entitlements to refresh, so here nothing is updated.
 pub fn refresh(txn: &Txn<'_>) -> Refreshed {
     Refreshed { refreshed: true, plans_updated: Some(0), seats_updated: Some(0), timestamp: Some(txn.now) }
 }

@@ -40,7 +40,7 @@ static PERSON: LazyLock<String> = LazyLock::new(|| format!("{} WHERE key = ?", *
 static SEAT_OF: LazyLock<String> =
     LazyLock::new(|| format!("SELECT {} FROM seats WHERE holder = ?", Seat::COLUMNS));
 
-fn person(cells: &mut Cells<'_>) -> Result<Person> {
+fn read_person(cells: &mut Cells<'_>) -> Result<Person> {
     Ok(Person { user: User::read(cells)?, seat: cells.optional()?, meter: cells.optional()? })
 }
 
@@ -64,19 +64,25 @@ impl Txn<'_> {
     }
 
     pub fn holding(&self, seat: Seat) -> Result<Holding> {
-        let person = seat.holder.as_ref().map(|holder| self.person(holder)).transpose()?.flatten();
-        let (user, meter) = person.map(|person| (Some(person.user), person.meter)).unwrap_or_default();
-        Ok(Holding { plan: self.plan_of(&seat)?.clone(), seat, user, meter })
+        let plan = self.plan_of(&seat)?.clone();
+        let holder = match &seat.holder {
+            Some(holder) => self.person(holder)?,
+            None => None,
+        };
+        Ok(match holder {
+            Some(Person { user, meter, .. }) => Holding { seat, plan, user: Some(user), meter },
+            None => Holding { seat, plan, user: None, meter: None },
+        })
     }
 
     pub fn person(&self, user: &UserKey) -> Result<Option<Person>> {
-        self.first(&PERSON, &[user], person)
+        self.first(&PERSON, &[user], read_person)
     }
 
     /// Visits up to `limit` users in the order that they were added, which is the quickest to read.
     pub fn each_person(&self, limit: i64, mut visit: impl FnMut(Person) -> Result<()>) -> Result<()> {
         self.each(&format!("{} ORDER BY users.rowid LIMIT ?", *PEOPLE), &[&limit], |cells| {
-            visit(person(cells)?)
+            visit(read_person(cells)?)
         })
     }
 
@@ -113,9 +119,13 @@ impl Txn<'_> {
 
     /// The period over which a seat's reassignments are counted.
     pub fn billing_period(&self, subscription: Option<&SubscriptionId>) -> Result<Period> {
-        let subscription = subscription.map(|id| self.get::<Subscription>(id)).transpose()?.flatten();
-        let current = subscription.and_then(|subscription| subscription.period_at(self.zone(), self.now));
-        Ok(current.unwrap_or_else(|| self.zone().month(self.now)))
+        if let Some(id) = subscription
+            && let Some(subscription) = self.get::<Subscription>(id)?
+            && let Some(period) = subscription.period_at(self.zone(), self.now)
+        {
+            return Ok(period);
+        }
+        Ok(self.zone().month(self.now))
     }
 
     pub fn spares(&self, plan: &Plan) -> Result<Spares> {
@@ -141,10 +151,9 @@ impl Txn<'_> {
                               (SELECT 1 FROM meters WHERE user = holder AND last_used >= max(?1, assigned_at)) END)
                    FROM seats WHERE ends_at IS NULL OR ends_at > ?2 GROUP BY plan_id";
         let read = |cells: &mut Cells<'_>| {
-            Ok((
-                cells.take()?,
-                PlanCount { total: cells.take()?, assigned: cells.take()?, active: cells.take()? },
-            ))
+            let plan = cells.take()?;
+            let count = PlanCount { total: cells.take()?, assigned: cells.take()?, active: cells.take()? };
+            Ok((plan, count))
         };
         Ok(self.rows(sql, &[&active_since, &self.now], read)?.into_iter().collect())
     }

@@ -29,6 +29,7 @@ word_enum! {
 }
 
 word_enum! {
+    /// Whether a change of plan moves the holder to a spare, or changes their seat and its bill.
     #[derive(Default)]
     Strategy {
         #[default]
@@ -120,6 +121,7 @@ impl Seat {
             && self.reassignments_in(period) >= tenant.reassignments_per_period
     }
 
+    /// Makes `user` the holder, and counts it if the seat has changed hands.
     pub fn give(&mut self, user: &UserKey, by: &str, period: Period, now: Time) {
         if self.last_holder.as_ref().is_some_and(|last| last != user) {
             self.reassignments = self.reassignments_in(period) + 1;
@@ -133,7 +135,9 @@ impl Seat {
     }
 
     pub fn release(&mut self) {
-        (self.holder, self.assigned_at, self.assigned_by) = (None, None, None);
+        self.holder = None;
+        self.assigned_at = None;
+        self.assigned_by = None;
     }
 }
 
@@ -145,6 +149,8 @@ pub fn signed_bytes(id: &SeatId, plan_slug: &str, exp: Time) -> Vec<u8> {
 const BARRED: &str = "Seat reassignment not allowed yet";
 
 /// Whether an assignment failed only because no spare may change hands yet.
+///
+/// Informer marks this refusal by its words alone, as do the rows of a bulk reply.
 pub fn is_barred_error(error: &Error) -> bool {
     error.message.contains(BARRED)
 }
@@ -168,35 +174,62 @@ pub enum Pick {
 /// One plan's spare seats, handed out in the best order.
 #[derive(Debug, Default)]
 pub struct Spares {
-    /// Keyed so that the first is the best to give: allowed, kept, paid for, never held, oldest.
-    seats: BTreeMap<Rank, (Seat, Time)>,
-    by_last_holder: HashMap<UserKey, Rank>,
+    /// Each with the end of its billing period. The first is the best to give.
+    seats: BTreeMap<Preference, (Seat, Time)>,
+    by_last_holder: HashMap<UserKey, Preference>,
 }
 
-type Rank = (bool, bool, bool, bool, usize);
+/// Orders spares by each field in turn, the best first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Preference {
+    is_barred: bool,
+    is_leaving: bool,
+    is_unbilled: bool,
+    was_held: bool,
+    position: usize,
+}
 
 impl Spares {
     /// Takes each spare with its billing period, oldest first.
     pub fn new(spares: impl IntoIterator<Item = (Seat, Period)>, plan: &Plan, tenant: &Tenant) -> Self {
         let mut all = Self::default();
-        for (age, (seat, period)) in spares.into_iter().enumerate() {
-            let leaving = seat.is_leaving();
-            let barred = seat.is_barred(plan, tenant, period);
-            let rank = (barred, leaving, seat.subscription_id.is_none(), seat.last_holder.is_some(), age);
-            all.by_last_holder.extend(seat.last_holder.clone().map(|user| (user, rank)));
-            all.seats.insert(rank, (seat, period.end));
+        for (position, (seat, period)) in spares.into_iter().enumerate() {
+            let preference = Preference {
+                is_barred: seat.is_barred(plan, tenant, period),
+                is_leaving: seat.is_leaving(),
+                is_unbilled: seat.subscription_id.is_none(),
+                was_held: seat.last_holder.is_some(),
+                position,
+            };
+            if let Some(user) = &seat.last_holder {
+                all.by_last_holder.insert(user.clone(), preference);
+            }
+            all.seats.insert(preference, (seat, period.end));
         }
         all
     }
 
     pub fn take(&mut self, user: &UserKey) -> Pick {
-        let own = self.by_last_holder.remove(user).and_then(|rank| self.seats.remove(&rank));
-        let allowed =
-            own.or_else(|| self.seats.first_entry().filter(|best| !best.key().0).map(|best| best.remove()));
-        match allowed {
-            Some((seat, _)) => Pick::Spare(Box::new(seat)),
-            None => self.seats.values().map(|&(_, until)| until).min().map_or(Pick::NoSpare, Pick::Barred),
+        if let Some(seat) = self.take_last_held_by(user).or_else(|| self.take_best()) {
+            return Pick::Spare(Box::new(seat));
         }
+        match self.seats.values().map(|&(_, period_end)| period_end).min() {
+            Some(soonest) => Pick::Barred(soonest),
+            None => Pick::NoSpare,
+        }
+    }
+
+    /// A seat may always go back to its last holder.
+    fn take_last_held_by(&mut self, user: &UserKey) -> Option<Seat> {
+        let preference = self.by_last_holder.remove(user)?;
+        let (seat, _) = self.seats.remove(&preference)?;
+        Some(seat)
+    }
+
+    fn take_best(&mut self) -> Option<Seat> {
+        let best = self.seats.first_entry().filter(|best| !best.key().is_barred)?;
+        let (seat, _) = best.remove();
+        Some(seat)
     }
 }
 

@@ -1,7 +1,6 @@
 //! Which seats waste money, and which are too small for their holder.
 
-use crate::domain::catalog::Interval;
-use crate::domain::catalog::{Catalog, Plan};
+use crate::domain::catalog::{Catalog, Interval, Plan};
 use crate::domain::limits::meter::{Meter, RECENT_DAYS, Recent};
 use crate::domain::seats::{Finding, Seat};
 use crate::domain::text::word_enum;
@@ -10,7 +9,7 @@ use crate::domain::{BilledUsd, Day, Time, UsageUsd};
 
 pub const IDLE_DAYS: u32 = 30;
 /// How long someone holds a seat before their usage says which plan fits.
-const SETTLED: i64 = 14 * DAY;
+const TIME_TO_JUDGE: i64 = 14 * DAY;
 /// Days blocked, of the last 30, from which a larger plan is suggested.
 const OFTEN_BLOCKED: u32 = 3;
 
@@ -25,33 +24,37 @@ word_enum! {
 
 /// The last 30 days of someone's usage, in the few figures that advice needs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Habits {
+pub struct RecentUsage {
     pub total: UsageUsd,
     pub busiest_week: UsageUsd,
     pub busiest_day: UsageUsd,
     pub blocked_days: u32,
 }
 
-impl Habits {
+pub use self::RecentUsage as Habits;
+
+impl RecentUsage {
     pub fn of(meter: Option<&Meter>, today: Day) -> Self {
         meter.map(|meter| Self::new(&meter.recent, today)).unwrap_or_default()
     }
 
     pub fn new(recent: &Recent, today: Day) -> Self {
-        let gap = (today - recent.last_day).max(0) as usize;
-        let days = &recent.costs[..recent.costs.len().min(RECENT_DAYS.saturating_sub(gap))];
-        let mut habits = Self { blocked_days: recent.blocked_days(today), ..Self::default() };
-        let mut week = UsageUsd::ZERO;
-        for (age, &cost) in days.iter().enumerate() {
-            week += cost - age.checked_sub(7).map_or(UsageUsd::ZERO, |dropped| days[dropped]);
-            habits.total += cost;
-            habits.busiest_week = habits.busiest_week.max(week);
-            habits.busiest_day = habits.busiest_day.max(cost);
+        let days_since_last = (today - recent.last_day).max(0) as usize;
+        let days_in_range = recent.costs.len().min(RECENT_DAYS.saturating_sub(days_since_last));
+        let costs = &recent.costs[..days_in_range];
+        let mut usage = Self { blocked_days: recent.blocked_days(today), ..Self::default() };
+        let mut rolling_week = UsageUsd::ZERO;
+        for (age, &cost) in costs.iter().enumerate() {
+            let leaving_the_week = if age >= 7 { costs[age - 7] } else { UsageUsd::ZERO };
+            rolling_week += cost - leaving_the_week;
+            usage.total += cost;
+            usage.busiest_week = usage.busiest_week.max(rolling_week);
+            usage.busiest_day = usage.busiest_day.max(cost);
         }
-        habits
+        usage
     }
 
-    /// With a fifth of the week to spare, and never blocked even if each day were a single session.
+    /// Whether it leaves a fifth of the week unused, and would not be blocked even if each day were one session.
     fn fits(&self, plan: &Plan) -> bool {
         self.busiest_week.times(5) <= plan.weekly_budget.times(4) && self.busiest_day < plan.session_budget
     }
@@ -59,7 +62,8 @@ impl Habits {
 
 /// Whether a seat has gone unused for `days`. Someone who has had it for less is spared.
 pub fn is_idle(assigned_at: Time, last_used: Option<Time>, days: u32, now: Time) -> bool {
-    now - last_used.map_or(assigned_at, |used| used.max(assigned_at)) >= i64::from(days) * DAY
+    let idle_since = last_used.map_or(assigned_at, |used| used.max(assigned_at));
+    now - idle_since >= i64::from(days) * DAY
 }
 
 /// What advice about one seat is based on.
@@ -71,7 +75,7 @@ pub struct SeatUse<'a> {
     /// None for a spare.
     pub assigned_at: Option<Time>,
     pub last_used: Option<Time>,
-    pub habits: Habits,
+    pub habits: RecentUsage,
     /// Whether it is already set to end or to change plan, or its usage is unknown.
     pub is_leaving: bool,
 }
@@ -100,43 +104,60 @@ impl<'a> SeatUse<'a> {
             interval,
             assigned_at: seat.holder.as_ref().map(|_| known_since.unwrap_or(now)),
             last_used: meter.and_then(|meter| meter.last_used),
-            habits: Habits::of(meter, today),
+            habits: RecentUsage::of(meter, today),
             is_leaving: seat.is_leaving() || seat.finding == Some(Finding::UsageUnknown),
         }
     }
 
-    fn monthly(&self, plan: &Plan) -> Option<BilledUsd> {
-        let price = match self.interval {
+    /// A month's price of a plan, billed as this seat is.
+    fn monthly_price(&self, plan: &Plan) -> Option<BilledUsd> {
+        if !plan.purchasable {
+            return None;
+        }
+        match self.interval {
             Some(Interval::Year) => plan.annual_price.map(|price| price.prorated(1, 12)),
             _ => plan.monthly_price,
-        };
-        price.filter(|_| plan.purchasable)
+        }
     }
 
     pub fn advice(&self, catalog: &'a Catalog, idle_days: u32, now: Time) -> Option<Advice<'a>> {
         if self.is_leaving {
             return None;
         }
-        let price = self.monthly(self.plan);
-        let give_up = |kind| self.plan.purchasable.then_some(Advice { kind, to: None, monthly: price });
         let Some(assigned_at) = self.assigned_at else {
-            return self.interval.and_then(|_| give_up(SavingKind::Spare));
+            let is_billed = self.interval.is_some();
+            return if is_billed { self.give_up(SavingKind::Spare) } else { None };
         };
         if is_idle(assigned_at, self.last_used, idle_days, now) {
-            return give_up(SavingKind::Idle);
+            return self.give_up(SavingKind::Idle);
         }
-        let cheapest = |kind, is_suitable: &dyn Fn(&Plan) -> bool| {
-            let priced = catalog.plans.iter().filter(|plan| is_suitable(plan));
-            let (to, cost) =
-                priced.filter_map(|plan| Some((plan, self.monthly(plan)?))).min_by_key(|&(_, cost)| cost)?;
-            Some(Advice { kind, to: Some(to), monthly: Some(price.unwrap_or_default() - cost) })
-        };
         if self.habits.blocked_days >= OFTEN_BLOCKED {
-            return cheapest(SavingKind::Blocked, &|plan| plan.weekly_budget > self.plan.weekly_budget);
+            let is_larger = |plan: &Plan| plan.weekly_budget > self.plan.weekly_budget;
+            return self.move_to_cheapest(SavingKind::Blocked, catalog, is_larger);
         }
-        let is_known = now - assigned_at >= SETTLED && self.habits.total.is_positive();
-        let fits = |plan: &Plan| is_known && plan.rank < self.plan.rank && self.habits.fits(plan);
-        cheapest(SavingKind::Oversized, &fits)
-            .filter(|advice| advice.monthly.is_some_and(BilledUsd::is_positive))
+        if now - assigned_at < TIME_TO_JUDGE || !self.habits.total.is_positive() {
+            return None;
+        }
+        let fits = |plan: &Plan| plan.rank < self.plan.rank && self.habits.fits(plan);
+        let advice = self.move_to_cheapest(SavingKind::Oversized, catalog, fits)?;
+        advice.monthly?.is_positive().then_some(advice)
+    }
+
+    /// Giving up a seat on a plan that cannot be bought saves nothing, so it is never advised.
+    fn give_up(&self, kind: SavingKind) -> Option<Advice<'a>> {
+        self.plan.purchasable.then(|| Advice { kind, to: None, monthly: self.monthly_price(self.plan) })
+    }
+
+    fn move_to_cheapest(
+        &self,
+        kind: SavingKind,
+        catalog: &'a Catalog,
+        is_suitable: impl Fn(&Plan) -> bool,
+    ) -> Option<Advice<'a>> {
+        let suitable = catalog.plans.iter().filter(|plan| is_suitable(plan));
+        let priced = suitable.filter_map(|plan| Some((plan, self.monthly_price(plan)?)));
+        let (to, new_price) = priced.min_by_key(|&(_, price)| price)?;
+        let present_price = self.monthly_price(self.plan).unwrap_or_default();
+        Some(Advice { kind, to: Some(to), monthly: Some(present_price - new_price) })
     }
 }

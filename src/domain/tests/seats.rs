@@ -5,7 +5,7 @@ use super::*;
 use crate::domain::catalog::Interval;
 use crate::domain::directory::{Permission, Role, Scope};
 use crate::domain::limits::meter::Recent;
-use crate::domain::seats::savings::{Habits, SavingKind, SeatUse};
+use crate::domain::seats::savings::{RecentUsage, SavingKind, SeatUse};
 use crate::domain::seats::{Pick, Seat, Spares};
 
 fn january() -> Period {
@@ -65,7 +65,7 @@ fn advice_spares_newcomers_and_values_an_annual_seat_by_the_month() {
         interval: Some(Interval::Year),
         assigned_at: Some(start()),
         last_used: Some(start() + -90 * DAY),
-        habits: Habits::default(),
+        habits: RecentUsage::default(),
         is_leaving: false,
     };
     let advice = |seat: SeatUse<'_>, after: i64| {
@@ -77,7 +77,7 @@ fn advice_spares_newcomers_and_values_an_annual_seat_by_the_month() {
     assert_eq!(advice(SeatUse { assigned_at: None, interval: None, ..seat }, 0), None);
 
     let using = |week, day| {
-        let habits = Habits {
+        let habits = RecentUsage {
             total: cents(week),
             busiest_week: cents(week),
             busiest_day: cents(day),
@@ -113,7 +113,7 @@ proptest! {
     fn habits_are_those_of_the_last_thirty_days(costs in vec(0..100_i64, 45), since in 0..20_usize) {
         let mut recent = Recent::default();
         (0..).zip(&costs).for_each(|(day, &cost)| recent.add(Day(day), cents(cost)).unwrap());
-        let (habits, known) = (Habits::new(&recent, Day(44 + since as i32)), &costs[15 + since..]);
+        let (habits, known) = (RecentUsage::new(&recent, Day(44 + since as i32)), &costs[15 + since..]);
         prop_assert_eq!(habits.total, cents(known.iter().sum()));
         prop_assert_eq!(habits.busiest_day, cents(*known.iter().max().unwrap()));
         prop_assert_eq!(habits.busiest_week, cents(known.windows(7).map(|week| week.iter().sum()).max().unwrap()));

@@ -92,7 +92,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
 /// Answers a request whose charge has been granted.
 pub fn paid(txn: &Txn<'_>, request: &Request, charge: Charge) -> Result<Reply> {
     Ok(match request {
-        Request::UpdateSeat(order) => reply(order, plans::as_update(plans::paid(txn, charge)?)),
+        Request::UpdateSeat(order) => reply(order, plans::paid(txn, charge)?.into()),
         Request::ChangePlan(order) => reply(order, plans::paid(txn, charge)?),
         Request::PurchaseSeats(order) => reply(order, subscriptions::purchased(txn, charge)?),
         Request::CreateSubscription(order) => reply(order, subscriptions::created(txn, charge)?),

@@ -1,123 +1,162 @@
-//! Importing a roster. The preview is the same walk with the writes left out.
+//! Importing a roster. The preview runs the same code with the writes left out.
 
 use std::collections::{HashMap, HashSet};
 
-use crate::domain::directory::roster;
-use crate::domain::directory::{RosterRow, Team, User};
+use super::teams;
+use crate::domain::catalog::Plan;
+use crate::domain::directory::{RosterRow, Team, User, roster};
+use crate::domain::seats::Seat;
 use crate::domain::{Error, Result, TeamId, UserKey, text};
-use crate::operations::batch::expect_batch;
-use crate::operations::batch::is_refusal;
-use crate::operations::directory::teams;
-use crate::operations::seats::holders;
-use crate::operations::seats::moves;
-use crate::operations::seats::moves::Stock;
+use crate::operations::batch::{expect_batch, is_refusal};
+use crate::operations::seats::moves::SparePicker;
+use crate::operations::seats::{holders, moves};
 use crate::store::Txn;
-use crate::wire::directory::AddTeam;
 use crate::wire::directory::roster::{ImportRoster, PlanSeating, RosterReport, RowFailure};
 
 pub fn preview(txn: &Txn<'_>, order: &ImportRoster) -> Result<RosterReport> {
-    walk(txn, None, order)
+    Importer::new(txn, Mode::Preview, order)?.run()
 }
 
 pub fn import(txn: &Txn<'_>, by: &str, order: &ImportRoster) -> Result<RosterReport> {
     expect_batch("rows", &order.rows, 0)?;
-    walk(txn, Some(by), order)
+    Importer::new(txn, Mode::Write { by }, order)?.run()
 }
 
-struct Walk<'a> {
+#[derive(Clone, Copy)]
+enum Mode<'a> {
+    Preview,
+    Write { by: &'a str },
+}
+
+/// The seat that a row's user is to get.
+struct Seating<'a> {
+    plan: &'a Plan,
+    /// With none, a seat is created.
+    spare: Option<Seat>,
+}
+
+struct Importer<'a> {
     txn: &'a Txn<'a>,
-    /// With nobody to act, nothing is written.
-    actor: Option<&'a str>,
+    mode: Mode<'a>,
     order: &'a ImportRoster,
-    /// By folded name, and by id.
+    /// Each team under its folded name, and under its folded id.
     teams: HashMap<String, TeamId>,
-    stock: Stock,
+    spares: SparePicker,
     seen: HashSet<UserKey>,
     report: RosterReport,
 }
 
-fn walk(txn: &Txn<'_>, actor: Option<&str>, order: &ImportRoster) -> Result<RosterReport> {
-    order.plan_id.iter().try_for_each(|named| txn.catalog.plan(named).map(drop))?;
-    let names = |team: Team| [team.id.as_str(), &team.name].map(|name| (text::fold(name), team.id.clone()));
-    let teams = txn.all()?.into_iter().flat_map(names).collect();
-    let stock = Stock::new(txn, order.create_if_barred);
-    let mut walk =
-        Walk { txn, actor, order, teams, stock, seen: HashSet::new(), report: RosterReport::default() };
-    for row in &order.rows {
-        match walk.row(row) {
-            Err(error) if is_refusal(&error) => {
-                walk.report.failed.push(RowFailure {
-                    line: row.line,
-                    username: row.username.clone(),
-                    error: error.message,
-                });
-            }
-            other => other?,
+impl<'a> Importer<'a> {
+    fn new(txn: &'a Txn<'a>, mode: Mode<'a>, order: &'a ImportRoster) -> Result<Self> {
+        if let Some(default_plan) = &order.plan_id {
+            txn.catalog.plan(default_plan)?;
         }
+        let mut teams = HashMap::new();
+        for team in txn.all::<Team>()? {
+            teams.insert(text::fold(team.id.as_str()), team.id.clone());
+            teams.insert(text::fold(&team.name), team.id);
+        }
+        let spares = SparePicker::new(txn, order.create_if_barred);
+        Ok(Self { txn, mode, order, teams, spares, seen: HashSet::new(), report: RosterReport::default() })
     }
-    Ok(walk.report)
-}
 
-impl Walk<'_> {
+    fn run(mut self) -> Result<RosterReport> {
+        for row in &self.order.rows {
+            match self.import_row(row) {
+                Ok(()) => {}
+                Err(error) if is_refusal(&error) => {
+                    let failure =
+                        RowFailure { line: row.line, username: row.username.clone(), error: error.message };
+                    self.report.failed.push(failure);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(self.report)
+    }
+
     /// A row applies whole or not at all, so all that can refuse it comes before the first write.
-    fn row(&mut self, row: &RosterRow) -> Result<()> {
-        let (txn, key) = (self.txn, row.username.key());
+    fn import_row(&mut self, row: &RosterRow) -> Result<()> {
+        let key = row.username.key();
         if !self.seen.insert(key.clone()) {
             return Err(Error::invalid(format!("{} is listed twice", row.username)));
         }
         text::checked_optional("displayName", row.display_name.as_deref())?;
-        let team = text::checked_optional("team", row.team.as_deref())?;
-        let existing = txn.get::<User>(&key)?;
-        let mut seating = None;
-        if self.order.seat {
-            let held = if existing.is_some() { moves::held_seat(txn, &key)? } else { None };
-            let held = held.map(|seat| txn.plan_of(&seat)).transpose()?;
-            if let Some(plan) = roster::seating(&txn.catalog, row, self.order.plan_id.as_ref(), held)? {
-                seating =
-                    Some((plan, self.stock.take(txn, plan, &key).inspect_err(|_| self.report.barred += 1)?));
-            }
-        }
+        let team_name = text::checked_optional("team", row.team.as_deref())?;
+        let existing = self.txn.get::<User>(&key)?;
+        let seating = self.choose_seat(row, &key, existing.is_some())?;
 
-        let user = roster::merged(existing.as_ref(), row, team.map(|name| self.team(name)).transpose()?);
-        let is_changed = existing.as_ref() != Some(&user);
-        match (&existing, is_changed) {
-            (None, _) => self.report.users_added += 1,
-            (_, true) => self.report.users_updated += 1,
-            (_, false) => self.report.unchanged += usize::from(seating.is_none()),
+        let team_id = team_name.map(|name| self.find_or_add_team(name)).transpose()?;
+        let user = roster::merged(existing.as_ref(), row, team_id);
+        match existing {
+            None => {
+                self.report.users_added += 1;
+                self.save_user(&user, "user.add")?;
+            }
+            Some(existing) if existing != user => {
+                self.report.users_updated += 1;
+                self.save_user(&user, "user.update")?;
+            }
+            Some(_) if seating.is_none() => self.report.unchanged += 1,
+            Some(_) => {}
         }
-        if let Some(by) = self.actor.filter(|_| is_changed) {
-            txn.put(&user)?;
-            txn.audit(
-                by,
-                if existing.is_some() { "user.update" } else { "user.add" },
-                key.as_str(),
-                "from a roster",
-            )?;
+        if let Some(seating) = seating {
+            self.seat_user(&key, seating)?;
         }
-        let Some((plan, spare)) = seating else { return Ok(()) };
-        self.report.add_seating(PlanSeating {
-            plan_slug: plan.slug.clone(),
-            plan_name: plan.name.clone(),
-            spares: spare.is_some().into(),
-            created: spare.is_none().into(),
-            monthly_price: plan.monthly_price,
-        });
-        self.actor.map_or(Ok(()), |by| holders::fill(txn, by, plan, spare, &key).map(drop))
+        Ok(())
     }
 
-    fn team(&mut self, name: String) -> Result<TeamId> {
+    /// Gives `None` if the import seats nobody, or the user keeps the seat that they have.
+    fn choose_seat(
+        &mut self,
+        row: &RosterRow,
+        user: &UserKey,
+        is_known: bool,
+    ) -> Result<Option<Seating<'a>>> {
+        if !self.order.seat {
+            return Ok(None);
+        }
+        let txn = self.txn;
+        let held = if is_known { moves::held_seat(txn, user)? } else { None };
+        let held_plan = held.map(|seat| txn.plan_of(&seat)).transpose()?;
+        let Some(plan) = roster::seating(&txn.catalog, row, self.order.plan_id.as_ref(), held_plan)? else {
+            return Ok(None);
+        };
+        let spare = self.spares.take(txn, plan, user).inspect_err(|_| self.report.barred += 1)?;
+        Ok(Some(Seating { plan, spare }))
+    }
+
+    fn find_or_add_team(&mut self, name: String) -> Result<TeamId> {
         let folded = text::fold(&name);
         if let Some(id) = self.teams.get(&folded) {
             return Ok(id.clone());
         }
-        let id = match self.actor {
-            Some(by) => {
-                teams::add_team(self.txn, by, &AddTeam { name, id: None, description: None, color: None })?.id
-            }
-            None => TeamId::new(name),
+        let id = match self.mode {
+            Mode::Write { by } => teams::add_named_team(self.txn, by, name)?.id,
+            Mode::Preview => TeamId::new(name),
         };
         self.report.teams_added += 1;
         self.teams.insert(folded, id.clone());
         Ok(id)
+    }
+
+    fn save_user(&self, user: &User, action: &str) -> Result<()> {
+        let Mode::Write { by } = self.mode else { return Ok(()) };
+        self.txn.put(user)?;
+        self.txn.audit(by, action, user.key.as_str(), "from a roster")
+    }
+
+    fn seat_user(&mut self, user: &UserKey, Seating { plan, spare }: Seating<'_>) -> Result<()> {
+        self.report.add_seating(PlanSeating {
+            plan_slug: plan.slug.clone(),
+            plan_name: plan.name.clone(),
+            spares: usize::from(spare.is_some()),
+            created: usize::from(spare.is_none()),
+            monthly_price: plan.monthly_price,
+        });
+        if let Mode::Write { by } = self.mode {
+            holders::seat_on_spare_or_new(self.txn, by, plan, spare, user)?;
+        }
+        Ok(())
     }
 }

@@ -14,11 +14,18 @@ fn existing_team(txn: &Txn<'_>, named: &TeamId) -> Result<Team> {
 
 pub fn find_or_add_team(txn: &Txn<'_>, by: &str, named: Option<&TeamId>) -> Result<Option<TeamId>> {
     let Some(named) = named else { return Ok(None) };
-    let add =
-        || add_team(txn, by, &AddTeam { name: named.to_string(), id: None, description: None, color: None });
-    Ok(Some(txn.find_team(named.as_str())?.map_or_else(add, Ok)?.id))
+    let team = match txn.find_team(named.as_str())? {
+        Some(team) => team,
+        None => add_named_team(txn, by, named.to_string())?,
+    };
+    Ok(Some(team.id))
 }
 
+pub fn add_named_team(txn: &Txn<'_>, by: &str, name: String) -> Result<Team> {
+    add_team(txn, by, &AddTeam { name, id: None, description: None, color: None })
+}
+
+/// Refuses a name that a team other than `owner` has as its name or id.
 fn expect_unused(txn: &Txn<'_>, name: &str, owner: Option<&TeamId>) -> Result<()> {
     match txn.find_team(name)? {
         Some(team) if Some(&team.id) != owner => {
@@ -31,7 +38,9 @@ fn expect_unused(txn: &Txn<'_>, name: &str, owner: Option<&TeamId>) -> Result<()
 pub fn add_team(txn: &Txn<'_>, by: &str, order: &AddTeam) -> Result<Team> {
     let name = text::checked(&order.name).map_err(|error| error.about("name"))?;
     expect_unused(txn, name, None)?;
-    order.id.iter().try_for_each(|id| expect_unused(txn, id.as_str(), None))?;
+    if let Some(id) = &order.id {
+        expect_unused(txn, id.as_str(), None)?;
+    }
     let mut id = order.id.clone().unwrap_or_else(|| TeamId::new(text::slug(name)));
     while id.as_str().is_empty() || txn.get::<Team>(&id)?.is_some() {
         id = TeamId::new(txn.next_id("team")?);
@@ -67,8 +76,12 @@ pub fn update_team(txn: &Txn<'_>, by: &str, order: &UpdateTeam) -> Result<Team> 
 pub fn remove_team(txn: &Txn<'_>, by: &str, order: &RemoveTeam) -> Result<Success> {
     let team = existing_team(txn, &order.id)?;
     let owner = Some(team.id.clone());
-    txn.team_members(&team.id)?.into_iter().try_for_each(|user| txn.put(&User { team_id: None, ..user }))?;
-    for subscription in txn.seat_subscriptions()?.into_iter().filter(|it| it.team_id == owner) {
+    for user in txn.team_members(&team.id)? {
+        txn.put(&User { team_id: None, ..user })?;
+    }
+    for subscription in
+        txn.seat_subscriptions()?.into_iter().filter(|subscription| subscription.team_id == owner)
+    {
         txn.put(&Subscription { team_id: None, ..subscription })?;
     }
     for card in txn.all::<Card>()?.into_iter().filter(|card| card.team_id == owner) {

@@ -1,4 +1,4 @@
-//! API tokens.
+//! Creates, lists and revokes API tokens.
 
 use crate::domain::directory::{Role, Scope, Token, User};
 use crate::domain::{Error, Result, TokenId};
@@ -8,12 +8,16 @@ use crate::wire::directory::{CreateToken, RevokeToken, TokenCreated, TokenInfo, 
 
 fn info(txn: &Txn<'_>, token: Token) -> Result<TokenInfo> {
     let Token { id, user, scope, created_at, revoked_at, .. } = token;
-    let username = txn.get::<User>(&user)?.map_or_else(|| user.to_string(), |user| user.username.to_string());
+    let username = match txn.get::<User>(&user)? {
+        Some(owner) => owner.username.to_string(),
+        None => user.to_string(),
+    };
     Ok(TokenInfo { id, username, scope, created_at, revoked_at })
 }
 
 pub fn list(txn: &Txn<'_>) -> Result<Tokens> {
-    Ok(Tokens { tokens: txn.all()?.into_iter().map(|token| info(txn, token)).collect::<Result<_>>()? })
+    let tokens = txn.all()?.into_iter().map(|token| info(txn, token)).collect::<Result<_>>()?;
+    Ok(Tokens { tokens })
 }
 
 pub fn create(txn: &Txn<'_>, by: &str, order: &CreateToken) -> Result<TokenCreated> {

@@ -1,72 +1,95 @@
 //! Member plans. Those that Stripe bills go on in `stripe`; the rest run on the shared renewals.
 
+use super::link::link;
+use crate::domain::alerts::AlertKind;
 use crate::domain::billing::DaysLeft;
-use crate::domain::billing::subscription::Membership;
-use crate::domain::billing::subscription::{Product, Schedule, Status, Subscription};
+use crate::domain::billing::subscription::{Membership, Product, Schedule, Status, Subscription};
 use crate::domain::catalog::{MemberPlan, Price};
 use crate::domain::directory::User;
-use crate::domain::{BilledUsd, Error, Result, SubscriptionId};
+use crate::domain::{BilledUsd, Error, Result, SubscriptionId, Time};
 use crate::operations::alerts;
-use crate::operations::billing::charges;
-use crate::operations::billing::lifecycle;
+use crate::operations::billing::{charges, lifecycle};
 use crate::operations::orders::next_bill;
 use crate::store::Txn;
 use crate::wire::members::*;
 
+pub use self::Signup as Wish;
+
 /// A request to subscribe that the rules allow.
-pub struct Wish<'a> {
+pub struct Signup<'a> {
     pub user: User,
     pub plan: &'a MemberPlan,
+    /// A free plan has none.
     pub price: Option<&'a Price>,
     pub trial_days: u32,
     /// The user's subscriptions so far, oldest first.
     pub history: Vec<Subscription>,
 }
 
-/// Whether it bars another: it is running, or in its grace.
-fn is_binding(txn: &Txn<'_>, subscription: &Subscription) -> bool {
-    let is_running = matches!(subscription.status, Status::Trialing | Status::Active | Status::PastDue);
-    is_running && !subscription.has_ended(txn.now)
-}
-
-impl<'a> Wish<'a> {
+impl<'a> Signup<'a> {
     pub fn new(txn: &'a Txn<'_>, order: &SubscribeMember) -> Result<Self> {
         let user = txn.user(&order.username)?;
         let plan = txn.catalog.member_plan(order.plan_id).filter(|plan| plan.available);
         let plan = plan.ok_or_else(|| Error::invalid("Plan not available"))?;
         let history = txn.memberships_of(&user.key)?;
-        let default = txn.catalog.default_member_plan().map(|default| default.id).filter(|&id| id != plan.id);
-        let is_on_default = |it: &Subscription| it.membership.as_ref().map(|it| it.plan_id) == default;
-        if history.iter().any(|it| is_binding(txn, it) && !is_on_default(it)) {
+        if history.iter().any(|earlier| bars_taking(txn, earlier, plan)) {
             return Err(Error::invalid("User already has an active subscription"));
         }
         let price = plan.price(order.pricing_id)?;
-        let had_trial =
-            history.iter().any(|it| it.membership.as_ref().is_some_and(|it| it.trial_end.is_some()));
-        let trial_days = price.filter(|_| !had_trial).map_or(0, |price| price.trial_period_days);
+        let had_trial = history.iter().any(|earlier| trial_end(earlier).is_some());
+        let trial_days = match price {
+            Some(price) if !had_trial => price.trial_period_days,
+            _ => 0,
+        };
         Ok(Self { user, plan, price, trial_days, history })
     }
 
-    pub fn is_for(&self, subscription: &Subscription) -> bool {
-        let wanted = (self.plan.id, self.price.map(|price| price.id));
-        subscription.membership.as_ref().is_some_and(|it| (it.plan_id, it.pricing_id) == wanted)
+    /// Whether a subscription is to this same plan and price.
+    pub fn matches(&self, subscription: &Subscription) -> bool {
+        let Some(membership) = &subscription.membership else { return false };
+        membership.plan_id == self.plan.id && membership.pricing_id == self.price.map(|price| price.id)
     }
 
-    pub fn subscription(&self, txn: &Txn<'_>) -> Result<Subscription> {
-        let mut new =
-            Subscription::new(SubscriptionId::new(txn.next_id("sub")?), Product::Member, Some(txn.now));
-        (new.interval, new.amount) = self.price.map(|price| (price.interval, price.amount)).unzip();
-        new.taxes = new.amount.map(|amount| txn.tenant().tax_on(amount));
-        new.member = Some(self.user.key.clone());
-        new.membership = Some(Membership {
+    /// A subscription for it, with no period yet and not stored.
+    pub fn new_subscription(&self, txn: &Txn<'_>) -> Result<Subscription> {
+        let id = SubscriptionId::new(txn.next_id("sub")?);
+        let mut subscription = Subscription::new(id, Product::Member, Some(txn.now));
+        if let Some(price) = self.price {
+            subscription.interval = Some(price.interval);
+            subscription.amount = Some(price.amount);
+            subscription.taxes = Some(txn.tenant().tax_on(price.amount));
+        }
+        subscription.member = Some(self.user.key.clone());
+        subscription.membership = Some(Membership {
             plan_id: self.plan.id,
             pricing_id: self.price.map(|price| price.id),
             renews: self.plan.renews(),
             trial_end: None,
             stripe: None,
         });
-        Ok(new)
+        Ok(subscription)
     }
+}
+
+fn plan_id(subscription: &Subscription) -> Option<u32> {
+    Some(subscription.membership.as_ref()?.plan_id)
+}
+
+fn trial_end(subscription: &Subscription) -> Option<Time> {
+    subscription.membership.as_ref()?.trial_end
+}
+
+/// Whether it is on trial, paid up or in its grace, and has not been cancelled.
+fn is_running(txn: &Txn<'_>, subscription: &Subscription) -> bool {
+    matches!(subscription.status, Status::Trialing | Status::Active | Status::PastDue)
+        && !subscription.has_ended(txn.now)
+}
+
+/// A running plan bars every other, except that the default plan bars only itself.
+fn bars_taking(txn: &Txn<'_>, held: &Subscription, wanted: &MemberPlan) -> bool {
+    let default = txn.catalog.default_member_plan().map(|plan| plan.id);
+    let is_leaving_default = plan_id(held) == default && default != Some(wanted.id);
+    is_running(txn, held) && !is_leaving_default
 }
 
 /// Ends the member's other plans, now that this one has begun.
@@ -81,55 +104,78 @@ pub fn supersede(txn: &Txn<'_>, current: &Subscription) -> Result<()> {
     alerts::review_member(txn, member)
 }
 
-fn is_at_stripe(subscription: &Subscription) -> bool {
-    subscription.membership.as_ref().is_some_and(|membership| membership.stripe.is_some())
+/// Starts a plan that is free, or invoiced on seatdeck's own clock.
+pub fn start(txn: &Txn<'_>, by: &str, signup: &Signup<'_>) -> Result<Subscription> {
+    txn.audit(by, "member.subscribe", signup.user.key.as_str(), &signup.plan.name)?;
+    // Days of a cancelled plan that have been invoiced are not invoiced again.
+    let cancelled = signup.history.iter().find(|earlier| has_invoiced_days_left(txn, earlier));
+    if let Some(cancelled) = cancelled
+        && signup.matches(cancelled)
+    {
+        let mut resumed = cancelled.clone();
+        lifecycle::reactivate(txn, by, &mut resumed)?;
+        return Ok(resumed);
+    }
+
+    let mut subscription = signup.new_subscription(txn)?;
+    subscription.period_start = Some(txn.now);
+    subscription.carry = cancelled.and_then(|cancelled| unused_credit(txn, cancelled)).unwrap_or_default();
+    subscription.carry += take_carries(txn, &signup.history)?;
+    if signup.price.is_some() {
+        let first_bill = txn.zone().add_days(txn.now, signup.trial_days.into());
+        schedule_first_bill(&mut subscription, first_bill, txn.now);
+    }
+    txn.put(&subscription)?;
+    if signup.price.is_some() && subscription.status != Status::Trialing {
+        charges::invoice(txn, by, next_bill::order(txn, &subscription)?)?;
+    }
+    supersede(txn, &subscription)?;
+    txn.subscription(&subscription.id)
 }
 
-/// Starts a plan that is free, or invoiced on seatdeck's own clock.
-pub fn start(txn: &Txn<'_>, by: &str, wish: &Wish<'_>) -> Result<Subscription> {
-    txn.audit(by, "member.subscribe", wish.user.key.as_str(), &wish.plan.name)?;
-    // Days of a cancelled plan that have been invoiced are not invoiced again.
-    let is_invoiced = |it: &&Subscription| {
-        let is_past_trial =
-            it.membership.as_ref().is_some_and(|membership| membership.trial_end < it.period_end);
-        it.status == Status::Canceled && !it.has_ended(txn.now) && is_past_trial && !is_at_stripe(it)
-    };
-    let leaving = wish.history.iter().find(is_invoiced);
-    if let Some(mut same) = leaving.filter(|it| wish.is_for(it)).cloned() {
-        lifecycle::reactivate(txn, by, &mut same)?;
-        return Ok(same);
-    }
-    let mut new = wish.subscription(txn)?;
-    new.period_start = Some(txn.now);
-    let unused = |it: &Subscription| {
-        Some(DaysLeft::new(it.period()?, txn.zone(), txn.now).line("", 1, -it.amount?).amount)
-    };
-    new.carry = leaving.and_then(unused).unwrap_or(BilledUsd::ZERO);
-    // A member's credit follows them from plan to plan, through a free one too.
-    for earlier in wish.history.iter().filter(|it| !it.carry.is_zero()) {
-        new.carry += earlier.carry;
+/// Whether it is cancelled, with part of a period left that seatdeck itself invoiced.
+fn has_invoiced_days_left(txn: &Txn<'_>, subscription: &Subscription) -> bool {
+    let is_past_trial = trial_end(subscription) < subscription.period_end;
+    subscription.status == Status::Canceled
+        && !subscription.has_ended(txn.now)
+        && is_past_trial
+        && link(subscription).is_none()
+}
+
+/// The credit, as a negative amount, for the days that are left of its period.
+fn unused_credit(txn: &Txn<'_>, subscription: &Subscription) -> Option<BilledUsd> {
+    let days_left = DaysLeft::new(subscription.period()?, txn.zone(), txn.now);
+    Some(days_left.line("", 1, -subscription.amount?).amount)
+}
+
+/// Clears and adds up what earlier plans carry. A member's credit follows them, through a free plan too.
+fn take_carries(txn: &Txn<'_>, history: &[Subscription]) -> Result<BilledUsd> {
+    let mut total = BilledUsd::ZERO;
+    for earlier in history.iter().filter(|earlier| !earlier.carry.is_zero()) {
+        total += earlier.carry;
         txn.put(&Subscription { carry: BilledUsd::ZERO, ..earlier.clone() })?;
     }
-    if wish.price.is_some() {
-        let first_bill = txn.zone().add_days(txn.now, wish.trial_days.into());
-        (new.schedule, new.period_end, new.due_at) =
-            (Some(Schedule::starting(first_bill)), Some(first_bill), Some(first_bill));
-        if let Some(membership) = new.membership.as_mut().filter(|_| wish.trial_days > 0) {
-            (new.status, membership.trial_end, membership.renews) =
-                (Status::Trialing, Some(first_bill), true);
-        }
-    }
-    txn.put(&new)?;
-    if wish.price.is_some() && wish.trial_days == 0 {
-        charges::invoice(txn, by, next_bill::order(txn, &new)?)?;
-    }
-    supersede(txn, &new)?;
-    txn.subscription(&new.id)
+    Ok(total)
 }
 
+/// Any time before the first bill is a trial.
+fn schedule_first_bill(subscription: &mut Subscription, first_bill: Time, now: Time) {
+    subscription.schedule = Some(Schedule::starting(first_bill));
+    subscription.period_end = Some(first_bill);
+    subscription.due_at = Some(first_bill);
+    if first_bill > now
+        && let Some(membership) = &mut subscription.membership
+    {
+        subscription.status = Status::Trialing;
+        membership.trial_end = Some(first_bill);
+        // Even a plan that does not renew has one paid period after its trial.
+        membership.renews = true;
+    }
+}
+
+/// The reply to a request to subscribe.
 pub fn subscribed(txn: &Txn<'_>, subscription: &Subscription) -> Result<MemberSubscribed> {
-    let membership = subscription.membership.as_ref();
-    let plan = membership.and_then(|membership| txn.catalog.member_plan(membership.plan_id));
+    let plan = plan_id(subscription).and_then(|id| txn.catalog.member_plan(id));
     Ok(MemberSubscribed {
         checkout_url: None,
         client_secret: None,
@@ -137,17 +183,20 @@ pub fn subscribed(txn: &Txn<'_>, subscription: &Subscription) -> Result<MemberSu
         status: subscription.status,
         plan: plan.ok_or_else(|| Error::invalid("Plan not available"))?.into(),
         current_period_end: subscription.period_end,
-        trial_end: membership.and_then(|membership| membership.trial_end),
+        trial_end: trial_end(subscription),
     })
 }
 
+/// The subscription that a request to cancel is about.
 pub fn cancellable(txn: &Txn<'_>, order: &CancelMember) -> Result<Subscription> {
-    let latest = txn.latest_membership(&txn.user(&order.username)?.key)?;
-    let is_live = |it: &Subscription| is_binding(txn, it) || it.status == Status::Incomplete;
-    latest.filter(is_live).ok_or_else(|| Error::invalid("No active subscription found"))
+    let user = txn.user(&order.username)?;
+    match txn.latest_membership(&user.key)? {
+        Some(latest) if is_running(txn, &latest) || latest.status == Status::Incomplete => Ok(latest),
+        _ => Err(Error::invalid("No active subscription found")),
+    }
 }
 
-/// Access lasts to the end of the period, unless that period was never paid for.
+/// Cancels a plan. Access lasts to the end of the period, unless that period was never paid for.
 pub fn stop(txn: &Txn<'_>, by: &str, subscription: &mut Subscription) -> Result<()> {
     let subject = subscription.member.as_ref().map(ToString::to_string).unwrap_or_default();
     txn.audit(by, "member.cancel", &subject, subscription.id.as_str())?;
@@ -165,16 +214,20 @@ pub fn stop(txn: &Txn<'_>, by: &str, subscription: &mut Subscription) -> Result<
     lifecycle::finish(txn, subscription, txn.now)
 }
 
-/// Lets go of a user who is being removed. A plan that is still being billed stops that.
+/// Ends the plans of a user who is being removed. It refuses while one is still being billed.
 pub fn withdraw(txn: &Txn<'_>, user: &User) -> Result<()> {
-    for mut plan in txn.memberships_of(&user.key)?.into_iter().filter(|it| it.ended_at.is_none()) {
-        if plan.amount.is_some() && plan.status != Status::Canceled && !plan.has_ended(txn.now) {
+    for mut subscription in txn.memberships_of(&user.key)? {
+        if subscription.ended_at.is_some() {
+            continue;
+        }
+        let is_paid = subscription.amount.is_some();
+        if is_paid && subscription.status != Status::Canceled && !subscription.has_ended(txn.now) {
             return Err(Error::conflict(format!(
                 "{} has a paid member plan; cancel it first",
                 user.username
             )));
         }
-        lifecycle::expire(txn, &mut plan)?;
+        lifecycle::expire(txn, &mut subscription)?;
     }
-    alerts::set(txn, crate::domain::alerts::AlertKind::MemberLimit, user.key.as_str(), &[])
+    alerts::set(txn, AlertKind::MemberLimit, user.key.as_str(), &[])
 }

@@ -1,19 +1,18 @@
 //! Member plans that are Stripe subscriptions: starting and stopping them there.
 
-use crate::domain::billing::subscription::StripeLink;
-use crate::domain::billing::subscription::{Status, Subscription};
+use super::link::{PAYMENT_WINDOW, link, link_mut};
+use super::plans::{self, Signup};
+use super::webhooks;
+use crate::domain::billing::subscription::{Status, StripeLink, Subscription};
 use crate::domain::catalog::StripeFlow;
 use crate::domain::time::HOUR;
 use crate::domain::{Error, Result, SubscriptionId};
-use crate::operations::members;
-use crate::operations::members::link::PAYMENT_WINDOW;
-use crate::operations::members::link::link;
-use crate::operations::members::link::link_mut;
-use crate::operations::members::plans::Wish;
-use crate::operations::members::webhooks;
 use crate::payments::{Checkout, Enrolment, Subscribed};
 use crate::store::{Txn, random_hex};
 use crate::wire::members::{MemberSubscribed, SubscribeMember};
+
+/// An unpaid start is offered again only while the member has this long left to pay.
+const TIME_TO_PAY: i64 = 2 * HOUR;
 
 pub enum Prepared {
     Ready(Box<Enrolment>, StripeFlow),
@@ -28,51 +27,54 @@ pub enum Started {
 
 /// Stores the subscription and its key before Stripe hears of it. Asking again reuses both.
 pub fn prepare(txn: &Txn<'_>, by: &str, order: &SubscribeMember) -> Result<Prepared> {
-    let wish = Wish::new(txn, order)?;
-    let price_id = wish.price.and_then(|price| price.stripe_price_id.clone()).filter(|id| !id.is_empty());
+    let signup = Signup::new(txn, order)?;
+    let price_id = signup.price.and_then(|price| price.stripe_price_id.clone()).filter(|id| !id.is_empty());
     let price_id = price_id.ok_or_else(|| Error::invalid("Plan pricing unavailable"))?;
-    let unpaid = wish.history.iter().find(|it| it.status == Status::Incomplete && it.ended_at.is_none());
-    let is_recent = |it: &Subscription| it.due_at > Some(txn.now + 2 * HOUR);
-    let subscription = match unpaid {
-        Some(same) if wish.is_for(same) && is_recent(same) => same.clone(),
-        Some(other) => return Ok(Prepared::Unfinished(other.clone().into())),
-        None => {
-            let mut new = wish.subscription(txn)?;
-            (new.status, new.due_at) = (Status::Incomplete, Some(txn.now + PAYMENT_WINDOW));
-            let stripe = Some(StripeLink { key: random_hex(16)?, ..StripeLink::default() });
-            new.membership.iter_mut().for_each(|membership| membership.stripe.clone_from(&stripe));
-            txn.put(&new)?;
-            txn.audit(
-                by,
-                "member.subscribe",
-                wish.user.key.as_str(),
-                &format!("{}, through Stripe", wish.plan.name),
-            )?;
-            new
-        }
+    let is_unpaid =
+        |earlier: &&Subscription| earlier.status == Status::Incomplete && earlier.ended_at.is_none();
+    let subscription = match signup.history.iter().find(is_unpaid) {
+        Some(same) if signup.matches(same) && same.due_at > Some(txn.now + TIME_TO_PAY) => same.clone(),
+        Some(other) => return Ok(Prepared::Unfinished(Box::new(other.clone()))),
+        None => store_incomplete(txn, by, &signup)?,
     };
     // Only earlier plans' customers: a repeat must send Stripe just what the first try did.
-    let mut earlier = wish.history.iter().rev().filter(|it| it.id != subscription.id);
+    let mut others = signup.history.iter().rev().filter(|earlier| earlier.id != subscription.id);
     let enrolment = Enrolment {
         key: link(&subscription).map(|link| link.key.clone()).unwrap_or_default(),
-        username: wish.user.username.to_string(),
-        email: wish.user.email.as_ref().map(ToString::to_string),
-        customer: earlier.find_map(|it| link(it)?.customer.clone()),
+        username: signup.user.username.to_string(),
+        email: signup.user.email.as_ref().map(ToString::to_string),
+        customer: others.find_map(|earlier| link(earlier)?.customer.clone()),
         price_id,
-        trial_days: wish.trial_days,
-        auto_renew: wish.plan.renews(),
-        invoiced: wish.plan.requires_invoice,
+        trial_days: signup.trial_days,
+        auto_renew: signup.plan.renews(),
+        invoiced: signup.plan.requires_invoice,
         tax_percent: txn.tenant().tax_percent,
         subscription_id: subscription.id.clone(),
     };
     Ok(Prepared::Ready(enrolment.into(), txn.tenant().stripe_flow))
 }
 
+fn store_incomplete(txn: &Txn<'_>, by: &str, signup: &Signup<'_>) -> Result<Subscription> {
+    let mut subscription = signup.new_subscription(txn)?;
+    subscription.status = Status::Incomplete;
+    subscription.due_at = Some(txn.now + PAYMENT_WINDOW);
+    if let Some(membership) = &mut subscription.membership {
+        membership.stripe = Some(StripeLink { key: random_hex(16)?, ..StripeLink::default() });
+    }
+    txn.put(&subscription)?;
+    let detail = format!("{}, through Stripe", signup.plan.name);
+    txn.audit(by, "member.subscribe", signup.user.key.as_str(), &detail)?;
+    Ok(subscription)
+}
+
+/// Stores Stripe's answer to an enrolment, and gives the reply to the member's request.
 pub fn note_start(txn: &Txn<'_>, id: &SubscriptionId, started: Started) -> Result<MemberSubscribed> {
     let mut subscription = txn.subscription(id)?;
     let (checkout_url, client_secret) = match started {
         Started::Checkout(Checkout { session_id, url }) => {
-            link_mut(&mut subscription).into_iter().for_each(|link| link.session = Some(session_id.clone()));
+            if let Some(link) = link_mut(&mut subscription) {
+                link.session = Some(session_id);
+            }
             txn.put(&subscription)?;
             (Some(url), None)
         }
@@ -81,5 +83,5 @@ pub fn note_start(txn: &Txn<'_>, id: &SubscriptionId, started: Started) -> Resul
             (None, client_secret)
         }
     };
-    Ok(MemberSubscribed { checkout_url, client_secret, ..members::plans::subscribed(txn, &subscription)? })
+    Ok(MemberSubscribed { checkout_url, client_secret, ..plans::subscribed(txn, &subscription)? })
 }

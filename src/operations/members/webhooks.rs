@@ -1,18 +1,18 @@
 //! Following Stripe's webhooks, which repeat and arrive out of order.
 
+use super::link::{PAYMENT_WINDOW, link, link_mut};
+use super::plans;
 use crate::domain::alerts::AlertKind;
 use crate::domain::billing::Charge;
 use crate::domain::billing::subscription::{Status, Subscription};
+use crate::domain::catalog::Tenant;
 use crate::domain::{ChargeId, Result, SubscriptionId, Time};
 use crate::operations::alerts;
 use crate::operations::billing::lifecycle;
-use crate::operations::members;
-use crate::operations::members::link::PAYMENT_WINDOW;
-use crate::operations::members::link::link;
-use crate::operations::members::link::link_mut;
 use crate::payments::{StripeStatus, SubscriptionState};
 use crate::store::Txn;
 
+/// The audit trail's name for what a webhook does.
 pub const STRIPE: &str = "stripe";
 
 /// Our subscription for one of Stripe's. Another database may share the account and the id: check its key.
@@ -20,28 +20,40 @@ pub fn find(txn: &Txn<'_>, stripe_id: &str, ours: Option<&SubscriptionId>) -> Re
     if let Some(known) = txn.membership_at_stripe(stripe_id)? {
         return Ok(Some(known));
     }
-    let named = ours.map(|id| txn.get::<Subscription>(id)).transpose()?.flatten();
-    Ok(named.filter(|it| link(it).is_some_and(|link| link.subscription.is_none())))
+    let Some(id) = ours else { return Ok(None) };
+    let awaits_stripe_id = |named: &Subscription| link(named).is_some_and(|link| link.subscription.is_none());
+    Ok(txn.get(id)?.filter(awaits_stripe_id))
 }
 
-/// Notes an event, unless it is one that has been followed before.
-pub fn is_news(it: &mut Subscription, id: String, created: Time) -> bool {
-    let Some(link) = link_mut(it).filter(|link| link.as_of <= Some(created)) else { return false };
+/// Notes an event on the subscription, and says whether it is neither an old one nor a repeat.
+pub fn is_news(subscription: &mut Subscription, id: String, created: Time) -> bool {
+    let Some(link) = link_mut(subscription) else { return false };
+    if link.as_of > Some(created) {
+        return false;
+    }
     if link.as_of < Some(created) {
         link.events.clear();
     }
-    let is_new = !link.events.contains(&id);
-    link.events.extend(is_new.then_some(id));
-    is_new
+    if link.events.contains(&id) {
+        return false;
+    }
+    link.events.push(id);
+    true
+}
+
+fn is_over(state: &SubscriptionState) -> bool {
+    matches!(state.status, StripeStatus::Canceled | StripeStatus::IncompleteExpired)
 }
 
 /// Whether Stripe is billing a start that its member withdrew, or has since replaced.
-pub fn is_unwanted(txn: &Txn<'_>, it: &Subscription, state: &SubscriptionState) -> Result<bool> {
-    let is_over = matches!(state.status, StripeStatus::Canceled | StripeStatus::IncompleteExpired);
-    let given_up_at = it.ended_at.filter(|_| it.status == Status::Incomplete && !is_over);
-    let Some((ended_at, member)) = given_up_at.zip(it.member.as_ref()) else { return Ok(false) };
-    let was_withdrawn = it.created_at.is_some_and(|created| ended_at < created + PAYMENT_WINDOW);
-    Ok(was_withdrawn || txn.memberships_of(member)?.last().is_some_and(|newest| newest.id != it.id))
+pub fn is_unwanted(txn: &Txn<'_>, subscription: &Subscription, state: &SubscriptionState) -> Result<bool> {
+    if subscription.status != Status::Incomplete || is_over(state) {
+        return Ok(false);
+    }
+    let Some(ended_at) = subscription.ended_at else { return Ok(false) };
+    let Some(member) = &subscription.member else { return Ok(false) };
+    let was_withdrawn = subscription.created_at.is_some_and(|created| ended_at < created + PAYMENT_WINDOW);
+    Ok(was_withdrawn || txn.memberships_of(member)?.last().is_some_and(|newest| newest.id != subscription.id))
 }
 
 /// Whether a state made at `as_of` is older than the one held. Stripe's times are whole seconds,
@@ -54,73 +66,102 @@ pub fn is_outdated(held: &Subscription, state: &SubscriptionState, as_of: Option
     let is_stopping = state.cancel_at_period_end || state.status == StripeStatus::Canceled;
     let is_behind = state.period.is_some_and(|period| Some(period.end) < held.period_end)
         || (held.status == Status::Canceled && !is_stopping);
-    link(held)
-        .and_then(|link| link.as_of)
-        .is_some_and(|newest| as_of < Some(newest) || (as_of == Some(newest) && is_behind))
+    let Some(newest) = link(held).and_then(|link| link.as_of) else { return false };
+    as_of < Some(newest) || (as_of == Some(newest) && is_behind)
 }
 
 /// Makes a subscription match Stripe's. With no `as_of` the state yields to any webhook's.
 pub fn apply(
     txn: &Txn<'_>,
-    it: &mut Subscription,
+    subscription: &mut Subscription,
     state: &SubscriptionState,
     as_of: Option<Time>,
 ) -> Result<()> {
-    if is_outdated(it, state, as_of) {
+    if is_outdated(subscription, state, as_of) {
         return Ok(());
     }
-    let (before, member) = (it.status, it.member.as_ref().map(ToString::to_string).unwrap_or_default());
-    if let Some(link) = link_mut(it) {
+    if let Some(link) = link_mut(subscription) {
         link.subscription = Some(state.stripe_id.clone());
-        (link.customer, link.as_of) = (state.customer.clone().or(link.customer.take()), as_of);
+        link.customer = state.customer.clone().or(link.customer.take());
+        link.as_of = as_of;
     }
-    let renews = it.membership.as_ref().is_some_and(|membership| membership.renews);
+    let before = subscription.status;
+    if state.status == StripeStatus::Incomplete {
+        return txn.put(subscription);
+    }
+    if before == Status::Incomplete && is_over(state) {
+        return lifecycle::finish(txn, subscription, txn.now);
+    }
+
+    subscription.status = our_status(subscription, state);
+    copy_dates(subscription, state, txn.tenant(), txn.now);
+    let member = subscription.member.as_ref().map(ToString::to_string).unwrap_or_default();
+    if subscription.status != before {
+        let detail = format!("{}: {before} to {}", subscription.id, subscription.status);
+        txn.audit(STRIPE, "member.status", &member, &detail)?;
+    }
+    if is_over(state) {
+        return lifecycle::finish(txn, subscription, txn.now);
+    }
+    txn.put(subscription)?;
+    review_payment_alert(txn, subscription, &member)?;
+    if before == Status::Incomplete {
+        plans::supersede(txn, subscription)?;
+    }
+    Ok(())
+}
+
+fn renews(subscription: &Subscription) -> bool {
+    subscription.membership.as_ref().is_some_and(|membership| membership.renews)
+}
+
+fn our_status(held: &Subscription, state: &SubscriptionState) -> Status {
     // A plan that does not renew is set to cancel from its start, which is not the member cancelling.
-    let is_canceled = state.cancel_at_period_end && (renews || before == Status::Canceled);
-    it.status = match state.status {
-        StripeStatus::Incomplete => return txn.put(it),
-        StripeStatus::IncompleteExpired | StripeStatus::Canceled if before == Status::Incomplete => {
-            return lifecycle::finish(txn, it, txn.now);
-        }
+    let is_canceled = state.cancel_at_period_end && (renews(held) || held.status == Status::Canceled);
+    match state.status {
+        StripeStatus::Incomplete => Status::Incomplete,
         StripeStatus::IncompleteExpired | StripeStatus::Canceled => Status::Canceled,
         StripeStatus::PastDue | StripeStatus::Unpaid | StripeStatus::Paused => Status::PastDue,
         StripeStatus::Trialing | StripeStatus::Active if is_canceled => Status::Canceled,
         StripeStatus::Trialing => Status::Trialing,
         StripeStatus::Active => Status::Active,
-    };
-    if let Some(period) = state.period {
-        (it.period_start, it.period_end) = (Some(period.start), Some(period.end));
     }
-    it.membership
-        .iter_mut()
-        .for_each(|membership| membership.trial_end = state.trial_end.or(membership.trial_end));
-    it.canceled_at =
-        (it.status == Status::Canceled).then(|| it.canceled_at.or(state.canceled_at).unwrap_or(txn.now));
-    it.failed_at = (it.status == Status::PastDue).then(|| it.failed_at.unwrap_or(txn.now));
-    let stops = it.status == Status::Canceled || !renews;
-    (it.ended_at, it.due_at) = (None, it.grace_end(txn.tenant()).or(it.period_end.filter(|_| stops)));
-    if it.status != before {
-        txn.audit(STRIPE, "member.status", &member, &format!("{}: {before} to {}", it.id, it.status))?;
-    }
-    if matches!(state.status, StripeStatus::Canceled | StripeStatus::IncompleteExpired) {
-        return lifecycle::finish(txn, it, txn.now);
-    }
-    txn.put(it)?;
-    match it.grace_end(txn.tenant()) {
-        Some(end) => {
-            let message = format!(
-                "{member}'s member plan is past due, and ends on {} if it stays unpaid",
-                txn.zone().day(end)
-            );
-            lifecycle::payment_failed(txn, it.id.as_str(), message)?;
-        }
-        None => alerts::set(txn, AlertKind::PaymentFailed, it.id.as_str(), &[])?,
-    }
-    if before == Status::Incomplete { members::plans::supersede(txn, it) } else { Ok(()) }
 }
 
-/// Stripe has news of a charge in doubt, so due work asks for it now, by its own key.
+/// Takes Stripe's dates for a subscription whose status is already up to date.
+fn copy_dates(subscription: &mut Subscription, state: &SubscriptionState, tenant: &Tenant, now: Time) {
+    if let Some(period) = state.period {
+        subscription.period_start = Some(period.start);
+        subscription.period_end = Some(period.end);
+    }
+    if let Some(membership) = &mut subscription.membership {
+        membership.trial_end = state.trial_end.or(membership.trial_end);
+    }
+    let is_canceled = subscription.status == Status::Canceled;
+    let is_past_due = subscription.status == Status::PastDue;
+    subscription.canceled_at =
+        is_canceled.then(|| subscription.canceled_at.or(state.canceled_at).unwrap_or(now));
+    subscription.failed_at = is_past_due.then(|| subscription.failed_at.unwrap_or(now));
+    subscription.ended_at = None;
+
+    // Stripe does the renewing, so due work has only to end the plan.
+    let last_period_end = if is_canceled || !renews(subscription) { subscription.period_end } else { None };
+    subscription.due_at = subscription.grace_end(tenant).or(last_period_end);
+}
+
+fn review_payment_alert(txn: &Txn<'_>, subscription: &Subscription, member: &str) -> Result<()> {
+    let Some(grace_end) = subscription.grace_end(txn.tenant()) else {
+        return alerts::set(txn, AlertKind::PaymentFailed, subscription.id.as_str(), &[]);
+    };
+    let day = txn.zone().day(grace_end);
+    let message = format!("{member}'s member plan is past due, and ends on {day} if it stays unpaid");
+    lifecycle::payment_failed(txn, subscription.id.as_str(), message)
+}
+
+/// Stripe has news of a charge with no outcome yet, so due work asks for it now, by its own key.
 pub fn hasten(txn: &Txn<'_>, id: &ChargeId) -> Result<()> {
-    let open = txn.get::<Charge>(id)?.filter(|charge| charge.status.is_open());
-    open.map_or(Ok(()), |charge| txn.put(&Charge { retry_at: Some(txn.now), ..charge }))
+    match txn.get::<Charge>(id)? {
+        Some(charge) if charge.status.is_open() => txn.put(&Charge { retry_at: Some(txn.now), ..charge }),
+        _ => Ok(()),
+    }
 }

@@ -1,6 +1,7 @@
 //! The seat operations that move no money.
 
-use super::moves::{Stock, held_seat, seat_user, vacate};
+use super::info::seat_info;
+use super::moves::{SparePicker, held_seat, seat_user, vacate};
 use crate::domain::catalog::Plan;
 use crate::domain::directory::User;
 use crate::domain::seats::{self, Seat, barred_error};
@@ -9,20 +10,18 @@ use crate::domain::{Error, Result, UserKey, Username};
 use crate::operations::alerts;
 use crate::operations::orders::next_bill;
 use crate::operations::orders::open_charges::expect_settled;
-use crate::operations::seats::info::seat_info;
 use crate::store::Txn;
 use crate::wire::Success;
 use crate::wire::seats::changes::*;
 
 pub fn create(txn: &Txn<'_>, by: &str, order: &CreateSeats) -> Result<SeatsCreated> {
-    let (plan, quantity) = (txn.catalog.plan(&order.plan_id)?, seats::quantity(order.quantity)?);
-    (0..quantity).try_for_each(|_| txn.put(&txn.new_seat(&plan.id)?))?;
-    txn.audit(
-        by,
-        "seat.create",
-        plan.id.as_str(),
-        &format!("{} on {}", count(quantity, "unbilled seat"), plan.name),
-    )?;
+    let plan = txn.catalog.plan(&order.plan_id)?;
+    let quantity = seats::quantity(order.quantity)?;
+    for _ in 0..quantity {
+        txn.put(&txn.new_seat(&plan.id)?)?;
+    }
+    let detail = format!("{} on {}", count(quantity, "unbilled seat"), plan.name);
+    txn.audit(by, "seat.create", plan.id.as_str(), &detail)?;
     let counts = txn.plan_counts(None)?.remove(&plan.id).unwrap_or_default();
     Ok(SeatsCreated {
         created: quantity.into(),
@@ -37,21 +36,25 @@ pub fn delete(txn: &Txn<'_>, by: &str, order: &DeleteSeat) -> Result<Success> {
     if let Some(holder) = &seat.holder {
         return Err(Error::conflict(format!("Cannot delete an assigned seat; unassign {holder} first")));
     }
-    seat.subscription_id.iter().try_for_each(|id| expect_settled(txn, id))?;
+    if let Some(subscription) = &seat.subscription_id {
+        expect_settled(txn, subscription)?;
+    }
     txn.delete::<Seat>(&seat.id)?;
     txn.audit(by, "seat.delete", seat.id.as_str(), &txn.plan_of(&seat)?.name)?;
-    seat.subscription_id.iter().try_for_each(|id| next_bill::reprice(txn, id))?;
+    if let Some(subscription) = &seat.subscription_id {
+        next_bill::reprice(txn, subscription)?;
+    }
     Ok(Success::YES)
 }
 
 /// Refuses a user who holds a seat, unless it is a free one that `plan` would replace.
-pub fn expect_seatable(txn: &Txn<'_>, user: &User, plan: &Plan) -> Result<()> {
-    match held_seat(txn, &user.key)?.map(|seat| txn.plan_of(&seat)).transpose()? {
-        Some(held) if !held.is_free() || plan.is_free() => {
-            Err(Error::conflict(format!("User already has a seat: {} is on {}", user.username, held.name)))
-        }
-        _ => Ok(()),
+fn expect_seatable(txn: &Txn<'_>, user: &User, plan: &Plan) -> Result<()> {
+    let Some(seat) = held_seat(txn, &user.key)? else { return Ok(()) };
+    let held = txn.plan_of(&seat)?;
+    if held.is_free() && !plan.is_free() {
+        return Ok(());
     }
+    Err(Error::conflict(format!("User already has a seat: {} is on {}", user.username, held.name)))
 }
 
 /// Fails before it writes anything, so that a bulk operation can go on to its next user.
@@ -60,23 +63,34 @@ pub fn assign_one(
     by: &str,
     username: &Username,
     plan: &Plan,
-    stock: &mut Stock,
+    spares: &mut SparePicker,
 ) -> Result<Seat> {
     let user = txn.user(username)?;
     expect_seatable(txn, &user, plan)?;
-    fill(txn, by, plan, stock.take(txn, plan, &user.key)?, &user.key)
+    let spare = spares.take(txn, plan, &user.key)?;
+    seat_on_spare_or_new(txn, by, plan, spare, &user.key)
 }
 
-/// Seats a user on a spare, or with none on a new seat.
-pub fn fill(txn: &Txn<'_>, by: &str, plan: &Plan, spare: Option<Seat>, user: &UserKey) -> Result<Seat> {
-    let seat = spare.map_or_else(|| txn.new_seat(&plan.id), Ok)?;
+/// Seats a user on a spare, or with none on a new unbilled seat.
+pub fn seat_on_spare_or_new(
+    txn: &Txn<'_>,
+    by: &str,
+    plan: &Plan,
+    spare: Option<Seat>,
+    user: &UserKey,
+) -> Result<Seat> {
+    let seat = match spare {
+        Some(spare) => spare,
+        None => txn.new_seat(&plan.id)?,
+    };
     txn.audit(by, "seat.assign", user.as_str(), &format!("{}, {}", plan.name, seat.id))?;
     seat_user(txn, by, seat, user)
 }
 
 pub fn assign(txn: &Txn<'_>, by: &str, order: &Assign) -> Result<Assigned> {
     let plan = txn.catalog.plan_or_default(order.plan_id.as_ref())?;
-    let seat = assign_one(txn, by, &order.username, plan, &mut Stock::new(txn, order.create_if_barred))?;
+    let mut spares = SparePicker::new(txn, order.create_if_barred);
+    let seat = assign_one(txn, by, &order.username, plan, &mut spares)?;
     Ok(Assigned { seat: seat_info(txn, seat)?, enterprise: txn.tenant().enterprise })
 }
 
@@ -95,17 +109,24 @@ pub fn unassign(txn: &Txn<'_>, by: &str, username: &Username) -> Result<Unassign
     })
 }
 
-/// Gives one particular seat to `to`, taking it from whoever holds it.
-pub fn hand_over(txn: &Txn<'_>, by: &str, mut seat: Seat, to: &User) -> Result<Seat> {
-    let (plan, period) = (txn.plan_of(&seat)?, txn.billing_period(seat.subscription_id.as_ref())?);
+/// Refuses what would stop this very seat from going to `to`.
+pub fn expect_transferable(txn: &Txn<'_>, seat: &Seat, to: &User) -> Result<()> {
+    let plan = txn.plan_of(seat)?;
     if seat.holder.is_some() && plan.is_free() {
         return Err(Error::invalid("Free seats are not transferable; assign one instead"));
     }
     expect_seatable(txn, to, plan)?;
+    let period = txn.billing_period(seat.subscription_id.as_ref())?;
     if seat.last_holder.as_ref() != Some(&to.key) && seat.is_barred(plan, txn.tenant(), period) {
         return Err(barred_error(period.end, txn.tenant()));
     }
-    let what = format!("{}, {}", plan.name, seat.id);
+    Ok(())
+}
+
+/// Gives one particular seat to `to`, taking it from whoever holds it.
+pub fn hand_over(txn: &Txn<'_>, by: &str, mut seat: Seat, to: &User) -> Result<Seat> {
+    expect_transferable(txn, &seat, to)?;
+    let what = format!("{}, {}", txn.plan_of(&seat)?.name, seat.id);
     match seat.holder.clone() {
         Some(from) => {
             vacate(txn, &mut seat)?;
@@ -118,12 +139,15 @@ pub fn hand_over(txn: &Txn<'_>, by: &str, mut seat: Seat, to: &User) -> Result<S
 }
 
 pub fn transfer(txn: &Txn<'_>, by: &str, order: &Transfer) -> Result<Transferred> {
-    let (from, to) = (txn.user(&order.from_username)?, txn.user(&order.to_username)?);
+    let from = txn.user(&order.from_username)?;
+    let to = txn.user(&order.to_username)?;
     if from.key == to.key {
         return Err(Error::invalid("toUsername: must differ from fromUsername"));
     }
-    let seatless = || Error::invalid(format!("{} has no seat to transfer", from.username));
-    let seat = hand_over(txn, by, held_seat(txn, &from.key)?.ok_or_else(seatless)?, &to)?;
+    let Some(seat) = held_seat(txn, &from.key)? else {
+        return Err(Error::invalid(format!("{} has no seat to transfer", from.username)));
+    };
+    let seat = hand_over(txn, by, seat, &to)?;
     Ok(Transferred {
         success: true,
         from_username: from.username,
@@ -153,12 +177,8 @@ pub fn boost(txn: &Txn<'_>, by: &str, order: &Boost) -> Result<Boosted> {
     txn.put(&meter)?;
     txn.review_at(expires_at, &holder)?;
     alerts::review_seat(txn, &holder)?;
-    txn.audit(
-        by,
-        "seat.boost",
-        holder.as_str(),
-        &format!("${} until {}", order.amount, txn.zone().day(expires_at)),
-    )?;
+    let detail = format!("${} until {}", order.amount, txn.zone().day(expires_at));
+    txn.audit(by, "seat.boost", holder.as_str(), &detail)?;
     let holding = txn.holding(seat)?;
     let boost = holding.standing(txn.now).boost.into();
     Ok(Boosted { id: holding.seat.id, username: holding.user.map(|user| user.username), boost })

@@ -11,13 +11,13 @@ use crate::operations::alerts;
 use crate::operations::orders::next_bill;
 use crate::store::Txn;
 
-/// The spare seats, read once for each plan however many users are seated.
-pub struct Stock {
+/// Picks spare seats to give out. It reads each plan's once, however many users are seated.
+pub struct SparePicker {
     spares: HashMap<PlanId, Spares>,
     create_if_barred: bool,
 }
 
-impl Stock {
+impl SparePicker {
     pub fn new(txn: &Txn<'_>, create_if_barred: bool) -> Self {
         Self { spares: HashMap::new(), create_if_barred: create_if_barred || txn.tenant().enterprise }
     }
@@ -49,7 +49,7 @@ fn change_meter(txn: &Txn<'_>, user: &UserKey, change: impl FnOnce(&mut Meter)) 
     alerts::review_seat(txn, user)
 }
 
-/// Fresh counters. Boosts stay.
+/// Empties a user's week and session. Their boosts stay.
 pub fn restart(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
     change_meter(txn, user, |meter| meter.restart(txn.now))
 }
@@ -68,25 +68,29 @@ pub fn remove(txn: &Txn<'_>, mut seat: Seat) -> Result<()> {
     txn.delete::<Seat>(&seat.id)
 }
 
-/// Puts a user on a free-standing seat. One that they leave becomes a spare, or if it is free, goes.
+/// Puts a user on a seat that nobody holds, with fresh counters.
 pub fn seat_user(txn: &Txn<'_>, by: &str, mut seat: Seat, user: &UserKey) -> Result<Seat> {
-    match txn.seat_of(user)? {
-        Some(mut old) if old.has_ended(txn.now) => vacate(txn, &mut old)?,
-        Some(old) if txn.plan_of(&old)?.is_free() && old.subscription_id.is_none() => {
-            txn.delete::<Seat>(&old.id)?
-        }
-        Some(mut old) => {
-            old.release();
-            txn.put(&old)?;
-        }
-        None => {}
-    }
+    leave_present_seat(txn, user)?;
     let was_dropping = seat.dropping;
-    seat.give(user, by, txn.billing_period(seat.subscription_id.as_ref())?, txn.now);
+    let period = txn.billing_period(seat.subscription_id.as_ref())?;
+    seat.give(user, by, period, txn.now);
     txn.put(&seat)?;
     restart(txn, user)?;
-    if let Some(id) = seat.subscription_id.as_ref().filter(|_| was_dropping) {
-        next_bill::reprice(txn, id)?;
+    if was_dropping && let Some(subscription) = &seat.subscription_id {
+        next_bill::reprice(txn, subscription)?;
     }
     Ok(seat)
+}
+
+/// The seat that a user leaves for another becomes a spare, unless it is a free one, which is deleted.
+fn leave_present_seat(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
+    let Some(mut seat) = txn.seat_of(user)? else { return Ok(()) };
+    if seat.has_ended(txn.now) {
+        return vacate(txn, &mut seat);
+    }
+    if txn.plan_of(&seat)?.is_free() && seat.subscription_id.is_none() {
+        return txn.delete::<Seat>(&seat.id);
+    }
+    seat.release();
+    txn.put(&seat)
 }

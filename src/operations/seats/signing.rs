@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use ed25519_dalek::{Signer as _, SigningKey};
 
 use crate::domain::seats::{Seat, signed_bytes};
-use crate::domain::{Error, ErrorKind, Result, Time};
+use crate::domain::{Error, ErrorKind, Result};
 use crate::store::Txn;
 use crate::wire::billing::PublicKey;
 
@@ -12,22 +12,28 @@ pub struct Signer(SigningKey);
 
 impl Signer {
     pub fn new(txn: &Txn<'_>) -> Result<Self> {
-        let absent =
-            || Error::new(ErrorKind::Unsupported, "A cache has no signing key; ask the server's operator");
+        let Some(key) = txn.signing_key()? else {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "A cache has no signing key; ask the server's operator",
+            ));
+        };
         let mut seed = [0; 32];
-        hex::decode_to_slice(txn.signing_key()?.ok_or_else(absent)?, &mut seed)
+        hex::decode_to_slice(key, &mut seed)
             .map_err(|_| Error::storage("the signing key is corrupt; restore a backup"))?;
         Ok(Self(SigningKey::from_bytes(&seed)))
     }
 
-    fn signature(&self, txn: &Txn<'_>, seat: &Seat, exp: Time) -> Result<String> {
+    /// An unbilled seat has no expiry, and so no signature.
+    fn signature(&self, txn: &Txn<'_>, seat: &Seat) -> Result<Option<String>> {
+        let Some(exp) = seat.exp else { return Ok(None) };
         let bytes = signed_bytes(&seat.id, &txn.plan_of(seat)?.slug, exp);
-        Ok(BASE64_STANDARD.encode(self.0.sign(&bytes).to_bytes()))
+        Ok(Some(BASE64_STANDARD.encode(self.0.sign(&bytes).to_bytes())))
     }
 
     /// Signs a seat as it is now, good until its `exp`.
     pub fn sign(&self, txn: &Txn<'_>, seat: &mut Seat) -> Result<()> {
-        seat.sig = seat.exp.map(|exp| self.signature(txn, seat, exp)).transpose()?;
+        seat.sig = self.signature(txn, seat)?;
         Ok(())
     }
 }
@@ -37,14 +43,18 @@ pub fn public_key(txn: &Txn<'_>) -> Result<PublicKey> {
     Ok(PublicKey { algorithm: "Ed25519".to_owned(), public_key: BASE64_STANDARD.encode(key.as_bytes()) })
 }
 
-/// Ed25519 is deterministic, so signing again is a check.
+/// Checks every seat's signature for `doctor`. Ed25519 is deterministic, so signing again is a check.
 pub fn faults(txn: &Txn<'_>) -> Result<Vec<String>> {
-    let (signer, mut wrong) = (Signer::new(txn)?, Vec::new());
+    let signer = Signer::new(txn)?;
+    let mut wrong = Vec::new();
     txn.each_seat(None, |seat| {
-        if seat.exp.map(|exp| signer.signature(txn, &seat, exp)).transpose()? != seat.sig {
+        if signer.signature(txn, &seat)? != seat.sig {
             wrong.push(seat.id);
         }
         Ok(())
     })?;
-    Ok(wrong.first().map(|first| format!("{} bad, among them {first}'s", wrong.len())).into_iter().collect())
+    Ok(match wrong.first() {
+        Some(first) => vec![format!("{} bad, among them {first}'s", wrong.len())],
+        None => Vec::new(),
+    })
 }

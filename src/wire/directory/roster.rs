@@ -64,7 +64,8 @@ impl RosterReport {
         self.seated += seating.spares + seating.created;
         match self.plans.iter_mut().find(|plan| plan.plan_slug == seating.plan_slug) {
             Some(plan) => {
-                (plan.spares, plan.created) = (plan.spares + seating.spares, plan.created + seating.created)
+                plan.spares += seating.spares;
+                plan.created += seating.created;
             }
             None => self.plans.push(seating),
         }
@@ -77,6 +78,8 @@ impl RosterReport {
         self.unchanged += other.unchanged;
         self.barred += other.barred;
         self.failed.extend(other.failed);
-        other.plans.into_iter().for_each(|seating| self.add_seating(seating));
+        for seating in other.plans {
+            self.add_seating(seating);
+        }
     }
 }

@@ -215,6 +215,21 @@ pub struct Proration {
     pub charge_id: Option<ChargeId>,
 }
 
+impl Proration {
+    /// For a change that charges nothing.
+    pub fn free(effective_at: Time) -> Self {
+        Self {
+            credit_applied: BilledUsd::ZERO,
+            charge_amount: BilledUsd::ZERO,
+            net_charge: BilledUsd::ZERO,
+            effective_at: Some(effective_at),
+            tax: Some(BilledUsd::ZERO),
+            total: Some(BilledUsd::ZERO),
+            charge_id: None,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct PlanChanged {
@@ -223,6 +238,12 @@ pub struct PlanChanged {
     pub message: String,
     pub seat: SeatInfo,
     pub proration: Option<Proration>,
+}
+
+impl From<PlanChanged> for SeatUpdated {
+    fn from(changed: PlanChanged) -> Self {
+        Self { seat: changed.seat, change_type: changed.change_type, change_message: Some(changed.message) }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
