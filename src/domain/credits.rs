@@ -72,6 +72,7 @@ impl Pool {
         self.remaining().times(20) <= self.included
     }
 
+    /// One condition for each threshold that is turned on and has been reached.
     pub fn conditions(&self, thresholds: &Thresholds) -> Vec<Condition> {
         let levels = [
             (thresholds.eighty, 80, Threshold::Eighty, Severity::Warning),
@@ -79,18 +80,19 @@ impl Pool {
             (thresholds.ninety_five, 95, Threshold::NinetyFive, Severity::Critical),
             (thresholds.exhausted, 100, Threshold::Exhausted, Severity::Critical),
         ];
-        let reached = levels
-            .into_iter()
-            .filter(|&(on, percent, ..)| on && self.share_used() >= Share::percent(percent));
-        let condition = |(_, percent, threshold, severity)| {
+        let mut conditions = Vec::new();
+        for (is_on, percent, threshold, severity) in levels {
+            if !is_on || self.share_used() < Share::percent(percent) {
+                continue;
+            }
             let included = self.included.grouped(0);
             let message = match threshold {
                 Threshold::Exhausted => format!("The pool of {included} credits is used up"),
                 _ => format!("{percent}% of the pool of {included} credits is used"),
             };
-            Condition::new(severity, message).at(threshold).until(self.ends_at)
-        };
-        reached.map(condition).collect()
+            conditions.push(Condition::new(severity, message).at(threshold).until(self.ends_at));
+        }
+        conditions
     }
 }
 
@@ -131,11 +133,8 @@ impl Forecast {
             return None;
         }
         let per_day = (1..=days).map(|age| spent_on(today + -age)).sum::<Credits>().prorated(1, days);
-        let seconds = (pool.remaining().scaled() * i128::from(DAY)).checked_div(per_day.scaled());
-        Some(Self {
-            per_day,
-            runs_out_at: seconds.and_then(|seconds| Some(now + i64::try_from(seconds).ok()?)),
-        })
+        let runs_out_at = seconds_to_spend(pool.remaining(), per_day).map(|seconds| now + seconds);
+        Some(Self { per_day, runs_out_at })
     }
 
     pub fn condition(&self, term_end: Time, zone: &Zone, now: Time) -> Option<Condition> {
@@ -148,6 +147,12 @@ impl Forecast {
         );
         Some(Condition::new(Severity::Warning, message))
     }
+}
+
+/// `None` if the credits would last for ever.
+fn seconds_to_spend(credits: Credits, per_day: Credits) -> Option<i64> {
+    let seconds = (credits.scaled() * i128::from(DAY)).checked_div(per_day.scaled())?;
+    i64::try_from(seconds).ok()
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -198,27 +203,32 @@ pub struct TopUps {
     pub last_refused_at: Option<Time>,
 }
 
+/// What auto-replenish should do now.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Refill {
+pub enum TopUpDecision {
     NotDue,
     /// The pool is low, but the monthly cap is reached.
     Capped,
-    Due {
+    Buy {
         dollars: i64,
         card_id: CardId,
     },
 }
 
 impl Replenish {
-    pub fn decide(&self, pool: Option<&Pool>, top_ups: TopUps, now: Time) -> Refill {
-        let is_wanted = self.enabled && pool.is_some_and(Pool::is_low) && !top_ups.in_flight;
-        let is_resting = top_ups.last_refused_at.is_some_and(|at| now < at + HOUR);
-        match (self.payg_dollars, &self.card_id) {
-            _ if is_wanted && top_ups.this_month >= self.monthly_cap => Refill::Capped,
-            (Some(dollars), Some(card)) if is_wanted && !is_resting => {
-                Refill::Due { dollars, card_id: card.clone() }
-            }
-            _ => Refill::NotDue,
+    pub fn decide(&self, pool: Option<&Pool>, top_ups: TopUps, now: Time) -> TopUpDecision {
+        if !self.enabled || !pool.is_some_and(Pool::is_low) || top_ups.in_flight {
+            return TopUpDecision::NotDue;
+        }
+        if top_ups.this_month >= self.monthly_cap {
+            return TopUpDecision::Capped;
+        }
+        if top_ups.last_refused_at.is_some_and(|refused_at| now < refused_at + HOUR) {
+            return TopUpDecision::NotDue;
+        }
+        match (self.payg_dollars, self.card_id.clone()) {
+            (Some(dollars), Some(card_id)) => TopUpDecision::Buy { dollars, card_id },
+            _ => TopUpDecision::NotDue,
         }
     }
 }
@@ -233,7 +243,9 @@ pub struct BillingConfig {
 impl BillingConfig {
     pub fn validate(&self) -> Result<()> {
         let Replenish { enabled, payg_dollars, card_id, monthly_cap } = &self.replenish;
-        payg_dollars.map(|dollars| within("replenish.paygDollars", dollars, 20..=10_000)).transpose()?;
+        if let Some(dollars) = *payg_dollars {
+            within("replenish.paygDollars", dollars, 20..=10_000)?;
+        }
         within("replenish.monthlyCap", *monthly_cap, 1..=10)?;
         within("alerts.recipients (count)", self.alerts.recipients.len(), 0..=100)?;
         match (enabled, payg_dollars, card_id) {

@@ -1,92 +1,135 @@
-//! Due work. Each piece is decided inside the transaction that does or claims it, so it happens
-//! once however many processes run.
+//! Due work is what time brings about: renewals, endings, top-ups, retries and tidying up.
+//!
+//! Each piece is decided inside the transaction that does or claims it, so it happens once however
+//! many processes run.
 
 use crate::domain::billing::Charge;
-use crate::domain::billing::subscription::{Product, Status, Subscription};
+use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::time::HOUR;
 use crate::domain::{ChargeId, Result, SubscriptionId};
-use crate::operations::SYSTEM;
-use crate::operations::alerts;
-use crate::operations::billing::charges;
-use crate::operations::billing::charges::Opened;
-use crate::operations::billing::charges::Sending;
+use crate::operations::billing::charges::{self, ClaimedCharge, NewCharge};
 use crate::operations::billing::lifecycle;
-use crate::operations::credits;
-use crate::operations::orders::next_bill;
+use crate::operations::credits::top_ups;
 use crate::operations::orders::open_charges::is_claimed;
+use crate::operations::orders::{Order, next_bill};
 use crate::operations::receipts::RECEIPT_LIFE;
+use crate::operations::{SYSTEM, alerts};
 use crate::payments::Gateways;
 use crate::store::Txn;
 
-/// What a read finds to do. With nothing due, a tick writes nothing.
-pub struct Agenda {
+/// The charges and subscriptions that are due now.
+pub struct Due {
+    /// Those of unknown outcome that it is time to ask about again.
     pub charges: Vec<ChargeId>,
-    pub is_any_claimed: bool,
     pub subscriptions: Vec<SubscriptionId>,
+    /// Whether some process is sending a charge right now.
+    pub is_any_charge_claimed: bool,
 }
 
-pub fn is_due(txn: &Txn<'_>, charge: &Charge) -> bool {
-    charge.retry_at.is_some_and(|at| at <= txn.now)
+/// What a transaction of due work leaves to be done once it has committed.
+pub enum NextStep {
+    Nothing,
+    ReportEnded,
+    /// The charge was closed without a call to the gateway.
+    ReportCharge(Box<Charge>),
+    SendCharge(ClaimedCharge),
+    CancelAtStripe(Box<Subscription>),
+    /// This process lacks the gateway's credentials. The text says so.
+    LeaveToAnotherProcess(String),
 }
 
-pub fn agenda(txn: &Txn<'_>) -> Result<Agenda> {
-    let (claimed, free): (Vec<_>, _) = txn.open_charges()?.into_iter().partition(|it| is_claimed(txn, it));
-    Ok(Agenda {
-        charges: free.into_iter().filter(|charge| is_due(txn, charge)).map(|charge| charge.id).collect(),
-        is_any_claimed: !claimed.is_empty(),
-        subscriptions: txn.due_subscriptions()?,
-    })
+/// The usual case. One read tells it, so a tick with nothing to do writes nothing.
+pub fn is_all_done(txn: &Txn<'_>) -> Result<bool> {
+    let due = find(txn)?;
+    if due.is_any_charge_claimed || !due.charges.is_empty() || !due.subscriptions.is_empty() {
+        return Ok(false);
+    }
+    Ok(top_ups::due_order(txn)?.is_none() && !needs_sweeping(txn)?)
 }
 
-/// What one commit did to some due subscriptions.
-#[derive(Default)]
-pub struct Progress {
-    pub looked_at: usize,
-    pub invoiced: Vec<Charge>,
-    pub ended: usize,
-    /// The batch stops at the first that needs the network.
-    pub errand: Option<Errand>,
+pub fn find(txn: &Txn<'_>) -> Result<Due> {
+    let mut due =
+        Due { charges: Vec::new(), subscriptions: txn.due_subscriptions()?, is_any_charge_claimed: false };
+    for charge in txn.open_charges()? {
+        if is_claimed(txn, &charge) {
+            due.is_any_charge_claimed = true;
+        } else if charge.is_retry_due(txn.now) {
+            due.charges.push(charge.id);
+        }
+    }
+    Ok(due)
 }
 
-pub enum Errand {
-    Charge(Sending),
-    EndAtStripe(Box<Subscription>),
-    Leave(SubscriptionId, String),
+pub fn retry_charge(txn: &Txn<'_>, gateways: &Gateways, id: &ChargeId) -> Result<NextStep> {
+    let charge = txn.charge(id)?;
+    if let Err(error) = gateways.get(charge.gateway) {
+        return Ok(NextStep::LeaveToAnotherProcess(format!("{id} is left to another process. {error}")));
+    }
+    if !charge.is_retry_due(txn.now) {
+        return Ok(NextStep::Nothing);
+    }
+    let claimed = charges::claim_for_retry(txn, gateways, charge)?;
+    Ok(claimed.map_or(NextStep::Nothing, NextStep::SendCharge))
 }
 
-pub fn advance(txn: &Txn<'_>, gateways: &Gateways, ids: &[SubscriptionId]) -> Result<Progress> {
-    let mut progress = Progress::default();
+/// Gives one step for each subscription that it got to. It stops after the first that needs the network.
+pub fn renew_or_end_batch(
+    txn: &Txn<'_>,
+    gateways: &Gateways,
+    ids: &[SubscriptionId],
+) -> Result<Vec<NextStep>> {
+    let mut steps = Vec::new();
     for id in ids {
-        progress.looked_at += 1;
-        let mut it = txn.subscription(id)?;
-        if it.due_at.is_none_or(|at| txn.now < at) || !txn.open_charges_of(id)?.is_empty() {
-            continue;
-        }
-        let is_at_stripe = it.membership.as_ref().is_some_and(|membership| membership.stripe.is_some());
-        let has_nothing_to_renew =
-            it.product == Product::Credits && it.packs.iter().all(|pack| pack.renewing() == 0);
-        if it.status == Status::Canceled && !it.has_ended(txn.now) {
-            lifecycle::put_with_warning(txn, &mut it)?;
-        } else if it.has_ended(txn.now) || has_nothing_to_renew {
-            lifecycle::expire(txn, &mut it)?;
-            progress.ended += 1;
-        } else if is_at_stripe {
-            progress.errand = Some(Errand::EndAtStripe(it.into()));
-        } else {
-            let order = next_bill::order(txn, &it)?;
-            match gateways.get(order.gateway).err().filter(|_| order.needs_gateway()) {
-                Some(error) => progress.errand = Some(Errand::Leave(it.id, error.message)),
-                None => match charges::open(txn, gateways, SYSTEM, order)? {
-                    Opened::Settled(charge) => progress.invoiced.push(*charge),
-                    Opened::Sending(sending) => progress.errand = Some(Errand::Charge(sending)),
-                },
-            }
-        }
-        if progress.errand.is_some() {
+        let step = renew_or_end(txn, gateways, txn.subscription(id)?)?;
+        let needs_network = matches!(step, NextStep::SendCharge(_) | NextStep::CancelAtStripe(_));
+        steps.push(step);
+        if needs_network {
             break;
         }
     }
-    Ok(progress)
+    Ok(steps)
+}
+
+fn renew_or_end(txn: &Txn<'_>, gateways: &Gateways, mut subscription: Subscription) -> Result<NextStep> {
+    // Another process may have got to it since it was found.
+    let is_due = subscription.due_at.is_some_and(|due| due <= txn.now);
+    if !is_due || !txn.open_charges_of(&subscription.id)?.is_empty() {
+        return Ok(NextStep::Nothing);
+    }
+    if subscription.status == Status::Canceled && !subscription.has_ended(txn.now) {
+        lifecycle::save_with_ending_alert(txn, &mut subscription)?;
+        return Ok(NextStep::Nothing);
+    }
+    if subscription.has_ended(txn.now) || subscription.has_no_pack_to_renew() {
+        lifecycle::expire(txn, &mut subscription)?;
+        return Ok(NextStep::ReportEnded);
+    }
+    // Stripe renews its own subscriptions, so one of those is only ever due because it is unpaid.
+    if subscription.is_billed_by_stripe() {
+        return Ok(NextStep::CancelAtStripe(subscription.into()));
+    }
+    let order = next_bill::order(txn, &subscription)?;
+    charge_for(txn, gateways, order, &format!("The renewal of {}", subscription.id))
+}
+
+pub fn top_up(txn: &Txn<'_>, gateways: &Gateways) -> Result<NextStep> {
+    match top_ups::due_order(txn)? {
+        Some(order) => charge_for(txn, gateways, order, "A top-up"),
+        None => Ok(NextStep::Nothing),
+    }
+}
+
+/// `what` names the order in the note of a process that has no credentials.
+fn charge_for(txn: &Txn<'_>, gateways: &Gateways, order: Order, what: &str) -> Result<NextStep> {
+    if order.needs_gateway()
+        && let Err(error) = gateways.get(order.gateway)
+    {
+        return Ok(NextStep::LeaveToAnotherProcess(format!("{what} is left to another process. {error}")));
+    }
+    Ok(match charges::create(txn, gateways, SYSTEM, order)? {
+        NewCharge::Closed(charge) => NextStep::ReportCharge(charge),
+        NewCharge::ToSend(claimed) => NextStep::SendCharge(claimed),
+    })
 }
 
 pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
@@ -98,17 +141,12 @@ pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
         || alerts::pool_needs_review(txn)?)
 }
 
-/// The usual case, told by one read.
-pub fn is_all_done(txn: &Txn<'_>) -> Result<bool> {
-    let Agenda { charges, is_any_claimed, subscriptions } = agenda(txn)?;
-    let is_due = is_any_claimed || !charges.is_empty() || !subscriptions.is_empty();
-    Ok(!is_due && credits::top_up(txn)?.is_none() && !needs_sweeping(txn)?)
-}
-
 /// Records what time alone has changed.
 pub fn sweep(txn: &Txn<'_>) -> Result<()> {
     alerts::resolve_lapsed(txn)?;
-    txn.due_reviews()?.iter().try_for_each(|user| alerts::review_seat(txn, user))?;
+    for user in txn.due_reviews()? {
+        alerts::review_seat(txn, &user)?;
+    }
     txn.clear_due_reviews()?;
     txn.remove_lapsed_holds()?;
     txn.forget_receipts_before(txn.now + -RECEIPT_LIFE)?;

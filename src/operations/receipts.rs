@@ -1,4 +1,7 @@
-//! Idempotency keys. A receipt commits with the change that it is for.
+//! Makes a request that is sent again under its idempotency key act only once.
+//!
+//! The first try stores a *receipt* in the transaction that makes its change. The receipt holds the
+//! reply or, while a purchase is being paid, the id of its charge. A later try finds it there.
 
 use sha2::{Digest, Sha256};
 
@@ -9,76 +12,87 @@ use crate::store::{Receipt, Txn};
 use crate::wire::directory::TokenCreated;
 use crate::wire::{Reply, Request};
 
+/// How long a receipt is kept.
 pub const RECEIPT_LIFE: i64 = WEEK;
 
-/// A request's key and fingerprint, if it has a key.
+/// The idempotency key that came with a request. With none, nothing is looked up or saved.
 #[derive(Debug, Clone)]
-pub struct Ticket(Option<(String, String)>);
-
-/// How an earlier try under the same key went.
-pub enum Earlier {
-    Reply(Reply),
-    Charge(ChargeId),
+pub enum IdempotencyKey {
+    None,
+    Given {
+        key: String,
+        /// A hash of the request, which tells a repeat from another request under the same key.
+        fingerprint: String,
+    },
 }
 
-fn unwritable(error: serde_json::Error) -> Error {
-    Error::storage(format!("a receipt cannot be kept or read: {error}"))
+/// How far an earlier try under the same key got.
+pub enum EarlierTry {
+    Replied(Reply),
+    Charged(ChargeId),
 }
 
-impl Ticket {
-    pub fn new(caller: &Caller, request: &Request) -> Result<Self> {
-        let Some(key) = &caller.idempotency_key else { return Ok(Self(None)) };
+impl IdempotencyKey {
+    pub fn of(caller: &Caller, request: &Request) -> Result<Self> {
+        let Some(key) = &caller.idempotency_key else { return Ok(Self::None) };
         let key = text::checked(key).map_err(|error| error.about("Idempotency-Key"))?;
-        let body = serde_json::to_vec(request).map_err(unwritable)?;
+        let body = serde_json::to_vec(request).map_err(bad_receipt)?;
         let fingerprint = Sha256::new().chain_update(request.route().name).chain_update(body).finalize();
         // Keys are each caller's own, so that nobody can fetch another's reply by guessing one.
-        Ok(Self(Some((format!("{}\n{key}", caller.name), hex::encode(fingerprint)))))
+        Ok(Self::Given { key: format!("{}\n{key}", caller.name), fingerprint: hex::encode(fingerprint) })
     }
 
-    pub fn earlier(&self, txn: &Txn<'_>, request: &Request) -> Result<Option<Earlier>> {
-        let Some((key, fingerprint)) = &self.0 else { return Ok(None) };
+    pub fn earlier_try(&self, txn: &Txn<'_>, request: &Request) -> Result<Option<EarlierTry>> {
+        let Self::Given { key, fingerprint } = self else { return Ok(None) };
         let Some(receipt) = txn.get::<Receipt>(key)? else { return Ok(None) };
         if receipt.fingerprint != *fingerprint {
             return Err(Error::conflict(
                 "Idempotency-Key: already used for a different request; send a new key",
             ));
         }
-        Ok(match receipt.reply {
-            Some(json) => {
-                Some(Earlier::Reply(request.read_reply(&serde_json::from_str(&json).map_err(unwritable)?)?))
-            }
-            None => receipt.charge_id.map(Earlier::Charge),
-        })
+        let Some(json) = receipt.reply else { return Ok(receipt.charge_id.map(EarlierTry::Charged)) };
+        let json = serde_json::from_str(&json).map_err(bad_receipt)?;
+        Ok(Some(EarlierTry::Replied(request.read_reply(&json)?)))
     }
 
     /// The first reply to this request, if it has had one.
-    pub fn replay(&self, txn: &Txn<'_>, request: impl Into<Request>) -> Result<Option<Reply>> {
-        Ok(match self.earlier(txn, &request.into())? {
-            Some(Earlier::Reply(reply)) => Some(reply),
-            _ => None,
-        })
+    pub fn earlier_reply(&self, txn: &Txn<'_>, request: impl Into<Request>) -> Result<Option<Reply>> {
+        match self.earlier_try(txn, &request.into())? {
+            Some(EarlierTry::Replied(reply)) => Ok(Some(reply)),
+            Some(EarlierTry::Charged(_)) | None => Ok(None),
+        }
     }
 
-    pub fn await_charge(&self, txn: &Txn<'_>, charge: &ChargeId) -> Result<()> {
-        self.put(txn, None, Some(charge.clone()))
+    /// Saves the charge whose outcome will decide the reply.
+    pub fn save_charge(&self, txn: &Txn<'_>, charge: &ChargeId) -> Result<()> {
+        self.save(txn, None, Some(charge.clone()))
     }
 
-    pub fn keep(&self, txn: &Txn<'_>, reply: Reply) -> Result<Reply> {
-        if self.0.is_some() {
-            let json = match &reply {
-                // A token is never stored, not even here.
-                Reply::CreateToken(made) => {
-                    serde_json::to_string(&TokenCreated { token: None, info: made.info.clone() })
-                }
-                reply => serde_json::to_string(reply),
-            };
-            self.put(txn, Some(json.map_err(unwritable)?), None)?;
+    /// Saves the reply, and gives it back.
+    pub fn save_reply(&self, txn: &Txn<'_>, reply: Reply) -> Result<Reply> {
+        if matches!(self, Self::Given { .. }) {
+            self.save(txn, Some(json_without_secrets(&reply)?), None)?;
         }
         Ok(reply)
     }
 
-    fn put(&self, txn: &Txn<'_>, reply: Option<String>, charge_id: Option<ChargeId>) -> Result<()> {
-        let Some((key, fingerprint)) = self.0.clone() else { return Ok(()) };
+    fn save(&self, txn: &Txn<'_>, reply: Option<String>, charge_id: Option<ChargeId>) -> Result<()> {
+        let Self::Given { key, fingerprint } = self.clone() else { return Ok(()) };
         txn.put(&Receipt { key, fingerprint, reply, charge_id, created_at: txn.now })
     }
+}
+
+/// An API token is never stored, not even in a receipt.
+fn json_without_secrets(reply: &Reply) -> Result<String> {
+    let json = match reply {
+        Reply::CreateToken(created) => {
+            serde_json::to_string(&TokenCreated { token: None, info: created.info.clone() })
+        }
+        reply => serde_json::to_string(reply),
+    };
+    json.map_err(bad_receipt)
+}
+
+fn bad_receipt(error: serde_json::Error) -> Error {
+    Error::storage(format!("a receipt cannot be kept or read: {error}"))
 }

@@ -32,6 +32,11 @@ impl Gateways {
         self.0.stripe.get_or_init(load).as_ref().map_err(Clone::clone)
     }
 
+    pub fn ensure_credentials(&self, kind: GatewayKind) -> Result<()> {
+        self.get(kind)?;
+        Ok(())
+    }
+
     pub fn get(&self, kind: GatewayKind) -> Result<&dyn Gateway> {
         Ok(match kind {
             GatewayKind::Manual => &Manual,

@@ -9,10 +9,11 @@ use super::seats::known_standing;
 use super::{Patch, or_default, patch};
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, Charge, ChargeStatus, Line, Purpose};
-use crate::domain::catalog::Cycle;
-use crate::domain::catalog::{ChangeType, GatewayKind};
+use crate::domain::catalog::{ChangeType, Cycle, GatewayKind};
 use crate::domain::seats::{Holding, Strategy};
-use crate::domain::*;
+use crate::domain::{
+    BilledUsd, CardId, ChargeId, PlanId, SeatId, SubscriptionId, TeamId, Time, UsageUsd, Username,
+};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -78,30 +79,30 @@ pub struct SeatSubscription {
 
 impl SeatSubscription {
     pub fn new(
-        it: &Subscription,
+        subscription: &Subscription,
         team_name: Option<String>,
         seats: Vec<SubscriptionSeat>,
         now: Time,
     ) -> Self {
         Self {
-            id: it.id.clone(),
-            status: it.status_at(now),
-            billing_cycle: it.renewal_interval().map(Cycle::of),
-            current_cycle: it.interval.map(Cycle::of),
-            amount: it.amount,
-            taxes: it.taxes,
-            carry: Some(it.carry),
-            card_id: it.card_id.clone(),
-            card_last4: it.card_last4.clone(),
-            next_billing_date: it.next_bill(),
-            current_period_start: it.period_start,
-            current_period_end: it.period_end,
-            retry_at: it.retry_at(),
-            team_id: it.team_id.clone(),
+            id: subscription.id.clone(),
+            status: subscription.status_at(now),
+            billing_cycle: subscription.renewal_interval().map(Cycle::of),
+            current_cycle: subscription.interval.map(Cycle::of),
+            amount: subscription.amount,
+            taxes: subscription.taxes,
+            carry: Some(subscription.carry),
+            card_id: subscription.card_id.clone(),
+            card_last4: subscription.card_last4.clone(),
+            next_billing_date: subscription.next_bill(),
+            current_period_start: subscription.period_start,
+            current_period_end: subscription.period_end,
+            retry_at: subscription.retry_at(),
+            team_id: subscription.team_id.clone(),
             team_name,
             seats,
-            created_at: it.created_at,
-            canceled_at: it.canceled_at,
+            created_at: subscription.created_at,
+            canceled_at: subscription.canceled_at,
         }
     }
 }

@@ -66,13 +66,13 @@ impl Command {
 
 fn table(cards: &[Card]) -> Table<'_, Card> {
     Table::of(cards)
-        .column("id", |it| it.id.cell())
-        .column("brand", |it| it.brand.cell())
-        .column("last4", |it| it.last4.cell())
-        .column("expires", |it| {
-            it.expiry_year.zip(it.expiry_month).map(|(y, m)| format!("{y}-{m:02}")).cell()
+        .column("id", |card| card.id.cell())
+        .column("brand", |card| card.brand.cell())
+        .column("last4", |card| card.last4.cell())
+        .column("expires", |card| {
+            card.expiry_year.zip(card.expiry_month).map(|(y, m)| format!("{y}-{m:02}")).cell()
         })
-        .column("team", |it| it.team_id.cell())
+        .column("team", |card| card.team_id.cell())
 }
 
 /// A card's id, with its last four digits where they are known.

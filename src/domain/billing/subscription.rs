@@ -1,12 +1,11 @@
 //! Anything billed by the period: seats, the credit term and member plans share these rules.
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
-use crate::domain::Credits;
+pub use super::grant::HeldPack;
+pub use super::schedule::Schedule;
 use crate::domain::alerts::{Condition, Severity};
-use crate::domain::catalog::Interval;
-use crate::domain::catalog::Tenant;
+use crate::domain::catalog::{Interval, Tenant};
 use crate::domain::text::word_enum;
 use crate::domain::time::WEEK;
 use crate::domain::{BilledUsd, CardId, Error, Period, Result, SubscriptionId, TeamId, Time, UserKey, Zone};
@@ -32,30 +31,6 @@ word_enum! {
         Expired = "expired",
         /// A remote server gave none, or one that seatdeck does not know.
         Unknown = "unknown",
-    }
-}
-
-/// Billing dates, always counted from the first so that the 31st comes back after a short month.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Schedule {
-    pub anchor: Time,
-    /// Days or months from the anchor to the end of the current period.
-    pub steps: i64,
-}
-
-impl Schedule {
-    pub fn starting(anchor: Time) -> Self {
-        Self { anchor, steps: 0 }
-    }
-
-    /// The period of length `interval` that comes next, and the schedule once it has begun.
-    pub fn next(self, interval: Interval, zone: &Zone) -> (Period, Self) {
-        let date = |steps| match interval {
-            Interval::Day | Interval::Week => zone.add_days(self.anchor, steps),
-            Interval::Month | Interval::Year => zone.add_months(self.anchor, steps),
-        };
-        let steps = self.steps + interval.steps();
-        (Period { start: date(self.steps), end: date(steps) }, Self { steps, ..self })
     }
 }
 
@@ -138,22 +113,46 @@ impl Subscription {
 
     /// The period that holds `now`, however many renewals are still to be done.
     pub fn period_at(mut self, zone: &Zone, now: Time) -> Option<Period> {
-        while self.period_end.is_none_or(|end| end <= now) {
-            self.next_period(zone).filter(|(next, _)| next.start < next.end)?;
-            self.advance(zone);
+        while self.is_period_over(now) {
+            let (next, _) = self.next_period(zone)?;
+            if next.end <= next.start {
+                return None;
+            }
+            self.enter_next_period(zone);
         }
         self.period()
     }
 
-    /// Enters the next period, which has been paid for.
-    pub fn advance(&mut self, zone: &Zone) {
-        if let Some((period, schedule)) = self.next_period(zone) {
-            self.interval = self.next_interval.take().or(self.interval);
-            self.schedule = Some(schedule);
-            (self.period_start, self.period_end) = (Some(period.start), Some(period.end));
-            (self.due_at, self.failed_at) = (Some(period.end), None);
-            self.status = Status::Active;
-        }
+    /// Whether nothing from `now` on has been paid for.
+    pub fn is_period_over(&self, now: Time) -> bool {
+        self.period_end.is_none_or(|end| end <= now)
+    }
+
+    /// Moves on to the next period, which has been paid for.
+    pub fn enter_next_period(&mut self, zone: &Zone) {
+        let Some((period, schedule)) = self.next_period(zone) else { return };
+        self.interval = self.next_interval.take().or(self.interval);
+        self.schedule = Some(schedule);
+        self.period_start = Some(period.start);
+        self.period_end = Some(period.end);
+        self.due_at = Some(period.end);
+        self.failed_at = None;
+        self.status = Status::Active;
+    }
+
+    /// What the next renewal bills, before tax.
+    pub fn next_net(&self) -> BilledUsd {
+        self.amount.unwrap_or_default() + self.carry
+    }
+
+    /// Whether it is a credit term from which every pack has been dropped.
+    pub fn has_no_pack_to_renew(&self) -> bool {
+        self.product == Product::Credits && self.packs.iter().all(|pack| pack.renewing() == 0)
+    }
+
+    /// Whether it is a member plan that Stripe renews by itself.
+    pub fn is_billed_by_stripe(&self) -> bool {
+        self.membership.as_ref().is_some_and(|membership| membership.stripe.is_some())
     }
 
     /// When grace runs out for a renewal that has failed.
@@ -161,13 +160,14 @@ impl Subscription {
         self.failed_at.map(|failed| tenant.timezone.add_days(failed, tenant.grace_days.into()))
     }
 
-    /// Records a failed renewal. Gives the time of the next try, or `None` if grace is over.
-    pub fn fail(&mut self, tenant: &Tenant, now: Time) -> Option<Time> {
-        let failed_at = *self.failed_at.get_or_insert(now);
-        let days = RETRY_DAYS.into_iter().filter(|&day| day < tenant.grace_days).chain([tenant.grace_days]);
+    /// Records a declined renewal. Gives the time of the next try, or `None` if grace is over.
+    pub fn mark_declined(&mut self, tenant: &Tenant, now: Time) -> Option<Time> {
+        let first_declined_at = *self.failed_at.get_or_insert(now);
+        let days_in_grace = RETRY_DAYS.into_iter().filter(|&day| day < tenant.grace_days);
+        let retry_days = days_in_grace.chain([tenant.grace_days]);
+        let mut retries = retry_days.map(|day| tenant.timezone.add_days(first_declined_at, day.into()));
         self.status = Status::PastDue;
-        self.due_at =
-            days.map(|day| tenant.timezone.add_days(failed_at, day.into())).find(|&retry| retry > now);
+        self.due_at = retries.find(|&retry| retry > now);
         self.due_at
     }
 
@@ -185,12 +185,14 @@ impl Subscription {
     }
 
     pub fn reactivate(&mut self) {
-        (self.status, self.canceled_at) = (Status::Active, None);
+        self.status = Status::Active;
+        self.canceled_at = None;
     }
 
     /// Whether it is over, even if due work has not yet recorded that.
     pub fn has_ended(&self, now: Time) -> bool {
-        let stops = self.status == Status::Canceled || self.membership.as_ref().is_some_and(|it| !it.renews);
+        let is_one_off = self.membership.as_ref().is_some_and(|membership| !membership.renews);
+        let stops = self.status == Status::Canceled || is_one_off;
         self.ended_at.is_some() || (stops && self.period_end.is_some_and(|end| end <= now))
     }
 
@@ -207,7 +209,7 @@ impl Subscription {
     pub fn open_period(&self, now: Time) -> Result<(Period, Interval)> {
         let id = &self.id;
         match (self.status_at(now), self.period().zip(self.interval)) {
-            (Status::Active, Some(open)) if now < open.0.end => Ok(open),
+            (Status::Active, Some((period, interval))) if now < period.end => Ok((period, interval)),
             (Status::Active, _) => Err(Error::conflict(format!(
                 "Subscription {id} is due for renewal; run `seatdeck tick` first"
             ))),
@@ -228,30 +230,13 @@ impl Subscription {
     }
 
     pub fn ending_condition(&self, zone: &Zone, now: Time) -> Option<Condition> {
-        let end =
-            self.period_end.filter(|&end| self.warn_at().is_some_and(|warn| warn <= now) && now < end)?;
+        let end = self.period_end?;
+        if now < self.warn_at()? || end <= now {
+            return None;
+        }
         let message =
             format!("Subscription {} is cancelled: its {} end on {}", self.id, self.product, zone.day(end));
         Some(Condition::new(Severity::Warning, message).until(Some(end)))
-    }
-}
-
-/// Packs of one kind that a term holds.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct HeldPack {
-    pub slug: String,
-    pub name: String,
-    /// Credits and full price of one pack.
-    pub credits: Credits,
-    pub price: BilledUsd,
-    pub quantity: u32,
-    /// How many of them the next renewal leaves out.
-    pub dropped: u32,
-}
-
-impl HeldPack {
-    pub fn renewing(&self) -> u32 {
-        self.quantity.saturating_sub(self.dropped)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod interval;
 mod member_plan;
+mod tenant;
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -11,32 +12,9 @@ use utoipa::ToSchema;
 
 pub use self::interval::{Cycle, Interval};
 pub use self::member_plan::{MemberPlan, Price};
+pub use self::tenant::{GatewayKind, StripeFlow, Tenant};
 use crate::domain::text::{self, ensure_named, word_enum};
-use crate::domain::time::HOUR;
-use crate::domain::{BilledUsd, Credits, Error, PlanId, Quantity, Result, Time, UsageUsd, Zone, within};
-
-word_enum! {
-    GatewayKind {
-        Manual = "manual",
-        Stripe = "stripe",
-        QuickBooks = "quickbooks",
-    }
-}
-
-impl GatewayKind {
-    /// The smallest charge that the gateway takes.
-    pub fn minimum(self) -> BilledUsd {
-        BilledUsd::from_scaled(if self == Self::Stripe { 50 } else { 1 })
-    }
-}
-
-word_enum! {
-    /// How a member pays for a plan through Stripe.
-    StripeFlow {
-        Checkout = "checkout",
-        PaymentIntent = "payment_intent",
-    }
-}
+use crate::domain::{BilledUsd, Credits, Error, PlanId, Result, Time, UsageUsd};
 
 word_enum! {
     Tier {
@@ -51,63 +29,6 @@ word_enum! {
         Upgrade = "upgrade",
         Lateral = "lateral",
         Downgrade = "downgrade",
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Tenant {
-    pub name: String,
-    pub timezone: Zone,
-    pub tax_percent: Quantity,
-    pub gateway: GatewayKind,
-    pub stripe_flow: StripeFlow,
-    pub enterprise: bool,
-    pub session_hours: u32,
-    pub credits_per_dollar: Quantity,
-    pub prorate_packs: bool,
-    pub grace_days: u32,
-    pub reassignments_per_period: u32,
-}
-
-impl Default for Tenant {
-    fn default() -> Self {
-        Self {
-            name: "Example Corp".to_owned(),
-            timezone: Zone::default(),
-            tax_percent: Quantity::ZERO,
-            gateway: GatewayKind::Manual,
-            stripe_flow: StripeFlow::Checkout,
-            enterprise: false,
-            session_hours: 6,
-            credits_per_dollar: Quantity::whole(100),
-            prorate_packs: true,
-            grace_days: 7,
-            reassignments_per_period: 1,
-        }
-    }
-}
-
-impl Tenant {
-    pub fn session_seconds(&self) -> i64 {
-        i64::from(self.session_hours) * HOUR
-    }
-
-    pub fn credits_for(&self, dollars: UsageUsd) -> Credits {
-        Credits::rounded(dollars.decimal().saturating_mul(self.credits_per_dollar.decimal()))
-    }
-
-    pub fn tax_on(&self, net: BilledUsd) -> BilledUsd {
-        net.prorated(self.tax_percent.decimal(), 100)
-    }
-
-    fn validate(&self) -> Result<()> {
-        ensure_named("name", &self.name)?;
-        within("tax_percent", self.tax_percent, Quantity::ZERO..=Quantity::whole(100))?;
-        within("session_hours", self.session_hours, 1..=168)?;
-        let rates = Quantity::from_scaled(1)..=Quantity::whole(100_000);
-        within("credits_per_dollar", self.credits_per_dollar, rates)?;
-        within("grace_days", self.grace_days, 0..=90).map(drop)
     }
 }
 
@@ -205,7 +126,8 @@ impl CreditPack {
         if !self.credits.is_positive() {
             return Err(Error::invalid("credits: must be more than zero"));
         }
-        self.price.not_negative("price").map(drop)
+        self.price.not_negative("price")?;
+        Ok(())
     }
 }
 
@@ -221,12 +143,11 @@ pub struct Catalog {
 impl Catalog {
     /// Finds a plan by id or slug.
     pub fn plan(&self, named: &PlanId) -> Result<&Plan> {
-        let by_slug = || self.plans.iter().find(|plan| plan.slug.eq_ignore_ascii_case(named.as_str()));
-        self.plans
-            .iter()
-            .find(|plan| plan.id == *named)
-            .or_else(by_slug)
-            .ok_or_else(|| self.no_plan(named.as_str()))
+        if let Some(plan) = self.plans.iter().find(|plan| plan.id == *named) {
+            return Ok(plan);
+        }
+        let by_slug = self.plans.iter().find(|plan| plan.slug.eq_ignore_ascii_case(named.as_str()));
+        by_slug.ok_or_else(|| self.no_plan(named.as_str()))
     }
 
     /// Finds a plan as a person would write it: also by its name, in any case.
@@ -277,8 +198,8 @@ impl Catalog {
     pub fn stamped(mut self, before: &Self, now: Time) -> Self {
         for plan in &mut self.member_plans {
             let old = before.member_plan(plan.id);
-            (plan.created_at, plan.updated_at) =
-                old.map_or((Some(now), None), |old| (old.created_at, old.updated_at));
+            plan.created_at = old.map_or(Some(now), |old| old.created_at);
+            plan.updated_at = old.and_then(|old| old.updated_at);
             if old != Some(plan) {
                 plan.updated_at = Some(now);
             }
@@ -305,11 +226,17 @@ impl Catalog {
             plan.validate().map_err(|error| error.about(format_args!("member plan {}", plan.id)))?;
         }
         let members = || self.member_plans.iter();
-        unique("plan slug", self.plans.iter().map(|plan| plan.slug.to_ascii_lowercase()))?;
-        unique("plan id", self.plans.iter().map(|plan| plan.id.to_string()))?;
-        unique("credit pack slug", self.credit_packs.iter().map(|pack| pack.slug.to_ascii_lowercase()))?;
-        unique("member plan id", members().map(|plan| plan.id.to_string()))?;
-        unique("price id", members().flat_map(|plan| &plan.pricing).map(|price| price.id.to_string()))?;
+        ensure_unique("plan slug", self.plans.iter().map(|plan| plan.slug.to_ascii_lowercase()))?;
+        ensure_unique("plan id", self.plans.iter().map(|plan| plan.id.to_string()))?;
+        ensure_unique(
+            "credit pack slug",
+            self.credit_packs.iter().map(|pack| pack.slug.to_ascii_lowercase()),
+        )?;
+        ensure_unique("member plan id", members().map(|plan| plan.id.to_string()))?;
+        ensure_unique(
+            "price id",
+            members().flat_map(|plan| &plan.pricing).map(|price| price.id.to_string()),
+        )?;
         if members().filter(|plan| plan.default).count() > 1 {
             return Err(Error::invalid("default: only one member plan can be the default"));
         }
@@ -317,8 +244,12 @@ impl Catalog {
     }
 }
 
-fn unique(what: &str, mut names: impl Iterator<Item = String>) -> Result<()> {
+fn ensure_unique(what: &str, names: impl Iterator<Item = String>) -> Result<()> {
     let mut seen = HashSet::new();
-    let twice = names.find(|name| !seen.insert(name.clone()));
-    twice.map_or(Ok(()), |name| Err(Error::invalid(format!("the {what} {name} is used twice"))))
+    for name in names {
+        if !seen.insert(name.clone()) {
+            return Err(Error::invalid(format!("the {what} {name} is used twice")));
+        }
+    }
+    Ok(())
 }

@@ -20,7 +20,7 @@ fn divide(amount: i64, by: i64) -> i128 {
 fn retries(grace_days: u32) -> Vec<i64> {
     let (tenant, mut now) = (Tenant { grace_days, ..Tenant::default() }, start());
     let mut subscription = Subscription::new(SubscriptionId::new("sub-1"), Product::Seats, None);
-    let next = || subscription.fail(&tenant, now).inspect(|&retry| now = retry);
+    let next = || subscription.mark_declined(&tenant, now).inspect(|&retry| now = retry);
     let days = std::iter::from_fn(next).map(|retry| (retry - start()) / DAY).collect();
     assert_eq!(subscription.status, Status::PastDue);
     days

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::domain::billing::DaysLeft;
-use crate::domain::credits::{Forecast, PackPrice, Pool, Refill, Replenish, Thresholds, TopUps};
+use crate::domain::credits::{Forecast, PackPrice, Pool, Replenish, Thresholds, TopUpDecision, TopUps};
 
 fn pool(included: i64, used: i64) -> Pool {
     Pool { included: Credits::whole(included), used: Credits::whole(used), ..Pool::empty(start(), 0) }
@@ -25,13 +25,13 @@ fn a_top_up_needs_a_low_pool_room_under_the_cap_and_no_recent_decline() {
     let on =
         Replenish { enabled: true, payg_dollars: Some(20), card_id: Some(card_id.clone()), monthly_cap: 2 };
     let decide = |used, top_ups| on.decide(Some(&pool(100, used)), top_ups, start());
-    let (none, due) = (TopUps::default(), Refill::Due { dollars: 20, card_id });
-    assert_eq!([decide(94, none), decide(95, none)], [Refill::NotDue, due.clone()]);
-    assert_eq!(decide(95, TopUps { in_flight: true, ..none }), Refill::NotDue);
-    assert_eq!(decide(95, TopUps { this_month: 2, ..none }), Refill::Capped);
+    let (none, due) = (TopUps::default(), TopUpDecision::Buy { dollars: 20, card_id });
+    assert_eq!([decide(94, none), decide(95, none)], [TopUpDecision::NotDue, due.clone()]);
+    assert_eq!(decide(95, TopUps { in_flight: true, ..none }), TopUpDecision::NotDue);
+    assert_eq!(decide(95, TopUps { this_month: 2, ..none }), TopUpDecision::Capped);
     let declined = |ago: i64| decide(95, TopUps { last_refused_at: Some(start() + -ago), ..none });
-    assert_eq!([declined(HOUR - 1), declined(HOUR)], [Refill::NotDue, due]);
-    assert_eq!(on.decide(None, none, start()), Refill::NotDue);
+    assert_eq!([declined(HOUR - 1), declined(HOUR)], [TopUpDecision::NotDue, due]);
+    assert_eq!(on.decide(None, none, start()), TopUpDecision::NotDue);
 }
 
 proptest! {

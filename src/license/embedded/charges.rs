@@ -1,47 +1,62 @@
-//! Sends charges to the gateway, between the transaction that opens each and the one that settles it.
+//! Sends a charge to the gateway, between the transaction that claims it and the one that records
+//! its outcome.
+
+use std::time::Duration;
 
 use super::manager::Embedded;
 use crate::domain::billing::Charge;
 use crate::domain::{ChargeId, Error, ErrorKind, Result};
-use crate::operations::billing::charges::Sending;
-use crate::operations::billing::charges::resume;
-use crate::operations::billing::charges::settle;
+use crate::operations::billing::charges::{self, ClaimedCharge};
+use crate::operations::billing::outcomes;
 use crate::operations::orders::open_charges::is_claimed;
-use crate::store::Txn;
-use std::time::Duration;
 
-pub const POLL: Duration = Duration::from_millis(50);
-
-/// With `POLL`, how long to wait on another process's claim: two minutes.
+/// How often to look whether another process has finished with a charge.
+pub const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// With `POLL_INTERVAL`, this waits two minutes.
 pub const MOST_POLLS: u32 = 2400;
 
 impl Embedded {
-    pub(super) async fn send(&self, sending: Sending) -> Result<Charge> {
-        let outcome = self.gateways.get(sending.gateway)?.collect(&sending.attempt).await;
-        let (id, number) = (sending.id().clone(), sending.number);
-        // The claim is held until the outcome is on disk.
-        let settled = self.store.write(move |txn| settle(txn, &id, number, outcome)).await;
-        let unsaved = format!(
-            "{} was sent, but its outcome could not be saved; due work will find it out",
-            sending.id()
-        );
-        settled.map_err(|error| Error::new(ErrorKind::Unknown, error.about(unsaved).message))
+    /// Gives the charge as it is once the gateway's answer has been recorded.
+    pub(super) async fn send_charge(&self, claimed: ClaimedCharge) -> Result<Charge> {
+        let gateway = self.gateways.get(claimed.gateway)?;
+        let outcome = gateway.collect(&claimed.attempt).await;
+
+        // `claimed` lives to the end of this function, so the claim holds until the outcome is on disk.
+        let id = claimed.id().clone();
+        let try_number = claimed.try_number;
+        let recorded = self.store.write(move |txn| outcomes::record(txn, &id, try_number, outcome)).await;
+        recorded.map_err(|error| outcome_not_saved(claimed.id(), &error))
     }
 
-    /// Waits out anyone who is sending a charge, and if it is then still open, tries it once.
-    pub(super) async fn pursue(&self, id: ChargeId) -> Result<Charge> {
-        for _ in 0..MOST_POLLS {
+    /// Waits for whoever is sending a charge. If it then still has no outcome, sends it once more.
+    pub(super) async fn await_or_retry_charge(&self, id: ChargeId) -> Result<Charge> {
+        self.wait_until_unclaimed(&id).await?;
+        let claimed = {
             let id = id.clone();
-            if !self.store.read(move |txn| Ok(is_claimed(txn, &txn.charge(&id)?))).await? {
-                break;
-            }
-            tokio::time::sleep(POLL).await;
-        }
-        let gateways = self.gateways.clone();
-        let claim = move |txn: &Txn<'_>| Ok((resume(txn, &gateways, txn.charge(&id)?)?, txn.charge(&id)?));
-        match self.store.write(claim).await? {
-            (Some(sending), _) => self.send(sending).await,
-            (None, charge) => Ok(charge),
+            let gateways = self.gateways.clone();
+            self.store.write(move |txn| charges::claim_for_retry(txn, &gateways, txn.charge(&id)?)).await?
+        };
+        match claimed {
+            Some(claimed) => self.send_charge(claimed).await,
+            None => self.store.read(move |txn| txn.charge(&id)).await,
         }
     }
+
+    async fn wait_until_unclaimed(&self, id: &ChargeId) -> Result<()> {
+        for _ in 0..MOST_POLLS {
+            let id = id.clone();
+            let is_being_sent = self.store.read(move |txn| Ok(is_claimed(txn, &txn.charge(&id)?))).await?;
+            if !is_being_sent {
+                break;
+            }
+            tokio::time::sleep(POLL_INTERVAL).await;
+        }
+        Ok(())
+    }
+}
+
+fn outcome_not_saved(id: &ChargeId, cause: &Error) -> Error {
+    let message =
+        format!("{id} was sent, but its outcome could not be saved; due work will find it out: {cause}");
+    Error::new(ErrorKind::Unknown, message)
 }

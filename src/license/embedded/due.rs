@@ -1,146 +1,135 @@
-//! Runs due work to its end: commits, and the calls to gateways between them.
+//! Runs due work to its end: the transactions in `operations::due`, and the calls to gateways
+//! between them.
 
-use super::charges::{MOST_POLLS, POLL};
+use std::collections::HashSet;
+
+use super::charges::{MOST_POLLS, POLL_INTERVAL};
 use super::manager::Embedded;
 use crate::domain::billing::{Charge, Purpose};
 use crate::domain::{ChargeId, Result, SubscriptionId};
 use crate::license::Patience;
-use crate::operations::SYSTEM;
-use crate::operations::billing::charges;
-use crate::operations::billing::charges::Opened;
-use crate::operations::credits;
-use crate::operations::due::Agenda;
-use crate::operations::due::Errand;
-use crate::operations::due::advance;
-use crate::operations::due::agenda;
-use crate::operations::due::is_all_done;
-use crate::operations::due::is_due;
-use crate::operations::due::needs_sweeping;
-use crate::operations::due::sweep;
-use crate::store::Txn;
+use crate::operations::credits::top_ups;
+use crate::operations::due::{self, NextStep};
 use crate::wire::alerts::TickReport;
-use std::collections::HashSet;
 
-/// How many subscriptions one commit takes.
-const BATCH: usize = 500;
+/// How many subscriptions one transaction takes.
+const BATCH_SIZE: usize = 500;
 
-/// One tick's report, and what it has had its one go at.
+/// One run of due work. It tries each thing once, so that it ends even while a gateway is down.
 #[derive(Default)]
-struct Round {
+struct Run {
     report: TickReport,
-    charges: HashSet<ChargeId>,
-    subscriptions: HashSet<SubscriptionId>,
+    tried_charges: HashSet<ChargeId>,
+    tried_subscriptions: HashSet<SubscriptionId>,
+    has_tried_top_up: bool,
 }
 
-impl Round {
-    fn count(&mut self, charge: Charge) {
+impl Run {
+    fn report_charge(&mut self, charge: Charge) {
         let report = &mut self.report;
-        report.settled += usize::from(charge.attempts > 1 && !charge.status.is_open());
-        match charge.purpose {
-            _ if charge.status.is_open() => report.unknown += 1,
-            _ if !charge.status.is_granted() => report.failed += 1,
-            Purpose::Renewal => report.renewed += 1,
-            Purpose::TopUp => report.topped_up += 1,
-            _ => {}
+        if charge.attempts > 1 && !charge.status.is_open() {
+            report.settled += 1;
+        }
+        if charge.status.is_open() {
+            report.unknown += 1;
+        } else if !charge.status.is_granted() {
+            report.failed += 1;
+        } else if charge.purpose == Purpose::Renewal {
+            report.renewed += 1;
+        } else if charge.purpose == Purpose::TopUp {
+            report.topped_up += 1;
         }
         if let Some(error) = &charge.error {
             report.notes.push(format!("{} is {}: {error}", charge.id, charge.status));
         }
-        self.charges.insert(charge.id);
+        self.tried_charges.insert(charge.id);
     }
 }
 
 impl Embedded {
     pub(super) async fn do_due_work(&self, patience: Patience) -> Result<TickReport> {
-        if self.store.read(is_all_done).await? {
-            return Ok(TickReport::default());
+        let mut run = Run::default();
+        if self.store.read(due::is_all_done).await? {
+            return Ok(run.report);
         }
-        let (mut round, mut polls, mut has_topped_up) = (Round::default(), 0, false);
+        self.do_due_billing(patience, &mut run).await?;
+        if self.store.read(due::needs_sweeping).await? {
+            self.store.write(due::sweep).await?;
+        }
+        Ok(run.report)
+    }
+
+    /// Finishing one thing can make another due, so this goes round until nothing new is.
+    async fn do_due_billing(&self, patience: Patience, run: &mut Run) -> Result<()> {
+        let mut polls_left = if patience == Patience::Wait { MOST_POLLS } else { 0 };
         loop {
-            let Agenda { mut charges, is_any_claimed, mut subscriptions } = self.store.read(agenda).await?;
-            charges.retain(|id| !round.charges.contains(id));
-            subscriptions.retain(|id| !round.subscriptions.contains(id));
-            if !charges.is_empty() || !subscriptions.is_empty() {
-                self.retry_charges(charges, &mut round).await?;
-                self.advance_subscriptions(&subscriptions, &mut round).await?;
-            } else if !std::mem::replace(&mut has_topped_up, true) && self.top_up(&mut round).await? {
-                continue;
-            } else if is_any_claimed && patience == Patience::Wait && polls < MOST_POLLS {
-                polls += 1;
-                tokio::time::sleep(POLL).await;
+            let mut due = self.store.read(due::find).await?;
+            due.charges.retain(|id| !run.tried_charges.contains(id));
+            due.subscriptions.retain(|id| !run.tried_subscriptions.contains(id));
+            if !due.charges.is_empty() || !due.subscriptions.is_empty() {
+                self.retry_charges(due.charges, run).await?;
+                self.renew_or_end(&due.subscriptions, run).await?;
+            } else if !run.has_tried_top_up {
+                run.has_tried_top_up = true;
+                self.top_up(run).await?;
+            } else if due.is_any_charge_claimed && polls_left > 0 {
+                polls_left -= 1;
+                tokio::time::sleep(POLL_INTERVAL).await;
             } else {
-                break;
+                return Ok(());
             }
         }
-        if self.store.read(needs_sweeping).await? {
-            self.store.write(sweep).await?;
-        }
-        Ok(round.report)
     }
 
-    async fn retry_charges(&self, ids: Vec<ChargeId>, round: &mut Round) -> Result<()> {
+    async fn retry_charges(&self, ids: Vec<ChargeId>, run: &mut Run) -> Result<()> {
         for id in ids {
-            round.charges.insert(id.clone());
+            run.tried_charges.insert(id.clone());
             let gateways = self.gateways.clone();
-            let claim = move |txn: &Txn<'_>| {
-                let charge = txn.charge(&id)?;
-                Ok(match gateways.get(charge.gateway) {
-                    Err(error) => Err(format!("{id} is left to another process. {error}")),
-                    Ok(_) if is_due(txn, &charge) => Ok(charges::resume(txn, &gateways, charge)?),
-                    Ok(_) => Ok(None),
-                })
-            };
-            match self.store.write(claim).await? {
-                Ok(Some(sending)) => round.count(self.send(sending).await?),
-                Ok(None) => {}
-                Err(note) => round.report.notes.push(note),
-            }
+            let step = self.store.write(move |txn| due::retry_charge(txn, &gateways, &id)).await?;
+            self.take_step(step, run).await?;
         }
         Ok(())
     }
 
-    async fn advance_subscriptions(&self, mut ids: &[SubscriptionId], round: &mut Round) -> Result<()> {
+    async fn renew_or_end(&self, mut ids: &[SubscriptionId], run: &mut Run) -> Result<()> {
         while !ids.is_empty() {
-            let (batch, gateways) = (ids[..ids.len().min(BATCH)].to_vec(), self.gateways.clone());
-            let progress = self.store.write(move |txn| advance(txn, &gateways, &batch)).await?;
-            ids = &ids[progress.looked_at..];
-            round.report.ended += progress.ended;
-            progress.invoiced.into_iter().for_each(|charge| round.count(charge));
-            match progress.errand {
-                Some(Errand::Charge(sending)) => round.count(self.send(sending).await?),
-                Some(Errand::EndAtStripe(subscription)) => {
-                    round.subscriptions.insert(subscription.id.clone());
-                    match self.lapse_at_stripe(*subscription).await {
-                        Ok(()) => round.report.ended += 1,
-                        Err(error) => round.report.notes.push(error.message),
-                    }
+            let batch = ids[..ids.len().min(BATCH_SIZE)].to_vec();
+            let gateways = self.gateways.clone();
+            let steps = self.store.write(move |txn| due::renew_or_end_batch(txn, &gateways, &batch)).await?;
+            let (handled, rest) = ids.split_at(steps.len());
+            for (id, step) in handled.iter().zip(steps) {
+                if matches!(step, NextStep::CancelAtStripe(_) | NextStep::LeaveToAnotherProcess(_)) {
+                    run.tried_subscriptions.insert(id.clone());
                 }
-                Some(Errand::Leave(id, why)) => {
-                    round.report.notes.push(format!("The renewal of {id} is left to another process. {why}"));
-                    round.subscriptions.insert(id);
-                }
-                None => {}
+                self.take_step(step, run).await?;
             }
+            ids = rest;
         }
         Ok(())
     }
 
-    /// Whether one was due, even if another process got to it first.
-    async fn top_up(&self, round: &mut Round) -> Result<bool> {
-        let Some(order) = self.store.read(credits::top_up).await? else { return Ok(false) };
-        if let Err(error) = self.gateways.get(order.gateway) {
-            round.report.notes.push(format!("A top-up is left to another process. {error}"));
-            return Ok(false);
+    async fn top_up(&self, run: &mut Run) -> Result<()> {
+        if self.store.read(top_ups::due_order).await?.is_none() {
+            return Ok(());
         }
         let gateways = self.gateways.clone();
-        let open = move |txn: &Txn<'_>| {
-            credits::top_up(txn)?.map(|it| charges::open(txn, &gateways, SYSTEM, it)).transpose()
-        };
-        match self.store.write(open).await? {
-            Some(Opened::Settled(charge)) => round.count(*charge),
-            Some(Opened::Sending(sending)) => round.count(self.send(sending).await?),
-            None => {}
+        let step = self.store.write(move |txn| due::top_up(txn, &gateways)).await?;
+        self.take_step(step, run).await
+    }
+
+    /// Does what a transaction left to be done outside it.
+    async fn take_step(&self, step: NextStep, run: &mut Run) -> Result<()> {
+        match step {
+            NextStep::Nothing => {}
+            NextStep::ReportEnded => run.report.ended += 1,
+            NextStep::ReportCharge(charge) => run.report_charge(*charge),
+            NextStep::SendCharge(claimed) => run.report_charge(self.send_charge(claimed).await?),
+            NextStep::CancelAtStripe(subscription) => match self.end_unpaid_plan(*subscription).await {
+                Ok(()) => run.report.ended += 1,
+                Err(error) => run.report.notes.push(error.message),
+            },
+            NextStep::LeaveToAnotherProcess(note) => run.report.notes.push(note),
         }
-        Ok(true)
+        Ok(())
     }
 }

@@ -3,44 +3,31 @@
 use super::manager::Embedded;
 use crate::domain::billing::subscription::Status;
 use crate::domain::catalog::GatewayKind;
-use crate::domain::{Error, Result};
+use crate::domain::{Error, Result, SubscriptionId, Time};
 use crate::operations::Caller;
-use crate::operations::members::plans::Wish;
-use crate::operations::members::plans::cancellable;
-use crate::operations::members::plans::start;
-use crate::operations::members::plans::stop;
-use crate::operations::members::plans::subscribed;
-use crate::operations::receipts::Ticket;
+use crate::operations::members::link::link_mut;
+use crate::operations::members::plans::{self, Wish};
+use crate::operations::receipts::IdempotencyKey;
 use crate::store::Txn;
 use crate::wire::Reply;
-use crate::wire::members::*;
+use crate::wire::members::{CancelMember, CanceledPlan, MemberCanceled, SubscribeMember};
 
 impl Embedded {
     pub(super) async fn subscribe_member(
         &self,
         caller: &Caller,
         order: SubscribeMember,
-        ticket: Ticket,
+        key: IdempotencyKey,
     ) -> Result<Reply> {
-        let (by, asked, first) = (caller.name.clone(), order.clone(), ticket.clone());
-        let locally = move |txn: &Txn<'_>| {
-            if let Some(reply) = first.replay(txn, asked.clone())? {
-                return Ok(Some(reply));
-            }
-            let wish = Wish::new(txn, &asked)?;
-            if wish.price.is_some() && txn.tenant().gateway == GatewayKind::Stripe {
-                return Ok(None);
-            }
-            // A checkout left open could still be paid, and the member would then have two plans.
-            if wish.history.iter().any(|it| it.status == Status::Incomplete && it.ended_at.is_none()) {
-                return Err(Error::invalid("A payment for another plan is pending; cancel that plan first"));
-            }
-            let reply = subscribed(txn, &start(txn, &by, &wish)?)?;
-            first.keep(txn, Reply::SubscribeMember(reply.into())).map(Some)
+        let reply = {
+            let by = caller.name.clone();
+            let order = order.clone();
+            let key = key.clone();
+            self.store.write(move |txn| subscribe_here(txn, &by, &order, &key)).await?
         };
-        match self.store.write(locally).await? {
+        match reply {
             Some(reply) => Ok(reply),
-            None => self.enrol_at_stripe(&caller.name, order, ticket).await,
+            None => self.subscribe_at_stripe(&caller.name, order, key).await,
         }
     }
 
@@ -48,37 +35,72 @@ impl Embedded {
         &self,
         caller: &Caller,
         order: CancelMember,
-        ticket: Ticket,
+        key: IdempotencyKey,
     ) -> Result<Reply> {
-        let (asked, first) = (order.clone(), ticket.clone());
-        let look = move |txn: &Txn<'_>| match first.replay(txn, asked.clone())? {
-            Some(reply) => Ok(Err(reply)),
-            None => cancellable(txn, &asked).map(Ok),
+        // Both come from one snapshot, so that a plan which this key cancelled is never an error.
+        let (plan, earlier_reply) = {
+            let key = key.clone();
+            let read =
+                move |txn: &Txn<'_>| Ok((plans::cancellable(txn, &order), key.earlier_reply(txn, order)?));
+            self.store.read(read).await?
         };
-        let found = match self.store.read(look).await? {
-            Ok(found) => found,
-            Err(replayed) => return Ok(replayed),
-        };
-        // Stripe first: if it cannot be told, it would go on billing a plan that shows as cancelled.
-        let told_at = self.cancel_at_stripe(&found).await?;
+        if let Some(reply) = earlier_reply {
+            return Ok(reply);
+        }
+        let plan = plan?;
+
+        // Stripe goes first: if it cannot be told, it would go on billing a plan that shows as cancelled.
+        let canceled_at_stripe = self.cancel_at_stripe(&plan).await?;
         let by = caller.name.clone();
-        let finish = move |txn: &Txn<'_>| {
-            let mut it = txn.subscription(&found.id)?;
-            if let Some(link) = it.membership.as_mut().and_then(|membership| membership.stripe.as_mut()) {
-                link.as_of = link.as_of.max(told_at);
-            }
-            if it.ended_at.is_none() && it.status != Status::Canceled {
-                stop(txn, &by, &mut it)?;
-            }
-            let subscription = CanceledPlan {
-                id: it.id,
-                status: Status::Canceled,
-                canceled_at: it.canceled_at,
-                current_period_end: it.period_end.map(|end| it.ended_at.unwrap_or(end)),
-            };
-            let message = "Subscription cancelled successfully".to_owned();
-            ticket.keep(txn, Reply::CancelMember(MemberCanceled { message, subscription }.into()))
+        let cancel = move |txn: &Txn<'_>| {
+            let canceled = cancel_here(txn, &by, &plan.id, canceled_at_stripe)?;
+            key.save_reply(txn, Reply::CancelMember(canceled.into()))
         };
-        self.store.write(finish).await
+        self.store.write(cancel).await
     }
+}
+
+/// Starts a plan that is free or invoiced. Gives no reply for one that Stripe must bill.
+fn subscribe_here(
+    txn: &Txn<'_>,
+    by: &str,
+    order: &SubscribeMember,
+    key: &IdempotencyKey,
+) -> Result<Option<Reply>> {
+    if let Some(reply) = key.earlier_reply(txn, order.clone())? {
+        return Ok(Some(reply));
+    }
+    let wanted = Wish::new(txn, order)?;
+    if wanted.price.is_some() && txn.tenant().gateway == GatewayKind::Stripe {
+        return Ok(None);
+    }
+    // A checkout left open could still be paid, and the member would then have two plans.
+    if wanted.history.iter().any(|plan| plan.status == Status::Incomplete && plan.ended_at.is_none()) {
+        return Err(Error::invalid("A payment for another plan is pending; cancel that plan first"));
+    }
+    let subscription = plans::start(txn, by, &wanted)?;
+    let subscribed = plans::subscribed(txn, &subscription)?;
+    key.save_reply(txn, Reply::SubscribeMember(subscribed.into())).map(Some)
+}
+
+fn cancel_here(
+    txn: &Txn<'_>,
+    by: &str,
+    id: &SubscriptionId,
+    canceled_at_stripe: Option<Time>,
+) -> Result<MemberCanceled> {
+    let mut plan = txn.subscription(id)?;
+    if let Some(link) = link_mut(&mut plan) {
+        link.as_of = link.as_of.max(canceled_at_stripe);
+    }
+    if plan.ended_at.is_none() && plan.status != Status::Canceled {
+        plans::stop(txn, by, &mut plan)?;
+    }
+    let subscription = CanceledPlan {
+        id: plan.id,
+        status: Status::Canceled,
+        canceled_at: plan.canceled_at,
+        current_period_end: plan.period_end.map(|end| plan.ended_at.unwrap_or(end)),
+    };
+    Ok(MemberCanceled { message: "Subscription cancelled successfully".to_owned(), subscription })
 }

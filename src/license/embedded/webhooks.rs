@@ -2,98 +2,132 @@
 
 use super::manager::Embedded;
 use crate::domain::billing::subscription::{Status, Subscription};
-use crate::domain::{Error, Result, Time};
+use crate::domain::{Error, Result, SubscriptionId, Time};
 use crate::operations::members::link::link;
-use crate::operations::members::webhooks::STRIPE;
-use crate::operations::members::webhooks::apply;
-use crate::operations::members::webhooks::find;
-use crate::operations::members::webhooks::hasten;
-use crate::operations::members::webhooks::is_news;
-use crate::operations::members::webhooks::is_unwanted;
+use crate::operations::members::webhooks::{STRIPE, apply, find, hasten, is_news, is_unwanted};
 use crate::payments::{SubscriptionState, Webhook, WebhookEvent};
 use crate::store::{Txn, wall_clock};
 
+/// The event that carried a subscription's state.
+struct Event {
+    id: String,
+    created: Time,
+}
+
+/// What Stripe must be told after one of its events.
+enum TellStripe {
+    Nothing,
+    CancelAtPeriodEnd,
+    CancelNow(Box<Subscription>),
+}
+
 impl Embedded {
-    pub(super) async fn follow_webhook(&self, signature: &str, body: &[u8]) -> Result<()> {
-        let stripe = self
-            .gateways
-            .stripe()
-            .map_err(|_| Error::invalid("Stripe-Signature: this server cannot check it"))?;
-        let now = self.store.read(|txn| Ok(txn.now)).await?;
-        // Stripe's test mode signs with the real time even when the database is a sandbox.
-        let Webhook { id, created, event } = stripe
-            .webhook(signature, body, now)
-            .or_else(|error| stripe.webhook(signature, body, wall_clock()).or(Err(error)))?;
+    pub(super) async fn handle_webhook(&self, signature: &str, body: &[u8]) -> Result<()> {
+        let Webhook { id, created, event } = self.verify_webhook(signature, body).await?;
         match event {
-            WebhookEvent::Subscription(state) => self.follow(state, Some((id, created))).await,
-            WebhookEvent::Checkout { stripe_id: Some(id), ours, paid: true, .. } => {
-                let stripe_id = id.clone();
-                let found = self.store.read(move |txn| find(txn, &stripe_id, ours.as_ref())).await?;
-                let Some(waiting) = found.filter(|it| it.status == Status::Incomplete) else { return Ok(()) };
-                self.follow(
-                    SubscriptionState { ours: Some(waiting.id), ..stripe.subscription(&id).await? },
-                    None,
-                )
-                .await
+            WebhookEvent::Subscription(state) => self.update_plan(state, Some(Event { id, created })).await,
+            WebhookEvent::Checkout { stripe_id: Some(stripe_id), ours, paid: true, .. } => {
+                self.handle_paid_checkout(stripe_id, ours).await
             }
-            WebhookEvent::CheckoutExpired { session_id, ours: Some(id) } => {
-                let is_ours = move |it: &Subscription| {
-                    link(it).is_some_and(|link| link.session.as_ref() == Some(&session_id))
-                };
-                match self.store.read(move |txn| txn.get::<Subscription>(&id)).await?.filter(is_ours) {
-                    Some(unpaid) => self.stop_if(unpaid.id, Status::Incomplete).await,
-                    None => Ok(()),
-                }
+            WebhookEvent::CheckoutExpired { session_id, ours: Some(ours) } => {
+                self.handle_expired_checkout(&session_id, ours).await
             }
-            WebhookEvent::Payment { charge_id: Some(id), .. } => {
-                self.store.write(move |txn| hasten(txn, &id)).await
+            WebhookEvent::Payment { charge_id: Some(charge_id), .. } => {
+                self.store.write(move |txn| hasten(txn, &charge_id)).await
             }
             _ => Ok(()),
         }
     }
 
-    /// Follows a state that an event carried or, with none, that was fetched.
-    async fn follow(&self, state: SubscriptionState, event: Option<(String, Time)>) -> Result<()> {
-        let stripe_id = state.stripe_id.clone();
-        let write = move |txn: &Txn<'_>| {
-            let Some(mut it) = find(txn, &state.stripe_id, state.ours.as_ref())? else {
-                return Ok(Answer::Nothing);
-            };
-            if state.key.as_ref().zip(link(&it)).is_some_and(|(key, link)| *key != link.key) {
-                return Ok(Answer::Nothing);
-            }
-            if is_unwanted(txn, &it, &state)? {
-                return Ok(Answer::StopNow(it.into()));
-            }
-            let as_of = event.as_ref().map(|&(_, created)| created);
-            if event.is_none_or(|(id, created)| is_news(&mut it, id, created)) {
-                apply(txn, &mut it, &state, as_of)?;
-            }
-            // Checkout cannot make a subscription that does not renew.
-            let is_one_off = it.membership.as_ref().is_some_and(|membership| !membership.renews);
-            let is_running = it.ended_at.is_none() && matches!(it.status, Status::Active | Status::Trialing);
-            let must_stop = is_one_off && is_running && !state.cancel_at_period_end;
-            Ok(if must_stop { Answer::StopAtPeriodEnd } else { Answer::Nothing })
+    async fn verify_webhook(&self, signature: &str, body: &[u8]) -> Result<Webhook> {
+        let Ok(stripe) = self.gateways.stripe() else {
+            return Err(Error::invalid("Stripe-Signature: this server cannot check it"));
         };
-        // A failure from here on makes Stripe call again.
+        let now = self.store.read(|txn| Ok(txn.now)).await?;
+        match stripe.webhook(signature, body, now) {
+            Ok(webhook) => Ok(webhook),
+            // Stripe's test mode signs with the real time even when the database is a sandbox.
+            Err(error) => stripe.webhook(signature, body, wall_clock()).map_err(|_| error),
+        }
+    }
+
+    async fn handle_paid_checkout(&self, stripe_id: String, ours: Option<SubscriptionId>) -> Result<()> {
+        let plan = {
+            let stripe_id = stripe_id.clone();
+            self.store.read(move |txn| find(txn, &stripe_id, ours.as_ref())).await?
+        };
+        let Some(plan) = plan.filter(|plan| plan.status == Status::Incomplete) else { return Ok(()) };
+        let mut state = self.gateways.stripe()?.subscription(&stripe_id).await?;
+        state.ours = Some(plan.id);
+        self.update_plan(state, None).await
+    }
+
+    async fn handle_expired_checkout(&self, session_id: &str, id: SubscriptionId) -> Result<()> {
+        let Some(plan) = self.store.read(move |txn| txn.get::<Subscription>(&id)).await? else {
+            return Ok(());
+        };
+        if link(&plan).is_some_and(|link| link.session.as_deref() == Some(session_id)) {
+            self.stop_if_still(plan.id, Status::Incomplete).await?;
+        }
+        Ok(())
+    }
+
+    /// Makes a plan match a state that an event carried or, with no event, that was fetched.
+    async fn update_plan(&self, state: SubscriptionState, event: Option<Event>) -> Result<()> {
+        // A failure from here on makes Stripe send the webhook again.
         let stripe = self.gateways.stripe()?;
-        match self.store.write(write).await? {
-            Answer::Nothing => Ok(()),
-            Answer::StopAtPeriodEnd => stripe.cancel_subscription(&stripe_id, true).await.map(drop),
-            Answer::StopNow(it) => {
+        let stripe_id = state.stripe_id.clone();
+        match self.store.write(move |txn| save_state(txn, &state, event)).await? {
+            TellStripe::Nothing => {}
+            TellStripe::CancelAtPeriodEnd => {
+                stripe.cancel_subscription(&stripe_id, true).await?;
+            }
+            TellStripe::CancelNow(plan) => {
                 stripe.cancel_subscription(&stripe_id, false).await?;
-                let member = it.member.map(|member| member.to_string()).unwrap_or_default();
-                let detail =
-                    format!("{} had been given up, so {stripe_id} was cancelled; refund any payment", it.id);
-                self.store.write(move |txn| txn.audit(STRIPE, "member.cancel", &member, &detail)).await
+                let member = plan.member.map(|member| member.to_string()).unwrap_or_default();
+                let detail = format!(
+                    "{} had been given up, so {stripe_id} was cancelled; refund any payment",
+                    plan.id
+                );
+                self.store.write(move |txn| txn.audit(STRIPE, "member.cancel", &member, &detail)).await?;
             }
         }
+        Ok(())
     }
 }
 
-/// What Stripe must be told after one of its events.
-enum Answer {
-    Nothing,
-    StopAtPeriodEnd,
-    StopNow(Box<Subscription>),
+fn save_state(txn: &Txn<'_>, state: &SubscriptionState, event: Option<Event>) -> Result<TellStripe> {
+    let Some(mut plan) = find(txn, &state.stripe_id, state.ours.as_ref())? else {
+        return Ok(TellStripe::Nothing);
+    };
+    if is_another_databases(&plan, state) {
+        return Ok(TellStripe::Nothing);
+    }
+    if is_unwanted(txn, &plan, state)? {
+        return Ok(TellStripe::CancelNow(plan.into()));
+    }
+    match event {
+        Some(Event { id, created }) => {
+            if is_news(&mut plan, id, created) {
+                apply(txn, &mut plan, state, Some(created))?;
+            }
+        }
+        None => apply(txn, &mut plan, state, None)?,
+    }
+
+    // Checkout cannot make a subscription that does not renew, so such a one is cancelled once it runs.
+    let is_one_off = plan.membership.as_ref().is_some_and(|membership| !membership.renews);
+    let is_running = plan.ended_at.is_none() && matches!(plan.status, Status::Active | Status::Trialing);
+    if is_one_off && is_running && !state.cancel_at_period_end {
+        return Ok(TellStripe::CancelAtPeriodEnd);
+    }
+    Ok(TellStripe::Nothing)
+}
+
+/// Two databases can share a Stripe account and a subscription's id, but not its key.
+fn is_another_databases(plan: &Subscription, state: &SubscriptionState) -> bool {
+    match (link(plan), &state.key) {
+        (Some(link), Some(key)) => link.key != *key,
+        _ => false,
+    }
 }

@@ -1,4 +1,4 @@
-//! Cards, which are only ever a gateway's tokens.
+//! Adds and removes cards, which are only ever a gateway's tokens.
 
 use crate::domain::billing::Card;
 use crate::domain::credits::BillingConfig;
@@ -7,14 +7,12 @@ use crate::store::Txn;
 use crate::wire::Success;
 use crate::wire::billing::{AddCard, RemoveCard};
 
-fn existing(txn: &Txn<'_>, id: &CardId) -> Result<Card> {
-    txn.card(id)?.ok_or_else(|| Error::not_found(format!("Card not found: {id}")))
-}
-
+/// The card itself was stored when the gateway described it, so this only gives it its team.
 pub fn add(txn: &Txn<'_>, by: &str, order: &AddCard) -> Result<Card> {
     let mut card = existing(txn, &order.card_id)?;
-    card.team_id =
-        order.team_id.as_ref().map(|named| txn.team(named)).transpose()?.map(|team| team.id).or(card.team_id);
+    if let Some(team) = &order.team_id {
+        card.team_id = Some(txn.team(team)?.id);
+    }
     txn.put(&card)?;
     txn.audit(by, "card.add", "cards", card.id.as_str())?;
     Ok(card)
@@ -22,15 +20,24 @@ pub fn add(txn: &Txn<'_>, by: &str, order: &AddCard) -> Result<Card> {
 
 pub fn remove(txn: &Txn<'_>, by: &str, order: &RemoveCard) -> Result<Success> {
     let id = existing(txn, &order.id)?.id;
-    let mut billed = txn.seat_subscriptions()?.into_iter().chain(txn.credit_term()?);
-    let user = billed
-        .find(|it| it.card_id.as_ref() == Some(&id) && !it.has_ended(txn.now))
-        .map(|it| it.id.to_string());
-    let replenishes = txn.document::<BillingConfig>()?.replenish.card_id.as_ref() == Some(&id);
-    if let Some(user) = user.or(replenishes.then(|| "auto-replenish".to_owned())) {
-        return Err(Error::conflict(format!("The card pays for {user}; give that another card first")));
+    if let Some(what) = what_it_pays_for(txn, &id)? {
+        return Err(Error::conflict(format!("The card pays for {what}; give that another card first")));
     }
     txn.delete::<Card>(&id)?;
     txn.audit(by, "card.remove", "cards", id.as_str())?;
     Ok(Success::YES)
+}
+
+fn existing(txn: &Txn<'_>, id: &CardId) -> Result<Card> {
+    txn.card(id)?.ok_or_else(|| Error::not_found(format!("Card not found: {id}")))
+}
+
+fn what_it_pays_for(txn: &Txn<'_>, id: &CardId) -> Result<Option<String>> {
+    for subscription in txn.seat_subscriptions()?.into_iter().chain(txn.credit_term()?) {
+        if subscription.card_id.as_ref() == Some(id) && !subscription.has_ended(txn.now) {
+            return Ok(Some(subscription.id.to_string()));
+        }
+    }
+    let replenish = txn.document::<BillingConfig>()?.replenish;
+    Ok((replenish.card_id.as_ref() == Some(id)).then(|| "auto-replenish".to_owned()))
 }

@@ -1,43 +1,103 @@
 //! Prices a purchase or a change without making it.
 
 use crate::domain::billing::Bill;
-use crate::domain::seats::Seat;
-use crate::domain::{BilledUsd, Error, PlanId, Result, SeatId, Time};
+use crate::domain::catalog::Plan;
+use crate::domain::seats::{Seat, Strategy};
+use crate::domain::{BilledUsd, CardId, Error, PlanId, Result, SeatId, Time};
 use crate::operations::billing::subscriptions;
-use crate::operations::credits;
-use crate::operations::orders::Order;
-use crate::operations::orders::next_bill;
-use crate::operations::seats::plans;
-use crate::operations::seats::plans::Route;
+use crate::operations::credits::packs;
+use crate::operations::orders::{NextRenewal, Order, next_bill};
+use crate::operations::seats::plans::{self, Route};
 use crate::store::Txn;
 use crate::wire::billing::{GetQuote, NextBill, Quote};
 
-fn next_bill(txn: &Txn<'_>, at: Time, net: BilledUsd) -> NextBill {
+pub fn quote(txn: &Txn<'_>, asked: &GetQuote) -> Result<Quote> {
+    let order = match asked {
+        GetQuote { seats: Some(seats), .. } => {
+            subscriptions::new_order(txn, seats, asked.billing_cycle.unwrap_or_default(), None)?
+        }
+        GetQuote { pack_slug: Some(slug), .. } => packs::order(txn, slug, asked.quantity)?,
+        GetQuote { seat_id: Some(seat_id), plan_id: Some(plan_id), .. } => {
+            return quote_plan_change(txn, seat_id, plan_id, asked.strategy.unwrap_or_default());
+        }
+        GetQuote { plan_id: Some(plan_id), quantity: Some(quantity), .. } => {
+            subscriptions::more_seats(txn, plan_id, *quantity, asked.subscription_id.as_ref())?
+        }
+        _ => {
+            return Err(Error::invalid(
+                "A quote needs seats; or a packSlug; or a planId with a quantity or a seatId",
+            ));
+        }
+    };
+    quote_order(txn, order)
+}
+
+fn quote_order(txn: &Txn<'_>, order: Order) -> Result<Quote> {
+    let Bill { lines, subtotal, tax, total, carried } = order.bill;
+    let card = match &order.card_id {
+        Some(card_id) => Some(describe_card(txn, card_id)?),
+        None => None,
+    };
+    let renewal = order.renewal.map(|NextRenewal { at, net }| with_tax(txn, at, net + carried));
+    Ok(Quote {
+        description: order.description,
+        lines,
+        subtotal,
+        tax: Some(tax),
+        total,
+        gateway: Some(order.gateway),
+        card,
+        change_type: None,
+        effective_at: txn.now,
+        renewal,
+    })
+}
+
+fn describe_card(txn: &Txn<'_>, id: &CardId) -> Result<String> {
+    Ok(match txn.card(id)?.and_then(|card| card.last4) {
+        Some(last4) => format!("card ending {last4}"),
+        None => id.to_string(),
+    })
+}
+
+fn with_tax(txn: &Txn<'_>, at: Time, net: BilledUsd) -> NextBill {
     let net = net.max(BilledUsd::ZERO);
     NextBill { at, total: net + txn.tenant().tax_on(net) }
 }
 
-pub fn quote(txn: &Txn<'_>, asked: &GetQuote) -> Result<Quote> {
-    match asked {
-        GetQuote { seats: Some(seats), .. } => {
-            subscriptions::new_order(txn, seats, asked.billing_cycle.unwrap_or_default(), None)?.quote(txn)
+fn quote_plan_change(txn: &Txn<'_>, seat_id: &SeatId, plan_id: &PlanId, strategy: Strategy) -> Result<Quote> {
+    let seat = txn.seat(seat_id)?;
+    let to = txn.catalog.plan(plan_id)?;
+    let from = txn.plan_of(&seat)?;
+    let free = |how: &str| free_quote(format!("{} to {}: {how}", from.name, to.name), txn.now);
+    let mut quote = match plans::route(txn, &seat, to, strategy)? {
+        Route::Paid(order) => quote_order(txn, *order)?,
+        Route::Swap(spare) => free(&format!("moves to the spare {} now", spare.id)),
+        Route::InPlace => free("the seat is unbilled, so it changes now"),
+        Route::Pending(at) => {
+            let mut quote = free(&format!("at the renewal on {}", txn.zone().day(at)));
+            quote.effective_at = at;
+            quote.renewal = Some(with_tax(txn, at, renewal_after_downgrade(txn, &seat, to)?));
+            quote
         }
-        GetQuote { pack_slug: Some(slug), .. } => credits::pack_order(txn, slug, asked.quantity)?.quote(txn),
-        GetQuote { seat_id: Some(seat), plan_id: Some(plan), .. } => plan_change(txn, seat, plan, asked),
-        GetQuote { plan_id: Some(plan), quantity: Some(quantity), .. } => {
-            subscriptions::more_seats(txn, plan, *quantity, asked.subscription_id.as_ref())?.quote(txn)
-        }
-        _ => {
-            Err(Error::invalid("A quote needs seats; or a packSlug; or a planId with a quantity or a seatId"))
-        }
-    }
+    };
+    quote.change_type = Some(from.change_to(to));
+    Ok(quote)
 }
 
-fn plan_change(txn: &Txn<'_>, seat: &SeatId, plan: &PlanId, asked: &GetQuote) -> Result<Quote> {
-    let (seat, to) = (txn.seat(seat)?, txn.catalog.plan(plan)?);
-    let from = txn.plan_of(&seat)?;
-    let free = |how: String| Quote {
-        description: format!("{} to {}: {how}", from.name, to.name),
+/// What a bought seat's subscription will next bill, before tax, once the seat is on `plan`.
+fn renewal_after_downgrade(txn: &Txn<'_>, seat: &Seat, plan: &Plan) -> Result<BilledUsd> {
+    let Some(id) = &seat.subscription_id else { return Ok(BilledUsd::ZERO) };
+    let subscription = txn.subscription(id)?;
+    let downgraded = Seat { pending_plan_id: Some(plan.id.clone()), dropping: false, ..seat.clone() };
+    let old_price = next_bill::renewal_price(txn, &subscription, seat)?;
+    let new_price = next_bill::renewal_price(txn, &subscription, &downgraded)?;
+    Ok(subscription.next_net() - old_price + new_price)
+}
+
+fn free_quote(description: String, now: Time) -> Quote {
+    Quote {
+        description,
         lines: Vec::new(),
         subtotal: BilledUsd::ZERO,
         tax: Some(BilledUsd::ZERO),
@@ -45,45 +105,7 @@ fn plan_change(txn: &Txn<'_>, seat: &SeatId, plan: &PlanId, asked: &GetQuote) ->
         gateway: None,
         card: None,
         change_type: None,
-        effective_at: txn.now,
+        effective_at: now,
         renewal: None,
-    };
-    let quote =
-        match (plans::route(txn, &seat, to, asked.strategy.unwrap_or_default())?, &seat.subscription_id) {
-            (Route::Paid(order), _) => order.quote(txn)?,
-            (Route::Swap(spare), _) => free(format!("moves to the spare {} now", spare.id)),
-            (Route::Pending(at), Some(id)) => {
-                let subscription = txn.subscription(id)?;
-                let after = Seat { pending_plan_id: Some(to.id.clone()), dropping: false, ..seat.clone() };
-                let price = |seat| next_bill::renewal_price(txn, &subscription, seat);
-                let net = subscription.amount.unwrap_or_default() + subscription.carry + price(&after)?
-                    - price(&seat)?;
-                let waiting = free(format!("at the renewal on {}", txn.zone().day(at)));
-                Quote { effective_at: at, renewal: Some(next_bill(txn, at, net)), ..waiting }
-            }
-            (Route::InPlace | Route::Pending(_), _) => {
-                free("the seat is unbilled, so it changes now".to_owned())
-            }
-        };
-    Ok(Quote { change_type: Some(from.change_to(to)), ..quote })
-}
-
-impl Order {
-    fn quote(self, txn: &Txn<'_>) -> Result<Quote> {
-        let Bill { lines, subtotal, tax, total, carried } = self.bill;
-        let last4 =
-            self.card_id.as_ref().map(|id| txn.card(id)).transpose()?.flatten().and_then(|card| card.last4);
-        Ok(Quote {
-            description: self.description,
-            lines,
-            subtotal,
-            tax: Some(tax),
-            total,
-            gateway: Some(self.gateway),
-            card: last4.map(|last4| format!("card ending {last4}")).or(self.card_id.map(|id| id.to_string())),
-            change_type: None,
-            effective_at: txn.now,
-            renewal: self.renewal.map(|(at, net)| next_bill(txn, at, net + carried)),
-        })
     }
 }

@@ -7,12 +7,18 @@ use crate::store::Txn;
 
 /// The pool as it would be with `credits` more. A new one pays only for usage from now on.
 pub fn pool_with(txn: &Txn<'_>, credits: Credits) -> Result<Pool> {
-    let pool = txn.pool()?.map_or_else(|| txn.event_count().map(|count| Pool::empty(txn.now, count)), Ok)?;
-    let included = pool
-        .included
-        .checked_add(credits)
-        .ok_or_else(|| Error::invalid("The pool cannot hold so many credits"))?;
-    Ok(Pool { included, ..pool })
+    let mut pool = match txn.pool()? {
+        Some(pool) => pool,
+        None => Pool::empty(txn.now, txn.event_count()?),
+    };
+    let included = pool.included.checked_add(credits);
+    pool.included = included.ok_or_else(|| Error::invalid("The pool cannot hold so many credits"))?;
+    Ok(pool)
+}
+
+pub fn ensure_room_for(txn: &Txn<'_>, credits: Credits) -> Result<()> {
+    pool_with(txn, credits)?;
+    Ok(())
 }
 
 pub fn put_pool(txn: &Txn<'_>, pool: Pool) -> Result<()> {
