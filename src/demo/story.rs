@@ -41,7 +41,14 @@ async fn subscribe(
         let card_id = order_number(if cycle == Cycle::Annual { 2040 } else { 2041 });
         let (seats, team_id) = (seats.to_vec(), team.map(TeamId::new));
         service
-            .run(CreateSubscription { card_id, billing_cycle: cycle, seats, team_id, expected_total: None })
+            .run(CreateSubscription {
+                card_id,
+                billing_cycle: cycle,
+                seats,
+                team_id,
+                expected_total: None,
+                cover: false,
+            })
             .await?;
     }
     Ok(())

@@ -131,6 +131,9 @@ pub struct CreateSubscription {
     pub team_id: Option<TeamId>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_total: Option<BilledUsd>,
+    /// Move the holders of unbilled seats onto the new seats, as `seats cover` does.
+    #[serde(default, deserialize_with = "or_default", skip_serializing_if = "std::ops::Not::not")]
+    pub cover: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -88,6 +88,7 @@ impl Command {
                     seats,
                     team_id: team,
                     expected_total: None,
+                    cover: false,
                 };
                 purchase.run(session, "Start this subscription", (&order).into(), |expected_total| {
                     let reply = session.run(CreateSubscription { expected_total, ..order })?;

@@ -52,6 +52,7 @@ pub fn create(state: &State) -> Result<Step> {
             seats,
             team_id: form.maybe(TEAM)?,
             expected_total: None,
+            cover: false,
         };
         let (quote, job) = ((&order).into(), Job::send(order, format!("Bought {total}")));
         Ok(Confirm::new("New subscription", "buy", job).saying(bold(question)).priced(quote).into())
