@@ -1,9 +1,9 @@
-//! Keeping a cache: copying a server's records into it, and noting how far it has come.
+//! Copies a server's records into a cache, and keeps track of how far it has come.
 
 use serde::{Deserialize, Serialize};
 
 use super::column::Bind;
-use super::feed::{FED, RECENT_AUDIT};
+use super::feed::{FEED_TABLES, RECENT_AUDIT};
 use super::record::Record;
 use super::txn::Values;
 use super::{Document, Txn};
@@ -27,20 +27,20 @@ pub enum ServerKind {
     Informer,
 }
 
-/// A place in a server's feed.
+/// A position in a server's feed.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cursor {
     pub seq: i64,
     pub epoch: String,
 }
 
-/// What a cache knows of its server besides the records. A record's is empty.
+/// What a cache knows of its server besides the records. In a local database it is empty.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Mirror {
     pub kind: Option<ServerKind>,
     pub cursor: Option<Cursor>,
-    /// When the refresh applied last began, in Unix microseconds.
+    /// When the last refresh that was stored began, in Unix microseconds.
     pub began_micros: i64,
     /// The key that the seats were checked against.
     pub public_key: Option<String>,
@@ -52,7 +52,7 @@ pub struct Mirror {
     pub credits_included: Option<Credits>,
     /// When users, teams and cards were last read.
     pub directory_at: Option<Time>,
-    /// How many seats have had their turn to be asked for their boost.
+    /// Counts polls, to decide which seats' turn it is to be asked for their boost.
     pub boost_turn: usize,
 }
 
@@ -63,9 +63,9 @@ impl Document for Mirror {
 impl Txn<'_> {
     /// Forgets all that came from the server.
     pub fn empty_cache(&self) -> Result<()> {
-        for (table, key) in FED {
+        for (table, key) in FEED_TABLES {
             let filter = if table == Alert::TABLE { "kind != 'sync_failed'" } else { "true" };
-            self.erase(table, key, filter, &[])?;
+            self.delete_rows(table, key, filter, &[])?;
         }
         self.execute("DELETE FROM audit", &[])?;
         self.execute("UPDATE channels SET queued_to = min(queued_to, ?)", &[&self.last_alert_number()?])?;
@@ -76,37 +76,46 @@ impl Txn<'_> {
     /// Applies one page of the feed, all but its catalog, clock and channels.
     pub fn copy_page(&self, page: &mut Changes) -> Result<()> {
         for deletion in &page.deleted {
-            if let Some((table, key)) = FED.into_iter().find(|&(table, _)| table == deletion.kind) {
-                self.erase(table, key, &format!("{key} = ?"), &[&deletion.id])?;
+            if let Some((table, key)) = FEED_TABLES.into_iter().find(|&(table, _)| table == deletion.kind) {
+                self.delete_rows(table, key, &format!("{key} = ?"), &[&deletion.id])?;
             }
         }
-        page.alerts.iter_mut().for_each(|row| row.place = row.place.saturating_mul(ALERT_SPACING));
-        self.copy(&page.teams)?;
-        self.copy(&page.users)?;
-        self.copy(&page.subscriptions)?;
-        self.copy(&page.seats)?;
-        self.copy(&page.meters)?;
-        self.copy(&page.daily_totals)?;
-        self.copy(&page.cards)?;
-        self.copy(&page.charges)?;
-        self.copy(&page.alerts)?;
-        page.audit.iter().try_for_each(|entry| self.put(entry))?;
+        for alert in &mut page.alerts {
+            alert.place = alert.place.saturating_mul(ALERT_SPACING);
+        }
+        self.copy_rows(&page.teams)?;
+        self.copy_rows(&page.users)?;
+        self.copy_rows(&page.subscriptions)?;
+        self.copy_rows(&page.seats)?;
+        self.copy_rows(&page.meters)?;
+        self.copy_rows(&page.daily_totals)?;
+        self.copy_rows(&page.cards)?;
+        self.copy_rows(&page.charges)?;
+        self.copy_rows(&page.alerts)?;
+        for entry in &page.audit {
+            self.put(entry)?;
+        }
         if !page.audit.is_empty() {
             let sql =
                 "DELETE FROM audit WHERE id <= (SELECT id FROM audit ORDER BY id DESC LIMIT 1 OFFSET ?)";
             self.execute(sql, &[&RECENT_AUDIT])?;
         }
-        page.credit_account.iter().try_for_each(|account| self.put_credit_account(account))?;
-        page.billing_config.iter().try_for_each(|config| self.put_document(config))
+        if let Some(account) = &page.credit_account {
+            self.put_credit_account(account)?;
+        }
+        if let Some(config) = &page.billing_config {
+            self.put_document(config)?;
+        }
+        Ok(())
     }
 
     /// A row that stands in the way of a unique index is out of date, and its own change follows.
-    fn copy<R: Record>(&self, rows: &[Row<R>]) -> Result<()> {
+    fn copy_rows<R: Record>(&self, rows: &[Row<R>]) -> Result<()> {
         let columns = R::COLUMNS.replace(&format!("{}.", R::TABLE), "");
         let marks = "?, ".repeat(R::WIDTH);
-        let [add, replace] = ["IGNORE", "REPLACE"].map(|or| {
-            format!("INSERT OR {or} INTO {} ({columns}, rowid, seq) VALUES ({marks}?, ?)", R::TABLE)
-        });
+        let target = format!("{} ({columns}, rowid, seq) VALUES ({marks}?, ?)", R::TABLE);
+        let add = format!("INSERT OR IGNORE INTO {target}");
+        let replace = format!("INSERT OR REPLACE INTO {target}");
         for Row { place, record } in rows {
             let seq = self.next_seq();
             let insert = |sql| -> Result<usize> {
@@ -123,27 +132,28 @@ impl Txn<'_> {
         Ok(())
     }
 
-    fn erase(&self, table: &str, key: &str, filter: &str, values: Values<'_>) -> Result<()> {
+    fn delete_rows(&self, table: &str, key: &str, filter: &str, values: Values<'_>) -> Result<()> {
         let sql = format!("DELETE FROM {table} WHERE {filter} RETURNING {key}");
         for id in self.rows::<String>(&sql, values, |cells| cells.take())? {
-            self.bury(table, &id)?;
+            self.put_tombstone(table, &id)?;
         }
         Ok(())
     }
 
-    /// Stores a record unless it is already just so, which would wake every reader for nothing.
+    /// Stores a record unless it is unchanged, as that would wake every reader for nothing.
     pub fn put_changed<R: Record + PartialEq>(&self, key: &R::Key, record: &R) -> Result<()> {
         if self.get::<R>(key)?.as_ref() == Some(record) { Ok(()) } else { self.put(record) }
     }
 
     /// Deletes the records of a kind whose keys `is_gone` picks.
-    pub fn prune<R: Record>(&self, is_gone: impl Fn(&str) -> bool) -> Result<()> {
+    pub fn delete_where<R: Record>(&self, is_gone: impl Fn(&str) -> bool) -> Result<()> {
         let sql = format!("SELECT {} FROM {}", R::KEY, R::TABLE);
         let keys = self.rows::<String>(&sql, &[], |cells| cells.take())?;
         let filter = format!("{} = ?", R::KEY);
-        keys.iter()
-            .filter(|key| is_gone(key))
-            .try_for_each(|key| self.erase(R::TABLE, R::KEY, &filter, &[key]))
+        for key in keys.iter().filter(|key| is_gone(key)) {
+            self.delete_rows(R::TABLE, R::KEY, &filter, &[key])?;
+        }
+        Ok(())
     }
 
     /// The holders who have a boost, whether or not it has expired.
@@ -151,7 +161,8 @@ impl Txn<'_> {
         self.rows("SELECT user FROM meters WHERE boosts != '[]'", &[], |cells| cells.take())
     }
 
-    pub fn clear_ranks(&self) -> Result<()> {
-        self.execute("DELETE FROM pressure", &[]).map(drop)
+    pub fn clear_risk_index(&self) -> Result<()> {
+        self.execute("DELETE FROM pressure", &[])?;
+        Ok(())
     }
 }

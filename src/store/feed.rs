@@ -1,4 +1,4 @@
-//! "What changed since N?", for the dashboard and for remote caches.
+//! Finds what has changed since a sequence number, for the dashboard and for remote caches.
 
 use std::sync::LazyLock;
 
@@ -19,7 +19,7 @@ use crate::wire::feed::{Deletion, Row};
 pub(super) const RECENT_AUDIT: i64 = 10_000;
 
 /// The tables that the feed carries, each with its key.
-pub(super) const FED: [(&str, &str); 9] = [
+pub(super) const FEED_TABLES: [(&str, &str); 9] = [
     (Team::TABLE, Team::KEY),
     (User::TABLE, User::KEY),
     (Subscription::TABLE, Subscription::KEY),
@@ -31,7 +31,8 @@ pub(super) const FED: [(&str, &str); 9] = [
     (Alert::TABLE, Alert::KEY),
 ];
 
-static THIS_PROCESS: LazyLock<i64> = LazyLock::new(|| fastrand::i64(0..));
+/// Marks the changes that this process makes, so that a cache can tell when history has been rewritten.
+static PROCESS_EPOCH: LazyLock<i64> = LazyLock::new(|| fastrand::i64(0..));
 
 /// The people and seats that a change touched.
 #[derive(Debug, Default)]
@@ -60,9 +61,11 @@ impl Txn<'_> {
         })
     }
 
+    /// Notes where this process's changes begin, the first time that it writes.
     pub(super) fn enter_epoch(&self, after_seq: i64) -> Result<()> {
         let sql = "INSERT OR IGNORE INTO epochs SELECT ?, ? FROM state WHERE kind = 'record'";
-        self.execute(sql, &[&*THIS_PROCESS, &after_seq]).map(drop)
+        self.execute(sql, &[&*PROCESS_EPOCH, &after_seq])?;
+        Ok(())
     }
 
     /// Names this database's history up to `seq`. Another database, or this one restored and
@@ -74,12 +77,15 @@ impl Txn<'_> {
 
     /// Where a page that starts after `since` must end to hold at most `size` records of each kind.
     pub fn page_end(&self, since: i64, size: i64) -> Result<i64> {
-        let mut tables = FED.iter().map(|&(table, _)| table).chain(["tombstones"]);
-        tables.try_fold(self.seq(), |end, table| {
+        let mut end = self.seq();
+        for table in FEED_TABLES.iter().map(|&(table, _)| table).chain(["tombstones"]) {
             let sql =
                 format!("SELECT seq FROM {table} WHERE seq > ? AND seq < ? ORDER BY seq LIMIT 1 OFFSET ?");
-            Ok(self.scalar::<Option<i64>>(&sql, &[&since, &end, &(size - 1)])?.unwrap_or(end))
-        })
+            if let Some(last_that_fits) = self.scalar(&sql, &[&since, &end, &(size - 1)])? {
+                end = last_that_fits;
+            }
+        }
+        Ok(end)
     }
 
     /// The records whose last change came after `since` and not after `upto`.
@@ -101,10 +107,10 @@ impl Txn<'_> {
 
     pub fn changed_credit_account(&self, since: i64) -> Result<Option<CreditAccount>> {
         let has_changed: bool = self.scalar("SELECT 1 FROM credit_account WHERE seq > ?", &[&since])?;
-        has_changed.then(|| self.credit_account()).transpose()
+        if has_changed { Ok(Some(self.credit_account()?)) } else { Ok(None) }
     }
 
     pub fn changed_document<D: Document>(&self, since: i64) -> Result<Option<D>> {
-        self.document_changed::<D>(since)?.then(|| self.document()).transpose()
+        if self.document_changed::<D>(since)? { Ok(Some(self.document()?)) } else { Ok(None) }
     }
 }

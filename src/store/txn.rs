@@ -59,7 +59,8 @@ impl Session {
         let txn = self.begin()?;
         let seq = txn.seq();
         let result = work(&txn)?;
-        txn.end(seq).map(|()| result)
+        txn.store_seq(seq)?;
+        Ok(result)
     }
 
     fn begin(&mut self) -> Result<Txn<'_>> {
@@ -118,7 +119,7 @@ impl Txn<'_> {
     }
 
     /// Stores the sequence number, if it has risen since `began_at`.
-    fn end(&self, began_at: i64) -> Result<()> {
+    fn store_seq(&self, began_at: i64) -> Result<()> {
         if self.seq() == began_at {
             return Ok(());
         }
@@ -135,7 +136,8 @@ impl Txn<'_> {
     /// The same transaction, on a clock that it has just stored.
     pub fn with_clock<T>(&self, clock: Option<Time>, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         self.set_clock(clock)?;
-        let (now, is_sandbox) = (clock.unwrap_or_else(wall_clock), clock.is_some());
+        let now = clock.unwrap_or_else(wall_clock);
+        let is_sandbox = clock.is_some();
         self.nested(
             Txn { now, is_sandbox, catalog: self.catalog.clone(), seq: self.seq.clone(), ..*self },
             work,
@@ -165,13 +167,15 @@ impl Txn<'_> {
     pub fn delete<R: Record>(&self, key: &R::Key) -> Result<()> {
         let deleted = self.execute(&format!("DELETE FROM {} WHERE {} = ?", R::TABLE, R::KEY), &[key])?;
         if R::TRACKED && deleted > 0 {
-            self.bury(R::TABLE, key)?;
+            self.put_tombstone(R::TABLE, key)?;
         }
         Ok(())
     }
 
-    pub(super) fn bury(&self, table: &str, key: &dyn Bind) -> Result<()> {
-        self.execute("INSERT INTO tombstones VALUES (?, ?, ?)", &[&self.next_seq(), &table, key]).map(drop)
+    /// Records a deletion, so that the feed can report it.
+    pub(super) fn put_tombstone(&self, table: &str, key: &dyn Bind) -> Result<()> {
+        self.execute("INSERT INTO tombstones VALUES (?, ?, ?)", &[&self.next_seq(), &table, key])?;
+        Ok(())
     }
 
     /// Every record of a kind, oldest first.
@@ -187,15 +191,15 @@ impl Txn<'_> {
     pub fn document<D: Document>(&self) -> Result<D> {
         let body: Option<String> =
             self.first("SELECT body FROM documents WHERE name = ?", &[&D::NAME], |cells| cells.take())?;
-        let parsed = body.map(|body| serde_json::from_str(&body)).transpose();
-        let unreadable = |error| Error::storage(format!("the stored {} cannot be read: {error}", D::NAME));
-        Ok(parsed.map_err(unreadable)?.unwrap_or_default())
+        let Some(body) = body else { return Ok(D::default()) };
+        serde_json::from_str(&body)
+            .map_err(|error| Error::storage(format!("the stored {} cannot be read: {error}", D::NAME)))
     }
 
     pub fn put_document<D: Document>(&self, document: &D) -> Result<()> {
         let body = serde_json::to_string(document).map_err(|error| Error::storage(error.to_string()))?;
-        self.execute("REPLACE INTO documents VALUES (?, ?, ?)", &[&D::NAME, &self.next_seq(), &body])
-            .map(drop)
+        self.execute("REPLACE INTO documents VALUES (?, ?, ?)", &[&D::NAME, &self.next_seq(), &body])?;
+        Ok(())
     }
 
     /// The next of `prefix-1`, `prefix-2` and so on. None is ever used twice.
@@ -244,7 +248,10 @@ impl Txn<'_> {
         read: impl Fn(&mut Cells<'_>) -> Result<T>,
     ) -> Result<Vec<T>> {
         let mut all = Vec::new();
-        self.each(sql, values, |cells| read(cells).map(|row| all.push(row)))?;
+        self.each(sql, values, |cells| {
+            all.push(read(cells)?);
+            Ok(())
+        })?;
         Ok(all)
     }
 

@@ -1,4 +1,4 @@
-//! One HTTP request, and how a row of the table of operations becomes one.
+//! Describes one HTTP request, and makes one from any row of the table of operations.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
@@ -37,15 +37,20 @@ impl Call {
         let Ok(Value::Object(mut fields)) = serde_json::to_value(request) else {
             return Err(Error::invalid(format!("{} cannot be written as JSON", route.name)));
         };
-        let fill = |part: &str| match part.strip_prefix('{').and_then(|name| name.strip_suffix('}')) {
-            Some(name) => segment(&plain(fields.shift_remove(name).unwrap_or_default())),
-            None => Ok(part.to_owned()),
-        };
-        let mut call =
-            Self::new(route.method, route.path.split('/').map(fill).collect::<Result<Vec<_>>>()?.join("/"));
+        let mut segments = Vec::new();
+        for segment in route.path.split('/') {
+            match segment.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
+                Some(field) => {
+                    let value = fields.shift_remove(field).unwrap_or_default();
+                    segments.push(path_segment(&url_text(value))?);
+                }
+                None => segments.push(segment.to_owned()),
+            }
+        }
+        let mut call = Self::new(route.method, segments.join("/"));
         if route.method == Method::Get {
-            let given = fields.into_iter().filter(|(_, value)| !value.is_null());
-            call.query = given.map(|(name, value)| (name, plain(value))).collect();
+            fields.retain(|_, value| !value.is_null());
+            call.query = fields.into_iter().map(|(name, value)| (name, url_text(value))).collect();
         } else if !fields.is_empty() {
             call.body = Some(fields.into());
         }
@@ -53,15 +58,15 @@ impl Call {
     }
 }
 
-fn plain(value: Value) -> String {
+fn url_text(value: Value) -> String {
     match value {
         Value::String(text) => text,
         other => other.to_string(),
     }
 }
 
-/// A name as one segment of a path. URLs read dots alone as steps, even when they are encoded.
-pub fn segment(name: &str) -> Result<String> {
+/// Encodes a name as one segment of a path. URLs read dots alone as steps, even when they are encoded.
+pub fn path_segment(name: &str) -> Result<String> {
     if matches!(name, "." | "..") {
         return Err(Error::invalid(format!("\"{name}\" cannot be named in a URL")));
     }

@@ -1,143 +1,181 @@
-//! Following the feed of `seatdeck serve`. Pages wait in a spool until the last has come, so memory
-//! stays small however large the tenant is, and a refresh that breaks off changes nothing.
+//! Follows the feed of changes that `seatdeck serve` offers.
+//!
+//! Pages wait in a temporary file until the last has come, so memory stays small however large the
+//! tenant is, and a refresh that breaks off changes nothing.
 
 use std::io::{Read, Seek, Write};
+use std::path::Path;
 use std::sync::mpsc::sync_channel;
 
 use serde::Deserialize;
 use tempfile::SpooledTempFile;
 
+use super::blocking::run_blocking;
 use super::call::Call;
-use super::fault::{Fault, Stage};
-use super::retry::json;
-use super::settle::Update;
-use super::sync::Round;
-use super::{Remote, off_thread};
+use super::fault::{Fault, Stage, parse_json};
+use super::http::Http;
+use super::refresh::{Fetched, Progress, RefreshAttempt, RefreshOutcome};
 use crate::domain::freshness::Freshness;
 use crate::domain::{Error, Result, Time};
-use crate::store::{Cursor, Mirror, Txn, wall_clock};
+use crate::store::{Cursor, Mirror, Store, Txn, wall_clock};
 use crate::wire::feed::{Changes, PageInfo};
 
 const PATH: &str = "/api/changes";
-/// More than this goes to a nameless file beside the cache.
-const SPOOL_IN_MEMORY: usize = 4 << 20;
-/// While nothing changes, how many seconds pass between writes that say so.
-const RENEWAL_SECONDS: i64 = 5;
-/// Enough for ten million seats. It ends a feed that never does.
+/// A download larger than this goes to a nameless file beside the cache.
+const DOWNLOAD_IN_MEMORY: usize = 4 << 20;
+/// While nothing changes, how many seconds pass between the writes that say the cache is still fresh.
+const HEARTBEAT_SECONDS: i64 = 5;
+/// Enough for ten million seats. It stops a feed that never ends.
 const MOST_PAGES: usize = 20_000;
 
+pub struct Feed<'a> {
+    pub http: &'a Http,
+    pub cache: &'a Store,
+    pub progress: &'a Progress,
+}
+
+/// The fields of a page that are needed before it is stored.
 #[derive(Deserialize)]
-struct Head {
-    page: PageInfo,
+struct PageHeader {
+    #[serde(rename = "page")]
+    info: PageInfo,
     clock: Option<Time>,
 }
 
 pub struct Page {
-    head: Head,
+    header: PageHeader,
     body: Vec<u8>,
 }
 
-struct Spool {
-    file: SpooledTempFile,
-    lengths: Vec<usize>,
-}
-
-fn spool_failed(error: std::io::Error) -> Error {
-    Error::storage(format!("the download cannot be kept beside the cache: {error}"))
-}
-
-impl Remote {
-    pub(super) async fn feed_page(&self, after: Option<&Cursor>) -> Result<Page, Fault> {
-        let call = match after {
+impl Feed<'_> {
+    pub async fn page_after(&self, cursor: Option<&Cursor>) -> Result<Page, Fault> {
+        let call = match cursor {
             Some(cursor) => Call::get(PATH).with("since", cursor.seq).with("epoch", &cursor.epoch),
             None => Call::get(PATH).with("since", 0),
         };
         let body = self.http.read(&call).await?;
-        off_thread(move || Ok(Page { head: json(&body)?, body })).await
+        run_blocking(move || Ok(Page { header: parse_json(&body)?, body })).await
     }
 
-    /// `false` if another process got there first.
-    pub(super) async fn follow_feed(&self, round: Round, mut page: Page) -> Result<bool, Fault> {
-        let mut cursor = cursor_of(&page.head.page);
-        if round.base.cursor.as_ref() == Some(&cursor) && round.base.public_key == round.profile.public_key {
-            let known: Freshness = self.cache.read(|txn| txn.document()).await?;
-            let age = known.synced_at.map(|at| wall_clock() - at);
-            if known.failed_at.is_none() && age.is_some_and(|age| (0..RENEWAL_SECONDS).contains(&age)) {
-                return Ok(true);
+    /// Downloads the pages that follow the first, and stores them all in one transaction.
+    pub async fn follow(&self, attempt: RefreshAttempt, first_page: Page) -> Result<RefreshOutcome, Fault> {
+        if self.has_nothing_to_store(&attempt, &first_page).await? {
+            return Ok(RefreshOutcome::Done);
+        }
+        let download = self.download(first_page).await?;
+        let stored = self.cache.write(move |txn| {
+            attempt.commit(txn, download.clock, |txn, mirror| download.store(txn, &attempt, mirror))
+        });
+        Ok(stored.await?)
+    }
+
+    async fn has_nothing_to_store(&self, attempt: &RefreshAttempt, first_page: &Page) -> Result<bool> {
+        let has_moved = attempt.before.cursor != Some(cursor_after(&first_page.header.info));
+        if has_moved || attempt.has_key_changed() {
+            return Ok(false);
+        }
+        let freshness: Freshness = self.cache.read(|txn| txn.document()).await?;
+        let is_recent = |synced_at: Time| (0..HEARTBEAT_SECONDS).contains(&(wall_clock() - synced_at));
+        Ok(freshness.failed_at.is_none() && freshness.synced_at.is_some_and(is_recent))
+    }
+
+    async fn download(&self, mut page: Page) -> Result<Download, Fault> {
+        let mut download = Download::beside(self.cache.path());
+        loop {
+            let cursor = cursor_after(&page.header.info);
+            let has_more = page.header.info.more;
+            if has_more || !download.page_lengths.is_empty() {
+                self.progress.add(page.header.info.count);
+            }
+            download = run_blocking(move || Ok(download.with_page(&page)?)).await?;
+            if !has_more {
+                return Ok(download);
+            }
+            page = self.page_after(Some(&cursor)).await?;
+            let is_stuck = page.header.info.more && cursor_after(&page.header.info) == cursor;
+            if is_stuck || download.page_lengths.len() > MOST_PAGES {
+                return Err(Fault::new(Stage::UnexpectedReply, "the server's feed of changes does not end"));
             }
         }
-        let folder = self.cache.path().parent().filter(|folder| !folder.as_os_str().is_empty());
-        let file = SpooledTempFile::new_in(SPOOL_IN_MEMORY, folder.unwrap_or(".".as_ref()));
-        let mut spool = Spool { file, lengths: Vec::new() };
-        let clock = loop {
-            let Page { head: Head { page: info, clock }, body } = page;
-            if info.more || !spool.lengths.is_empty() {
-                self.advance(info.count);
-            }
-            spool = off_thread(move || Ok(spool.push(&body)?)).await?;
-            if !info.more {
-                break clock;
-            }
-            page = self.feed_page(Some(&cursor)).await?;
-            if spool.lengths.len() > MOST_PAGES
-                || (page.head.page.more && cursor_of(&page.head.page) == cursor)
-            {
-                return Err(Fault::new(Stage::Foreign, "the server's feed of changes does not end"));
-            }
-            cursor = cursor_of(&page.head.page);
-        };
-        let apply =
-            move |txn: &Txn<'_>| round.commit(txn, clock, |txn, mirror| spool.apply(txn, &round, mirror));
-        Ok(self.cache.write(apply).await?)
     }
 }
 
-fn cursor_of(info: &PageInfo) -> Cursor {
-    Cursor { seq: info.next, epoch: info.epoch.clone() }
+fn cursor_after(page: &PageInfo) -> Cursor {
+    Cursor { seq: page.next, epoch: page.epoch.clone() }
 }
 
-impl Spool {
-    fn push(mut self, body: &[u8]) -> Result<Self> {
-        self.file.write_all(body).map_err(spool_failed)?;
-        self.lengths.push(body.len());
+/// The pages of one refresh, as they were received.
+struct Download {
+    file: SpooledTempFile,
+    page_lengths: Vec<usize>,
+    /// A sandbox's time, as the last page gave it.
+    clock: Option<Time>,
+}
+
+impl Download {
+    fn beside(cache: &Path) -> Self {
+        let folder = cache.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let file = SpooledTempFile::new_in(DOWNLOAD_IN_MEMORY, folder.unwrap_or(Path::new(".")));
+        Self { file, page_lengths: Vec::new(), clock: None }
+    }
+
+    fn with_page(mut self, page: &Page) -> Result<Self> {
+        self.file.write_all(&page.body).map_err(file_error)?;
+        self.page_lengths.push(page.body.len());
+        self.clock = page.header.clock;
         Ok(self)
     }
 
-    fn pages(mut self) -> Result<impl Iterator<Item = Result<Changes>> + Send> {
-        self.file.rewind().map_err(spool_failed)?;
-        Ok(self.lengths.into_iter().map(move |length| {
+    fn into_pages(mut self) -> Result<impl Iterator<Item = Result<Changes>> + Send> {
+        self.file.rewind().map_err(file_error)?;
+        Ok(self.page_lengths.into_iter().map(move |length| {
             let mut body = vec![0; length];
-            self.file.read_exact(&mut body).map_err(spool_failed)?;
-            json(&body).map_err(|fault| {
-                Error::upstream(format!(
-                    "{}; if the server is a newer seatdeck, upgrade this one",
-                    fault.error
-                ))
+            self.file.read_exact(&mut body).map_err(file_error)?;
+            parse_json(&body).map_err(|Fault { error, .. }| {
+                Error::upstream(format!("{error}; if the server is a newer seatdeck, upgrade this one"))
             })
         }))
     }
 
-    fn apply(self, txn: &Txn<'_>, round: &Round, mirror: &mut Mirror) -> Result<Update> {
-        let freshness = Freshness::synced(wall_clock(), round.fresh_seconds, Vec::new());
-        let mut update = Update { catalog: None, freshness };
-        let mut pages = self.pages()?;
+    fn store(self, txn: &Txn<'_>, attempt: &RefreshAttempt, mirror: &mut Mirror) -> Result<Fetched> {
+        let freshness = Freshness::synced(wall_clock(), attempt.fresh_seconds, Vec::new());
+        let mut fetched = Fetched { catalog: None, freshness };
+        let pages = self.into_pages()?;
         std::thread::scope(|scope| {
-            // One page is parsed while the one before is stored.
-            let (parsed, next) = sync_channel(1);
-            scope.spawn(move || pages.all(|page| parsed.send(page).is_ok()));
-            for page in next {
-                let mut page: Changes = page?;
-                if page.page.reset {
-                    txn.empty_cache()?;
+            // One page is parsed while the one before it is stored.
+            let (sender, parsed_pages) = sync_channel(1);
+            scope.spawn(move || {
+                for page in pages {
+                    if sender.send(page).is_err() {
+                        break;
+                    }
                 }
-                txn.copy_page(&mut page)?;
-                update.catalog = page.catalog.or(update.catalog);
-                mirror.cursor = Some(cursor_of(&page.page));
-                mirror.servers_key = page.public_key;
-                mirror.channels = page.channels;
-                mirror.channels.iter_mut().for_each(|channel| channel.name += " (on the server)");
+            });
+            for page in parsed_pages {
+                store_page(txn, page?, mirror, &mut fetched)?;
             }
-            Ok(update)
+            Ok(fetched)
         })
     }
+}
+
+fn store_page(txn: &Txn<'_>, mut page: Changes, mirror: &mut Mirror, fetched: &mut Fetched) -> Result<()> {
+    if page.page.reset {
+        txn.empty_cache()?;
+    }
+    txn.copy_page(&mut page)?;
+    if page.catalog.is_some() {
+        fetched.catalog = page.catalog;
+    }
+    mirror.cursor = Some(cursor_after(&page.page));
+    mirror.servers_key = page.public_key;
+    mirror.channels = page.channels;
+    for channel in &mut mirror.channels {
+        channel.name += " (on the server)";
+    }
+    Ok(())
+}
+
+fn file_error(error: std::io::Error) -> Error {
+    Error::storage(format!("the download cannot be kept beside the cache: {error}"))
 }

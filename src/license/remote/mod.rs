@@ -1,22 +1,26 @@
 //! The License Manager on another machine: Informer, or `seatdeck serve`.
 //!
-//! Front ends read the cache file, so the work here is to keep that file true (`sync`, from `feed`
-//! or `informer`) and to carry requests to the server (`write`).
+//! Front ends read a local cache, so there are two jobs here. `sync` keeps that cache up to date,
+//! from the `feed` of a seatdeck server or by polling `informer`. `execute` sends a request to the
+//! server. Both go through `http`.
 
+mod alerts;
+mod blocking;
 mod call;
-mod examine;
+mod derived;
+mod doctor;
+mod execute;
 mod fault;
 mod feed;
 mod http;
 mod informer;
-mod loose;
+mod lenient;
 mod profile;
+mod refresh;
 mod retry;
-mod settle;
+mod signatures;
 mod sync;
-mod write;
 
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -24,11 +28,12 @@ use async_trait::async_trait;
 pub use informer::preview_roster;
 pub use profile::Profile;
 
-use self::fault::Fault;
+use self::feed::Feed;
 use self::http::Http;
-use self::sync::Wish;
+use self::informer::Informer;
+use self::refresh::{Progress, RefreshScope};
 use super::{Caller, LicenseManager, Patience};
-use crate::domain::{Error, Result};
+use crate::domain::Result;
 use crate::store::{Mirror, ServerKind, Store};
 use crate::wire::alerts::{Examination, TickReport};
 use crate::wire::{Reply, Request};
@@ -37,20 +42,27 @@ struct Remote {
     profile: Profile,
     http: Http,
     cache: Store,
-    /// Held while this process refreshes.
-    turn: tokio::sync::Mutex<()>,
-    contact: Mutex<Contact>,
-    /// Records fetched by a long refresh. Zero while none runs.
-    progress: AtomicU64,
+    /// Held while this process refreshes the cache.
+    refresh_lock: tokio::sync::Mutex<()>,
+    server: Mutex<ServerState>,
+    progress: Progress,
 }
 
+/// What this process knows of the server.
 #[derive(Debug, Clone, Copy, Default)]
-struct Contact {
+struct ServerState {
+    /// At first, the kind that the cache was last filled from.
     kind: Option<ServerKind>,
     /// Whether this process has seen the kind for itself, since the last failure.
     is_confirmed: bool,
     /// Refreshes that have failed in a row.
     failures: u32,
+}
+
+impl ServerState {
+    fn confirmed_kind(self) -> Option<ServerKind> {
+        if self.is_confirmed { self.kind } else { None }
+    }
 }
 
 /// Blocks on the cache, and touches neither the network nor any secret.
@@ -61,30 +73,34 @@ pub fn connect(profile: &Profile, cache: Store) -> Result<Arc<dyn LicenseManager
         profile: profile.clone(),
         http: Http::new(profile)?,
         cache,
-        turn: ().into(),
-        contact: Contact { kind, ..Contact::default() }.into(),
-        progress: 0.into(),
+        refresh_lock: tokio::sync::Mutex::new(()),
+        server: Mutex::new(ServerState { kind, ..ServerState::default() }),
+        progress: Progress::default(),
     }))
 }
 
 impl Remote {
-    fn contact(&self) -> MutexGuard<'_, Contact> {
-        self.contact.lock().unwrap_or_else(PoisonError::into_inner)
+    fn server(&self) -> MutexGuard<'_, ServerState> {
+        self.server.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn advance(&self, records: u64) {
-        self.progress.fetch_add(records, Ordering::Relaxed);
+    fn feed(&self) -> Feed<'_> {
+        Feed { http: &self.http, cache: &self.cache, progress: &self.progress }
+    }
+
+    fn informer(&self) -> Informer<'_> {
+        Informer { http: &self.http, cache: &self.cache, progress: &self.progress }
     }
 }
 
 #[async_trait]
 impl LicenseManager for Remote {
     async fn execute(&self, caller: &Caller, request: Request) -> Result<Reply> {
-        self.carry(caller, request).await
+        self.execute_request(caller, request).await
     }
 
     async fn tick(&self, _: Patience) -> Result<TickReport> {
-        self.sync(Wish::default()).await?;
+        self.sync(RefreshScope::Routine).await?;
         Ok(TickReport::default())
     }
 
@@ -93,26 +109,18 @@ impl LicenseManager for Remote {
     }
 
     async fn refresh(&self) -> Result<()> {
-        Ok(self.sync(Wish { users: true, seat: None }).await?)
+        Ok(self.sync(RefreshScope::WithDirectory).await?)
     }
 
     fn sync_progress(&self) -> Option<u64> {
-        Some(self.progress.load(Ordering::Relaxed)).filter(|&records| records > 0)
+        self.progress.records()
     }
 
     fn owns_alerts(&self) -> bool {
-        self.contact().kind == Some(ServerKind::Informer)
+        self.server().kind == Some(ServerKind::Informer)
     }
 
     async fn examine(&self) -> Vec<Examination> {
         self.examinations().await
     }
-}
-
-/// Runs work that would hold up an async worker.
-async fn off_thread<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T, Fault> + Send + 'static,
-) -> Result<T, Fault> {
-    let abandoned = |error| Error::storage(format!("a refresh was abandoned: {error}"));
-    tokio::task::spawn_blocking(work).await.map_err(abandoned)?
 }

@@ -1,4 +1,4 @@
-//! A profile: where a remote License Manager is, and how to be let in.
+//! A profile: where a remote License Manager is, and the credentials for it.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -38,8 +38,12 @@ impl Profile {
     pub fn validate(&self) -> Result<()> {
         self.base()?;
         self.verifying_key()?;
-        self.timeout_seconds.map(|seconds| within("timeout_seconds", seconds, 1..=600)).transpose()?;
-        self.poll_seconds.map(|seconds| within("poll_seconds", seconds, 1..=3600)).transpose()?;
+        if let Some(seconds) = self.timeout_seconds {
+            within("timeout_seconds", seconds, 1..=600)?;
+        }
+        if let Some(seconds) = self.poll_seconds {
+            within("poll_seconds", seconds, 1..=3600)?;
+        }
         let has_token = self.token_env.is_some() || self.token_file.is_some();
         let has_password = self.password_env.is_some() || self.password_file.is_some();
         match (has_token, self.username.is_some(), has_password) {
@@ -68,15 +72,14 @@ impl Profile {
     }
 
     pub(super) fn verifying_key(&self) -> Result<Option<VerifyingKey>> {
-        let parse = |text: &String| {
-            let bytes = BASE64_STANDARD.decode(text.trim()).ok();
-            bytes.and_then(|bytes| VerifyingKey::try_from(bytes.as_slice()).ok()).ok_or_else(|| {
-                Error::invalid(
-                    "public_key: must be an Ed25519 key in base64, as `seatdeck seats public-key` prints it",
-                )
-            })
-        };
-        self.public_key.as_ref().map(parse).transpose()
+        let Some(text) = &self.public_key else { return Ok(None) };
+        let bytes = BASE64_STANDARD.decode(text.trim()).unwrap_or_default();
+        match VerifyingKey::try_from(bytes.as_slice()) {
+            Ok(key) => Ok(Some(key)),
+            Err(_) => Err(Error::invalid(
+                "public_key: must be an Ed25519 key in base64, as `seatdeck seats public-key` prints it",
+            )),
+        }
     }
 
     pub(super) fn timeout(&self) -> Duration {
@@ -86,8 +89,8 @@ impl Profile {
     /// What a new cache starts with. Informer does not name its tenant, so the host stands in.
     pub fn seed(&self) -> Seed {
         let mut catalog = Catalog::default();
-        catalog.tenant.name =
-            self.base().ok().and_then(|url| url.host_str().map(str::to_owned)).unwrap_or_default();
+        let url = self.base().ok();
+        catalog.tenant.name = url.as_ref().and_then(Url::host_str).unwrap_or_default().to_owned();
         Seed { catalog, clock: None }
     }
 }

@@ -1,127 +1,152 @@
-//! Users, teams and cards: HAL lists that are read to the end.
+//! Reads Informer's users, teams and cards, which come as paged HAL lists.
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 
-use super::fetch::{AT_ONCE, Offer, offered};
-use super::seats::lacking;
+use super::Informer;
+use super::availability::REQUESTS_AT_ONCE;
 use super::snapshot::Snapshot;
 use crate::domain::TeamId;
 use crate::domain::billing::Card;
 use crate::domain::directory::{Team, User};
 use crate::domain::time::MINUTE;
-use crate::license::remote::Remote;
-use crate::license::remote::call::{Call, segment};
+use crate::license::remote::call::{Call, path_segment};
 use crate::license::remote::fault::{Fault, Stage};
-use crate::license::remote::loose::Loose;
-use crate::license::remote::sync::{Round, Wish};
+use crate::license::remote::lenient::Lenient;
+use crate::license::remote::refresh::{RefreshAttempt, RefreshScope};
 use crate::store::{ServerKind, wall_clock};
 
-/// Asked for. A server may give fewer.
+/// How many items each request asks for. A server may give fewer.
 const PAGE_SIZE: usize = 500;
-/// Ends a list that never does.
+/// Stops a list that never ends.
 const MOST_ITEMS: usize = 2_000_000;
 /// The directory changes slowly and takes many requests, so most polls leave it out.
-const DIRECTORY_LIFE: i64 = 5 * MINUTE;
+const DIRECTORY_INTERVAL: i64 = 5 * MINUTE;
 
-impl Remote {
-    pub(super) async fn directory(
+impl Informer<'_> {
+    pub(super) async fn poll_directory(
         &self,
-        round: &Round,
-        wish: &Wish,
+        attempt: &RefreshAttempt,
+        scope: &RefreshScope,
         snapshot: &mut Snapshot,
     ) -> Result<(), Fault> {
-        let age = round
-            .base
-            .directory_at
-            .filter(|_| round.base.kind == Some(round.kind))
-            .map(|at| wall_clock() - at);
-        let is_due = age.is_none_or(|age| !(0..DIRECTORY_LIFE).contains(&age));
-        if !is_due && !wish.users {
+        let is_due = is_directory_due(attempt);
+        if !is_due && *scope != RefreshScope::WithDirectory {
             return Ok(());
         }
-        snapshot.users = self.hal("/api/users", "inf:user", user).await?.ok();
-        snapshot.teams = self.hal("/api/teams", "inf:team", team).await?.ok();
-        if round.kind == ServerKind::SeatdeckWithoutFeed {
-            let listed = offered(self.http.read_json(&Call::get("/api/cards")).await)?.unwrap_or_default();
-            snapshot.cards = Some(Loose(&listed).each("cards").filter_map(card).collect());
+        snapshot.users = self.read_list("/api/users", "inf:user", parse_user).await?;
+        snapshot.teams = self.read_list("/api/teams", "inf:team", parse_team).await?;
+        if attempt.kind == ServerKind::SeatdeckWithoutFeed {
+            let json = self.read_if_available(Call::get("/api/cards")).await?.unwrap_or_default();
+            snapshot.cards = Some(Lenient(&json).each("cards").filter_map(parse_card).collect());
         } else if is_due {
-            let teams: Vec<TeamId> = snapshot.teams.iter().flatten().map(|team| team.id.clone()).collect();
-            let of_team = |id: TeamId| async move {
-                let path = format!("/api/teams/{}/ai/cards", segment(id.as_str())?);
-                // The card list comes from the payment system, and all else works without it.
-                let cards = self.hal(&path, "inf:payment-card", card).await;
-                Ok::<_, Fault>(cards?.unwrap_or_default())
-            };
-            snapshot.cards = stream::iter(teams).map(of_team).buffered(AT_ONCE).try_concat().await.ok();
+            // Cards come from the payment system. All else works without them, so a failure is passed over.
+            snapshot.cards = self.read_cards(snapshot.teams.as_deref().unwrap_or_default()).await.ok();
         }
         Ok(())
     }
 
-    async fn hal<T>(
+    async fn read_cards(&self, teams: &[Team]) -> Result<Vec<Card>, Fault> {
+        let team_ids: Vec<TeamId> = teams.iter().map(|team| team.id.clone()).collect();
+        let cards_of = |id: TeamId| async move {
+            let path = format!("/api/teams/{}/ai/cards", path_segment(id.as_str())?);
+            let cards = self.read_list(&path, "inf:payment-card", parse_card).await?;
+            Ok::<_, Fault>(cards.unwrap_or_default())
+        };
+        stream::iter(team_ids).map(cards_of).buffered(REQUESTS_AT_ONCE).try_concat().await
+    }
+
+    /// Reads every page of a list. `None` if this server or token lacks it.
+    async fn read_list<T>(
         &self,
         path: &str,
         relation: &str,
-        read: fn(Loose<'_>) -> Option<T>,
-    ) -> Result<Offer<Vec<T>>, Fault> {
-        let (mut all, mut start, mut limit) = (Vec::new(), 0, Some(PAGE_SIZE));
+        parse: fn(Lenient<'_>) -> Option<T>,
+    ) -> Result<Option<Vec<T>>, Fault> {
+        let mut list = Vec::new();
+        let mut start = 0;
+        let mut sends_limit = true;
         loop {
-            let call = Call::get(path).with("start", start);
-            let call = limit.iter().fold(call, |call, limit| call.with("limit", limit));
+            let mut call = Call::get(path).with("start", start);
+            if sends_limit {
+                call = call.with("limit", PAGE_SIZE);
+            }
             let json = match self.http.read_json(&call).await {
-                // The largest page is not documented, so fall back on the server's own.
-                Err(fault) if fault.status() == Some(400) && limit.take().is_some() => continue,
-                Err(fault) if start == 0 => return offered(Err(fault)),
-                result => result?,
+                Ok(json) => json,
+                // The largest page is not documented, so fall back on the server's own size.
+                Err(fault) if fault.status() == Some(400) && sends_limit => {
+                    sends_limit = false;
+                    continue;
+                }
+                Err(fault) if start == 0 && (fault.is_missing() || fault.is_forbidden()) => return Ok(None),
+                Err(fault) => return Err(fault),
             };
-            let page = Loose(&json);
-            let items: Vec<_> = page.at("_embedded").each(relation).collect();
-            let total: Option<usize> = page.get("total");
-            if !["_embedded", "_links", "total", "count"].iter().any(|field| page.has(field)) {
-                return Err(lacking(&format!("the list of {path}")));
+            let page = ListPage::parse(Lenient(&json), path, relation, start)?;
+            let count = page.items.len();
+            list.extend(page.items.into_iter().filter_map(parse));
+            if page.is_last {
+                return Ok(Some(list));
             }
-            let is_astray =
-                page.get::<usize>("start").is_some_and(|theirs| theirs != start) || start > MOST_ITEMS;
-            if is_astray || (items.is_empty() && total.is_some_and(|total| start < total)) {
-                return Err(Fault::new(
-                    Stage::Foreign,
-                    format!("the server's pages of {path} do not add up"),
-                ));
-            }
-            start += items.len();
-            let is_last = items.is_empty() || total.is_some_and(|total| start >= total);
-            if !is_last {
-                self.advance(items.len() as u64);
-            }
-            all.extend(items.into_iter().filter_map(read));
-            if is_last {
-                return Ok(Ok(all));
-            }
+            start += count;
+            self.progress.add(count as u64);
         }
     }
 }
 
-fn user(it: Loose<'_>) -> Option<User> {
+fn is_directory_due(attempt: &RefreshAttempt) -> bool {
+    match attempt.before.directory_at {
+        Some(read_at) if attempt.before.kind == Some(attempt.kind) => {
+            !(0..DIRECTORY_INTERVAL).contains(&(wall_clock() - read_at))
+        }
+        _ => true,
+    }
+}
+
+struct ListPage<'a> {
+    items: Vec<Lenient<'a>>,
+    is_last: bool,
+}
+
+impl<'a> ListPage<'a> {
+    /// Refuses a page that is not the one asked for, as a list read wrongly would delete people.
+    fn parse(json: Lenient<'a>, path: &str, relation: &str, start: usize) -> Result<Self, Fault> {
+        if !["_embedded", "_links", "total", "count"].iter().any(|field| json.has(field)) {
+            return Err(Fault::reply_lacks(&format!("the list of {path}")));
+        }
+        let items: Vec<_> = json.at("_embedded").each(relation).collect();
+        let total: Option<usize> = json.get("total");
+        let is_another_page = json.get::<usize>("start").is_some_and(|reported| reported != start);
+        let ends_early = items.is_empty() && total.is_some_and(|total| start < total);
+        if is_another_page || ends_early || start > MOST_ITEMS {
+            let message = format!("the server's pages of {path} do not add up");
+            return Err(Fault::new(Stage::UnexpectedReply, message));
+        }
+        let is_last = items.is_empty() || total.is_some_and(|total| start + items.len() >= total);
+        Ok(Self { items, is_last })
+    }
+}
+
+fn parse_user(json: Lenient<'_>) -> Option<User> {
     Some(User {
-        display_name: it.text("displayName"),
-        email: it.get("email"),
-        ..User::named(it.get("username")?)
+        display_name: json.text("displayName"),
+        email: json.get("email"),
+        ..User::named(json.get("username")?)
     })
 }
 
-fn team(it: Loose<'_>) -> Option<Team> {
-    let id: TeamId = it.get("id")?;
-    let name = it.text("name").unwrap_or_else(|| id.to_string());
-    Some(Team { id, name, description: it.text("description"), color: it.text("color") })
+fn parse_team(json: Lenient<'_>) -> Option<Team> {
+    let id: TeamId = json.get("id")?;
+    let name = json.text("name").unwrap_or_else(|| id.to_string());
+    Some(Team { id, name, description: json.text("description"), color: json.text("color") })
 }
 
-fn card(it: Loose<'_>) -> Option<Card> {
+fn parse_card(json: Lenient<'_>) -> Option<Card> {
     Some(Card {
-        id: it.get("id")?,
+        id: json.get("id")?,
         token: None,
-        team_id: it.get("teamId"),
-        last4: it.text("last4"),
-        brand: it.text("brand"),
-        expiry_month: it.get("expiryMonth"),
-        expiry_year: it.get("expiryYear"),
+        team_id: json.get("teamId"),
+        last4: json.text("last4"),
+        brand: json.text("brand"),
+        expiry_month: json.get("expiryMonth"),
+        expiry_year: json.get("expiryYear"),
     })
 }

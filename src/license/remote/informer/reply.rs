@@ -1,13 +1,13 @@
-//! Reading Informer's answer to a write. Its status has said that the write was done, so no field
+//! Reads Informer's answer to a write. Its status has said that the write was done, so no field
 //! that is missing, null or strange may turn that into a failure.
 
 use std::collections::HashMap;
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-use crate::domain::{PlanId, Result, SeatId, Username};
+use crate::domain::{Error, PlanId, Result, SeatId, Username};
 use crate::license::remote::fault::quoted;
-use crate::license::remote::loose::Loose;
+use crate::license::remote::lenient::Lenient;
 use crate::store::Txn;
 use crate::wire::Request;
 use crate::wire::seats::changes::{SeatCounts, UserResult};
@@ -15,121 +15,166 @@ use crate::wire::seats::changes::{SeatCounts, UserResult};
 /// Stands for an id that the server did not give.
 const UNKNOWN: &str = "unknown";
 
-/// Lays as much of `theirs` over `least` as `read` will take, and reads the result.
-pub fn grafted<T>(mut least: Value, theirs: &Value, read: impl Fn(&Value) -> Result<T>) -> Result<T> {
-    graft(&mut least, "", theirs, &|json| read(json).is_ok());
-    read(&least)
+/// Puts a reply into the shape that seatdeck reads, or gives the refusal that it holds.
+pub fn normalize(request: &Request, json: Value) -> Result<Value> {
+    let reply = Lenient(&json);
+    match request {
+        Request::BulkAssign(assign) => Ok(bulk_reply("assigned", &assign.usernames, reply)),
+        Request::BulkUnassign(unassign) => Ok(bulk_reply("unassigned", &unassign.usernames, reply)),
+        _ if reply.get("success") == Some(false) => {
+            let why = reply.text("message").or_else(|| reply.text("error"));
+            let why = quoted(why.as_deref().unwrap_or("it gave no reason"));
+            Err(Error::conflict(format!("The server refused: {why}")))
+        }
+        Request::PreviewProration(_) => Ok(json!({
+            "daysRemaining": reply.get::<i32>("daysRemaining"),
+            "dailyRate": reply.money("dailyRate"),
+            "prorationAmount": reply.money("prorationAmount"),
+        })),
+        _ => Ok(json),
+    }
 }
 
-fn graft(root: &mut Value, pointer: &str, theirs: &Value, fits: &impl Fn(&Value) -> bool) -> bool {
-    let put = |root: &mut Value, value| root.pointer_mut(pointer).map(|slot| std::mem::replace(slot, value));
-    let Some(ours) = put(root, theirs.clone()) else { return false };
-    if fits(root) {
-        return true;
-    }
-    match (ours, theirs) {
-        (Value::Object(ours), Value::Object(fields)) => {
-            put(root, ours.into());
-            for (name, value) in fields.iter().filter(|(name, _)| !name.contains(['/', '~'])) {
-                let object =
-                    |root: &mut Value| root.pointer_mut(pointer)?.as_object_mut().map(std::mem::take);
-                let mut ours = object(root).unwrap_or_default();
-                let is_new = !ours.contains_key(name);
-                ours.entry(name).or_insert(Value::Null);
-                put(root, ours.into());
-                if !graft(root, &format!("{pointer}/{name}"), value, fits) && is_new {
-                    let mut ours = object(root).unwrap_or_default();
-                    ours.shift_remove(name);
-                    put(root, ours.into());
-                }
-            }
-            true
+/// Gives one result for each user asked about. A user whom the reply leaves out fared as the whole did.
+fn bulk_reply(count_field: &str, usernames: &[Username], reply: Lenient<'_>) -> Value {
+    let mut listed = HashMap::new();
+    for result in reply.each("results") {
+        if let Some(username) = result.get::<Username>("username") {
+            listed.insert(username.key(), result);
         }
-        (Value::Array(_), Value::Array(items)) => {
-            let fitting: Vec<_> =
-                items.iter().filter(|item| put(root, json!([item])).is_some() && fits(root)).collect();
-            put(root, json!(fitting)).is_some()
-        }
-        (ours, _) => put(root, ours).is_none(),
     }
+    let all_succeeded = reply.get("success") != Some(false) && reply.get("failed").unwrap_or(0) == 0;
+    let unlisted = json!({"success": all_succeeded});
+    let results: Vec<_> = usernames
+        .iter()
+        .map(|username| {
+            user_result(username, listed.get(&username.key()).copied().unwrap_or(Lenient(&unlisted)))
+        })
+        .collect();
+    let failed = results.iter().filter(|result| !result.success).count();
+    json!({"success": failed == 0, count_field: results.len() - failed, "failed": failed, "results": results})
+}
+
+fn user_result(username: &Username, result: Lenient<'_>) -> UserResult {
+    let reason = result.text("error");
+    let success = result.get("success").unwrap_or(reason.is_none());
+    let reason = reason.as_deref().unwrap_or("the server does not say what became of it");
+    let error = if success { None } else { Some(quoted(reason)) };
+    UserResult { username: username.clone(), success, seat_id: result.get("seatId"), error }
 }
 
 /// The fields that a reply cannot do without, from the request and the cache as it stood before.
-pub fn least(txn: &Txn<'_>, request: &Request) -> Result<Value> {
-    let plan = |named: Option<&PlanId>| match named.map(|named| txn.catalog.plan(named).map_err(|_| named)) {
-        Some(Ok(plan)) => json!({"id": plan.id, "name": plan.name, "slug": plan.slug}),
-        Some(Err(named)) => json!({"id": named, "name": named}),
-        None => json!({"id": UNKNOWN, "name": UNKNOWN}),
-    };
-    let seat = |id: &SeatId, named: Option<&PlanId>| {
-        let held = txn.seat(id).ok().map(|seat| seat.plan_id);
-        json!({"id": id, "plan": plan(named.or(held.as_ref()))})
-    };
-    let seat_of = |user: &Username| -> Result<_> {
-        Ok(txn.seat_of(&user.key())?.map_or(SeatId::new(UNKNOWN), |seat| seat.id))
-    };
+pub fn defaults(txn: &Txn<'_>, request: &Request) -> Result<Value> {
     Ok(match request {
-        Request::CreateSeats(it) => {
-            let counts = txn.plan_counts(None)?.get(&it.plan_id).copied().unwrap_or_default();
-            let seats = SeatCounts::new(counts.total.saturating_add(it.quantity), counts.assigned);
-            let name = &plan(Some(&it.plan_id))["name"];
-            json!({"created": it.quantity, "planId": it.plan_id, "planName": name, "seats": seats})
+        Request::CreateSeats(create) => {
+            let counts = txn.plan_counts(None)?.get(&create.plan_id).copied().unwrap_or_default();
+            let seats = SeatCounts::new(counts.total.saturating_add(create.quantity), counts.assigned);
+            let name = &plan_json(txn, Some(&create.plan_id))["name"];
+            json!({"created": create.quantity, "planId": create.plan_id, "planName": name, "seats": seats})
         }
-        Request::UpdateSeat(it) => seat(&it.id, it.plan_id.as_ref()),
-        Request::Assign(it) => {
-            json!({"id": UNKNOWN, "plan": plan(it.plan_id.as_ref()), "username": it.username})
+        Request::UpdateSeat(update) => seat_json(txn, &update.id, update.plan_id.as_ref()),
+        Request::Assign(assign) => {
+            json!({"id": UNKNOWN, "plan": plan_json(txn, assign.plan_id.as_ref()), "username": assign.username})
         }
-        Request::Unassign(it) => {
-            json!({"success": true, "username": it.username, "seatId": seat_of(&it.username)?})
+        Request::Unassign(unassign) => {
+            json!({"success": true, "username": unassign.username, "seatId": seat_id_of(txn, &unassign.username)?})
         }
-        Request::Transfer(it) => json!({
+        Request::Transfer(transfer) => json!({
             "success": true,
-            "fromUsername": it.from_username,
-            "toUsername": it.to_username,
-            "seatId": seat_of(&it.from_username)?,
+            "fromUsername": transfer.from_username,
+            "toUsername": transfer.to_username,
+            "seatId": seat_id_of(txn, &transfer.from_username)?,
         }),
-        Request::Boost(it) => {
-            json!({"id": it.id, "boost": {"budget": it.amount, "used": 0, "remaining": it.amount}})
+        Request::Boost(boost) => {
+            json!({"id": boost.id, "boost": {"budget": boost.amount, "used": 0, "remaining": boost.amount}})
         }
-        Request::ChangePlan(it) => {
-            json!({"success": true, "message": "The plan change was accepted", "seat": seat(&it.id, None)})
+        Request::ChangePlan(change) => {
+            let seat = seat_json(txn, &change.id, None);
+            json!({"success": true, "message": "The plan change was accepted", "seat": seat})
         }
-        Request::CancelPending(it) => {
-            json!({"success": true, "message": "Pending plan change canceled", "seat": seat(&it.id, None)})
+        Request::CancelPending(cancel) => {
+            let seat = seat_json(txn, &cancel.id, None);
+            json!({"success": true, "message": "Pending plan change canceled", "seat": seat})
         }
-        Request::PurchaseSeats(it) => {
-            let name = &plan(Some(&it.plan_id))["name"];
-            json!({"success": true, "planId": it.plan_id, "planName": name, "quantity": it.quantity})
+        Request::PurchaseSeats(purchase) => {
+            let name = &plan_json(txn, Some(&purchase.plan_id))["name"];
+            json!({"success": true, "planId": purchase.plan_id, "planName": name, "quantity": purchase.quantity})
         }
         Request::CreateSubscription(_) => {
             json!({"subscription": {"id": UNKNOWN, "status": UNKNOWN, "seats": []}})
         }
-        Request::UpdateSubscription(it) => json!({"id": it.id, "status": UNKNOWN, "seats": []}),
-        Request::CancelCredits(_) | Request::ReactivateCredits(_) => {
-            let is_ending = matches!(request, Request::CancelCredits(_));
-            json!({"id": UNKNOWN, "status": UNKNOWN, "cancelAtPeriodEnd": is_ending})
+        Request::UpdateSubscription(update) => json!({"id": update.id, "status": UNKNOWN, "seats": []}),
+        Request::CancelCredits(_) => json!({"id": UNKNOWN, "status": UNKNOWN, "cancelAtPeriodEnd": true}),
+        Request::ReactivateCredits(_) => {
+            json!({"id": UNKNOWN, "status": UNKNOWN, "cancelAtPeriodEnd": false})
         }
-        Request::UpdateBillingConfig(it) => json!(it.clone().applied_to(txn.document()?)),
+        Request::UpdateBillingConfig(update) => json!(update.clone().applied_to(txn.document()?)),
         Request::RefreshEntitlements(_) => json!({"refreshed": true}),
         Request::GetUsage(_) => json!({"usageSummary": [], "dailyTotals": [], "sync": {}}),
         _ => json!({"success": true}),
     })
 }
 
-/// One result for each user asked about. A user whom the reply leaves out fared as the whole did.
-pub fn user_results(usernames: &[Username], reply: Loose<'_>) -> Vec<UserResult> {
-    let listed: HashMap<_, _> =
-        reply.each("results").filter_map(|it| Some((it.get::<Username>("username")?.key(), it))).collect();
-    let all_went_well = reply.get("success") != Some(false) && reply.get("failed").unwrap_or(0) == 0;
-    let result = |username: &Username| {
-        let it = listed.get(&username.key());
-        let error = it.and_then(|it| it.text("error")).map(|error| quoted(&error));
-        let success = it.map_or(all_went_well, |it| it.get("success").unwrap_or(error.is_none()));
-        let error = (!success)
-            .then(|| error.unwrap_or_else(|| "the server does not say what became of it".to_owned()));
-        UserResult { username: username.clone(), success, seat_id: it.and_then(|it| it.get("seatId")), error }
-    };
-    usernames.iter().map(result).collect()
+fn plan_json(txn: &Txn<'_>, id: Option<&PlanId>) -> Value {
+    let Some(id) = id else { return json!({"id": UNKNOWN, "name": UNKNOWN}) };
+    match txn.catalog.plan(id) {
+        Ok(plan) => json!({"id": plan.id, "name": plan.name, "slug": plan.slug}),
+        Err(_) => json!({"id": id, "name": id}),
+    }
+}
+
+fn seat_json(txn: &Txn<'_>, id: &SeatId, new_plan: Option<&PlanId>) -> Value {
+    let cached_plan = txn.seat(id).ok().map(|seat| seat.plan_id);
+    json!({"id": id, "plan": plan_json(txn, new_plan.or(cached_plan.as_ref()))})
+}
+
+fn seat_id_of(txn: &Txn<'_>, username: &Username) -> Result<SeatId> {
+    Ok(txn.seat_of(&username.key())?.map_or(SeatId::new(UNKNOWN), |seat| seat.id))
+}
+
+/// Lays as much of `received` over `defaults` as `decode` will take, and decodes the result.
+pub fn decode_over_defaults<T>(
+    defaults: Value,
+    received: &Value,
+    decode: impl Fn(&Value) -> Result<T>,
+) -> Result<T> {
+    let merged = merge(Some(&defaults), received, &|json| decode(json).is_ok());
+    decode(&merged.unwrap_or(defaults))
+}
+
+/// As much of `received` as `is_valid` takes, with `default` filling in. `None` if it takes none of it.
+fn merge(default: Option<&Value>, received: &Value, is_valid: &dyn Fn(&Value) -> bool) -> Option<Value> {
+    if is_valid(received) {
+        return Some(received.clone());
+    }
+    match (default?, received) {
+        (Value::Object(defaults), Value::Object(fields)) => {
+            Some(merge_fields(defaults, fields, is_valid).into())
+        }
+        (Value::Array(_), Value::Array(items)) => {
+            Some(items.iter().filter(|item| is_valid(&json!([item]))).cloned().collect())
+        }
+        _ => None,
+    }
+}
+
+fn merge_fields(
+    defaults: &Map<String, Value>,
+    received: &Map<String, Value>,
+    is_valid: &dyn Fn(&Value) -> bool,
+) -> Map<String, Value> {
+    let mut merged = defaults.clone();
+    for (name, value) in received {
+        let is_valid_here = |candidate: &Value| {
+            let mut object = merged.clone();
+            object.insert(name.clone(), candidate.clone());
+            is_valid(&object.into())
+        };
+        if let Some(value) = merge(defaults.get(name), value, &is_valid_here) {
+            merged.insert(name.clone(), value);
+        }
+    }
+    merged
 }
 
 #[cfg(test)]
@@ -140,13 +185,13 @@ mod tests {
 
     #[test]
     fn a_strange_field_is_dropped_and_its_neighbours_kept() {
-        let least = json!({"success": true, "message": "done", "seat": {"id": "s", "plan": {"id": "p", "name": "P"}}});
-        let theirs = json!({
+        let defaults = json!({"success": true, "message": "done", "seat": {"id": "s", "plan": {"id": "p", "name": "P"}}});
+        let received = json!({
             "changeType": "sideways",
             "message": null,
             "seat": {"id": "seat-9", "plan": {"id": "p-2", "tier": "cosmic", "slug": "two"}, "username": "ann"},
         });
-        let read: PlanChanged = grafted(least, &theirs, |json| decode(json)).unwrap();
+        let read: PlanChanged = decode_over_defaults(defaults, &received, |json| decode(json)).unwrap();
         assert_eq!(
             (read.change_type, read.message.as_str(), read.seat.id.as_str()),
             (None, "done", "seat-9")

@@ -1,25 +1,22 @@
-//! Seats, their plans and their subscriptions, as Informer lists them.
+//! Parses Informer's lists of seats and of subscriptions.
 
 use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use super::plans::ReportedPlans;
 use crate::domain::billing::subscription::{Product, Status, Subscription};
 use crate::domain::catalog::Cycle;
-use crate::domain::catalog::Plan;
 use crate::domain::directory::{Team, User};
 use crate::domain::limits::HIGH;
 use crate::domain::seats::Seat;
-use crate::domain::{PlanId, SeatId, Share, Time, UsageUsd, UserKey};
-use crate::license::remote::fault::{Fault, Stage};
-use crate::license::remote::loose::Loose;
-use crate::license::remote::retry::json;
-use crate::wire::seats::PlanRef;
+use crate::domain::{Result, SeatId, Share, Time, UsageUsd, UserKey};
+use crate::license::remote::call::{Call, path_segment};
+use crate::license::remote::fault::{Fault, parse_json};
+use crate::license::remote::lenient::Lenient;
 
-/// The plan of a seat that names none.
-const UNKNOWN: &str = "unknown";
-
+/// What a seat has used of its two windows.
 #[derive(Debug, Clone, Copy)]
 pub struct Counters {
     pub week_used: UsageUsd,
@@ -28,227 +25,198 @@ pub struct Counters {
     pub session_start: Option<Time>,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct SeenBoost {
-    pub amount: UsageUsd,
-    pub used: UsageUsd,
-    pub expires_at: Option<Time>,
-}
-
-pub struct Seen {
-    pub seat: Seat,
-    pub user: Option<User>,
-    /// `None` unless both are reported.
-    pub counters: Option<Counters>,
-    /// `None` if the server has not been asked.
-    pub boost: Option<Option<SeenBoost>>,
-    pub pending_at: Option<Time>,
-}
-
-impl Seen {
-    pub fn is_high(&self, plans: &Plans) -> bool {
-        self.counters.zip(plans.budgets(&self.seat.plan_id)).is_some_and(|(used, (week, session))| {
-            Share::of(used.week_used, week).max(Share::of(used.session_used, session)) >= HIGH
+impl Counters {
+    /// `None` unless both windows are reported.
+    fn parse(seat: Lenient<'_>) -> Option<Self> {
+        Some(Self {
+            week_used: seat.get("weeklyCostUsed")?,
+            week_start: seat.get("weeklyPeriodStart"),
+            session_used: seat.get("sessionCostUsed")?,
+            session_start: seat.get("sessionPeriodStart"),
         })
     }
 }
 
-/// Each mention of a plan gives some of its fields.
-#[derive(Default)]
-pub struct Plans(Vec<PlanRef>);
+#[derive(Debug, Clone, Copy)]
+pub enum BoostReport {
+    /// The server has not been asked.
+    Unknown,
+    NoBoost,
+    Boost {
+        amount: UsageUsd,
+        used: UsageUsd,
+        expires_at: Option<Time>,
+    },
+}
 
-impl Plans {
-    pub fn note(&mut self, plan: Loose<'_>) -> Option<PlanId> {
-        let slug = plan.text("slug").or_else(|| plan.text("planSlug"));
-        let id = plan.get::<PlanId>("id").filter(|_| !plan.has("planSlug"));
-        let is_it =
-            |known: &PlanRef| id.as_ref().map_or(slug.is_some() && known.slug == slug, |id| known.id == *id);
-        let at = match self.0.iter().position(is_it) {
-            Some(at) => at,
-            None => self.add(id.or_else(|| slug.as_ref()?.parse().ok())?),
+impl BoostReport {
+    /// Any two of `budget`, `used` and `remaining` are enough.
+    pub fn parse(boost: Lenient<'_>) -> Self {
+        let budget: Option<UsageUsd> = boost.get("budget");
+        let used: Option<UsageUsd> = boost.get("used");
+        let remaining: Option<UsageUsd> = boost.get("remaining");
+        let (amount, used) = match (budget, used, remaining) {
+            (Some(budget), Some(used), _) => (budget, used),
+            (Some(budget), None, Some(remaining)) => (budget, budget.less(remaining)),
+            (None, Some(used), Some(remaining)) => (used + remaining, used),
+            (None, None, Some(remaining)) => (remaining, UsageUsd::ZERO),
+            _ => return Self::NoBoost,
         };
-        let known = &mut self.0[at];
-        known.slug = known.slug.take().or(slug);
-        known.icon = known.icon.take().or_else(|| plan.text("icon"));
-        known.tier = known.tier.or_else(|| plan.get("tier"));
-        known.weekly_budget = known.weekly_budget.or_else(|| plan.get("weeklyBudget"));
-        known.session_budget = known.session_budget.or_else(|| plan.get("sessionBudget"));
-        known.purchasable = known.purchasable.or_else(|| plan.get("purchasable"));
-        if known.name.is_empty() {
-            known.name = plan.text("name").unwrap_or_default();
+        if !amount.is_positive() {
+            return Self::NoBoost;
         }
-        if known.tiers.is_empty() {
-            known.tiers = plan.each("tiers").filter_map(Loose::parse).collect();
-        }
-        Some(known.id.clone())
-    }
-
-    fn add(&mut self, id: PlanId) -> usize {
-        self.0.push(PlanRef::bare(id));
-        self.0.len() - 1
-    }
-
-    fn unknown(&mut self) -> PlanId {
-        let id = PlanId::new(UNKNOWN);
-        if self.0.iter().all(|plan| plan.id != id) {
-            self.add(id.clone());
-        }
-        id
-    }
-
-    /// Weekly and session, if both are reported.
-    pub fn budgets(&self, id: &PlanId) -> Option<(UsageUsd, UsageUsd)> {
-        let plan = self.0.iter().find(|plan| plan.id == *id)?;
-        plan.weekly_budget.zip(plan.session_budget)
-    }
-
-    /// Informer gives neither ranks nor prices. The larger weekly budget ranks higher.
-    pub fn catalog(&self) -> Vec<Plan> {
-        let plan = |it: &PlanRef| {
-            let slug = it.slug.clone().unwrap_or_else(|| it.id.to_string());
-            Plan {
-                id: it.id.clone(),
-                name: if it.name.is_empty() { slug.clone() } else { it.name.clone() },
-                slug,
-                rank: self.0.iter().filter(|other| other.weekly_budget < it.weekly_budget).count() as i32,
-                tiers: it.tiers.clone(),
-                tier: it.tier,
-                icon: it.icon.clone(),
-                weekly_budget: it.weekly_budget.unwrap_or_default(),
-                session_budget: it.session_budget.unwrap_or_default(),
-                purchasable: it.purchasable.unwrap_or_default(),
-                monthly_price: None,
-                annual_price: None,
-            }
-        };
-        let mut plans: Vec<_> = self.0.iter().map(plan).collect();
-        plans.sort_by(|a, b| (a.rank, &a.slug).cmp(&(b.rank, &b.slug)));
-        plans
+        Self::Boost { amount, used, expires_at: boost.get("expiresAt") }
     }
 }
 
+pub struct ReportedSeat {
+    pub seat: Seat,
+    pub holder: Option<User>,
+    pub counters: Option<Counters>,
+    pub boost: BoostReport,
+    /// When a pending change of plan takes effect.
+    pub pending_at: Option<Time>,
+}
+
+impl ReportedSeat {
+    pub fn is_near_limit(&self, plans: &ReportedPlans) -> bool {
+        let Some(counters) = self.counters else { return false };
+        let Some((weekly_budget, session_budget)) = plans.budgets(&self.seat.plan_id) else { return false };
+        Share::of(counters.week_used, weekly_budget) >= HIGH
+            || Share::of(counters.session_used, session_budget) >= HIGH
+    }
+}
+
+pub struct ReportedSubscription {
+    pub subscription: Subscription,
+    pub team: Option<Team>,
+}
+
 #[derive(Default)]
-pub struct Seats {
-    pub all: Vec<Seen>,
-    pub plans: Plans,
-    places: HashMap<SeatId, usize>,
+pub struct ReportedSeats {
+    pub all: Vec<ReportedSeat>,
+    pub plans: ReportedPlans,
+    index_by_id: HashMap<SeatId, usize>,
     holders: HashSet<UserKey>,
 }
 
-impl Seats {
-    pub fn listed(body: &[u8]) -> Result<Self, Fault> {
+impl ReportedSeats {
+    /// Parses the reply of `GET /api/ai-seats`.
+    pub fn parse(body: &[u8]) -> Result<Self, Fault> {
         let mut seats = Self::default();
-        for seat in list(body, "seats")? {
-            let seat = seat?;
-            seats.note(Loose(&seat), Loose(&seat).at("plan"))?;
+        for item in parse_list(body, "seats")? {
+            let item = item?;
+            let seat = Lenient(&item);
+            seats.find_or_add(seat, seat.at("plan"))?;
         }
         Ok(seats)
     }
 
-    pub fn has(&self, id: &str) -> bool {
-        self.places.contains_key(&SeatId::new(id))
+    /// Parses the reply of `GET /api/subscriptions`, and ties each seat in it to its subscription.
+    pub fn add_subscriptions(&mut self, body: &[u8]) -> Result<Vec<ReportedSubscription>, Fault> {
+        let mut subscriptions = Vec::new();
+        for item in parse_list(body, "subscriptions")? {
+            subscriptions.push(self.add_subscription(Lenient(&item?))?);
+        }
+        Ok(subscriptions)
     }
 
-    /// Gives the seat with this one's id, adding it if it is new. One user cannot hold two, so a
-    /// second, as two lists read moments apart can show, is left out.
-    fn note(&mut self, it: Loose<'_>, plan: Loose<'_>) -> Result<Option<&mut Seat>, Fault> {
-        let id: SeatId = it.get("id").ok_or_else(|| lacking("a seat's id"))?;
-        if let Some(&at) = self.places.get(&id) {
-            return Ok(Some(&mut self.all[at].seat));
-        }
-        let user =
-            it.get("username").map(|name| User { display_name: it.text("displayName"), ..User::named(name) });
-        if user.as_ref().is_some_and(|user| !self.holders.insert(user.key.clone())) {
-            return Ok(None);
-        }
-        let plan_id = self.plans.note(plan).unwrap_or_else(|| self.plans.unknown());
-        let seat = Seat {
-            holder: user.as_ref().map(|user| user.key.clone()),
-            assigned_at: it.get("assignedAt").filter(|_| user.is_some()),
-            assigned_by: it.text("assignedBy").filter(|_| user.is_some()),
-            pending_plan_id: self.plans.note(it.at("pendingPlan")),
-            exp: it.unix_time("exp"),
-            sig: it.text("sig"),
-            ..Seat::spare(id.clone(), plan_id)
-        };
-        let used = it.get("weeklyCostUsed").zip(it.get("sessionCostUsed"));
-        let counters = used.map(|(week_used, session_used)| Counters {
-            week_used,
-            week_start: it.get("weeklyPeriodStart"),
-            session_used,
-            session_start: it.get("sessionPeriodStart"),
-        });
-        let (boost, pending_at) =
-            (it.has("boost").then(|| boost(it.at("boost"))), it.at("pendingPlan").get("effectiveAt"));
-        self.places.insert(id, self.all.len());
-        self.all.push(Seen { seat, user, counters, boost, pending_at });
-        Ok(self.all.last_mut().map(|seen| &mut seen.seat))
-    }
-}
-
-pub fn boost(it: Loose<'_>) -> Option<SeenBoost> {
-    let (budget, used, remaining): (Option<UsageUsd>, Option<UsageUsd>, _) =
-        (it.get("budget"), it.get("used"), it.get("remaining"));
-    let amount =
-        budget.or_else(|| Some(remaining? + used.unwrap_or_default())).filter(|it| it.is_positive())?;
-    let used = used.or_else(|| Some(amount.less(remaining?)))?;
-    Some(SeenBoost { amount, used, expires_at: it.get("expiresAt") })
-}
-
-/// Ties the seats to their subscriptions, and gives each of those with its team.
-pub fn subscriptions(body: &[u8], seats: &mut Seats) -> Result<Vec<(Subscription, Option<Team>)>, Fault> {
-    let read = |json: Result<Value, Fault>| {
-        let json = json?;
-        let it = Loose(&json);
+    fn add_subscription(&mut self, json: Lenient<'_>) -> Result<ReportedSubscription, Fault> {
         let subscription = Subscription {
-            interval: it.get("billingCycle").map(Cycle::interval),
-            period_end: it.get("nextBillingDate").or_else(|| it.get("currentPeriodEnd")),
-            team_id: it.get("teamId"),
-            ..subscription(it, Product::Seats)?
+            interval: json.get("billingCycle").map(Cycle::interval),
+            period_end: json.get("nextBillingDate").or_else(|| json.get("currentPeriodEnd")),
+            team_id: json.get("teamId"),
+            ..parse_subscription(json, Product::Seats)?
         };
-        for nested in it.each("seats") {
-            if let Some(seat) = seats.note(nested, nested)? {
+        for nested in json.each("seats") {
+            if let Some(seat) = self.find_or_add(nested, nested)? {
                 seat.subscription_id = Some(subscription.id.clone());
                 seat.exp = nested.unix_time("exp").or(seat.exp);
                 seat.sig = nested.text("sig").or(seat.sig.take());
             }
         }
-        let team = subscription.team_id.clone().zip(it.text("teamName"));
-        Ok((subscription, team.map(|(id, name)| Team { id, name, description: None, color: None })))
-    };
-    list(body, "subscriptions")?.map(read).collect()
+        let team = match (&subscription.team_id, json.text("teamName")) {
+            (Some(id), Some(name)) => Some(Team { id: id.clone(), name, description: None, color: None }),
+            _ => None,
+        };
+        Ok(ReportedSubscription { subscription, team })
+    }
+
+    pub fn contains(&self, id: &str) -> bool {
+        self.index_by_id.contains_key(&SeatId::new(id))
+    }
+
+    /// Gives the seat with this one's id, adding it if it is new. Two lists read moments apart can show
+    /// one user on two seats, which cannot be, so the second is left out.
+    fn find_or_add(&mut self, json: Lenient<'_>, plan: Lenient<'_>) -> Result<Option<&mut Seat>, Fault> {
+        let id: SeatId = json.get("id").ok_or_else(|| Fault::reply_lacks("a seat's id"))?;
+        if let Some(&index) = self.index_by_id.get(&id) {
+            return Ok(Some(&mut self.all[index].seat));
+        }
+        let holder = json
+            .get("username")
+            .map(|name| User { display_name: json.text("displayName"), ..User::named(name) });
+        if let Some(holder) = &holder
+            && !self.holders.insert(holder.key.clone())
+        {
+            return Ok(None);
+        }
+        let plan_id = self.plans.merge(plan).unwrap_or_else(|| self.plans.unknown_plan());
+        let mut seat = Seat {
+            pending_plan_id: self.plans.merge(json.at("pendingPlan")),
+            exp: json.unix_time("exp"),
+            sig: json.text("sig"),
+            ..Seat::spare(id.clone(), plan_id)
+        };
+        if let Some(holder) = &holder {
+            seat.holder = Some(holder.key.clone());
+            seat.assigned_at = json.get("assignedAt");
+            seat.assigned_by = json.text("assignedBy");
+        }
+        let index = self.all.len();
+        self.index_by_id.insert(id, index);
+        self.all.push(ReportedSeat {
+            seat,
+            holder,
+            counters: Counters::parse(json),
+            boost: if json.has("boost") {
+                BoostReport::parse(json.at("boost"))
+            } else {
+                BoostReport::Unknown
+            },
+            pending_at: json.at("pendingPlan").get("effectiveAt"),
+        });
+        Ok(Some(&mut self.all[index].seat))
+    }
 }
 
-/// The fields that seat subscriptions and the credit term share.
-pub fn subscription(it: Loose<'_>, product: Product) -> Result<Subscription, Fault> {
-    let status =
-        it.text("status").and_then(|word| word.to_lowercase().replace("cancelled", "canceled").parse().ok());
-    let status = status.unwrap_or(Status::Unknown);
-    let is_ending = it.get("cancelAtPeriodEnd") == Some(true) && status != Status::Expired;
+/// The request for one seat, with its boost.
+pub fn detail_call(id: &SeatId) -> Result<Call> {
+    Ok(Call::get(format!("/api/ai-seats/{}", path_segment(id.as_str())?)))
+}
+
+/// Parses the fields that seat subscriptions and the credit term share.
+pub fn parse_subscription(json: Lenient<'_>, product: Product) -> Result<Subscription, Fault> {
+    let id = json.get("id").ok_or_else(|| Fault::reply_lacks("a subscription's id"))?;
+    let status_word = json.text("status").unwrap_or_default().to_lowercase().replace("cancelled", "canceled");
+    let status = status_word.parse().unwrap_or(Status::Unknown);
+    let is_ending = json.get("cancelAtPeriodEnd") == Some(true) && status != Status::Expired;
     Ok(Subscription {
         status: if is_ending { Status::Canceled } else { status },
-        amount: it.money("amount"),
-        taxes: it.money("taxes"),
-        card_last4: it.text("cardLast4"),
-        ..Subscription::new(
-            it.get("id").ok_or_else(|| lacking("a subscription's id"))?,
-            product,
-            it.get("createdAt"),
-        )
+        amount: json.money("amount"),
+        taxes: json.money("taxes"),
+        card_last4: json.text("cardLast4"),
+        ..Subscription::new(id, product, json.get("createdAt"))
     })
 }
 
-pub fn lacking(what: &str) -> Fault {
-    Fault::new(Stage::Foreign, format!("the server's reply is not the JSON expected: it lacks {what}"))
-}
-
 /// Parses a long list an item at a time. A reply without the list must not read as an empty one.
-fn list<'a>(
+fn parse_list<'a>(
     body: &'a [u8],
     name: &str,
 ) -> Result<impl Iterator<Item = Result<Value, Fault>> + use<'a>, Fault> {
-    let fields: HashMap<String, &RawValue> = json(body)?;
-    let list: &RawValue = fields.get(name).ok_or_else(|| lacking(&format!("\"{name}\"")))?;
-    let items: Option<Vec<&RawValue>> = json(list.get().as_bytes())?;
-    Ok(items.into_iter().flatten().map(|item| json(item.get().as_bytes())))
+    let fields: HashMap<String, &RawValue> = parse_json(body)?;
+    let list: &RawValue = fields.get(name).ok_or_else(|| Fault::reply_lacks(&format!("\"{name}\"")))?;
+    let items: Option<Vec<&RawValue>> = parse_json(list.get().as_bytes())?;
+    Ok(items.unwrap_or_default().into_iter().map(|item| parse_json(item.get().as_bytes())))
 }

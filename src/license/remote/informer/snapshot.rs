@@ -1,10 +1,10 @@
-//! Making the cache match what one poll read, touching only what differs.
+//! Makes the cache match what one poll read, writing only what differs.
 
 use std::collections::HashSet;
 
-use super::credits::SeenCredits;
-use super::history::{self, Spending};
-use super::seats::{Seats, Seen};
+use super::credits::ReportedCredits;
+use super::history::{self, ObservedSpend};
+use super::seats::{ReportedSeat, ReportedSeats, ReportedSubscription};
 use crate::domain::billing::Card;
 use crate::domain::billing::subscription::{Product, Subscription};
 use crate::domain::catalog::Catalog;
@@ -14,189 +14,255 @@ use crate::domain::freshness::{Area, Freshness};
 use crate::domain::limits::meter::Meter;
 use crate::domain::seats::{Finding, Seat};
 use crate::domain::{Result, SubscriptionId, UserKey};
+use crate::license::remote::alerts::resolve_subscription_alerts;
 use crate::license::remote::fault::Fault;
-use crate::license::remote::settle::Update;
-use crate::license::remote::sync::Round;
-use crate::store::{Mirror, Txn, wall_clock};
+use crate::license::remote::refresh::{Fetched, RefreshAttempt};
+use crate::store::{Mirror, ServerKind, Txn, wall_clock};
 use crate::wire::reports::Consumption;
 
-/// A part that is `None` was not read, and stays as the cache has it.
+/// What one poll read. A part that is `None` was not read, and stays as the cache has it.
 #[derive(Default)]
 pub struct Snapshot {
-    pub seats: Seats,
+    pub seats: ReportedSeats,
     pub consumption: Option<Consumption>,
-    pub subscriptions: Option<Vec<(Subscription, Option<Team>)>>,
-    pub credits: Option<SeenCredits>,
+    pub subscriptions: Option<Vec<ReportedSubscription>>,
+    pub credits: Option<ReportedCredits>,
     pub users: Option<Vec<User>>,
     pub teams: Option<Vec<Team>>,
     pub cards: Option<Vec<Card>>,
-    pub gaps: Vec<(Area, String)>,
+    /// The areas that this server or token lacks.
+    pub unavailable: Vec<(Area, Fault)>,
+    /// The areas that could not be read this time.
     pub failures: Vec<(Area, Fault)>,
 }
 
 impl Snapshot {
-    pub fn apply(self, txn: &Txn<'_>, round: &Round, mirror: &mut Mirror) -> Result<Update> {
-        self.store_directory(txn)?;
-        self.store_seats(txn)?;
-        if let Some(subscriptions) = &self.subscriptions {
-            replace_subscriptions(txn, Product::Seats, subscriptions.iter().map(|(it, _)| it))?;
+    pub fn store(self, txn: &Txn<'_>, attempt: &RefreshAttempt, mirror: &mut Mirror) -> Result<Fetched> {
+        self.store_users(txn)?;
+        self.store_teams(txn)?;
+        if let Some(cards) = &self.cards {
+            store_cards(txn, cards)?;
+            mirror.directory_at = Some(wall_clock());
         }
-        let mut catalog = Catalog { plans: self.seats.plans.catalog(), ..(*txn.catalog).clone() };
+        self.remove_absent_seats(txn)?;
+        self.store_seats(txn)?;
+        self.store_spend(txn)?;
+        if let Some(reported) = &self.subscriptions {
+            let subscriptions = reported.iter().map(|reported| &reported.subscription).collect();
+            replace_subscriptions(txn, Product::Seats, subscriptions)?;
+        }
+        let mut catalog = Catalog { plans: self.seats.plans.catalog_plans(), ..(*txn.catalog).clone() };
         if let Some(credits) = &self.credits {
             store_credits(txn, credits)?;
             catalog.credit_packs.clone_from(&credits.packs);
             mirror.credits_included = credits.credits_included;
         }
-        if self.cards.is_some() {
-            mirror.directory_at = Some(wall_clock());
-        }
         mirror.boost_turn = mirror.boost_turn.wrapping_add(1);
         mirror.consumption.clone_from(&self.consumption);
-        Ok(Update { catalog: Some(catalog), freshness: self.freshness(txn.document()?, round) })
+        Ok(Fetched { catalog: Some(catalog), freshness: self.freshness(txn.document()?, attempt) })
     }
 
-    fn freshness(mut self, before: Freshness, round: &Round) -> Freshness {
+    fn freshness(&self, before: Freshness, attempt: &RefreshAttempt) -> Freshness {
         let now = wall_clock();
+        let gaps = self.gaps(&before, attempt.kind);
         if let Some((_, fault)) = self.failures.last() {
-            // An area that has never been read must not pass for an empty one.
-            let unread = self
-                .failures
-                .iter()
-                .filter(|(area, _)| before.synced_at.is_none() || before.gap(*area).is_some());
-            self.gaps.extend(
-                unread.map(|(area, fault)| (*area, format!("The {area} cannot be read: {}", fault.error))),
-            );
-            let synced_at = before.synced_at.or(Some(now));
-            return Freshness { synced_at, gaps: self.gaps, ..before }.failed(
-                fault.code(),
-                fault.error.message.clone(),
-                now,
-            );
+            let partly_synced = Freshness { synced_at: before.synced_at.or(Some(now)), gaps, ..before };
+            return partly_synced.failed(fault.sync_failure(), fault.error.message.clone(), now);
         }
-        let synced = Freshness::synced(now, round.fresh_seconds, self.gaps);
-        match self.credits.and_then(|credits| credits.lag) {
-            Some((synced_at, code)) => {
-                let cause = format!("Informer cannot refresh from its License Manager ({code})");
-                let synced_at = synced_at.or(synced.synced_at);
-                Freshness { synced_at, failed_at: before.failed_at, ..synced }.failed(code, cause, now)
-            }
-            None => synced,
-        }
+        let mut freshness = Freshness::synced(now, attempt.fresh_seconds, gaps);
+        let Some(lag) = self.credits.as_ref().and_then(|credits| credits.lag) else { return freshness };
+        freshness.synced_at = lag.synced_at.or(freshness.synced_at);
+        freshness.failed_at = before.failed_at;
+        let cause = format!("Informer cannot refresh from its License Manager ({})", lag.code);
+        freshness.failed(lag.code, cause, now)
     }
 
-    fn store_directory(&self, txn: &Txn<'_>) -> Result<()> {
-        let listed: HashSet<&str> = self.users.iter().flatten().map(|user| user.key.as_str()).collect();
-        let holders = || self.seats.all.iter().filter_map(|seen| seen.user.as_ref());
+    /// The areas that the cache holds nothing of, each with why.
+    fn gaps(&self, before: &Freshness, kind: ServerKind) -> Vec<(Area, String)> {
+        let mut gaps = Vec::new();
+        for &(area, ref fault) in &self.unavailable {
+            let why = if fault.is_forbidden() {
+                format!("This profile's credentials may not see {area} (403 Forbidden)")
+            } else {
+                format!("This server does not offer {area}")
+            };
+            gaps.push((area, why));
+        }
+        for area in [Area::Members, Area::Charges] {
+            let why = match kind {
+                ServerKind::Informer => format!("Informer has no routes for {area}; `seatdeck serve` does"),
+                _ => format!("Only an admin's token can follow the server's {area}"),
+            };
+            gaps.push((area, why));
+        }
+        // An area that has never been read must not pass for an empty one.
+        for &(area, ref fault) in &self.failures {
+            if before.synced_at.is_none() || before.gap(area).is_some() {
+                gaps.push((area, format!("The {area} cannot be read: {}", fault.error)));
+            }
+        }
+        gaps
+    }
+
+    /// A seat's holder is kept even if the directory does not list them.
+    fn store_users(&self, txn: &Txn<'_>) -> Result<()> {
+        let holders: Vec<&User> =
+            self.seats.all.iter().filter_map(|reported| reported.holder.as_ref()).collect();
+        let mut listed = HashSet::new();
         if let Some(users) = &self.users {
-            let held: HashSet<&str> = holders().map(|user| user.key.as_str()).collect();
-            let is_gone = |key: &str| !listed.contains(key) && !held.contains(key);
-            txn.prune::<User>(is_gone)?;
-            txn.prune::<Meter>(is_gone)?;
-            users.iter().try_for_each(|user| txn.put_changed(&user.key, user))?;
-        }
-        for user in holders().filter(|user| !listed.contains(user.key.as_str())) {
-            if txn.get::<User>(&user.key)?.is_none() {
-                txn.put(user)?;
+            listed.extend(users.iter().map(|user| user.key.as_str()));
+            let seated: HashSet<&str> = holders.iter().map(|holder| holder.key.as_str()).collect();
+            let is_gone = |key: &str| !listed.contains(key) && !seated.contains(key);
+            txn.delete_where::<User>(is_gone)?;
+            txn.delete_where::<Meter>(is_gone)?;
+            for user in users {
+                txn.put_changed(&user.key, user)?;
             }
         }
-        let named = || self.subscriptions.iter().flatten().filter_map(|(_, team)| team.as_ref());
-        if let Some(teams) = &self.teams {
-            txn.prune::<Team>(|id| teams.iter().chain(named()).all(|team| team.id.as_str() != id))?;
-            teams.iter().try_for_each(|team| txn.put_changed(&team.id, team))?;
-        }
-        for team in named() {
-            if txn.get::<Team>(&team.id)?.is_none() {
-                txn.put(team)?;
+        for holder in holders {
+            if !listed.contains(holder.key.as_str()) && txn.get::<User>(&holder.key)?.is_none() {
+                txn.put(holder)?;
             }
-        }
-        if let Some(cards) = &self.cards {
-            txn.prune::<Card>(|id| cards.iter().all(|card| card.id.as_str() != id))?;
-            cards.iter().try_for_each(|card| txn.put_changed(&card.id, card))?;
         }
         Ok(())
     }
 
-    fn store_seats(&self, txn: &Txn<'_>) -> Result<()> {
-        let seated: HashSet<&UserKey> =
-            self.seats.all.iter().filter_map(|seen| seen.seat.holder.as_ref()).collect();
-        let mut unseated = Vec::new();
-        txn.each_seat(None, |seat| {
-            unseated.extend(seat.holder.filter(|holder| !seated.contains(holder)));
-            Ok(())
-        })?;
-        unseated.iter().try_for_each(|user| history::vacate(txn, user))?;
-        txn.prune::<Seat>(|id| !self.seats.has(id))?;
-
-        // Every seat that changes hands is freed before any is taken, as a user can hold only one.
-        let mut changed = Vec::new();
-        for seen in &self.seats.all {
-            let old: Option<Seat> = txn.get(&seen.seat.id)?;
-            if old.as_ref() != Some(&self.seat(seen, old.as_ref())) {
-                changed.push(seen);
-            }
-            if let Some(old) = old.filter(|old| old.holder.is_some() && old.holder != seen.seat.holder) {
-                txn.put(&Seat { holder: None, ..old })?;
+    /// A subscription's team is kept even if the directory does not list it.
+    fn store_teams(&self, txn: &Txn<'_>) -> Result<()> {
+        let subscriptions = self.subscriptions.as_deref().unwrap_or_default();
+        let subscribed: Vec<&Team> =
+            subscriptions.iter().filter_map(|reported| reported.team.as_ref()).collect();
+        if let Some(teams) = &self.teams {
+            let kept: HashSet<&str> =
+                teams.iter().chain(subscribed.iter().copied()).map(|team| team.id.as_str()).collect();
+            txn.delete_where::<Team>(|id| !kept.contains(id))?;
+            for team in teams {
+                txn.put_changed(&team.id, team)?;
             }
         }
-        for seen in changed {
-            txn.put(&self.seat(seen, txn.get(&seen.seat.id)?.as_ref()))?;
+        for team in subscribed {
+            if txn.get::<Team>(&team.id)?.is_none() {
+                txn.put(team)?;
+            }
         }
-        let mut spending = Spending::default();
-        self.seats.all.iter().try_for_each(|seen| spending.observe(txn, seen))?;
-        spending.store(txn)
+        Ok(())
     }
 
-    fn seat(&self, seen: &Seen, old: Option<&Seat>) -> Seat {
-        let mut seat = seen.seat.clone();
-        if let Some(old) = old.filter(|_| self.subscriptions.is_none()) {
-            (seat.subscription_id, seat.exp, seat.sig) =
-                (old.subscription_id.clone(), old.exp, old.sig.clone());
+    fn remove_absent_seats(&self, txn: &Txn<'_>) -> Result<()> {
+        let seated: HashSet<&UserKey> =
+            self.seats.all.iter().filter_map(|reported| reported.seat.holder.as_ref()).collect();
+        let mut unseated = Vec::new();
+        txn.each_seat(None, |seat| {
+            if let Some(holder) = seat.holder
+                && !seated.contains(&holder)
+            {
+                unseated.push(holder);
+            }
+            Ok(())
+        })?;
+        for user in &unseated {
+            history::clear_windows_and_boosts(txn, user)?;
+        }
+        txn.delete_where::<Seat>(|id| !self.seats.contains(id))
+    }
+
+    /// Every seat that changes hands is freed before any is taken, as a user can hold only one.
+    fn store_seats(&self, txn: &Txn<'_>) -> Result<()> {
+        let mut changed = Vec::new();
+        for reported in &self.seats.all {
+            let cached: Option<Seat> = txn.get(&reported.seat.id)?;
+            let seat = self.merged_seat(reported, cached.as_ref());
+            if cached.as_ref() == Some(&seat) {
+                continue;
+            }
+            if let Some(cached) = cached
+                && cached.holder.is_some()
+                && cached.holder != seat.holder
+            {
+                txn.put(&Seat { holder: None, ..cached })?;
+            }
+            changed.push(seat);
+        }
+        for seat in &changed {
+            txn.put(seat)?;
+        }
+        Ok(())
+    }
+
+    fn store_spend(&self, txn: &Txn<'_>) -> Result<()> {
+        let mut spend = ObservedSpend::default();
+        for reported in &self.seats.all {
+            spend.update_meter(txn, reported)?;
+        }
+        spend.add_to_daily_totals(txn)
+    }
+
+    /// The seat as it was reported, with what only the cache knows of it.
+    fn merged_seat(&self, reported: &ReportedSeat, cached: Option<&Seat>) -> Seat {
+        let mut seat = reported.seat.clone();
+        if self.subscriptions.is_none()
+            && let Some(cached) = cached
+        {
+            seat.subscription_id = cached.subscription_id.clone();
+            seat.exp = cached.exp;
+            seat.sig = cached.sig.clone();
         }
         // A pending plan takes effect when the seat's period, and so its signature, ends.
         if seat.sig.is_none() {
-            seat.exp = seen.pending_at.or(seat.exp);
+            seat.exp = reported.pending_at.or(seat.exp);
         }
-        let is_known = self.seats.plans.budgets(&seat.plan_id).is_some()
-            && (seen.counters.is_some() || seat.holder.is_none());
+        let is_usage_known = self.seats.plans.budgets(&seat.plan_id).is_some()
+            && (reported.counters.is_some() || seat.holder.is_none());
         // Signatures are checked afterwards, in whichever seats have changed.
-        seat.finding = match old.and_then(|old| old.finding) {
+        seat.finding = match cached.and_then(|cached| cached.finding) {
             Some(Finding::BadSignature) => Some(Finding::BadSignature),
-            _ if !is_known => Some(Finding::UsageUnknown),
-            other => other.filter(|&finding| finding == Finding::Verified),
+            _ if !is_usage_known => Some(Finding::UsageUnknown),
+            Some(Finding::Verified) => Some(Finding::Verified),
+            _ => None,
         };
         seat
     }
 }
 
-fn replace_subscriptions<'a>(
-    txn: &Txn<'_>,
-    product: Product,
-    mut listed: impl Iterator<Item = &'a Subscription> + Clone,
-) -> Result<()> {
-    let ids: HashSet<_> = listed.clone().map(|it| &it.id).collect();
-    for old in
-        txn.all::<Subscription>()?.iter().filter(|old| old.product == product && !ids.contains(&old.id))
-    {
-        super::alerts::forget_subscription(txn, &old.id)?;
-        txn.delete::<Subscription>(&old.id)?;
+fn store_cards(txn: &Txn<'_>, cards: &[Card]) -> Result<()> {
+    txn.delete_where::<Card>(|id| cards.iter().all(|card| card.id.as_str() != id))?;
+    for card in cards {
+        txn.put_changed(&card.id, card)?;
     }
-    listed.try_for_each(|it| txn.put_changed(&it.id, it))
+    Ok(())
 }
 
-fn store_credits(txn: &Txn<'_>, credits: &SeenCredits) -> Result<()> {
-    // The references give a seat subscription and the term the same id, and they share a table.
+fn replace_subscriptions(txn: &Txn<'_>, product: Product, listed: Vec<&Subscription>) -> Result<()> {
+    let listed_ids: HashSet<_> = listed.iter().map(|subscription| &subscription.id).collect();
+    for cached in txn.all::<Subscription>()? {
+        if cached.product == product && !listed_ids.contains(&cached.id) {
+            resolve_subscription_alerts(txn, &cached.id)?;
+            txn.delete::<Subscription>(&cached.id)?;
+        }
+    }
+    for subscription in listed {
+        txn.put_changed(&subscription.id, subscription)?;
+    }
+    Ok(())
+}
+
+fn store_credits(txn: &Txn<'_>, credits: &ReportedCredits) -> Result<()> {
+    // Informer may give a seat subscription and the credit term the same id, and here they share a table.
     let mut term = credits.term.clone();
     if let Some(term) = &mut term
         && txn.seat_subscription(&term.id).is_ok()
     {
         term.id = SubscriptionId::new(format!("{}/credits", term.id));
     }
-    replace_subscriptions(txn, Product::Credits, term.iter())?;
+    replace_subscriptions(txn, Product::Credits, Vec::from_iter(&term))?;
     if txn.credit_account()? != credits.account {
         txn.put_credit_account(&credits.account)?;
     }
     if txn.document::<BillingConfig>()? != credits.config {
         txn.put_document(&credits.config)?;
     }
-    credits.days.iter().try_for_each(|total| txn.put_changed(&total.id, total))
+    for total in &credits.daily_totals {
+        txn.put_changed(&total.id, total)?;
+    }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! Reads another vendor's JSON a field at a time. What is missing, null or unreadable is `None`.
+//! Reads another vendor's JSON leniently, a field at a time. What is missing, null or unreadable is `None`.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -8,9 +8,9 @@ use serde_json::Value;
 use crate::domain::{BilledUsd, Time, UsageUsd, text};
 
 #[derive(Debug, Clone, Copy)]
-pub struct Loose<'a>(pub &'a Value);
+pub struct Lenient<'a>(pub &'a Value);
 
-impl<'a> Loose<'a> {
+impl<'a> Lenient<'a> {
     pub fn at(self, field: &str) -> Self {
         Self(&self.0[field])
     }
@@ -19,13 +19,14 @@ impl<'a> Loose<'a> {
         self.0.get(field).is_some()
     }
 
+    /// The items of a field that is a list.
     pub fn each(self, field: &str) -> impl Iterator<Item = Self> + use<'a> {
         self.0[field].as_array().into_iter().flatten().map(Self)
     }
 
-    fn word(self) -> Option<Cow<'a, str>> {
+    fn scalar_text(self) -> Option<Cow<'a, str>> {
         match self.0 {
-            Value::String(word) => Some(text::printable(word)),
+            Value::String(string) => Some(text::printable(string)),
             Value::Number(number) => Some(number.as_str().into()),
             Value::Bool(flag) => Some(flag.to_string().into()),
             _ => None,
@@ -33,13 +34,14 @@ impl<'a> Loose<'a> {
     }
 
     pub fn parse<T: FromStr>(self) -> Option<T> {
-        self.word()?.parse().ok()
+        self.scalar_text()?.parse().ok()
     }
 
     pub fn get<T: FromStr>(self, field: &str) -> Option<T> {
         self.at(field).parse()
     }
 
+    /// Blank text counts as missing.
     pub fn text(self, field: &str) -> Option<String> {
         self.get::<String>(field).filter(|text| !text.trim().is_empty())
     }
