@@ -1,4 +1,4 @@
-//! How far a cache of a remote License Manager can be trusted.
+//! How up to date the cache of a remote License Manager is, and why it may be stale.
 
 use serde::{Deserialize, Serialize};
 
@@ -68,7 +68,10 @@ impl Freshness {
             return None;
         }
         let age = self.synced_at.map_or("never synced".to_owned(), |at| format!("{} old", span(now - at)));
-        Some(self.cause.as_ref().map_or(age.clone(), |cause| format!("{age}: {cause}")))
+        match &self.cause {
+            Some(cause) => Some(format!("{age}: {cause}")),
+            None => Some(age),
+        }
     }
 
     pub fn gap(&self, area: Area) -> Option<&str> {

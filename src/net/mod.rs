@@ -37,10 +37,10 @@ pub fn cause(error: &reqwest::Error) -> String {
         return "no answer in time".to_owned();
     }
     let deepest = std::iter::successors(std::error::Error::source(error), |cause| cause.source()).last();
-    deepest.map_or_else(
-        || "the request failed".to_owned(),
-        |cause| text::printable(&cause.to_string()).into_owned(),
-    )
+    match deepest {
+        Some(cause) => text::printable(&cause.to_string()).into_owned(),
+        None => "the request failed".to_owned(),
+    }
 }
 
 /// Reads a reply's body, refusing one longer than `limit` bytes.
@@ -59,10 +59,11 @@ pub async fn body(mut response: reqwest::Response, limit: usize) -> Result<Vec<u
 /// The wait that a reply's `Retry-After` asks for, given in seconds or as a date.
 pub fn retry_after(response: &reqwest::Response) -> Option<Duration> {
     let value = response.headers().get(reqwest::header::RETRY_AFTER)?.to_str().ok()?.trim();
-    value.parse().ok().map(Duration::from_secs).or_else(|| {
-        let then = jiff::fmt::rfc2822::parse(value).ok()?.timestamp();
-        Some(then.duration_since(jiff::Timestamp::now()).try_into().unwrap_or_default())
-    })
+    if let Ok(seconds) = value.parse() {
+        return Some(Duration::from_secs(seconds));
+    }
+    let until = jiff::fmt::rfc2822::parse(value).ok()?.timestamp();
+    Some(until.duration_since(jiff::Timestamp::now()).try_into().unwrap_or_default())
 }
 
 pub fn is_loopback(url: &url::Url) -> bool {

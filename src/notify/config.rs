@@ -8,6 +8,7 @@ use lettre::message::Mailbox;
 use serde::{Deserialize, Deserializer};
 use url::Url;
 
+use super::message::fingerprint;
 use crate::domain::text::{self, word_enum};
 use crate::domain::{Email, Error, Result, within};
 use crate::net::{self, Secret};
@@ -44,7 +45,7 @@ pub(super) struct Settings {
     name: Option<String>,
     pub resolved: Option<bool>,
     timeout_seconds: Option<u64>,
-    #[serde(default, deserialize_with = "secret")]
+    #[serde(default, deserialize_with = "deserialize_secret")]
     url: Option<Secret>,
     url_env: Option<String>,
     url_file: Option<PathBuf>,
@@ -61,7 +62,7 @@ pub(super) struct Settings {
     pub ca_file: Option<PathBuf>,
 }
 
-fn secret<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Secret>, D::Error> {
+fn deserialize_secret<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Secret>, D::Error> {
     String::deserialize(deserializer).map(|text| Some(Secret::new(text)))
 }
 
@@ -69,7 +70,7 @@ impl TryFrom<Settings> for ChannelConfig {
     type Error = Error;
 
     fn try_from(settings: Settings) -> Result<Self> {
-        match settings.foreign_key() {
+        match settings.key_of_another_kind() {
             Some(key) => Err(invalid(key, &format!("kind \"{}\" has no such setting", settings.kind))),
             None => Ok(Self(settings)),
         }
@@ -95,7 +96,7 @@ impl ChannelConfig {
         let settings = &self.0;
         match &settings.name {
             Some(name) => name.trim().to_owned(),
-            None => format!("{}-{:.6}", settings.kind, super::fingerprint(&settings.destination())),
+            None => format!("{}-{:.6}", settings.kind, fingerprint(&settings.destination())),
         }
     }
 
@@ -105,8 +106,9 @@ impl ChannelConfig {
 }
 
 impl Settings {
-    fn foreign_key(&self) -> Option<&'static str> {
-        let (is_email, is_pagerduty) = (self.kind == Kind::Email, self.kind == Kind::PagerDuty);
+    fn key_of_another_kind(&self) -> Option<&'static str> {
+        let is_email = self.kind == Kind::Email;
+        let is_pagerduty = self.kind == Kind::PagerDuty;
         let keys = [
             ("resolved", self.resolved.is_some(), !is_pagerduty),
             ("url", self.url.is_some(), !is_email),
@@ -151,7 +153,9 @@ impl Settings {
         let is_pagerduty = self.kind == Kind::PagerDuty;
         match &self.url {
             Some(_) if is_indirect => return Err(invalid("url", "set it, or url_env or url_file, not both")),
-            Some(url) => drop(self.parse_url("url", url.expose())?),
+            Some(url) => {
+                self.parse_url("url", url.expose())?;
+            }
             None if is_indirect || is_pagerduty => {}
             None => return Err(invalid("url", "is missing; set url, url_env or url_file")),
         }
@@ -196,7 +200,10 @@ impl Settings {
         match (&self.username, has_secret("password", &self.password_env, &self.password_file)?) {
             (Some(_), false) => Err(invalid("password_env", "is missing; set it or password_file")),
             (None, true) => Err(invalid("username", "is missing, though a password is set")),
-            (Some(name), true) => text::checked(name).map(drop).map_err(|error| error.about("username")),
+            (Some(name), true) => {
+                text::checked(name).map_err(|error| error.about("username"))?;
+                Ok(())
+            }
             (None, false) => Ok(()),
         }
     }

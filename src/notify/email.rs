@@ -1,4 +1,4 @@
-//! Plain-text mail over SMTP.
+//! Sends plain-text mail over SMTP.
 
 use std::path::Path;
 use std::time::Duration;
@@ -15,13 +15,14 @@ use rustls::pki_types::pem::PemObject;
 use tokio::sync::OnceCell;
 
 use super::config::{Security, Settings};
-use super::message::clip;
-use super::{Event, Failure, Message};
+use super::failure::Failure;
+use super::message::{Event, Message, clip};
+use super::tls;
 use crate::domain::{Email, Error, Result, text};
 use crate::net::{self, Secret};
 
 const SUBJECT_BYTES: usize = 200;
-const NOBODY: &str =
+const NO_RECIPIENTS: &str =
     "nobody to mail; run `seatdeck alerts settings --recipients`, or add `to` to this channel";
 
 type Transport = AsyncSmtpTransport<Tokio1Executor>;
@@ -45,7 +46,10 @@ impl Mailer {
             host: settings.host()?,
             port: settings.port(),
             security: settings.security(),
-            authorities: settings.ca_file.as_deref().map_or(Ok(Vec::new()), read_authorities)?,
+            authorities: match &settings.ca_file {
+                Some(file) => read_authorities(file)?,
+                None => Vec::new(),
+            },
             login: settings.load_login()?,
             from: settings.sender()?,
             to: settings.extra_recipients()?,
@@ -66,7 +70,7 @@ impl Mailer {
         }
         let delivered = self.deliver(message, &addresses, &mut refusals).await?;
         if refusals.is_empty() {
-            return if delivered { Ok(()) } else { Err(Failure::new(NOBODY)) };
+            return if delivered { Ok(()) } else { Err(Failure::new(NO_RECIPIENTS)) };
         }
         let failure = self.failure(format!("cannot mail {}", refusals.join("; ")));
         if !delivered || message.event == Event::Test {
@@ -81,7 +85,7 @@ impl Mailer {
         message.recipients.iter().chain(&self.to).filter(move |email| seen.insert(text::fold(email.as_str())))
     }
 
-    /// Whether anyone was mailed.
+    /// Says whether anyone was mailed, and adds each address that was refused to `refusals`.
     async fn deliver(
         &self,
         message: &Message,
@@ -140,9 +144,11 @@ impl Mailer {
         let id = format!("<{:032x}@{}>", fastrand::u128(..), self.from.email.domain());
         // This keeps out-of-office replies away.
         let automatic = HeaderName::new_from_ascii_str("Auto-Submitted");
-        let mail = to
-            .iter()
-            .fold(lettre::Message::builder(), |mail, address| mail.to(address.clone().into()))
+        let mut builder = lettre::Message::builder();
+        for address in to {
+            builder = builder.to(address.clone().into());
+        }
+        let mail = builder
             .from(self.from.clone())
             .subject(subject)
             .message_id(Some(id))
@@ -167,11 +173,12 @@ impl Mailer {
 
     async fn build_tls(&self) -> Result<TlsParameters, Failure> {
         net::install_tls();
-        let mut tls = TlsParameters::builder(self.host.clone());
+        let mut builder = TlsParameters::builder(self.host.clone());
         for authority in &self.authorities {
-            tls = tls.certificate_store(CertificateStore::None).add_root_certificate(authority.clone());
+            builder =
+                builder.certificate_store(CertificateStore::None).add_root_certificate(authority.clone());
         }
-        super::build(|| tls.build_rustls().map_err(|error| error.to_string())).await
+        tls::build_client(|| builder.build_rustls().map_err(|error| error.to_string())).await
     }
 }
 

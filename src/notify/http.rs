@@ -1,4 +1,4 @@
-//! Posting JSON to a URL that is itself a secret.
+//! Posts JSON to a URL that is itself a secret.
 
 use std::time::Duration;
 
@@ -7,8 +7,9 @@ use serde_json::Value;
 use tokio::sync::OnceCell;
 use url::Url;
 
-use super::Failure;
 use super::config::{Kind, Settings};
+use super::failure::Failure;
+use super::tls;
 use crate::domain::Result;
 use crate::net;
 
@@ -45,11 +46,12 @@ impl Endpoint {
             // Plain HTTP must work on a host with no certificates installed.
             builder = builder.tls_certs_only([]);
         }
-        super::build(|| builder.build().map_err(|error| net::cause(&error))).await
+        tls::build_client(|| builder.build().map_err(|error| net::cause(&error))).await
     }
 
     async fn refusal(&self, response: Response) -> Failure {
-        let (status, retry_after) = (response.status(), net::retry_after(&response));
+        let status = response.status();
+        let retry_after = net::retry_after(&response);
         let code = self.slack_code(response).await.map(|code| format!(" ({code})")).unwrap_or_default();
         let advice = match status {
             StatusCode::TOO_MANY_REQUESTS | StatusCode::REQUEST_TIMEOUT => "",

@@ -1,4 +1,6 @@
-//! What there is to tell, and the words that every channel tells it in.
+//! A message about alerts, and the text that every channel uses for it.
+
+use sha2::{Digest, Sha256};
 
 use crate::domain::alerts::{Alert, Severity};
 use crate::domain::text::{self, word_enum};
@@ -53,7 +55,7 @@ impl Message {
     pub(super) fn summary(&self) -> String {
         match self.alerts.as_slice() {
             [] => "Alerts from seatdeck reach this channel".to_owned(),
-            [alert] => line(&alert.message),
+            [alert] => one_line(&alert.message),
             many => text::count(many.len(), &format!("{} alert", self.kind().replace('_', " "))),
         }
     }
@@ -68,33 +70,45 @@ impl Message {
     pub(super) fn details(&self) -> Vec<String> {
         match self.alerts.as_slice() {
             [] => vec![format!("Sent by \"seatdeck alerts test\" at {}. Nothing is wrong.", self.now)],
-            [alert] => {
-                let threshold = alert.threshold.map(|level| format!(" ({level})")).unwrap_or_default();
-                let mut lines = vec![
-                    format!("Alert {}: {}{threshold}", line(alert.id.as_str()), alert.kind),
-                    format!("Subject: {}", line(&alert.subject)),
-                    format!("Raised: {}", alert.raised_at),
-                ];
-                lines.extend(match alert.ended(self.now) {
-                    Some(ended) => Some(format!("Resolved: {ended}")),
-                    None => alert.clears_at.map(|clears| format!("Clears: {clears}")),
-                });
-                lines
-            }
-            many => {
-                let listed = many.iter().take(LISTED).map(|alert| format!("- {}", line(&alert.message)));
-                let rest = many.len().saturating_sub(LISTED) as i64;
-                let flag = if self.event == Event::Resolved { " --all" } else { "" };
-                let more = Quantity::whole(rest).grouped(0);
-                let more = format!("and {more} more: see \"seatdeck alerts list{flag}\"");
-                listed.chain((rest > 0).then_some(more)).collect()
-            }
+            [alert] => self.alert_details(alert),
+            _ => self.digest_details(),
         }
+    }
+
+    fn alert_details(&self, alert: &Alert) -> Vec<String> {
+        let threshold = alert.threshold.map(|level| format!(" ({level})")).unwrap_or_default();
+        let mut lines = vec![
+            format!("Alert {}: {}{threshold}", one_line(alert.id.as_str()), alert.kind),
+            format!("Subject: {}", one_line(&alert.subject)),
+            format!("Raised: {}", alert.raised_at),
+        ];
+        if let Some(ended) = alert.ended(self.now) {
+            lines.push(format!("Resolved: {ended}"));
+        } else if let Some(clears) = alert.clears_at {
+            lines.push(format!("Clears: {clears}"));
+        }
+        lines
+    }
+
+    fn digest_details(&self) -> Vec<String> {
+        let listed = self.alerts.iter().take(LISTED);
+        let mut lines: Vec<_> = listed.map(|alert| format!("- {}", one_line(&alert.message))).collect();
+        if self.alerts.len() > LISTED {
+            let more = Quantity::whole((self.alerts.len() - LISTED) as i64).grouped(0);
+            let flag = if self.event == Event::Resolved { " --all" } else { "" };
+            lines.push(format!("and {more} more: see \"seatdeck alerts list{flag}\""));
+        }
+        lines
     }
 }
 
+/// 64 hex digits that stand for `text` and do not give it away.
+pub(super) fn fingerprint(text: &str) -> String {
+    hex::encode(Sha256::digest(text))
+}
+
 /// Outside text as one printable line of bounded length.
-pub(super) fn line(text: &str) -> String {
+pub(super) fn one_line(text: &str) -> String {
     clip(&text::printable(text), LINE_BYTES)
 }
 

@@ -1,10 +1,12 @@
-//! PagerDuty's Events API v2.
+//! Triggers and resolves incidents through PagerDuty's Events API v2.
 
 use serde_json::{Value, json};
 
 use super::config::Settings;
+use super::failure::Failure;
 use super::http::Endpoint;
-use super::{Event, Failure, Message, webhook};
+use super::message::{Event, Message, fingerprint};
+use super::webhook;
 use crate::domain::Result;
 use crate::net::Secret;
 
@@ -44,7 +46,7 @@ impl PagerDuty {
     fn event(&self, action: &str, message: &Message) -> Value {
         let key = &message.dedup_key;
         // Cutting a long key short could join two incidents.
-        let key = if key.len() > DEDUP_KEY_BYTES { &super::fingerprint(key) } else { key };
+        let key = if key.len() > DEDUP_KEY_BYTES { &fingerprint(key) } else { key };
         json!({ "routing_key": self.routing_key.expose(), "event_action": action, "dedup_key": key })
     }
 }

@@ -2,8 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::Message;
-use super::message::clip;
+use super::message::{Message, clip};
 
 /// The most that a text object may hold.
 const TEXT_BYTES: usize = 3000;

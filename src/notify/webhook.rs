@@ -2,16 +2,16 @@
 
 use serde_json::{Value, json};
 
-use super::message::line;
-use super::{Event, Message};
+use super::message::{Event, Message, one_line};
 use crate::domain::alerts::{Alert, AlertState};
 
+/// How many of a digest's alerts are given in full.
 const LISTED: usize = 50;
 
 pub fn body(message: &Message) -> Value {
     let mut body = match message.alerts.as_slice() {
-        [alert] => one(message, alert),
-        _ => summary(message),
+        [alert] => alert_json(message, alert),
+        _ => digest_json(message),
     };
     body["tenant"] = json!(message.tenant);
     body["event"] = json!(message.event);
@@ -19,7 +19,7 @@ pub fn body(message: &Message) -> Value {
     body
 }
 
-fn one(message: &Message, alert: &Alert) -> Value {
+fn alert_json(message: &Message, alert: &Alert) -> Value {
     let is_resolved = message.event == Event::Resolved;
     json!({
         "id": alert.id,
@@ -28,12 +28,12 @@ fn one(message: &Message, alert: &Alert) -> Value {
         "subject": alert.subject,
         "threshold": alert.threshold,
         "state": if is_resolved { AlertState::Resolved } else { alert.state(message.now) },
-        "message": line(&alert.message),
+        "message": one_line(&alert.message),
         "raisedAt": alert.raised_at,
     })
 }
 
-fn summary(message: &Message) -> Value {
+fn digest_json(message: &Message) -> Value {
     let alerts = &message.alerts;
     let threshold = alerts.first().and_then(|alert| alert.threshold);
     json!({
@@ -46,6 +46,6 @@ fn summary(message: &Message) -> Value {
         "message": message.summary(),
         "raisedAt": message.raised_at(),
         "count": alerts.len(),
-        "alerts": alerts.iter().take(LISTED).map(|alert| one(message, alert)).collect::<Vec<_>>(),
+        "alerts": alerts.iter().take(LISTED).map(|alert| alert_json(message, alert)).collect::<Vec<_>>(),
     })
 }

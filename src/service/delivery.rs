@@ -19,10 +19,12 @@ use crate::operations::claims::{self, Guard};
 use crate::store::{Txn, random_hex};
 use crate::wire::alerts::ChannelTest;
 
+/// How often to look again while another process is sending.
 const POLL: Duration = Duration::from_millis(50);
 /// With `POLL`, longer than any channel's timeout.
 const MOST_POLLS: u32 = 1200;
 
+/// A channel in this process's config file.
 pub(super) struct Courier {
     config: ChannelConfig,
     channel: OnceLock<Result<Channel>>,
@@ -42,9 +44,12 @@ impl Courier {
         self.channel.get_or_init(|| Channel::new(&self.config)).as_ref()
     }
 
+    fn wants_resolutions(&self) -> bool {
+        self.channel().is_ok_and(Channel::wants_resolutions)
+    }
+
     async fn send(&self, message: &Message) -> Result<(), Failure> {
-        let channel =
-            self.channel().map_err(|error| Failure { cause: error.message.clone(), retry_after: None })?;
+        let channel = self.channel().map_err(|error| Failure::new(&error.message))?;
         if message.event == Event::Resolved && !channel.wants_resolutions() {
             return Ok(());
         }
@@ -52,49 +57,62 @@ impl Courier {
     }
 }
 
+/// What one pass over a channel's outbox did.
 #[derive(Debug, Default)]
-pub(super) struct Round {
+pub(super) struct DeliveryReport {
     pub delivered: usize,
     pub failure: Option<String>,
 }
 
-enum Next {
+enum NextDelivery {
     Nothing,
     /// Another process is sending it.
-    Taken,
-    Send(Delivery, Box<Message>, Guard),
+    ClaimedByAnother,
+    /// This process's claim on it lasts as long as the guard.
+    Claimed(Delivery, Box<Message>, Guard),
 }
 
 impl Service {
     /// Sends what one channel is owed, in order, and stops at the first failure.
-    pub(super) async fn deliver(&self, courier: &Courier, patience: Patience) -> Result<Round> {
-        let (mut round, mut polls) = (Round::default(), 0);
-        let owns_alerts = self.license.owns_alerts();
-        loop {
-            let name = courier.name();
-            if !self.store.read(move |txn| has_work(txn, &name)).await? {
-                return Ok(round);
-            }
-            let name = courier.name();
-            match self.store.write(move |txn| claim_next(txn, &name, owns_alerts)).await? {
-                Next::Taken if patience == Patience::Wait && polls < MOST_POLLS => {
+    pub(super) async fn deliver(&self, courier: &Courier, patience: Patience) -> Result<DeliveryReport> {
+        let mut report = DeliveryReport::default();
+        let mut polls = 0;
+        while report.failure.is_none() {
+            match self.claim_next_delivery(courier).await? {
+                NextDelivery::ClaimedByAnother if patience == Patience::Wait && polls < MOST_POLLS => {
                     polls += 1;
                     tokio::time::sleep(POLL).await;
                 }
-                Next::Nothing | Next::Taken => return Ok(round),
-                Next::Send(delivery, message, _guard) => {
+                NextDelivery::Nothing | NextDelivery::ClaimedByAnother => break,
+                NextDelivery::Claimed(delivery, message, _guard) => {
                     let sent = courier.send(&message).await;
-                    round.failure =
-                        sent.as_ref().err().map(|failure| format!("{}: {failure}", courier.name()));
-                    let wants_resolutions = courier.channel().is_ok_and(Channel::wants_resolutions);
-                    self.store.write(move |txn| record(txn, delivery, sent, wants_resolutions)).await?;
-                    if round.failure.is_some() {
-                        return Ok(round);
+                    match &sent {
+                        Ok(()) => report.delivered += 1,
+                        Err(failure) => report.failure = Some(format!("{}: {failure}", courier.name())),
                     }
-                    round.delivered += 1;
+                    let wants_resolutions = courier.wants_resolutions();
+                    self.store
+                        .write(move |txn| record_attempt(txn, delivery, sent, wants_resolutions))
+                        .await?;
                 }
             }
         }
+        Ok(report)
+    }
+
+    async fn claim_next_delivery(&self, courier: &Courier) -> Result<NextDelivery> {
+        // This runs every second, so it takes the write lock only when there is something to do.
+        let name = courier.name();
+        if !self.store.read(move |txn| has_work(txn, &name)).await? {
+            return Ok(NextDelivery::Nothing);
+        }
+        let name = courier.name();
+        let owns_alerts = self.license.owns_alerts();
+        let claimed = self.store.write(move |txn| {
+            queue_new_messages(txn, &name, owns_alerts)?;
+            claim_next(txn, &name)
+        });
+        claimed.await
     }
 
     /// Sends a test message to every channel at once.
@@ -115,33 +133,41 @@ fn has_work(txn: &Txn<'_>, name: &String) -> Result<bool> {
     Ok(checked_to != Some(txn.alerts_seq()?) || txn.next_delivery(name)?.is_some())
 }
 
-fn claim_next(txn: &Txn<'_>, name: &String, owns_alerts: bool) -> Result<Next> {
-    let known = txn.get::<ChannelState>(name)?;
-    let checked_to = txn.alerts_seq()?;
-    if known.as_ref().is_none_or(|state| state.checked_to != checked_to) {
-        // A new channel is told what is wrong now, not the whole history.
-        let is_new = known.is_none();
-        let state = known.unwrap_or_else(|| ChannelState { name: name.clone(), ..ChannelState::default() });
-        txn.put(&ChannelState { queued_to: txn.last_alert_number()?, checked_to, ..state.clone() })?;
-        txn.queue_alerts(name, state.queued_to, is_new, |kind| owns_alerts || kind == AlertKind::SyncFailed)?;
-        txn.queue_resolutions(name)?;
+/// Queues a message for each alert that was raised or resolved since the channel was last checked.
+fn queue_new_messages(txn: &Txn<'_>, name: &String, owns_alerts: bool) -> Result<()> {
+    let alerts_seq = txn.alerts_seq()?;
+    let stored = txn.get::<ChannelState>(name)?;
+    if stored.as_ref().is_some_and(|state| state.checked_to == alerts_seq) {
+        return Ok(());
     }
-    let Some(mut delivery) = txn.next_delivery(name)? else { return Ok(Next::Nothing) };
+    // A new channel is told what is wrong now, not the whole history.
+    let open_only = stored.is_none();
+    let mut state = stored.unwrap_or_else(|| ChannelState { name: name.clone(), ..ChannelState::default() });
+    let queued_before = state.queued_to;
+    state.queued_to = txn.last_alert_number()?;
+    state.checked_to = alerts_seq;
+    txn.put(&state)?;
+    txn.queue_alerts(name, queued_before, open_only, |kind| owns_alerts || kind == AlertKind::SyncFailed)?;
+    txn.queue_resolutions(name)
+}
+
+fn claim_next(txn: &Txn<'_>, name: &str) -> Result<NextDelivery> {
+    let Some(mut delivery) = txn.next_delivery(name)? else { return Ok(NextDelivery::Nothing) };
     let work = format!("{name}/{}", delivery.dedup_key);
     if claims::is_held(&work, delivery.claim, txn.now) {
-        return Ok(Next::Taken);
+        return Ok(NextDelivery::ClaimedByAnother);
     }
     let (claim, guard) = Guard::take(&work, txn.now);
     delivery.claim = Some(claim);
     txn.put(&delivery)?;
     let event = if delivery.stage == Stage::Resolving { Event::Resolved } else { Event::Raised };
-    let message =
-        message(txn, event, worst_of_each(txn.delivered_alerts(&delivery)?), delivery.dedup_key.clone())?;
-    Ok(Next::Send(delivery, message.into(), guard))
+    let alerts = worst_per_subject(txn.delivered_alerts(&delivery)?);
+    let message = message(txn, event, alerts, delivery.dedup_key.clone())?;
+    Ok(NextDelivery::Claimed(delivery, message.into(), guard))
 }
 
 /// Someone who passed 80% and ran out between two messages is listed once.
-fn worst_of_each(mut alerts: Vec<Alert>) -> Vec<Alert> {
+fn worst_per_subject(mut alerts: Vec<Alert>) -> Vec<Alert> {
     let mut worst = HashMap::new();
     for alert in &alerts {
         let severity = worst.entry(alert.subject.clone()).or_insert(alert.severity);
@@ -157,7 +183,7 @@ fn message(txn: &Txn<'_>, event: Event, alerts: Vec<Alert>, dedup_key: String) -
     Ok(Message { tenant: txn.tenant().name.clone(), event, alerts, dedup_key, recipients, now: txn.now })
 }
 
-fn record(
+fn record_attempt(
     txn: &Txn<'_>,
     mut delivery: Delivery,
     sent: Result<(), Failure>,
@@ -167,16 +193,19 @@ fn record(
     delivery.claim = None;
     match sent {
         Ok(()) => {
-            let awaits_all_clear = delivery.stage == Stage::Raising && wants_resolutions;
-            (delivery.stage, delivery.send_at) =
-                (if awaits_all_clear { Stage::Raised } else { Stage::Done }, None);
-            (state.last_sent_at, state.failing_since, state.error) = (Some(txn.now), None, None);
+            let awaits_resolution = delivery.stage == Stage::Raising && wants_resolutions;
+            delivery.stage = if awaits_resolution { Stage::Raised } else { Stage::Done };
+            delivery.send_at = None;
+            state.last_sent_at = Some(txn.now);
+            state.failing_since = None;
+            state.error = None;
         }
         Err(failure) => {
             delivery.attempts += 1;
             let asked = failure.retry_after.map_or(0, |wait| wait.as_secs().min(DAY.unsigned_abs()) as i64);
             delivery.send_at = Some(txn.now + backoff(delivery.attempts).max(asked));
-            (state.failing_since, state.error) = (state.failing_since.or(Some(txn.now)), Some(failure.cause));
+            state.failing_since.get_or_insert(txn.now);
+            state.error = Some(failure.cause);
         }
     }
     txn.put(&delivery)?;

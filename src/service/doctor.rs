@@ -1,6 +1,7 @@
 //! `doctor`: checks the file, every counter against the ledger, and what the config points at.
 
 use super::Service;
+use super::delivery::Courier;
 use crate::domain::Result;
 use crate::domain::alerts::outbox::ChannelState;
 use crate::domain::text::count;
@@ -9,17 +10,25 @@ use crate::wire::alerts::Examination;
 
 impl Service {
     pub async fn doctor(&self) -> Result<Vec<Examination>> {
-        let (path, is_cache) = (self.store.path().display().to_string(), self.profile.is_some());
+        let path = self.store.path().display().to_string();
+        let is_cache = self.profile.is_some();
         let mut all = self.store.read(move |txn| examine_file(txn, &path, is_cache)).await?;
         all.extend(self.license.examine().await);
         for courier in self.couriers.iter() {
-            let name = courier.name();
-            let state = self.store.read(move |txn| txn.get::<ChannelState>(&name)).await?;
-            let fault =
-                courier.channel().err().map(ToString::to_string).or(state.and_then(|state| state.error));
-            all.push(Examination::new("channel", courier.name(), Ok(fault.into_iter().collect())));
+            all.push(self.examine_channel(courier).await?);
         }
         Ok(all)
+    }
+
+    /// A channel is at fault if its settings cannot be loaded, or its last delivery failed.
+    async fn examine_channel(&self, courier: &Courier) -> Result<Examination> {
+        let name = courier.name();
+        let state = self.store.read(move |txn| txn.get::<ChannelState>(&name)).await?;
+        let fault = match courier.channel() {
+            Ok(_) => state.and_then(|state| state.error),
+            Err(error) => Some(error.to_string()),
+        };
+        Ok(Examination::new("channel", courier.name(), Ok(Vec::from_iter(fault))))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Long imports, in pieces, so that other writers get their turn and progress can be shown.
+//! Imports a long roster in chunks, so that other writers get their turn and progress can be shown.
 
 use super::Service;
 use crate::domain::Result;
@@ -15,14 +15,18 @@ impl Service {
     ) -> Result<RosterReport> {
         self.expect_writable()?;
         let rows = std::mem::take(&mut import.rows);
-        let (mut report, mut done) = (RosterReport::default(), 0);
-        for piece in rows.chunks(ROWS_PER_COMMIT) {
-            let applied = self.run(ImportRoster { rows: piece.to_vec(), ..import.clone() }).await;
-            report.absorb(applied.map_err(|error| match done {
-                0 => error,
-                _ => error.about(format_args!("stopped after {done} rows; import the file again to finish")),
-            })?);
-            done += piece.len();
+        let mut report = RosterReport::default();
+        let mut done = 0;
+        for chunk in rows.chunks(ROWS_PER_COMMIT) {
+            match self.run(ImportRoster { rows: chunk.to_vec(), ..import.clone() }).await {
+                Ok(applied) => report.absorb(applied),
+                Err(error) if done == 0 => return Err(error),
+                Err(error) => {
+                    let stopped = format!("stopped after {done} rows; import the file again to finish");
+                    return Err(error.about(stopped));
+                }
+            }
+            done += chunk.len();
             progress(done);
         }
         Ok(report)

@@ -1,4 +1,8 @@
-//! What the front ends call: reads from the local file, writes through the License Manager.
+//! `Service` is the one entry point that the command line, the dashboard and the server share.
+//!
+//! It answers reads from the local database (`view`, and `board` for the dashboard), and passes
+//! every change to the License Manager. It also runs the work that takes several transactions:
+//! long imports, due work, and the delivery of alerts.
 
 pub mod board;
 mod delivery;
@@ -71,19 +75,18 @@ impl Service {
     /// Blocks on the file, but not on the network.
     pub fn open(options: Options) -> Result<Self> {
         let Options { path, init, profile, read_only, login, gateways, channels } = options;
-        let (store, license) = match &profile {
-            Some(_) if init.is_some() => return Err(Error::invalid("a profile's cache needs no init")),
-            // Read-only mode guards the server, and the cache must still follow it.
-            Some((_, profile)) => {
-                let kind = Kind::Cache(profile.url.trim().trim_end_matches('/').to_owned());
-                let store = Store::open(&path, &kind, Access::ReadWrite, || Ok(profile.seed()))?;
-                (store.clone(), remote::connect(profile, store)?)
+        let store;
+        let license: Arc<dyn LicenseManager>;
+        if let Some((_, profile)) = &profile {
+            if init.is_some() {
+                return Err(Error::invalid("a profile's cache needs no init"));
             }
-            None => {
-                let store = open_record(&path, init, read_only)?;
-                (store.clone(), Arc::new(Embedded::new(store, gateways)) as Arc<dyn LicenseManager>)
-            }
-        };
+            store = open_cache(&path, profile)?;
+            license = remote::connect(profile, store.clone())?;
+        } else {
+            store = open_record(&path, init, read_only)?;
+            license = Arc::new(Embedded::new(store.clone(), gateways));
+        }
         Ok(Self {
             store,
             license,
@@ -172,15 +175,21 @@ impl Service {
         self.store.backup(to)
     }
 
-    /// Makes the next start quick. Blocks.
-    pub fn tidy(&self) {
+    /// Empties the write-ahead log, so that the next start need not read it. Blocks.
+    pub fn truncate_log(&self) {
         // The log is as safe as the file, so a failure loses nothing.
-        let _ = self.store.fold_log();
+        let _ = self.store.truncate_log();
     }
 
     pub fn expect_writable(&self) -> Result<()> {
         if self.is_read_only { Err(store::read_only()) } else { Ok(()) }
     }
+}
+
+/// Read-only mode guards the server, and the cache must still follow it, so a cache is always writable.
+fn open_cache(path: &Path, profile: &Profile) -> Result<Store> {
+    let url = profile.url.trim().trim_end_matches('/');
+    Store::open(path, &Kind::Cache(url.to_owned()), Access::ReadWrite, || Ok(profile.seed()))
 }
 
 fn open_record(path: &Path, init: Option<Init>, read_only: bool) -> Result<Store> {
@@ -194,6 +203,10 @@ fn open_record(path: &Path, init: Option<Init>, read_only: bool) -> Result<Store
     // Checked first, so that a bad catalog leaves no file behind.
     let catalog = catalog.map(Catalog::validated).transpose()?;
     Store::open(path, &Kind::Record, access, || {
-        Ok(Seed { catalog: catalog.map_or_else(built_in_catalog, Ok)?, clock })
+        let catalog = match catalog {
+            Some(catalog) => catalog,
+            None => built_in_catalog()?,
+        };
+        Ok(Seed { catalog, clock })
     })
 }

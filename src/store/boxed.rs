@@ -1,4 +1,4 @@
-//! Work on a transaction, with its types hidden. There are hundreds of reads and writes, and without
+//! Boxes the closures that run in a transaction, to hide their types. There are hundreds of reads and writes, and without
 //! this the threads, channels and transactions under them would be compiled once for each.
 
 use std::any::Any;

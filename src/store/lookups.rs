@@ -1,4 +1,4 @@
-//! Reads of a few rows by key. Those that wait together share a thread and a snapshot, which cost
+//! Runs reads of a few rows by key. Those that wait together share a thread and a snapshot, which cost
 //! more than the reads do, and none of them queues behind a long report.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -33,7 +33,9 @@ impl Store {
     ) -> Result<T> {
         let (caller, answer) = oneshot::channel();
         // A caller that has gone away needs no answer.
-        self.join_group(Box::new(move |txn| drop(caller.send(txn.and_then(work)))));
+        self.join_group(Box::new(move |txn| {
+            let _ = caller.send(txn.and_then(work));
+        }));
         answer.await.unwrap_or_else(|_| Err(Error::storage("a read was abandoned")))
     }
 
@@ -51,19 +53,29 @@ impl Store {
     }
 
     fn run_group(&self) {
-        let mut kept = locked(&self.0.lookups.session);
+        let mut idle_session = locked(&self.0.lookups.session);
         let mut group = std::mem::take(&mut *locked(&self.0.lookups.waiting));
-        let outcome = kept.take().map_or_else(|| self.connect(SETTINGS), Ok).and_then(|mut session| {
-            session.begin_read()?;
-            let outcome = session.run(|txn| {
-                group.drain(..).for_each(|lookup| lookup(Ok(txn)));
-                Ok(())
-            });
-            *kept = session.end_read();
-            outcome
-        });
-        if let Err(error) = outcome {
-            group.into_iter().for_each(|lookup| lookup(Err(error.clone())));
+        if let Err(error) = self.answer_all(&mut group, &mut idle_session) {
+            for lookup in group {
+                lookup(Err(error.clone()));
+            }
         }
+    }
+
+    /// Empties `group`, unless no snapshot can be opened.
+    fn answer_all(&self, group: &mut Vec<Lookup>, idle_session: &mut Option<Session>) -> Result<()> {
+        let mut session = match idle_session.take() {
+            Some(session) => session,
+            None => self.connect(SETTINGS)?,
+        };
+        session.begin_read()?;
+        let outcome = session.run(|txn| {
+            for lookup in group.drain(..) {
+                lookup(Ok(txn));
+            }
+            Ok(())
+        });
+        *idle_session = session.end_read();
+        outcome
     }
 }

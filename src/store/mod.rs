@@ -55,7 +55,7 @@ struct Shared {
     is_cache: bool,
     is_read_only: bool,
     readers: Mutex<Vec<Session>>,
-    turns: tokio::sync::Semaphore,
+    read_permits: tokio::sync::Semaphore,
     lookups: Lookups,
     writer: OnceLock<Writer>,
 }
@@ -74,7 +74,7 @@ impl Store {
             is_cache: *kind != Kind::Record,
             is_read_only: access == Access::ReadOnly,
             readers: Mutex::new(vec![session]),
-            turns: tokio::sync::Semaphore::new(READERS),
+            read_permits: tokio::sync::Semaphore::new(READERS),
             lookups: Lookups::default(),
             writer: OnceLock::new(),
         })))
@@ -101,7 +101,7 @@ impl Store {
         if access == Access::Create && !is_new {
             return Err(Error::conflict("a database is already here; name another with --db"));
         }
-        open::expect_kind(&session, kind)?;
+        open::ensure_kind(&session, kind)?;
         session.connection.execute_batch("PRAGMA query_only = ON")?;
         Ok(session)
     }
@@ -114,8 +114,9 @@ impl Store {
     pub fn read_blocking<T>(&self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         let mut session = self.begin_read()?;
         let result = session.run(work);
-        let idle = session.end_read();
-        self.idle_readers().extend(idle);
+        if let Some(session) = session.end_read() {
+            self.idle_readers().push(session);
+        }
         result
     }
 
@@ -125,8 +126,12 @@ impl Store {
 
     fn begin_read(&self) -> Result<Session> {
         let idle = self.idle_readers().pop();
-        let session = idle.map_or_else(|| self.connect("PRAGMA query_only = ON"), Ok)?;
-        session.begin_read().map(|()| session)
+        let session = match idle {
+            Some(session) => session,
+            None => self.connect("PRAGMA query_only = ON")?,
+        };
+        session.begin_read()?;
+        Ok(session)
     }
 
     pub async fn read<T: Send + 'static>(
@@ -137,7 +142,7 @@ impl Store {
     }
 
     async fn read_boxed(&self, work: boxed::Work) -> Result<boxed::Output> {
-        let _turn = self.0.turns.acquire().await;
+        let _permit = self.0.read_permits.acquire().await;
         let store = self.clone();
         let done = tokio::task::spawn_blocking(move || store.read_blocking(work)).await;
         done.unwrap_or_else(|error| Err(Error::storage(format!("a read was abandoned: {error}"))))
@@ -155,23 +160,25 @@ impl Store {
         if self.0.is_read_only {
             return Err(read_only());
         }
-        let start = || {
-            // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
-            // A cache takes its rows in the order that they changed, parents or not.
-            let (log_pages, checks_keys) = if self.0.is_cache { (1000, false) } else { (16_000, true) };
-            let settings = format!(
-                "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = {log_pages};
-                 PRAGMA journal_size_limit = 134217728; PRAGMA foreign_keys = {checks_keys}"
-            );
-            let path = self.0.path.clone();
-            Writer::start(move || configured(&path, &settings))
-        };
-        self.0.writer.get_or_init(start).write(work).await
+        self.0.writer.get_or_init(|| self.start_writer()).write(work).await
+    }
+
+    fn start_writer(&self) -> Writer {
+        // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
+        let log_pages = if self.0.is_cache { 1000 } else { 16_000 };
+        // A cache takes its rows in the order that they changed, so a child may come before its parent.
+        let checks_keys = !self.0.is_cache;
+        let settings = format!(
+            "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = {log_pages};
+             PRAGMA journal_size_limit = 134217728; PRAGMA foreign_keys = {checks_keys}"
+        );
+        let path = self.0.path.clone();
+        Writer::start(move || connect_with(&path, &settings))
     }
 
     /// Empties the write-ahead log, unless someone is using it. A process that exits with its connections
     /// open would otherwise leave the next to read all of it before anything else. Blocks.
-    pub fn fold_log(&self) -> Result<()> {
+    pub fn truncate_log(&self) -> Result<()> {
         if self.0.writer.get().is_some() {
             self.connect("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)")?;
         }
@@ -179,11 +186,11 @@ impl Store {
     }
 
     fn connect(&self, settings: &str) -> Result<Session> {
-        configured(&self.0.path, settings)
+        connect_with(&self.0.path, settings)
     }
 }
 
-fn configured(path: &Path, settings: &str) -> Result<Session> {
+fn connect_with(path: &Path, settings: &str) -> Result<Session> {
     let session = open::connect(path)?;
     session.connection.execute_batch(settings)?;
     Ok(session)

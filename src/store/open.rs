@@ -1,4 +1,4 @@
-//! Opening a database file: creating it, knowing it for ours, and bringing its schema up to date.
+//! Opens a database file: creates it, checks that it is seatdeck's, and brings its schema up to date.
 
 use std::fs::{DirBuilder, OpenOptions};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
@@ -17,6 +17,7 @@ pub const SCHEMA_VERSION: i64 = MIGRATIONS.len() as i64;
 /// "SEAT", in SQLite's header.
 const APPLICATION_ID: i64 = 0x5345_4154;
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
+const LOCK_PAUSE: Duration = Duration::from_micros(500);
 
 /// What a file is. One is never opened as the other.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -82,9 +83,8 @@ pub(super) fn create_private(path: &Path) -> Result<bool> {
 
 /// Polls briefly and evenly. SQLite's own waits grow to 100 ms, and so starve behind a busy server.
 fn wait_for_lock(tries: i32) -> bool {
-    const PAUSE: Duration = Duration::from_micros(500);
-    std::thread::sleep(PAUSE);
-    PAUSE * tries.unsigned_abs() < BUSY_TIMEOUT
+    std::thread::sleep(LOCK_PAUSE);
+    LOCK_PAUSE * tries.unsigned_abs() < BUSY_TIMEOUT
 }
 
 pub(super) fn connect(path: &Path) -> Result<Session> {
@@ -122,9 +122,11 @@ fn use_wal(connection: &Connection) -> Result<()> {
     let deadline = Instant::now() + BUSY_TIMEOUT;
     loop {
         match connection.execute_batch("PRAGMA journal_mode = WAL").map_err(Error::from) {
-            Err(error) if error.kind == ErrorKind::Busy && Instant::now() < deadline => wait_for_lock(0),
+            Err(error) if error.kind == ErrorKind::Busy && Instant::now() < deadline => {
+                std::thread::sleep(LOCK_PAUSE)
+            }
             result => return result,
-        };
+        }
     }
 }
 
@@ -157,7 +159,7 @@ pub(super) fn migrate(
     Ok(found == 0)
 }
 
-pub(super) fn expect_kind(session: &Session, wanted: &Kind) -> Result<()> {
+pub(super) fn ensure_kind(session: &Session, wanted: &Kind) -> Result<()> {
     let (kind, identity): (String, String) =
         session.connection.query_row("SELECT kind, identity FROM state", [], |row| row.try_into())?;
     match (kind == "record", wanted) {

@@ -1,8 +1,10 @@
 //! The outbox: which alerts each channel has been told of, and what it is still owed.
 
+use sha2::{Digest, Sha256};
+
 use super::Txn;
 use crate::domain::Result;
-use crate::domain::alerts::outbox::{ChannelState, Delivery, Stage, messages};
+use crate::domain::alerts::outbox::{ChannelState, Delivery, Stage, group_into_messages};
 use crate::domain::alerts::{Alert, AlertKind};
 
 impl Txn<'_> {
@@ -11,21 +13,21 @@ impl Txn<'_> {
         self.scalar("SELECT ifnull(max(number), 0) FROM alerts", &[])
     }
 
-    /// Queues the alerts raised after `after` whose kind `wants` takes. With `open_only`, those
+    /// Queues the alerts raised after `after` whose kind `is_wanted` accepts. With `open_only`, those
     /// already resolved are passed over.
     pub fn queue_alerts(
         &self,
         channel: &str,
         after: i64,
         open_only: bool,
-        wants: impl Fn(AlertKind) -> bool,
+        is_wanted: impl Fn(AlertKind) -> bool,
     ) -> Result<()> {
         let sql = "SELECT kind, number FROM alerts WHERE number > ? AND (resolved_at IS NULL OR NOT ?) ORDER BY number";
         let mut raised: Vec<(AlertKind, i64)> =
             self.rows(sql, &[&after, &open_only], |cells| Ok((cells.take()?, cells.take()?)))?;
-        raised.retain(|&(kind, _)| wants(kind));
+        raised.retain(|&(kind, _)| is_wanted(kind));
         let tag = self.identity_tag()?;
-        for numbers in messages(raised) {
+        for numbers in group_into_messages(raised) {
             let delivery = Delivery {
                 id: self.next_number("delivery")?,
                 channel: channel.to_owned(),
@@ -45,18 +47,18 @@ impl Txn<'_> {
 
     /// Tells this database's incidents from another's, without giving away a cache's URL.
     fn identity_tag(&self) -> Result<String> {
-        use sha2::Digest;
-        Ok(hex::encode(&sha2::Sha256::digest(self.identity()?)[..6]))
+        Ok(hex::encode(&Sha256::digest(self.identity()?)[..6]))
     }
 
-    /// Queues the all-clear for each delivery whose alerts have all been resolved.
+    /// Queues a resolution message for each delivery whose alerts have all been resolved.
     pub fn queue_resolutions(&self, channel: &str) -> Result<()> {
         let sql = "UPDATE deliveries SET stage = 'resolving', send_at = ?2, attempts = 0
                    WHERE channel = ?1 AND stage = 'raised' AND NOT EXISTS (
                        SELECT 1 FROM delivered_alerts JOIN alerts ON number = alert_number
                        WHERE delivery_id = deliveries.id AND resolved_at IS NULL
                    )";
-        self.execute(sql, &[&channel, &self.now]).map(drop)
+        self.execute(sql, &[&channel, &self.now])?;
+        Ok(())
     }
 
     pub fn next_delivery(&self, channel: &str) -> Result<Option<Delivery>> {

@@ -69,13 +69,15 @@ pub fn doctor(session: &Session) -> Outcome {
     session.show(&json!({"success": failed.is_empty(), "checks": checks}), |page| {
         page.table(
             &Table::of(&checks)
-                .column("result", |it| if it.faults.is_empty() { "ok" } else { "FAILED" }.cell())
-                .column("check", |it| it.name.cell())
-                .column("detail", |it| it.detail.cell()),
+                .column("result", |check| if check.faults.is_empty() { "ok" } else { "FAILED" }.cell())
+                .column("check", |check| check.name.cell())
+                .column("detail", |check| check.detail.cell()),
         );
         page.gap();
         for check in &failed {
-            check.faults.iter().for_each(|fault| page.line(format_args!("{}: {fault}", check.name)));
+            for fault in &check.faults {
+                page.line(format_args!("{}: {fault}", check.name));
+            }
         }
         match failed.len() {
             0 => page.line("All is well."),

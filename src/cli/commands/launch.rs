@@ -46,7 +46,7 @@ pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> 
     color_eyre::install().map_err(|error| Error::invalid(error.to_string()))?;
     let outcome = tui::run(launch, runtime.handle());
     runtime.shutdown_background();
-    service.tidy();
+    service.truncate_log();
     outcome
 }
 
@@ -63,5 +63,6 @@ pub fn serve(setup: &Setup, listen: SocketAddr) -> Outcome {
     let service = setup::open(setup.options()?, runtime.handle())?;
     let served = runtime.block_on(server::serve(service, listen));
     runtime.shutdown_background();
-    served.and(exit(true))
+    served?;
+    exit(true)
 }

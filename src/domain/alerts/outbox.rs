@@ -1,4 +1,4 @@
-//! Alerts on their way to a channel.
+//! The state of alerts that are on their way to a channel, and how they are grouped into messages.
 
 use std::collections::BTreeMap;
 
@@ -47,14 +47,19 @@ pub struct ChannelState {
 
 /// Groups numbered alerts into messages, oldest first. Users' alerts of one kind make one digest,
 /// and so do more than a few of any other.
-pub fn messages(raised: Vec<(AlertKind, i64)>) -> Vec<Vec<i64>> {
+pub fn group_into_messages(raised: Vec<(AlertKind, i64)>) -> Vec<Vec<i64>> {
     const FEW: usize = 5;
     let mut by_kind: BTreeMap<AlertKind, Vec<i64>> = BTreeMap::new();
-    raised.into_iter().for_each(|(kind, number)| by_kind.entry(kind).or_default().push(number));
+    for (kind, number) in raised {
+        by_kind.entry(kind).or_default().push(number);
+    }
     let mut messages = Vec::new();
     for (kind, numbers) in by_kind {
-        let size = if kind.is_personal() || numbers.len() > FEW { numbers.len() } else { 1 };
-        messages.extend(numbers.chunks(size).map(<[i64]>::to_vec));
+        if kind.is_personal() || numbers.len() > FEW {
+            messages.push(numbers);
+        } else {
+            messages.extend(numbers.into_iter().map(|number| vec![number]));
+        }
     }
     messages.sort();
     messages
