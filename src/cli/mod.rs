@@ -5,6 +5,7 @@
 
 mod args;
 mod commands;
+mod cover;
 mod newest;
 mod outcome;
 mod output;

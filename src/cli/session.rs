@@ -127,7 +127,16 @@ impl Session {
         self.show(reply, |page| page.line(sentence))
     }
 
-    /// The same for a list, which `--csv` prints as `table`.
+    /// A sentence after the answer. Under `--json` it goes to standard error, out of a script's way.
+    pub fn add_line(&self, sentence: impl Display) -> Result<()> {
+        if self.flags.json {
+            output::note(sentence);
+            return Ok(());
+        }
+        output::print(self.page(|page| page.line(sentence)))
+    }
+
+    /// Like `show`, for a list, which `--csv` prints as `table`.
     pub fn show_list<T>(
         &self,
         listing: Listing,

@@ -19,7 +19,7 @@ async fn the_company_has_something_to_show_on_every_tab() {
     let (alice, credits, savings, subscriptions, members) = read.await.unwrap();
     assert_eq!(alice.can_spend, Some(false));
     assert!(credits.runs_out_at.is_some() && credits.days.iter().all(|day| day.cost.is_positive()));
-    for &kind in SavingKind::ALL {
+    for &kind in SavingKind::ALL.iter().filter(|&&kind| kind != SavingKind::Cover) {
         assert!(savings.savings.iter().any(|saving| saving.kind == kind), "{kind}");
     }
     assert_eq!((subscriptions.subscriptions.len(), members.members.len()), (3, 7));

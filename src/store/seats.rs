@@ -1,14 +1,16 @@
 //! Seats, alone and with their holders.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use super::Txn;
+use super::cache::{Mirror, ServerKind};
 use super::record::{Cells, Record};
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::User;
 use crate::domain::limits::meter::Meter;
+use crate::domain::seats::cover::{self, CoverMove};
 use crate::domain::seats::{Holding, Seat, Spares};
 use crate::domain::{Error, Period, PlanId, Result, SeatId, SubscriptionId, Time, UserKey};
 
@@ -129,11 +131,15 @@ impl Txn<'_> {
     }
 
     pub fn spares(&self, plan: &Plan) -> Result<Spares> {
+        self.spares_where(plan, |_| true)
+    }
+
+    fn spares_where(&self, plan: &Plan, is_wanted: impl Fn(&Seat) -> bool) -> Result<Spares> {
         let seats: Vec<Seat> =
             self.select("WHERE holder IS NULL AND plan_id = ? ORDER BY rowid", &[&plan.id])?;
         let mut periods = HashMap::new();
         let mut spares = Vec::new();
-        for seat in seats.into_iter().filter(|seat| !seat.has_ended(self.now)) {
+        for seat in seats.into_iter().filter(|seat| !seat.has_ended(self.now) && is_wanted(seat)) {
             let period = match periods.get(&seat.subscription_id) {
                 Some(&period) => period,
                 None => self.billing_period(seat.subscription_id.as_ref())?,
@@ -142,6 +148,42 @@ impl Txn<'_> {
             spares.push((seat, period));
         }
         Ok(Spares::new(spares, plan, self.tenant()))
+    }
+
+    /// Whether this is a cache of Informer, which has none of seatdeck's own routes.
+    pub fn is_informer_cache(&self) -> Result<bool> {
+        Ok(self.document::<Mirror>()?.kind == Some(ServerKind::Informer))
+    }
+
+    /// The moves that covering one plan, or all, would make. Those seated longest come first.
+    pub fn cover_moves(&self, only: Option<&PlanId>) -> Result<Vec<CoverMove>> {
+        let mut moves = Vec::new();
+        if self.is_informer_cache()? {
+            return Ok(moves);
+        }
+        for plan in self.catalog.plans.iter().filter(|plan| only.is_none_or(|id| *id == plan.id)) {
+            let spares = self.spares_where(plan, cover::can_cover)?;
+            if spares.is_empty() {
+                continue;
+            }
+            let unbilled = self.select(
+                "WHERE holder IS NOT NULL AND subscription_id IS NULL AND plan_id = ? ORDER BY assigned_at, length(id), id",
+                &[&plan.id],
+            )?;
+            moves.extend(cover::pair(unbilled, spares));
+        }
+        Ok(moves)
+    }
+
+    /// The spares that covering would use, which are therefore not waste.
+    pub fn covering_spares(&self) -> Result<HashSet<SeatId>> {
+        Ok(self.cover_moves(None)?.into_iter().map(|planned| planned.bought.id).collect())
+    }
+
+    /// How many people are on unbilled seats of a plan.
+    pub fn unbilled_holders(&self, plan: &PlanId) -> Result<i64> {
+        let sql = "SELECT count(holder) FROM seats WHERE subscription_id IS NULL AND plan_id = ?";
+        self.scalar(sql, &[plan])
     }
 
     /// Seats by plan. Counting active holders reads their meters, so it is done only if asked.

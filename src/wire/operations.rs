@@ -15,6 +15,7 @@ use super::limits::*;
 use super::members::*;
 use super::reports::*;
 use super::seats::changes::*;
+use super::seats::cover::*;
 use super::usage::*;
 use super::{Success, decode};
 use crate::domain::billing::Card;
@@ -193,6 +194,7 @@ operations! {
     ChangePlan -> PlanChanged, Informer Post "/api/ai-seats/{id}/_change-plan", Admin, "Move a holder to another plan";
     CancelPending -> PendingCanceled, Informer Delete "/api/ai-seats/{id}/_cancel-pending", Admin, "Undo a scheduled downgrade or drop";
     PurchaseSeats -> SeatsPurchased, Informer Post "/api/ai-seat-purchase", Admin, "Add seats to a subscription";
+    CoverSeats -> SeatsCovered, Seatdeck Post "/api/ai-seats/_cover", Admin, "Move people from unbilled seats onto bought spares";
     Reclaim -> Reclaimed, Seatdeck Post "/api/savings/_apply", Admin, "Give up or resize seats";
     RefreshEntitlements -> Refreshed, Informer Post "/api/ai-entitlements/_refresh", Admin, "Refresh the entitlements";
 

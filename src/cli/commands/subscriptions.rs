@@ -5,6 +5,7 @@ use clap::Subcommand;
 use super::{cards, charges};
 use crate::cli::Outcome;
 use crate::cli::args::{Clearable, Listing, patch};
+use crate::cli::cover::CoverFlag;
 use crate::cli::output::{Cell, Page, Table, ToCell};
 use crate::cli::purchase::{PurchaseFlags, draw_receipt};
 use crate::cli::session::Session;
@@ -38,6 +39,8 @@ pub enum Command {
         /// The team that it is for
         #[arg(long)]
         team: Option<TeamId>,
+        #[command(flatten)]
+        cover: CoverFlag,
         #[command(flatten)]
         purchase: PurchaseFlags,
     },
@@ -81,7 +84,7 @@ impl Command {
         match self {
             Self::List(listing) => list(session, listing),
             Self::Show { id } => show(session, &id),
-            Self::Create { seats, card, cycle, team, purchase } => {
+            Self::Create { seats, card, cycle, team, cover, purchase } => {
                 let order = CreateSubscription {
                     card_id: card,
                     billing_cycle: cycle,
@@ -90,15 +93,7 @@ impl Command {
                     expected_total: None,
                     cover: false,
                 };
-                purchase.run(session, "Start this subscription", (&order).into(), |expected_total| {
-                    let reply = session.run(CreateSubscription { expected_total, ..order })?;
-                    session.show(&reply, |page| {
-                        let SeatSubscription { id, seats, .. } = &reply.subscription;
-                        page.line(format_args!("Started {id} with {}.", count(seats.len(), "seat")));
-                        draw_receipt(page, reply.charge.as_ref());
-                        page.line("Give the seats out with `seatdeck seats assign USER --plan PLAN`.");
-                    })
-                })
+                create(session, order, cover, purchase)
             }
             Self::Update { id, card, cycle, team } => changed(session.run(UpdateSubscription {
                 id,
@@ -122,6 +117,30 @@ impl Command {
             Self::Reactivate { id } => changed(session.run(ReactivateSubscription { id })?),
         }
     }
+}
+
+fn create(
+    session: &Session,
+    order: CreateSubscription,
+    cover: CoverFlag,
+    purchase: PurchaseFlags,
+) -> Outcome {
+    let plans: Vec<_> = order.seats.iter().map(|line| line.plan_slug.clone()).collect();
+    purchase.run(session, "Start this subscription", (&order).into(), |expected_total| {
+        cover.around(session, &plans, || pay(session, CreateSubscription { expected_total, ..order }))
+    })
+}
+
+fn pay(session: &Session, order: CreateSubscription) -> Outcome {
+    let reply = session.run(order)?;
+    session.show(&reply, |page| {
+        let SeatSubscription { id, seats, .. } = &reply.subscription;
+        page.line(format_args!("Started {id} with {}.", count(seats.len(), "seat")));
+        draw_receipt(page, reply.charge.as_ref());
+        if seats.iter().any(|seat| seat.username.is_none()) {
+            page.line("Give the seats out with `seatdeck seats assign USER --plan PLAN`.");
+        }
+    })
 }
 
 fn assigned(subscription: &SeatSubscription) -> i64 {

@@ -1,8 +1,8 @@
 //! Which seats waste money, and which are too small for their holder.
 
+use super::seat::{Finding, Seat};
 use crate::domain::catalog::{Catalog, Interval, Plan};
 use crate::domain::limits::meter::{Meter, RECENT_DAYS, Recent};
-use crate::domain::seats::{Finding, Seat};
 use crate::domain::text::word_enum;
 use crate::domain::time::DAY;
 use crate::domain::{BilledUsd, Day, Time, UsageUsd};
@@ -19,6 +19,8 @@ word_enum! {
         Spare = "spare",
         Oversized = "oversized",
         Blocked = "blocked",
+        /// A bought spare that someone on an unbilled seat should move onto.
+        Cover = "cover",
     }
 }
 
@@ -78,6 +80,8 @@ pub struct SeatUse<'a> {
     pub habits: RecentUsage,
     /// Whether it is already set to end or to change plan, or its usage is unknown.
     pub is_leaving: bool,
+    /// Whether it is a spare that covering would use.
+    pub would_cover: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -106,6 +110,7 @@ impl<'a> SeatUse<'a> {
             last_used: meter.and_then(|meter| meter.last_used),
             habits: RecentUsage::of(meter, today),
             is_leaving: seat.is_leaving() || seat.finding == Some(Finding::UsageUnknown),
+            would_cover: false,
         }
     }
 
@@ -123,6 +128,9 @@ impl<'a> SeatUse<'a> {
     pub fn advice(&self, catalog: &'a Catalog, idle_days: u32, now: Time) -> Option<Advice<'a>> {
         if self.is_leaving {
             return None;
+        }
+        if self.would_cover {
+            return Some(Advice { kind: SavingKind::Cover, to: None, monthly: Some(BilledUsd::ZERO) });
         }
         let Some(assigned_at) = self.assigned_at else {
             let is_billed = self.interval.is_some();

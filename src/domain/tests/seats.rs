@@ -67,6 +67,7 @@ fn advice_spares_newcomers_and_values_an_annual_seat_by_the_month() {
         last_used: Some(start() + -90 * DAY),
         habits: RecentUsage::default(),
         is_leaving: false,
+        would_cover: false,
     };
     let advice = |seat: SeatUse<'_>, after: i64| {
         seat.advice(&catalog, 30, start() + after).map(|it| (it.kind, it.monthly.unwrap().scaled()))

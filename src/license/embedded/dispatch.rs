@@ -7,7 +7,7 @@ use crate::operations::billing::{cards, credit_term, quotes, subscriptions};
 use crate::operations::directory::{roster, teams, tokens, users};
 use crate::operations::limits::holds;
 use crate::operations::orders::{Order, Step};
-use crate::operations::seats::{bulk, holders, plans, reclaim};
+use crate::operations::seats::{bulk, cover, holders, plans, reclaim};
 use crate::operations::usage::{metering, report};
 use crate::operations::{Caller, SYSTEM, catalog, credits};
 use crate::store::Txn;
@@ -46,6 +46,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::BulkUnassign(order) => done(order, bulk::bulk_unassign(txn, by, order)?),
         Request::Boost(order) => done(order, holders::boost(txn, by, order)?),
         Request::CancelPending(order) => done(order, plans::cancel_pending(txn, by, order)?),
+        Request::CoverSeats(order) => done(order, cover::apply(txn, by, order)?),
         Request::Reclaim(order) => done(order, reclaim::apply(txn, by, order)?),
         Request::RefreshEntitlements(order) => done(order, catalog::refresh(txn)),
 
@@ -91,6 +92,9 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
 
 /// Answers a request whose charge has been granted.
 pub fn paid(txn: &Txn<'_>, request: &Request, charge: Charge) -> Result<Reply> {
+    if asks_to_cover(request) {
+        cover::after_purchase(txn, &charge)?;
+    }
     Ok(match request {
         Request::UpdateSeat(order) => reply(order, plans::paid(txn, charge)?.into()),
         Request::ChangePlan(order) => reply(order, plans::paid(txn, charge)?),
@@ -99,6 +103,13 @@ pub fn paid(txn: &Txn<'_>, request: &Request, charge: Charge) -> Result<Reply> {
         Request::PurchasePack(order) => reply(order, credits::balance(txn, Some(charge))?),
         _ => return Err(misrouted(request)),
     })
+}
+
+fn asks_to_cover(request: &Request) -> bool {
+    match request {
+        Request::PurchaseSeats(order) => order.cover,
+        _ => false,
+    }
 }
 
 /// The request is passed only for its type, which picks the variant of `Reply`.

@@ -1,6 +1,7 @@
 //! Seats: who holds each, its plan, its boosts and its signature.
 
 pub mod bulk;
+pub mod cover;
 pub mod holders;
 pub mod info;
 pub mod moves;

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 
 use crate::domain::catalog::Plan;
 use crate::domain::limits::meter::Meter;
+use crate::domain::seats::cover::CoverMove;
 use crate::domain::seats::{Pick, Seat, Spares, barred_error};
 use crate::domain::{PlanId, Result, UserKey};
 use crate::operations::alerts;
@@ -93,4 +94,16 @@ fn leave_present_seat(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
     }
     seat.release();
     txn.put(&seat)
+}
+
+/// Puts a bought seat in place of an unbilled one. The holder's windows and boosts go on as they were.
+pub fn replace_unbilled(txn: &Txn<'_>, by: &str, planned: CoverMove) -> Result<()> {
+    let CoverMove { holder, unbilled, mut bought } = planned;
+    txn.delete::<Seat>(&unbilled.id)?;
+    let period = txn.billing_period(bought.subscription_id.as_ref())?;
+    bought.give(&holder, by, period, txn.now);
+    // Their weeks, and how long they have been idle, are counted from when they were seated.
+    bought.assigned_at = unbilled.assigned_at;
+    bought.assigned_by = unbilled.assigned_by;
+    txn.put(&bought)
 }

@@ -1,10 +1,10 @@
 //! Acting on savings: giving seats up, or moving them to a plan that fits.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::{holders, moves, plans};
 use crate::domain::seats::{Seat, Strategy};
-use crate::domain::{Error, Result, SubscriptionId};
+use crate::domain::{Error, Result, SeatId, SubscriptionId};
 use crate::operations::batch::{expect_batch, is_refusal};
 use crate::operations::orders::open_charges::expect_settled;
 use crate::operations::orders::{Step, next_bill};
@@ -16,8 +16,9 @@ pub fn apply(txn: &Txn<'_>, by: &str, order: &Reclaim) -> Result<Reclaimed> {
     let mut results = Vec::new();
     // Each subscription is repriced once, however many of its seats change.
     let mut to_reprice = BTreeSet::new();
+    let covering = txn.covering_spares()?;
     for step in &order.steps {
-        let (success, message) = match apply_step(txn, by, step, &mut to_reprice) {
+        let (success, message) = match apply_step(txn, by, step, &covering, &mut to_reprice) {
             Ok(message) => (true, message),
             Err(error) if is_refusal(&error) => (false, error.message),
             Err(error) => return Err(error),
@@ -41,6 +42,7 @@ fn apply_step(
     txn: &Txn<'_>,
     by: &str,
     step: &ReclaimStep,
+    covering: &HashSet<SeatId>,
     to_reprice: &mut BTreeSet<SubscriptionId>,
 ) -> Result<String> {
     let seat = txn.seat(&step.seat_id)?;
@@ -49,6 +51,12 @@ fn apply_step(
         && let Some(holder) = &seat.holder
     {
         return Err(Error::conflict(format!("{holder} now holds {}, so nothing was changed", seat.id)));
+    }
+    if covering.contains(&seat.id) {
+        return Err(Error::conflict(format!(
+            "{} is paid for, and someone on an unbilled seat needs it; run `seatdeck seats cover`",
+            seat.id
+        )));
     }
     to_reprice.extend(seat.subscription_id.clone());
     let Some(to) = &step.to_plan else { return give_up(txn, by, seat) };

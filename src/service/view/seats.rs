@@ -7,9 +7,11 @@ use crate::domain::seats::{Holding, Seat};
 use crate::domain::{Error, ErrorKind, Result, SeatId, Username};
 use crate::license::remote;
 use crate::operations::directory::roster;
+use crate::operations::seats::cover;
 use crate::operations::seats::info::seat_info;
-use crate::store::{Mirror, Person, ServerKind};
+use crate::store::Person;
 use crate::wire::directory::roster::{ImportRoster, RosterReport};
+use crate::wire::seats::cover::{CoverSeats, SeatsCovered};
 use crate::wire::seats::{SeatDetail, SeatInfo, SeatListing, SeatQuery, SeatedUser, UserBudget};
 
 impl View<'_> {
@@ -97,11 +99,22 @@ impl View<'_> {
         Ok(UserBudget::new(&user, holding.as_ref(), &self.txn.catalog, self.txn.now))
     }
 
+    /// What covering would do.
+    pub fn preview_cover(&self, order: &CoverSeats) -> Result<SeatsCovered> {
+        if self.txn.is_informer_cache()? {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "Informer has no route for covering unbilled seats",
+            ));
+        }
+        cover::preview(self.txn, order)
+    }
+
     /// What importing these rows would do.
     pub fn preview_roster(&self, import: &ImportRoster) -> Result<RosterReport> {
-        match self.txn.document::<Mirror>()?.kind {
-            Some(ServerKind::Informer) => remote::preview_roster(self.txn, import),
-            _ => roster::preview(self.txn, import),
+        if self.txn.is_informer_cache()? {
+            return remote::preview_roster(self.txn, import);
         }
+        roster::preview(self.txn, import)
     }
 }

@@ -80,6 +80,7 @@ pub fn buy_seats(state: &State) -> Result<Step> {
             quantity,
             subscription_id: Some(id),
             expected_total: None,
+            cover: false,
         };
         let (quote, job) = ((&order).into(), Job::send(order, format!("Added {what}")));
         Ok(Confirm::new("Buy more seats", "buy", job)

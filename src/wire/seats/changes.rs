@@ -270,6 +270,9 @@ pub struct PurchaseSeats {
     pub subscription_id: Option<SubscriptionId>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_total: Option<BilledUsd>,
+    /// Once they are paid for, moves people on this plan's unbilled seats onto bought ones.
+    #[serde(default, deserialize_with = "or_default", skip_serializing_if = "std::ops::Not::not")]
+    pub cover: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -1,6 +1,7 @@
 //! Seats as Informer's routes show them.
 
 pub mod changes;
+pub mod cover;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;

@@ -125,7 +125,7 @@ const READS: &str = "seats list; seats show alice; seats consumption; seats enti
     alerts list; alerts settings; why alice; tokens list; catalog export; clock show; audit; backup copy.db;
     doctor; completions zsh; man";
 
-const WRITES: &str = "init; tick; clock set 2025-01-01; catalog import catalog.toml; seats refresh;
+const WRITES: &str = "init; tick; clock set 2025-01-01; catalog import catalog.toml; seats refresh; seats cover;
     seats assign bob --plan free; seats unassign alice; seats transfer alice bob; seats boost alice 1;
     seats change-plan alice --plan free; seats cancel-pending alice; seats create --plan free; seats delete alice;
     seats purchase --plan advanced; seats reclaim; seats import people.txt --plan free; users add dave;

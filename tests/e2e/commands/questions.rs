@@ -75,3 +75,14 @@ fn an_import_previews_and_offers_new_seats_when_the_spares_are_barred() {
     assert!(answering(&deck, import, "y\ny\n").0);
     assert_eq!(deck.reply("seats show carol")["seat"]["plan"]["slug"], "advanced");
 }
+
+#[test]
+fn a_purchase_offers_to_cover_and_only_a_yes_moves_anyone() {
+    let deck = company();
+    let billed_to = || text(&deck.reply("seats show alice")["seat"]["subscriptionId"]);
+    let (is_done, screen) = answering(&deck, "subscriptions create advanced --card c", "y\nn\n");
+    has(&screen, "Move 1 user from unbilled seats onto the bought ones? [y/N]");
+    assert!(is_done && billed_to() == "null");
+    assert!(answering(&deck, "seats purchase --plan advanced", "y\ny\n").0);
+    assert_eq!(billed_to(), "sub-1");
+}

@@ -101,3 +101,17 @@ fn reclaiming_takes_idle_seats_and_resizes_only_when_asked() {
     assert_eq!(deck.reply("seats reclaim --kind oversized")["applied"], 1);
     assert_eq!(deck.reply("seats show bob")["seat"]["plan"]["slug"], "everyday");
 }
+
+#[test]
+fn a_purchase_hints_at_covering_and_reclaiming_leaves_its_seats_alone() {
+    let deck = company();
+    deck.says("seats assign bob --plan advanced");
+    has(&deck.says("subscriptions create advanced --card c --yes"), "`seatdeck seats cover`");
+    assert_eq!(each(&deck.reply("seats reclaim --dry-run")["savings"], "kind"), ["cover"]);
+    has(&deck.says("seats reclaim --yes"), "Kept 1 bought spare");
+    deck.refuses("seats reclaim --kind cover --yes", "seats cover");
+    has_row(&deck.says("seats cover --dry-run"), "alice advanced seat-1 seat-3");
+    has(&deck.says("seats cover --plan advanced"), "No bought spare is left for 1 user");
+    has(&deck.says("seats purchase --plan advanced --cover --yes"), "Moved 1 user");
+    assert_eq!(each(&deck.reply("seats list")["seats"], "subscriptionId"), ["sub-1", "sub-1"]);
+}

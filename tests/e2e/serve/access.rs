@@ -60,6 +60,7 @@ const ACCESS: &str = "
     admin         POST /api/ai-seats/{id}/_change-plan
     admin         DELETE /api/ai-seats/{id}/_cancel-pending
     admin         POST /api/ai-seat-purchase
+    admin         POST /api/ai-seats/_cover
     admin         GET /api/ai-seats/consumption
     admin         GET /api/ai-entitlements
     admin         POST /api/ai-entitlements/_refresh

@@ -1,5 +1,6 @@
 //! Seats.
 
+mod cover;
 mod holders;
 mod list;
 mod reclaim;
@@ -10,6 +11,7 @@ use clap::Subcommand;
 use super::roster::{RosterFile, Seating};
 use crate::cli::Outcome;
 use crate::cli::args::Listing;
+use crate::cli::cover::CoverFlag;
 use crate::cli::purchase::PurchaseFlags;
 use crate::cli::session::Session;
 use crate::domain::seats::Strategy;
@@ -107,8 +109,12 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         subscription: Option<SubscriptionId>,
         #[command(flatten)]
+        cover: CoverFlag,
+        #[command(flatten)]
         purchase: PurchaseFlags,
     },
+    /// Move people from unbilled seats onto bought spares of the same plan
+    Cover(cover::Cover),
     /// Find wasted seats, and give up the idle and the spare ones
     Reclaim(reclaim::Reclaim),
     /// Add a roster's missing users and seat them; --plan serves the rows that name none
@@ -145,15 +151,17 @@ impl Command {
                 stock::create(session, CreateSeats { plan_id: plan, quantity })
             }
             Self::Delete { seat } => stock::delete(session, &seat),
-            Self::Purchase { plan, quantity, subscription, purchase } => {
+            Self::Purchase { plan, quantity, subscription, cover, purchase } => {
                 let order = PurchaseSeats {
                     plan_id: plan,
                     quantity,
                     subscription_id: subscription,
                     expected_total: None,
+                    cover: cover.cover,
                 };
                 stock::purchase(session, order, purchase)
             }
+            Self::Cover(cover) => cover.run(session),
             Self::Reclaim(reclaim) => reclaim.run(session),
             Self::Import { file, seating } => file.import(session, Some(seating)),
             Self::PublicKey => {

@@ -1,6 +1,7 @@
 //! The seats themselves: making, buying, resizing and deleting them.
 
 use crate::cli::Outcome;
+use crate::cli::cover::CoverFlag;
 use crate::cli::output::Page;
 use crate::cli::purchase::{PurchaseFlags, draw_receipt};
 use crate::cli::session::Session;
@@ -28,14 +29,20 @@ pub fn delete(session: &Session, name: &Username) -> Outcome {
 
 pub fn purchase(session: &Session, order: PurchaseSeats, purchase: PurchaseFlags) -> Outcome {
     let action = format!("Buy {} on {}", count(order.quantity, "seat"), order.plan_id);
+    let cover = CoverFlag { cover: order.cover };
+    let plans = [order.plan_id.clone()];
     purchase.run(session, &action, (&order).into(), |expected_total| {
-        let reply = session.run(PurchaseSeats { expected_total, ..order })?;
-        session.show(&reply, |page| {
-            let seats = count(reply.quantity, "seat");
-            let price = reply.total.map(|total| format!(" for {}", total.dollars())).unwrap_or_default();
-            page.line(format_args!("Bought {seats} on {}{price}.", reply.plan_name));
-            draw_receipt(page, reply.charge.as_ref());
-        })
+        cover.around(session, &plans, || pay_for_seats(session, PurchaseSeats { expected_total, ..order }))
+    })
+}
+
+fn pay_for_seats(session: &Session, order: PurchaseSeats) -> Outcome {
+    let reply = session.run(order)?;
+    session.show(&reply, |page| {
+        let seats = count(reply.quantity, "seat");
+        let price = reply.total.map(|total| format!(" for {}", total.dollars())).unwrap_or_default();
+        page.line(format_args!("Bought {seats} on {}{price}.", reply.plan_name));
+        draw_receipt(page, reply.charge.as_ref());
     })
 }
 

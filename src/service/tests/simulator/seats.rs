@@ -106,6 +106,13 @@ impl World {
     fn give_up(&mut self, seat: &Seat) {
         let step = json!({"seatId": seat.id, "username": seat.holder.map(|user| USERS[user])});
         let reply = self.perform::<Reclaim>(json!({"steps": [step]})).unwrap();
+        // The service chooses which spares to keep for the people on unbilled seats.
+        if reply.to_string().contains("seats cover") {
+            let is_unbilled_holder =
+                |other: &Seat| other.plan == seat.plan && other.holder.is_some() && other.billed_to.is_none();
+            assert!(seat.holder.is_none() && self.model.seats.iter().any(is_unbilled_holder), "{reply}");
+            return;
+        }
         assert_eq!(reply["success"], self.is_settled(seat), "{reply}");
         if self.is_settled(seat) {
             self.model.vacate(&seat.id);

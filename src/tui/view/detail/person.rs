@@ -148,6 +148,7 @@ fn saving(sheet: &mut Sheet<'_>, row: &Row, detail: &Detail) {
     sheet.text(warning(match saving.kind {
         SavingKind::Idle => format!("Unused for {} days or more.", sheet.state.snapshot.query.idle_days),
         SavingKind::Spare => "Paid for, and nobody holds it.".to_owned(),
+        SavingKind::Cover => "Paid for, and someone on an unbilled seat needs it.".to_owned(),
         SavingKind::Oversized => format!("Their busiest week, {}, fits {to}.", habits.busiest_week.dollars()),
         SavingKind::Blocked => {
             format!("Blocked on {} of the last 30 days; {to} has more room.", habits.blocked_days)
