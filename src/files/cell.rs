@@ -69,8 +69,11 @@ impl Record {
 
     /// A label such as `Total` with nothing but figures beside it, or a report's last words.
     pub fn is_footer(&self) -> bool {
-        let is_figure =
-            |cell: &&str| !cell.contains(|c: char| c.is_alphabetic() || c == ':') || is_tally(cell);
+        let is_figure = |cell: &&str| {
+            !cell.contains(|c: char| c.is_alphabetic() || c == ':')
+                || is_tally(cell)
+                || cell.eq_ignore_ascii_case("usd")
+        };
         let mut words = self.filled().filter(|cell| !is_figure(cell));
         match (words.next(), words.next()) {
             (Some(label), None) => is_footer_label(label),
@@ -138,6 +141,11 @@ pub fn quoted(value: &str) -> String {
     }
 }
 
+/// Whether this is the sign of any money but whole dollars.
+pub fn is_foreign_currency(c: char) -> bool {
+    matches!(c, '¢' | '£' | '¥' | '฿' | '\u{20a0}'..='\u{20cf}')
+}
+
 /// The ASCII twin of a full-width character, as East Asian keyboards type them.
 pub fn narrow(c: char) -> char {
     match c {
@@ -147,4 +155,9 @@ pub fn narrow(c: char) -> char {
         c if c.is_whitespace() => ' ',
         c => c,
     }
+}
+
+/// The cell with each full-width character replaced by its ASCII twin.
+pub fn narrowed(cell: &str) -> std::borrow::Cow<'_, str> {
+    if cell.is_ascii() { cell.into() } else { cell.chars().map(narrow).collect() }
 }

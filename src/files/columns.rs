@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::cell::Record;
+use super::cell::{Record, is_foreign_currency};
 
 /// The `N` fields of one kind of file.
 pub struct Vocabulary<const N: usize> {
@@ -17,7 +17,7 @@ pub fn key(header: &str) -> String {
     if header.is_ascii() {
         return header.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
     }
-    let is_kept = |c: &char| c.is_alphanumeric() || "€£¥¢".contains(*c);
+    let is_kept = |c: &char| c.is_alphanumeric() || is_foreign_currency(*c);
     header.nfkd().filter(is_kept).flat_map(char::to_lowercase).collect()
 }
 

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::cell::{Record, quoted};
 use super::decode::TextFile;
 use super::delimited::Delimited;
+use super::report::Skipped;
 use super::source::Source;
-use super::{Skipped, sheet};
+use super::workbook;
 use crate::domain::{Error, Result};
 
 /// How many rows are searched for the header.
@@ -63,8 +64,8 @@ impl Table {
     }
 
     pub fn in_workbook(source: Source, score: Score) -> Result<Self> {
-        let survey = |sheet: sheet::Sheet| (sheet.name, Self::survey(Grid::Sheet(sheet.rows), score));
-        let mut sheets: Vec<_> = sheet::read(source)?.into_iter().map(survey).collect();
+        let survey = |sheet: workbook::Sheet| (sheet.name, Self::survey(Grid::Sheet(sheet.rows), score));
+        let mut sheets: Vec<_> = workbook::read(source)?.into_iter().map(survey).collect();
         sheets.retain(|(_, table)| table.header.is_some() || !table.sample.is_empty());
         sheets.sort_by_cached_key(|(_, table)| {
             let addresses = table.sample.iter().filter(|row| row.has_at_sign()).count();
@@ -149,7 +150,7 @@ impl Table {
     }
 
     /// Refuses a row that an unquoted separator has shifted, since its cells are in the wrong columns.
-    pub fn check_width(&self, header: &Header, row: &Record) -> Result<()> {
+    pub fn ensure_unshifted(&self, header: &Header, row: &Record) -> Result<()> {
         let (Some(separator), named) = (self.separator(), header.record.len()) else { return Ok(()) };
         if row.len() <= named {
             return Ok(());

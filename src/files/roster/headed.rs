@@ -78,7 +78,7 @@ pub fn read(table: &Table, mut header: Header, people: &mut People) -> Result<()
             }
         } else if row.is_footer() && !row.filled().any(is_address) {
             people.footers.add(row.line);
-        } else if let Err(error) = table.check_width(&header, &row) {
+        } else if let Err(error) = table.ensure_unshifted(&header, &row) {
             people.add(row.line, Err(error));
         } else if is_disabled(&columns, &row) {
             people.disabled.add(row.line);

@@ -13,9 +13,10 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::cell::{not_failed, quoted};
 use super::decode::TextFile;
+use super::report::{BadRow, Skipped};
 use super::source::{Source, blame};
 use super::table::Table;
-use super::{BadRow, Skipped, sheet};
+use super::workbook;
 use crate::domain::directory::RosterRow;
 use crate::domain::{Email, Error, Result, UserKey, Username, text};
 
@@ -38,7 +39,7 @@ pub fn read_roster(path: &Path) -> Result<Roster> {
 
 fn read(path: &Path) -> Result<Roster> {
     let source = Source::open(path, MAX_ROSTER)?;
-    let table = match sheet::is_workbook(&source)? {
+    let table = match workbook::is_workbook(&source)? {
         true => Table::in_workbook(source, headed::score)?,
         false => Table::in_text(TextFile::detect(source)?, headed::score)?,
     };

@@ -1,110 +1,98 @@
-//! Ids for rows that have none: a digest of the event, and its number among identical ones.
-
-use std::collections::HashMap;
-use std::io::{self, BufReader, BufWriter, Read, Write};
+//! Makes ids for rows that have none, from their values and not their spelling.
+//!
+//! Ledgers hold these ids, so changing a recipe would count imported usage twice.
 
 use sha2::{Digest as _, Sha256};
 
-use crate::domain::EventId;
 use crate::domain::amount::{Amount, Unit};
 use crate::domain::usage::UsageEvent;
-use crate::files::source::Source;
+use crate::domain::{EntityId, EventId, HoldId, ModelName, SourceName, Time, Username, Zone, text};
 
-/// How many different rows are counted in memory at once.
-pub const IN_MEMORY: u64 = 200_000;
-/// Each part is an open file, and some systems allow a process only 256.
-const MAX_PARTS: u64 = 100;
+pub type Digest = [u8; 16];
 
-type Digest = [u8; 16];
-
-/// Of the values rather than their spelling, so a file saved again in another form keeps its ids.
-/// Ledgers hold these ids: changing the recipe would count imported usage twice.
-fn digest(event: &UsageEvent) -> Digest {
-    fn steps<U: Unit>(amount: Option<Amount<U>>) -> i128 {
-        amount.map_or(-1, Amount::scaled)
-    }
-    let mut hash = Sha256::new();
-    let user = event.username.as_ref().map(|username| username.key());
-    let (user, hold) = (user.as_ref().map(|it| it.as_str()), event.hold_id.as_ref().map(|it| it.as_str()));
-    for text in [user, hold, Some(event.resource_type.unwrap_or_default().word())] {
-        hash.update(text.unwrap_or(""));
-        hash.update([0]);
-    }
-    let at = event.at.map_or(-1, |at| at.unix().into());
-    for number in [at, steps(event.cost), steps(event.credits), steps(event.minutes), steps(event.data_mb)] {
-        hash.update(number.to_be_bytes());
-    }
-    let mut digest = Digest::default();
-    digest.copy_from_slice(&hash.finalize()[..16]);
-    digest
-}
-
-fn part(digest: &Digest, parts: usize) -> usize {
-    usize::from(u16::from_be_bytes([digest[0], digest[1]])) % parts
-}
-
-fn count(seen: &mut HashMap<Digest, u64>, digest: Digest) -> u64 {
-    *seen.entry(digest).and_modify(|count| *count += 1).or_insert(1)
-}
-
-fn scratch() -> io::Result<BufWriter<std::fs::File>> {
-    tempfile::tempfile().map(BufWriter::new)
-}
-
-fn finished(file: BufWriter<std::fs::File>) -> io::Result<Source> {
-    Source::whole(file.into_inner()?)
-}
-
-/// Each row's number among identical ones, worked out ahead for a file too long to count in memory.
+/// The digest of a single call. `has_own_source` says that the importer named its source.
 ///
-/// Digests are dealt into parts by value, so identical rows share a part and each part can be
-/// counted alone. A later pass deals the same way, and takes the next number from the row's part.
+/// A call that format 1 could read keeps the digest that it had then, which leaves out the fields that
+/// came later. Calls that differ only in those are told apart by their number among identical ones.
+pub fn call_digest(event: &UsageEvent, has_own_source: bool) -> Digest {
+    let has_amount =
+        event.cost.is_some() || event.credits.is_some() || event.minutes.is_some() || event.data_mb.is_some();
+    let mut hash = Hash::default();
+    hash.add_format_1_fields(event, event.at);
+    if has_own_source || !has_amount {
+        hash.add_later_fields(event);
+    }
+    hash.finish()
+}
+
+/// The id of the call that is number `occurrence`, from 1, among those in its file with this digest.
+pub fn call_id(digest: Digest, occurrence: u64) -> EventId {
+    EventId::new(format!("row-{}-{occurrence}", hex::encode(digest)))
+}
+
+/// A total that is exported again keeps its id, and one that is restated gets another.
+pub fn total_id(total: &UsageEvent) -> EventId {
+    let mut hash = Hash::default();
+    hash.add_format_1_fields(total, total.at);
+    hash.add_later_fields(total);
+    EventId::new(format!("total-{}", hex::encode(hash.finish())))
+}
+
+/// The id that format 1 gave a day's total, which it took for one call at midnight in the tenant's zone.
+pub fn format_1_total_id(total: &UsageEvent, zone: &Zone) -> EventId {
+    let midnight = total.at.map(|start| zone.midnight(Zone::default().day(start)));
+    let mut hash = Hash::default();
+    hash.add_format_1_fields(total, midnight);
+    call_id(hash.finish(), 1)
+}
+
 #[derive(Default)]
-pub struct Occurrences(Vec<Source>);
+struct Hash(Sha256);
 
-impl Occurrences {
-    pub fn tally(events: impl Iterator<Item = UsageEvent>, parts: u64) -> io::Result<Self> {
-        let mut files = (0..parts.min(MAX_PARTS)).map(|_| scratch()).collect::<io::Result<Vec<_>>>()?;
-        let mut lengths = vec![0_u64; files.len()];
-        for digest in events.map(|event| digest(&event)) {
-            let part = part(&digest, files.len());
-            files[part].write_all(&digest)?;
-            lengths[part] += 1;
-        }
-        let number = |(file, length)| {
-            let (mut digests, mut numbers) = (BufReader::new(finished(file)?), scratch()?);
-            let (mut seen, mut digest) = (HashMap::new(), Digest::default());
-            for _ in 0..length {
-                digests.read_exact(&mut digest)?;
-                numbers.write_all(&count(&mut seen, digest).to_be_bytes())?;
-            }
-            finished(numbers)
-        };
-        files.into_iter().zip(lengths).map(number).collect::<io::Result<_>>().map(Self)
+impl Hash {
+    fn add_format_1_fields(&mut self, event: &UsageEvent, at: Option<Time>) {
+        self.add_folded(event.username.as_ref().map(Username::as_str));
+        self.add_text(event.hold_id.as_ref().map(HoldId::as_str));
+        self.add_text(Some(event.resource_type.unwrap_or_default().word()));
+        self.add_number(at.map(Time::unix));
+        self.add_amount(event.cost);
+        self.add_amount(event.credits);
+        self.add_amount(event.minutes);
+        self.add_amount(event.data_mb);
     }
 
-    pub fn namer(&self) -> Namer {
-        Namer { parts: self.0.iter().cloned().map(BufReader::new).collect(), seen: HashMap::new() }
+    fn add_later_fields(&mut self, event: &UsageEvent) {
+        self.add_folded(event.source.as_ref().map(SourceName::as_str));
+        self.add_folded(event.model.as_ref().map(ModelName::as_str));
+        self.add_text(event.entity_type.as_ref().map(EntityId::as_str));
+        self.add_text(event.entity_id.as_ref().map(EntityId::as_str));
+        self.add_number(event.period_end.map(Time::unix));
+        self.add_number(event.input_tokens);
+        self.add_number(event.output_tokens);
+        self.add_number(event.cache_read_tokens);
+        self.add_number(event.cache_write_tokens);
     }
-}
 
-/// Names one pass's rows, in order.
-pub struct Namer {
-    /// Empty for a file short enough to count in `seen`.
-    parts: Vec<BufReader<Source>>,
-    seen: HashMap<Digest, u64>,
-}
+    fn add_text(&mut self, text: Option<&str>) {
+        self.0.update(text.unwrap_or(""));
+        self.0.update([0]);
+    }
 
-impl Namer {
-    pub fn id(&mut self, event: &UsageEvent) -> io::Result<EventId> {
-        let digest = digest(event);
-        let occurrence = if self.parts.is_empty() {
-            count(&mut self.seen, digest)
-        } else {
-            let (mut number, part) = ([0; 8], part(&digest, self.parts.len()));
-            self.parts[part].read_exact(&mut number)?;
-            u64::from_be_bytes(number)
-        };
-        Ok(EventId::new(format!("row-{}-{occurrence}", hex::encode(digest))))
+    fn add_folded(&mut self, name: Option<&str>) {
+        self.add_text(name.map(text::fold).as_deref());
+    }
+
+    fn add_number(&mut self, number: Option<impl Into<i128>>) {
+        self.0.update(number.map_or(-1, Into::into).to_be_bytes());
+    }
+
+    fn add_amount<U: Unit>(&mut self, amount: Option<Amount<U>>) {
+        self.add_number(amount.map(Amount::scaled));
+    }
+
+    fn finish(self) -> Digest {
+        let mut digest = Digest::default();
+        digest.copy_from_slice(&self.0.finalize()[..size_of::<Digest>()]);
+        digest
     }
 }

@@ -1,94 +1,114 @@
-//! Usage files. One pass settles what the file means, and a second streams its events.
+//! Reads usage files: vendors' exports, and plain tables or JSON of events.
+//!
+//! `formats` describes each export, and `mapping` recognises a file and ties its columns to fields.
+//! `read` gives its rows, `survey` settles how they are written, and `convert` makes them events.
+//! Single calls then stream from the file, while a vendor's rows are summed by `totals`.
 
+mod convert;
 mod date;
-mod fields;
+mod evidence;
+mod field;
+mod format;
+mod formats;
+mod guess;
 mod identity;
-mod json;
+mod mapping;
 mod number;
+mod occurrences;
 mod options;
-mod tabular;
+mod period;
+mod read;
+mod row;
+mod sample;
+mod survey;
 #[cfg(test)]
 mod tests;
+mod totals;
 
 use std::path::Path;
 
-use self::date::Order;
-use self::fields::{Conventions, Fields, ID};
-use self::identity::{IN_MEMORY, Occurrences};
-use self::json::JsonRows;
-use self::number::{Mark, Marks};
+use self::convert::Converter;
+use self::field::Field;
+use self::format::{Format, Grain, Origin};
+use self::identity::Digest;
+use self::occurrences::{IN_MEMORY, Occurrences};
 pub use self::options::{DateOrder, UsageOptions};
-use self::tabular::TableRows;
-use super::decode::TextFile;
+use self::period::Days;
+use self::read::{Pass, Reader};
+use self::row::Row;
+use self::survey::Survey;
+use self::totals::Total;
+use super::report::BadRow;
 use super::source::{Source, blame};
-use super::table::Table;
-use super::{BadRow, sheet};
 use crate::domain::usage::UsageEvent;
-use crate::domain::{Error, Result, Zone, text};
+use crate::domain::{Error, EventId, Result, text};
+
+/// An event and the line that it starts on, or a row that could not be used.
+type RowOutcome = Result<(u64, UsageEvent), BadRow>;
 
 /// A usage file that has been read through once, and found readable.
 pub struct UsageFile {
-    content: Content,
-    conventions: Conventions,
-    occurrences: Occurrences,
+    reader: Reader,
+    converter: Converter,
+    events: Events,
     row_count: u64,
     notes: Vec<String>,
 }
 
+enum Events {
+    /// They are read from the file again each time.
+    Calls {
+        count: u64,
+        occurrences: Occurrences,
+    },
+    Totals(Vec<Result<Total, BadRow>>),
+}
+
 impl UsageFile {
-    /// `-` is standard input.
+    /// Recognises a file by its content. `-` is standard input.
     pub fn open(path: &Path, options: &UsageOptions) -> Result<Self> {
-        Self::survey(path, &options.zone, IN_MEMORY).map_err(|error| blame(path, error))
+        Self::open_counting(path, options, IN_MEMORY).map_err(|error| blame(path, error))
     }
 
-    fn survey(path: &Path, zone: &Zone, in_memory: u64) -> Result<Self> {
-        let content = Content::open(Source::open(path, u64::MAX)?)?;
-        let (mut survey, mut fields) = (Survey::default(), Fields::default());
-        let mut pass = content.pass()?;
-        while let Some(row) = pass.next(&mut fields)? {
-            survey.add(row, &fields);
-        }
-        let mut notes = match (&content, pass) {
-            (Content::Table(table), Pass::Table(rows)) => {
-                table.notes.iter().cloned().chain(rows.notes()).collect()
-            }
-            (Content::Json(file, _), _) => survey.check_json().map(|()| Vec::from_iter(file.note.clone()))?,
-            _ => Vec::new(),
+    /// Rows with no id are counted on disk if there are more than `in_memory` of them.
+    fn open_counting(path: &Path, options: &UsageOptions, in_memory: u64) -> Result<Self> {
+        let reader = Reader::open(Source::open(path, u64::MAX)?, options)?;
+        let format = reader.mapping.format;
+        let needs_days = format.grain == Grain::Export && !reader.mapping.has_dates(&reader.sample);
+        let days = if needs_days { Some(Days::of_export(path, options)?) } else { None };
+        let survey = Survey::take(&reader)?;
+        let converter = Converter::new(format, options, survey.conventions(&reader), days);
+        let events = if format.grain == Grain::Call {
+            let occurrences = count_occurrences(&reader, &converter, survey.rows_without_id, in_memory)?;
+            Events::Calls { count: survey.usage_rows, occurrences }
+        } else {
+            Events::Totals(totals::sum(&reader, &converter)?)
         };
-        notes.extend(survey.notes(zone));
-        let mut file = Self {
-            conventions: survey.conventions(&content, zone),
-            content,
-            occurrences: Occurrences::default(),
-            row_count: survey.rows,
-            notes: notes.iter().map(|note| text::printable(note).into_owned()).collect(),
-        };
-        if survey.unnamed > in_memory {
-            let unnamed = file.events()?.flatten().map(|(_, event)| event).filter(is_unnamed);
-            file.occurrences =
-                Occurrences::tally(unnamed, survey.unnamed.div_ceil(in_memory)).map_err(no_scratch)?;
-        }
-        Ok(file)
+        let notes = notes(&reader, &survey, days);
+        Ok(Self { reader, converter, events, row_count: survey.row_count, notes })
     }
 
-    /// What the file was recognised as.
+    /// What the file was recognised as, such as `Cursor usage events` or `Usage table`.
     pub fn format_name(&self) -> &str {
-        "Usage table"
+        self.format().name
     }
 
     /// Whether a vendor bills this spend itself, so that it draws no credits.
     pub fn is_billed_by_vendor(&self) -> bool {
-        false
+        self.format().origin == Origin::Vendor
+    }
+
+    /// How many rows of data the file has, with those that are skipped or summed.
+    pub fn row_count(&self) -> u64 {
+        self.row_count
     }
 
     /// How many items `rows` gives, good and bad.
     pub fn event_count(&self) -> u64 {
-        self.row_count
-    }
-
-    /// How many rows of data the file has.
-    pub fn row_count(&self) -> u64 {
-        self.row_count
+        match &self.events {
+            Events::Calls { count, .. } => *count,
+            Events::Totals(totals) => totals.len() as u64,
+        }
     }
 
     /// What was assumed or skipped, as sentences.
@@ -96,174 +116,129 @@ impl UsageFile {
         &self.notes
     }
 
-    /// Each event with its line, in the file's order.
+    /// Each event with its line, in the file's order. A total has the line of its first row.
     pub fn rows(&self) -> Result<impl Iterator<Item = Result<(u64, UsageEvent), BadRow>> + Send + '_> {
-        let mut namer = self.occurrences.namer();
-        Ok(self.events()?.map(move |row| {
-            let (line, mut event) = row?;
-            if is_unnamed(&event) {
-                event.id = namer.id(&event).map_err(|error| BadRow::new(line, no_scratch(error)))?;
+        let rows: Box<dyn Iterator<Item = RowOutcome> + Send> = match &self.events {
+            Events::Calls { occurrences, .. } => Box::new(self.named_calls(occurrences)?),
+            Events::Totals(totals) => Box::new(totals.iter().map(|total| self.named_total(total))),
+        };
+        Ok(rows)
+    }
+
+    fn format(&self) -> &'static Format {
+        self.reader.mapping.format
+    }
+
+    fn named_calls(
+        &self,
+        occurrences: &Occurrences,
+    ) -> Result<impl Iterator<Item = RowOutcome> + Send + use<'_>> {
+        let mut counter = occurrences.counter();
+        Ok(Calls::new(&self.reader, &self.converter)?.map(move |call| {
+            let (line, mut event) = call?;
+            if let Some(digest) = digest_if_unnamed(&event, &self.reader.options) {
+                let occurrence =
+                    counter.next(digest).map_err(|error| BadRow::new(line, no_scratch(error)))?;
+                event.id = identity::call_id(digest, occurrence);
             }
             Ok((line, event))
         }))
     }
 
-    fn events(&self) -> Result<impl Iterator<Item = Result<(u64, UsageEvent), BadRow>> + Send + '_> {
-        let (mut pass, mut fields, mut last) = (Some(self.content.pass()?), Fields::default(), 0);
-        Ok(std::iter::from_fn(move || match pass.as_mut()?.next(&mut fields) {
-            Ok(row) => row.map(|Row { line, fault }| {
-                last = line;
-                let event = fault.map_or_else(|| fields.event(&self.conventions), Err);
-                event.map(|event| (line, event)).map_err(|error| BadRow::new(line, error))
-            }),
-            // The first pass got further, so the file has changed or the disk has failed.
-            Err(error) => {
-                pass = None;
-                Some(Err(BadRow::new(last + 1, error.about("the rest of the file was not read"))))
-            }
-        }))
+    fn named_total(&self, total: &Result<Total, BadRow>) -> RowOutcome {
+        let total = total.as_ref().map_err(BadRow::clone)?;
+        let mut event = total.event().map_err(|error| BadRow::new(total.line, error))?;
+        event.id = self.total_id(&event);
+        Ok((total.line, event))
+    }
+
+    /// Format 1 read LiteLLM's daily export as a plain table, so ledgers already hold ids for its rows.
+    fn total_id(&self, total: &UsageEvent) -> EventId {
+        let options = &self.reader.options;
+        let is_litellm = self.format().name == formats::LITELLM_DAILY.name;
+        if is_litellm && total.model.is_none() && options.source.is_none() {
+            return identity::format_1_total_id(total, &options.zone);
+        }
+        identity::total_id(total)
     }
 }
 
-fn is_unnamed(event: &UsageEvent) -> bool {
-    event.id.as_str().is_empty()
+/// One pass over a file of single calls. Those with no id are given an empty one.
+struct Calls<'a> {
+    /// `None` once reading has failed.
+    pass: Option<Pass<'a>>,
+    converter: &'a Converter,
+    row: Row,
+}
+
+impl<'a> Calls<'a> {
+    fn new(reader: &'a Reader, converter: &'a Converter) -> Result<Self> {
+        Ok(Self { pass: Some(reader.pass()?), converter, row: Row::default() })
+    }
+}
+
+impl Iterator for Calls<'_> {
+    type Item = RowOutcome;
+
+    fn next(&mut self) -> Option<RowOutcome> {
+        match self.pass.as_mut()?.next(&mut self.row) {
+            Ok(false) => None,
+            Ok(true) => Some(match self.converter.call(&self.row) {
+                Ok(event) => Ok((self.row.line, event)),
+                Err(error) => Err(BadRow::new(self.row.line, error)),
+            }),
+            // The survey got further, so the file has changed or the disk has failed.
+            Err(error) => {
+                self.pass = None;
+                Some(Err(BadRow::new(self.row.line + 1, error.about("the rest of the file was not read"))))
+            }
+        }
+    }
+}
+
+fn digest_if_unnamed(event: &UsageEvent, options: &UsageOptions) -> Option<Digest> {
+    event.id.as_str().is_empty().then(|| identity::call_digest(event, options.source.is_some()))
+}
+
+fn count_occurrences(
+    reader: &Reader,
+    converter: &Converter,
+    unnamed: u64,
+    in_memory: u64,
+) -> Result<Occurrences> {
+    if unnamed <= in_memory {
+        return Ok(Occurrences::default());
+    }
+    let calls = Calls::new(reader, converter)?.flatten();
+    let digests = calls.filter_map(|(_, event)| digest_if_unnamed(&event, &reader.options));
+    Occurrences::count_on_disk(digests, unnamed.div_ceil(in_memory)).map_err(no_scratch)
 }
 
 fn no_scratch(error: std::io::Error) -> Error {
     Error::storage(format!("a temporary file failed ({error}); free some space, or set TMPDIR"))
 }
 
-enum Content {
-    Table(Table),
-    Json(TextFile, json::Layout),
-}
-
-impl Content {
-    fn open(source: Source) -> Result<Self> {
-        if sheet::is_workbook(&source)? {
-            return Table::in_workbook(source, tabular::score).map(Self::Table);
-        }
-        let file = TextFile::detect(source)?;
-        match json::layout(&file)? {
-            Some(layout) => Ok(Self::Json(file, layout)),
-            None => Table::in_text(file, tabular::score).map(Self::Table),
-        }
+fn notes(reader: &Reader, survey: &Survey, days: Option<Days>) -> Vec<String> {
+    let Reader { mapping, sample, options, .. } = reader;
+    let mut notes = survey.notes.clone();
+    if !mapping.format.is_export() {
+        notes.extend(survey.id_notes());
     }
-
-    fn pass(&self) -> Result<Pass<'_>> {
-        Ok(match self {
-            Self::Table(table) => Pass::Table(Box::new(TableRows::new(table)?)),
-            Self::Json(file, layout) => Pass::Json(Box::new(JsonRows::new(file, *layout))),
-        })
+    if let Some(Days { first, last }) = days {
+        notes.push(format!("The totals are for {first} to {last}."));
     }
-}
-
-enum Pass<'a> {
-    Table(Box<TableRows<'a>>),
-    Json(Box<JsonRows>),
-}
-
-/// Where a row is, and why its fields cannot be used, if they cannot.
-struct Row {
-    line: u64,
-    fault: Option<Error>,
-}
-
-impl Pass<'_> {
-    fn next(&mut self, fields: &mut Fields) -> Result<Option<Row>> {
-        match self {
-            Self::Table(rows) => rows.next(fields),
-            Self::Json(rows) => rows.next(fields),
-        }
+    if mapping.format.is_export()
+        && options.user.is_none()
+        && !mapping.has_any(sample, &[Field::Username, Field::Account])
+    {
+        notes.push("No column names a person, so the spend is nobody's. --user names one.".to_owned());
     }
-}
-
-/// Which of two conventions a file's unambiguous values follow.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-enum Evidence<T> {
-    #[default]
-    None,
-    Only(T),
-    Both,
-}
-
-impl<T: Copy + PartialEq> Evidence<T> {
-    fn add(&mut self, seen: T) {
-        *self = if *self == Self::None || *self == Self::Only(seen) { Self::Only(seen) } else { Self::Both };
+    if options.from.or(options.to).is_some() && mapping.has_dates(sample) {
+        notes.push("The rows have their own dates, which --from and --to do not change.".to_owned());
     }
-
-    fn settled(self) -> Option<T> {
-        if let Self::Only(convention) = self { Some(convention) } else { None }
+    if options.unit_price.is_some() && !mapping.is_priced_by_units(sample, options) {
+        notes.push("--unit-price does not change a cost that the file states.".to_owned());
     }
-}
-
-/// What the first pass learns.
-#[derive(Default)]
-struct Survey {
-    rows: u64,
-    unnamed: u64,
-    marks: Evidence<Mark>,
-    order: Evidence<Order>,
-    has_amounts: bool,
-    has_local_times: bool,
-    has_unnamed_and_undated: bool,
-    first_fault: Option<Error>,
-}
-
-impl Survey {
-    fn add(&mut self, row: Row, fields: &Fields) {
-        self.rows += 1;
-        self.has_amounts |= fields.has_amount();
-        if let Some(fault) = row.fault {
-            self.first_fault.get_or_insert_with(|| fault.about(format_args!("line {}", row.line)));
-            return;
-        }
-        for (field, text) in fields.written_amounts() {
-            number::observe(text, fields::units(field), &mut self.marks);
-        }
-        let when = fields.when();
-        self.has_local_times |= date::observe(&when, &mut self.order) && !fields.is_utc;
-        if fields.get(ID).is_empty() {
-            self.unnamed += 1;
-            self.has_unnamed_and_undated |= when.is_empty();
-        }
-    }
-
-    /// JSON has no header to refuse, so it is refused when nothing in it is an event.
-    fn check_json(&self) -> Result<()> {
-        if self.rows == 0 || self.has_amounts {
-            return Ok(());
-        }
-        let cause = self.first_fault.as_ref().map_or_else(String::new, |fault| format!(" ({fault})"));
-        Err(Error::invalid(format!(
-            "holds no usable event{cause}; each needs a cost, credits, minutes or dataMb"
-        )))
-    }
-
-    fn conventions(&self, content: &Content, zone: &Zone) -> Conventions {
-        // Where the decimal mark is a comma, spreadsheets separate cells with something else.
-        let point_is_usual = match content {
-            Content::Table(table) => table.separator() == Some(','),
-            Content::Json(..) => true,
-        };
-        let usual = (point_is_usual && self.marks == Evidence::None).then_some(Mark::Point);
-        let marks = Marks { with_comma: self.marks.settled(), with_point: self.marks.settled().or(usual) };
-        Conventions { marks, order: self.order.settled(), zone: zone.clone() }
-    }
-
-    fn notes(&self, zone: &Zone) -> impl Iterator<Item = String> {
-        let unnamed = text::count(self.unnamed, "row");
-        let notes = [
-            (self.marks == Evidence::Only(Mark::Comma), "Numbers were read with a decimal comma.".to_owned()),
-            (self.order == Evidence::Only(Order::DayFirst), "Dates were read day first.".to_owned()),
-            (self.order == Evidence::Only(Order::MonthFirst), "Dates were read month first.".to_owned()),
-            (self.has_local_times, format!("Times with no offset were read in {zone}.")),
-            (self.unnamed > 0, format!("Made an id from the content of {unnamed} that had none.")),
-            (
-                self.has_unnamed_and_undated,
-                "A row with no id and no time is a duplicate of the same row in any earlier file.".to_owned(),
-            ),
-        ];
-        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note))
-    }
+    notes.extend(mapping.format.caution.map(str::to_owned));
+    notes.iter().map(|note| text::printable(note).into_owned()).collect()
 }

@@ -1,3 +1,5 @@
+//! Plain tables and JSON of events.
+
 use std::io::Write;
 
 use proptest::prelude::*;
@@ -6,27 +8,6 @@ use rust_xlsxwriter::{ExcelDateTime, Format};
 use super::*;
 use crate::domain::usage::Resource;
 use crate::files::testing::{saved, seeded, utf16, workbook};
-
-type Rows = Vec<Result<(u64, UsageEvent), BadRow>>;
-
-/// Berlin is an hour ahead of UTC in winter, and two in summer.
-fn open(bytes: impl AsRef<[u8]>) -> Result<UsageFile> {
-    UsageFile::open(
-        saved(bytes).path(),
-        &UsageOptions { zone: "Europe/Berlin".parse().unwrap(), ..UsageOptions::default() },
-    )
-}
-
-fn rows(bytes: impl AsRef<[u8]>) -> Rows {
-    let file = open(bytes).unwrap();
-    let rows: Rows = file.rows().unwrap().collect();
-    assert_eq!(rows.len() as u64, file.row_count());
-    rows
-}
-
-fn events(bytes: impl AsRef<[u8]>) -> Vec<UsageEvent> {
-    rows(bytes).into_iter().map(|row| row.unwrap().1).collect()
-}
 
 /// Each row's `show`, or its cause.
 fn shown(text: String, show: fn(UsageEvent) -> String) -> Vec<String> {
@@ -55,7 +36,8 @@ fn every_form_gives_the_same_event() {
         hold_id: "h1".parse().ok(),
         minutes: "1.5".parse().ok(),
         data_mb: "20".parse().ok(),
-        ..UsageEvent::new(crate::domain::EventId::new(""))
+        source: "file".parse().ok(),
+        ..UsageEvent::new(EventId::new(""))
     };
     let csv = "id,username,cost,credits,resourceType,at,holdId,minutes,dataMb\n\
         e1,noé,0.10,3,agent_run,2026-01-05T09:00:00Z,h1,1.5,20\n";
@@ -64,12 +46,14 @@ fn every_form_gives_the_same_event() {
     let forms = [
         csv.to_owned(),
         format!("[March] usage\n\n{csv}Total,,0.10,3,,,,1.5,20\n"),
-        "Data (MB);Minutes;Hold ID;Date;Time;Resource Type;Credits;Cost ($);E-mail;Event ID;Model\n\
+        "Data (MB);Minutes;Hold ID;Date;Time;Resource Type;Credits;Cost ($);E-mail;Event ID;Note\n\
             20 MB;1,5 min;h1;2026-01-05;10:00;Agent Run;3;$0,10;noé;e1;large"
             .to_owned(),
         csv.replace(",at,", ",Timestamp (UTC),").replace("T09:00:00Z", " 09:00"),
         format!("// export\n{json}\n\n"),
         format!("[{json}]"),
+        format!(r#"{{"object":"list","data":[{json}],"has_more":false}}"#),
+        json.replace(r#""email":null"#, r#""items":[{"cost":9}]"#),
         format!("[\n{indented},\n]\n"),
         indented.clone(),
         format!(r#"{{"page":[1],"events":[{json}],"next":{{"a":[]}}}}"#),
@@ -181,9 +165,9 @@ fn the_rest_of_the_file_settles_an_ambiguous_date() {
 
 #[test]
 fn what_was_assumed_is_noted() {
-    let file = open("id;cost;date;model\ne1;0,5;13/04/2026;large\nTotal;0,5;;\n").unwrap();
+    let file = open("id;cost;date;note\ne1;0,5;13/04/2026;large\nTotal;0,5;;\n").unwrap();
     let wanted = [
-        "Columns not read: \"model\".",
+        "Columns not read: \"note\".",
         "Skipped 1 footer row (line 3).",
         "Numbers were read with a decimal comma.",
         "Dates were read day first.",
@@ -256,7 +240,7 @@ fn an_unreadable_file_is_refused_before_any_row() {
         ("user,cost,Cost\nada,1,2\n", "two columns are named"),
         ("[{\"cost\":1},\n{\"cost\":", "line 2: the JSON is broken"),
         ("{\"events\":[{\"cost\":1}]", "the JSON is broken"),
-        ("{\"data\":[{\"cost\":1}]}", "no usable event"),
+        ("{\"calls\":[{\"cost\":1}]}", "no usable event"),
         ("", "is empty"),
     ] {
         let message = open(text).err().unwrap().message;
@@ -285,7 +269,7 @@ fn counting_on_disk_gives_the_ids_that_counting_in_memory_does() {
         format!("{},u{},{}\n", if at.is_multiple_of(9) { "e" } else { "" }, at % 13, at as i32 % 5 - 1)
     };
     let text = format!("id,user,cost\n{}", (0..400).map(row).collect::<String>());
-    let on_disk = UsageFile::survey(saved(&text).path(), &Zone::default(), 50).unwrap();
+    let on_disk = UsageFile::open_counting(saved(&text).path(), &UsageOptions::default(), 50).unwrap();
     for _ in 0..2 {
         assert_eq!(on_disk.rows().unwrap().collect::<Rows>(), rows(&text));
     }
@@ -300,6 +284,118 @@ fn a_file_that_changes_after_opening_gives_no_unchecked_row() {
     log.as_file().set_len(4).unwrap();
     let after: Rows = file.rows().unwrap().collect();
     assert!(matches!(&after[..], [Err(bad)] if bad.cause.contains("cut short")), "{after:?}");
+}
+
+#[test]
+fn a_table_gives_the_model_source_entity_and_tokens() {
+    let wanted = UsageEvent {
+        model: "large".parse().ok(),
+        source: "batch".parse().ok(),
+        entity_type: "app".parse().ok(),
+        entity_id: "sales:eu".parse().ok(),
+        input_tokens: Some(1200),
+        output_tokens: Some(30),
+        cache_read_tokens: Some(2_500_000_000),
+        cache_write_tokens: Some(4),
+        ..UsageEvent::new(EventId::new("e1"))
+    };
+    for form in [
+        r#"{"id":"e1","model":"large","source":"batch","entityType":"app","entityId":"sales:eu","inputTokens":1200.0,"outputTokens":3e1,"cacheReadTokens":2500000000,"cacheWriteTokens":4}"#,
+        "ID;Model;Source;Entity;Input tokens;Output tokens;Cache read tokens;Cache write tokens\n\
+            e1;large;batch;app:sales:eu;1.200;30,0;2.500.000.000;4",
+        "id,model,source,entity,prompt_tokens,completion_tokens,cached_tokens,cache_creation_tokens\n\
+            e1,large,batch,app:sales:eu,\"2,500,001,204\",30,2.5E+09,4",
+    ] {
+        assert_eq!(events(form), std::slice::from_ref(&wanted), "{form}");
+    }
+    assert_lines(
+        "id,model,input tokens\na,large,1.5\nb,large,-3\nc,,3\nd,large,3\n",
+        &[(2, "inputTokens: "), (3, "inputTokens: "), (4, "has no cost"), (5, "d")],
+    );
+}
+
+#[test]
+fn tokens_are_not_priced_beside_a_cost_that_was_not_read() {
+    for column in ["Cost (EUR)", "Cost (₹)", "charged", "net price"] {
+        let message = refusal(format!("user,model,input tokens,{column}\nada,large,10,5\n"));
+        assert!(message.contains(&format!("\"{column}\" may be it")), "{message}");
+    }
+}
+
+#[test]
+fn money_that_is_not_dollars_is_refused() {
+    let message = refusal("user,date,cost,currency\nada,2026-03-02,500,JPY\n");
+    assert!(message.ends_with("line 2: currency: \"JPY\" is not US dollars; convert it first"), "{message}");
+    assert!(refusal(r#"{"cost":5,"currencyCode":"eur"}"#).contains("not US dollars"));
+    assert_lines(
+        "id,user,cost,currency\na,ada,1,usd\nb,ada,500,JPY\nc,ada,1,\n,Total,2,USD\n",
+        &[(2, "a"), (3, "currency: "), (4, "c")],
+    );
+}
+
+#[test]
+fn dotted_dates_are_day_first_unless_the_file_or_the_importer_says_otherwise() {
+    assert_eq!(times(&["02.03.2026 12:00Z"]), ["2026-03-02T12:00:00Z"]);
+    assert_eq!(times(&["02.03.2026 12:00Z", "03/13/2026"])[0], "2026-03-02T12:00:00Z");
+    assert_eq!(times(&["02.03.2026 12:00Z", "03.13.2026"])[0], "2026-02-03T12:00:00Z");
+    let options = UsageOptions { date_order: Some(DateOrder::MonthFirst), ..berlin() };
+    let found = rows_with("cost,at\n1,02.03.2026 12:00Z\n1,02/03/2026 12:00Z\n1,13/03/2026\n", &options);
+    for row in &found[..2] {
+        assert_eq!(row.as_ref().unwrap().1.at.unwrap().to_string(), "2026-02-03T12:00:00Z");
+    }
+    assert!(found[2].as_ref().unwrap_err().cause.contains("is not a date in the order mdy"));
+}
+
+#[test]
+fn dates_under_an_unknown_name_are_read_or_refused() {
+    for text in [
+        "user,Buchungstag,cost\nada,02.03.2026,1\n",
+        "user,usage_day,cost,renews\nada,2026-03-02,1,2026-04-01\n",
+        "user,logged,cost,time\nada,2026-03-02,1,00:00\n",
+        "user,t,cost\nada,1772406000,1\n",
+        r#"{"user":"ada","bucket":"2026-03-01T23:00:00Z","cost":1}"#,
+    ] {
+        assert_eq!(events(text)[0].at.unwrap().to_string(), "2026-03-01T23:00:00Z", "{text}");
+        assert!(open(text).unwrap().notes().iter().any(|note| note.starts_with("Took the column")));
+    }
+    for text in [
+        "user,opened,closed,cost\nada,2026-03-02,2026-03-03,1\n",
+        "user,expires,cost\nada,2026-03-02,1\n",
+        "user,month,cost\nada,2026-03,1\n",
+    ] {
+        assert!(refusal(text).contains("may hold the dates"), "{text}");
+    }
+    let undated = "user,cost,lines,version,phone,engine\nada,1,46083,1.2.26,4155550100,gpt-2025-08-07\n";
+    assert_eq!(events(undated)[0].at, None);
+}
+
+#[test]
+fn the_importer_supplies_what_a_table_lacks() {
+    let options = UsageOptions {
+        user: "cy".parse().ok(),
+        source: "gateway".parse().ok(),
+        from: "2026-03-02".parse().ok(),
+        unit_price: "0.04".parse().ok(),
+        ..berlin()
+    };
+    let found = events_with("user,requests,source,model\n,30,web,large\nada,0.5,web,large\n", &options);
+    let wanted = [
+        "gateway|cy|large|2026-03-01T23:00:00Z|1.20|-/-/-/-",
+        "gateway|ada|large|2026-03-01T23:00:00Z|0.02|-/-/-/-",
+    ];
+    assert_eq!(found.iter().map(summary).collect::<Vec<_>>(), wanted);
+}
+
+#[test]
+fn calls_that_differ_only_in_model_or_tokens_have_different_ids() {
+    let priced = events("user,cost,model\nada,0.1,large\nada,0.1,small\n");
+    // They are the ids that these rows had when the model was not read.
+    assert_eq!(priced[0].id.as_str(), "row-2c951fcd0eb08d2ca06e0a0d5dbff969-1");
+    assert_eq!(priced[1].id.as_str(), "row-2c951fcd0eb08d2ca06e0a0d5dbff969-2");
+    let id = |row: &str| events(format!("user,model,input tokens\n{row}\n")).remove(0).id;
+    assert_eq!(id("ada,large,10"), id("ADA,Large,10.0"));
+    assert_ne!(id("ada,large,10"), id("ada,small,10"));
+    assert_ne!(id("ada,large,10"), id("ada,large,11"));
 }
 
 proptest! {
