@@ -66,6 +66,15 @@ pub fn retry_after(response: &reqwest::Response) -> Option<Duration> {
     Some(until.duration_since(jiff::Timestamp::now()).try_into().unwrap_or_default())
 }
 
+/// A host name in ASCII. `None` for an IP address, and for text that is no host name.
+pub fn host_name(text: &str) -> Option<String> {
+    let Ok(url::Host::Domain(name)) = url::Host::parse(text.trim_end_matches('.')) else { return None };
+    let is_label = |label: &str| {
+        !label.is_empty() && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+    };
+    name.split('.').all(is_label).then_some(name)
+}
+
 pub fn is_loopback(url: &url::Url) -> bool {
     match url.host() {
         Some(url::Host::Domain(name)) => name == "localhost",

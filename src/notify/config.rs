@@ -54,6 +54,7 @@ pub(super) struct Settings {
     host: Option<String>,
     port: Option<u16>,
     security: Option<Security>,
+    helo_name: Option<String>,
     from: Option<String>,
     to: Option<Vec<String>>,
     username: Option<String>,
@@ -119,6 +120,7 @@ impl Settings {
             ("host", self.host.is_some(), is_email),
             ("port", self.port.is_some(), is_email),
             ("security", self.security.is_some(), is_email),
+            ("helo_name", self.helo_name.is_some(), is_email),
             ("from", self.from.is_some(), is_email),
             ("to", self.to.is_some(), is_email),
             ("username", self.username.is_some(), is_email),
@@ -196,6 +198,7 @@ impl Settings {
         }
         within("port", self.port(), 1..=u16::MAX)?;
         self.sender()?;
+        self.helo_name()?;
         self.extra_recipients()?;
         match (&self.username, has_secret("password", &self.password_env, &self.password_file)?) {
             (Some(_), false) => Err(invalid("password_env", "is missing; set it or password_file")),
@@ -215,6 +218,15 @@ impl Settings {
             Ok(url::Host::Ipv6(address)) => Ok(address.to_string()),
             Ok(host) => Ok(host.to_string()),
             Err(_) => Err(invalid("host", "must be a name such as smtp.example.com, with no scheme or port")),
+        }
+    }
+
+    /// The name to greet the mail server with, if one is set.
+    pub fn helo_name(&self) -> Result<Option<String>> {
+        let Some(name) = &self.helo_name else { return Ok(None) };
+        match net::host_name(name) {
+            Some(name) => Ok(Some(name)),
+            None => Err(invalid("helo_name", "must be a host name such as seats.example.com")),
         }
     }
 

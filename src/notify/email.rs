@@ -8,6 +8,7 @@ use lettre::message::Mailbox;
 use lettre::message::header::{ContentType, HeaderName, HeaderValue};
 use lettre::transport::smtp::authentication::Credentials;
 use lettre::transport::smtp::client::{Certificate, CertificateStore, Tls, TlsParameters};
+use lettre::transport::smtp::extension::ClientId;
 use lettre::transport::smtp::{self, AsyncSmtpTransport};
 use lettre::{Address, AsyncTransport, Tokio1Executor};
 use rustls::pki_types::CertificateDer;
@@ -31,6 +32,7 @@ pub struct Mailer {
     host: String,
     port: u16,
     security: Security,
+    helo_name: String,
     /// When there are any, they stand in for the system's.
     authorities: Vec<Certificate>,
     login: Option<(String, Secret)>,
@@ -42,7 +44,13 @@ pub struct Mailer {
 
 impl Mailer {
     pub fn new(settings: &Settings) -> Result<Self> {
+        let from = settings.sender()?;
+        let helo_name = match settings.helo_name()? {
+            Some(name) => name,
+            None => default_helo_name(&rustix::system::uname().nodename().to_string_lossy(), &from),
+        };
         Ok(Self {
+            helo_name,
             host: settings.host()?,
             port: settings.port(),
             security: settings.security(),
@@ -51,7 +59,7 @@ impl Mailer {
                 None => Vec::new(),
             },
             login: settings.load_login()?,
-            from: settings.sender()?,
+            from,
             to: settings.extra_recipients()?,
             timeout: settings.timeout(),
             transport: OnceCell::new(),
@@ -164,7 +172,10 @@ impl Mailer {
             Security::Tls => Tls::Wrapper(self.build_tls().await?),
             Security::None => Tls::None,
         };
-        let mut builder = Transport::builder_dangerous(&self.host).port(self.port).tls(tls);
+        let mut builder = Transport::builder_dangerous(&self.host)
+            .port(self.port)
+            .tls(tls)
+            .hello_name(ClientId::Domain(self.helo_name.clone()));
         if let Some((username, password)) = &self.login {
             builder = builder.credentials(Credentials::new(username.clone(), password.expose().to_owned()));
         }
@@ -180,6 +191,18 @@ impl Mailer {
         }
         tls::build_client(|| builder.build_rustls().map_err(|error| error.to_string())).await
     }
+}
+
+/// Relays such as Google's refuse a greeting from `localhost` or `[127.0.0.1]`, and others one from a
+/// name with no domain. So this machine's name is used if it is a full one, and else the sender's domain.
+pub(super) fn default_helo_name(machine: &str, sender: &Mailbox) -> String {
+    let full_name = |text: &str| {
+        net::host_name(text).filter(|name| name.contains('.') && !name.starts_with("localhost."))
+    };
+    full_name(machine)
+        .or_else(|| full_name(sender.email.domain()))
+        .or_else(|| net::host_name(machine))
+        .unwrap_or_else(|| "localhost".to_owned())
 }
 
 fn read_authorities(file: &Path) -> Result<Vec<Certificate>> {

@@ -11,10 +11,12 @@ pub struct Failure {
     pub cause: String,
     /// The wait that the other side asked for.
     pub retry_after: Option<Duration>,
+    /// Whether the other side has said that it will never take this message.
+    pub is_permanent: bool,
 }
 
 impl Failure {
     pub fn new(cause: impl AsRef<str>) -> Self {
-        Self { cause: one_line(cause.as_ref()), retry_after: None }
+        Self { cause: one_line(cause.as_ref()), retry_after: None, is_permanent: false }
     }
 }

@@ -60,7 +60,10 @@ impl Endpoint {
             _ if status.is_client_error() => "; check the URL",
             _ => "",
         };
-        Failure { cause: format!("the server answered {status}{code}{advice}"), retry_after }
+        // PagerDuty and Slack define a 400 as a request that can never succeed. A webhook's receiver
+        // has made no such promise, and may yet be mended.
+        let is_permanent = status == StatusCode::BAD_REQUEST && self.kind != Kind::Webhook;
+        Failure { cause: format!("the server answered {status}{code}{advice}"), retry_after, is_permanent }
     }
 
     /// A word such as `channel_is_archived`. Any other reply may echo the URL, so none is shown.

@@ -124,7 +124,12 @@ impl Service {
             let error = courier.send(message).await.err().map(|failure| failure.cause);
             ChannelTest { name: courier.name(), success: error.is_none(), error }
         });
-        Ok(join_all(tests).await)
+        let results = join_all(tests).await;
+        for result in results.iter().filter(|result| result.success) {
+            let name = result.name.clone();
+            self.store.write(move |txn| clear_failure_if_nothing_waits(txn, &name)).await?;
+        }
+        Ok(results)
     }
 }
 
@@ -183,6 +188,21 @@ fn message(txn: &Txn<'_>, event: Event, alerts: Vec<Alert>, dedup_key: String) -
     Ok(Message { tenant: txn.tenant().name.clone(), event, alerts, dedup_key, recipients, now: txn.now })
 }
 
+fn seconds_until_retry(attempts: u32, failure: &Failure) -> i64 {
+    let asked = failure.retry_after.map_or(0, |wait| wait.as_secs().min(DAY.unsigned_abs()) as i64);
+    backoff(attempts).max(asked)
+}
+
+/// A channel that refused a message for good has no retry that could show it working again, so a test does.
+fn clear_failure_if_nothing_waits(txn: &Txn<'_>, name: &String) -> Result<()> {
+    match txn.get::<ChannelState>(name)? {
+        Some(state) if state.error.is_some() && txn.waiting_deliveries(name)? == 0 => {
+            txn.put_channel(&ChannelState { failing_since: None, error: None, ..state })
+        }
+        _ => Ok(()),
+    }
+}
+
 fn record_attempt(
     txn: &Txn<'_>,
     mut delivery: Delivery,
@@ -202,10 +222,15 @@ fn record_attempt(
         }
         Err(failure) => {
             delivery.attempts += 1;
-            let asked = failure.retry_after.map_or(0, |wait| wait.as_secs().min(DAY.unsigned_abs()) as i64);
-            delivery.send_at = Some(txn.now + backoff(delivery.attempts).max(asked));
+            if failure.is_permanent {
+                delivery.stage = Stage::Done;
+                delivery.send_at = None;
+            } else {
+                delivery.send_at = Some(txn.now + seconds_until_retry(delivery.attempts, &failure));
+            }
             state.failing_since.get_or_insert(txn.now);
-            state.error = Some(failure.cause);
+            let outlook = if failure.is_permanent { "; the message is not sent again" } else { "" };
+            state.error = Some(format!("{failure}{outlook}"));
         }
     }
     txn.put(&delivery)?;

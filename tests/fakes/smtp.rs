@@ -34,6 +34,8 @@ pub enum Reply {
 #[derive(Debug, Clone, Default)]
 pub struct Mail {
     pub is_encrypted: bool,
+    /// What the client called itself.
+    pub helo_name: String,
     /// `username:password`
     pub login: Option<String>,
     pub from: String,
@@ -171,6 +173,9 @@ impl Server {
         let offers_tls = self.security == Security::StartTls && !is_encrypted;
         let mut mail = Mail { is_encrypted, ..Mail::default() };
         while let Some(line) = lines.next_line().await? {
+            if let Some(name) = line.strip_prefix("EHLO ") {
+                mail.helo_name = name.to_owned();
+            }
             let reply = self.state().0.clone();
             let answer = match (&reply, line.split(' ').next().unwrap_or_default()) {
                 (Reply::Refuse(command, answer), _) if line.starts_with(command) => answer.as_str(),

@@ -123,3 +123,35 @@ async fn a_server_that_never_greets_is_given_up_on() {
     let failure = open(&server, "none", "timeout_seconds=1").send(&raised("ana")).await.unwrap_err();
     assert!(failure.cause.ends_with("no answer in time"), "{failure}");
 }
+
+#[tokio::test]
+async fn the_greeting_gives_a_host_name_which_can_be_set() {
+    let server = Smtp::start(Security::None);
+    server.reply(Reply::Refuse("EHLO [".into(), "421 4.7.0 closing connection (EHLO)".into()));
+    open(&server, "none", "").send(&raised("ana")).await.unwrap();
+    open(&server, "none", "helo_name='Seats.Example.org'").send(&raised("ana")).await.unwrap();
+    let [by_default, named] = server.accepted().try_into().unwrap();
+    assert!(by_default.helo_name.contains('.'), "{}", by_default.helo_name);
+    assert_eq!(named.helo_name, "seats.example.org");
+
+    for name in ["", "127.0.0.1", "[::1]", "two words", "a..b", "a.example\\r\\nRSET"] {
+        let table =
+            format!("kind='email'\nhost='smtp.example.com'\nfrom='a@example.com'\nhelo_name=\"{name}\"");
+        let error = config(&table).validate().unwrap_err();
+        assert!(error.message.starts_with("helo_name:"), "{name}: {error}");
+    }
+}
+
+#[test]
+fn a_machine_with_no_full_name_greets_as_the_senders_domain() {
+    let sender = "seats@example.com".parse().unwrap();
+    for (machine, greeting) in [
+        ("ops1.example.net", "ops1.example.net"),
+        ("3f2a9c1b77de", "example.com"),
+        ("localhost", "example.com"),
+        ("localhost.localdomain", "example.com"),
+        ("10.0.0.7", "example.com"),
+    ] {
+        assert_eq!(crate::notify::email::default_helo_name(machine, &sender), greeting);
+    }
+}

@@ -116,6 +116,50 @@ fn pagerduty_is_triggered_and_resolved_under_one_key() {
 }
 
 #[test]
+fn a_message_that_pagerduty_or_slack_calls_invalid_is_not_sent_again() {
+    for kind in ["pagerduty", "slack"] {
+        let sandbox = blocked();
+        let hook = Hook::start();
+        let mut table = format!("kind='{kind}'\nurl='{}'", hook.url("/"));
+        if kind == "pagerduty" {
+            table += &format!("\nrouting_key_file={:?}", sandbox.file("routing-key", "0123456789abcdef"));
+        }
+        let sender = sending(&sandbox, &[table]);
+        let channel = || sandbox.read(|view| view.channels())[0].clone();
+        hook.reply(Reply::Refuse(400, String::new()));
+        assert!(sender.tick().notes[0].contains("400"));
+
+        hook.reply(Reply::Accept);
+        assert_eq!(sender.tick_at("2024-01-10T12:00:00Z").delivered, 0);
+        // The alert has cleared by now, and no incident was opened that could be resolved.
+        assert_eq!(sender.tick_at("2024-01-10T16:00:00Z").delivered, 0);
+        assert_eq!(bodies(&hook), json!([]));
+        assert_has(&channel(), json!({"waiting": 0, "failingSince": START}));
+        assert_has(&sandbox.read(|view| view.check()), json!({"status": "warning"}));
+
+        sandbox.runtime.block_on(sender.service.test_channels()).unwrap();
+        assert_has(&channel(), json!({"failingSince": null, "error": null}));
+    }
+}
+
+#[test]
+fn a_throttled_page_and_a_webhooks_400_are_sent_again() {
+    for (kind, status) in [("pagerduty", 429), ("pagerduty", 500), ("webhook", 400)] {
+        let sandbox = blocked();
+        let hook = Hook::start();
+        let mut table = format!("kind='{kind}'\nurl='{}'", hook.url("/"));
+        if kind == "pagerduty" {
+            table += &format!("\nrouting_key_file={:?}", sandbox.file("routing-key", "0123456789abcdef"));
+        }
+        let sender = sending(&sandbox, &[table]);
+        hook.reply(Reply::Refuse(status, String::new()));
+        assert_eq!(sender.tick().delivered, 0);
+        hook.reply(Reply::Accept);
+        assert_eq!(sender.tick_at("2024-01-10T09:01:00Z").delivered, 1, "{kind} {status}");
+    }
+}
+
+#[test]
 fn five_thousand_seats_running_out_send_one_digest() {
     let (sandbox, hook, mail) = (blocked(), Hook::start(), Smtp::start(Security::None));
     let names = || (1..5000).map(|number| format!("user{number}"));
