@@ -150,6 +150,7 @@ impl Fault {
     pub fn sync_failure(&self) -> SyncFailure {
         match (self.stage, self.status()) {
             (Stage::Connecting | Stage::Waiting, _) => SyncFailure::Unreachable,
+            _ if self.error.kind == ErrorKind::Unauthorized => SyncFailure::NotRecognized,
             (_, Some(401 | 403)) => SyncFailure::NotRecognized,
             (_, Some(429 | 502..=504)) => SyncFailure::Unavailable,
             _ => SyncFailure::Error,

@@ -13,9 +13,11 @@ use url::Url;
 use super::blocking::run_blocking;
 use super::call::Call;
 use super::fault::{Fault, Stage, quoted};
+use super::login;
 use super::profile::Profile;
 use crate::domain::{Error, Result};
 use crate::net::{self, Secret};
+use crate::store::Store;
 use crate::wire::Method;
 
 /// Informer lists every seat in one reply, and 100,000 of them take about half of this.
@@ -32,6 +34,8 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 pub struct Http {
     profile: Profile,
     base: Url,
+    /// Where a refused password is remembered.
+    cache: Store,
     session: tokio::sync::Mutex<Option<Session>>,
     /// When the last `Retry-After` runs out, and the reply that carried it.
     throttle: Mutex<Option<(Instant, Fault)>>,
@@ -46,8 +50,9 @@ struct Session {
 }
 
 impl Http {
-    pub fn new(profile: &Profile) -> Result<Self> {
+    pub fn new(profile: &Profile, cache: Store) -> Result<Self> {
         Ok(Self {
+            cache,
             base: profile.base()?,
             profile: profile.clone(),
             session: None.into(),
@@ -110,9 +115,16 @@ impl Http {
     }
 
     async fn log_in(&self, session: &Session, username: &str) -> Result<(), Fault> {
+        login::ensure_not_refused(&self.cache, username, &session.secret).await?;
         let body = json!({"username": username, "password": session.secret.expose()});
-        let login = Call { body: Some(body), ..Call::new(Method::Post, "/api/login/local") };
-        let Err(fault) = self.exchange(session, &login).await else { return Ok(()) };
+        let call = Call { body: Some(body), ..Call::new(Method::Post, "/api/login/local") };
+        let Err(fault) = self.exchange(session, &call).await else {
+            return Ok(login::forget_refused_login(&self.cache).await?);
+        };
+        if matches!(fault.status(), Some(400 | 401 | 403 | 423)) {
+            let cause = fault.error.message;
+            return Err(login::record_refusal(&self.cache, username, &session.secret, cause).await.into());
+        }
         // Whatever became of the login, the request that waited on it was not sent.
         let stage = if fault.is_transient() { Stage::Connecting } else { Stage::Local };
         Err(Fault { stage, error: fault.error.about(format_args!("logging in as {username} failed")) })

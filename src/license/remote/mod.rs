@@ -15,6 +15,7 @@ mod feed;
 mod http;
 mod informer;
 mod lenient;
+mod login;
 mod profile;
 mod refresh;
 mod retry;
@@ -26,6 +27,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 pub use informer::preview_roster;
+pub use login::forget_refused_login;
 pub use profile::Profile;
 
 use self::feed::Feed;
@@ -71,7 +73,7 @@ pub fn connect(profile: &Profile, cache: Store) -> Result<Arc<dyn LicenseManager
     let kind = cache.read_blocking(|txn| txn.document::<Mirror>())?.kind;
     Ok(Arc::new(Remote {
         profile: profile.clone(),
-        http: Http::new(profile)?,
+        http: Http::new(profile, cache.clone())?,
         cache,
         refresh_lock: tokio::sync::Mutex::new(()),
         server: Mutex::new(ServerState { kind, ..ServerState::default() }),

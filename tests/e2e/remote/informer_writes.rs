@@ -81,6 +81,38 @@ fn what_informer_cannot_do_is_refused_and_not_sent() {
 }
 
 #[test]
+fn one_billing_setting_is_changed_by_sending_them_all() {
+    let vendor = Vendor::start();
+    let mut config = json!({
+        "replenish": {"enabled": true, "paygDollars": 60, "cardId": "tok-7", "monthlyCap": 3, "novelty": 1},
+        "alerts": {
+            "recipients": ["ops@example.com", "Finance list"],
+            "thresholds": {"80": false, "90": true, "95": true, "exhausted": true},
+        },
+    });
+    vendor.state().config = config.clone();
+    vendor.client.ok("credits config --monthly-cap 2");
+    config["replenish"]["monthlyCap"] = json!(2);
+    assert_eq!(vendor.state().config, config);
+
+    vendor.front.always("GET /i5/api/usage/billing-config", Mishap::Rewrites(json!({"alerts": {}})));
+    vendor.client.is_refused("credits config --monthly-cap 4", "nothing was sent");
+    assert_eq!(vendor.front.asked("PUT").len(), 1);
+}
+
+#[test]
+fn a_forbidden_write_names_the_permission_that_it_needs() {
+    let Vendor { client, front, .. } = Vendor::start();
+    front.always("ai-entitlements/_refresh", Mishap::Says(Answer::error(404, "Not Found")));
+    for route in ["_ai-refresh-cache", "_purchase", "_assign"] {
+        front.always(route, Mishap::Says(Answer::error(403, "Forbidden")));
+    }
+    client.is_refused("seats refresh", "ai.manage");
+    client.is_refused("credits purchase pack-20k --card tok-7", "billing.manage");
+    client.is_refused("seats assign ben --plan plus", "tenant.superuser");
+}
+
+#[test]
 fn a_pack_is_bought_only_at_the_price_shown() {
     let vendor = Vendor::start();
     vendor.front.mishap("proration-preview", 1, Mishap::Rewrites(json!({"prorationAmount": 54})));

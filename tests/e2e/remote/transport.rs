@@ -26,6 +26,34 @@ fn a_password_logs_in_and_again_when_the_session_ends() {
 }
 
 #[test]
+fn a_refused_password_is_not_sent_again_until_it_changes() {
+    let vendor = Vendor::start();
+    let logins = || vendor.front.asked("/api/login/local").len();
+    let settings = format!("url = '{}'\nusername = 'admin'\npassword_file = 'password'", vendor.url());
+    let client = Operator::with_profile(&settings, "");
+    client.deck.write("password", "wrong horse");
+    for line in ["seats list", "tick", "seats assign ben --plan plus", "seats list"] {
+        client.is_refused(line, "not sent again until it changes");
+    }
+    assert_eq!(client.check().0, 3);
+    assert_eq!(client.run("doctor").status.code(), Some(1));
+    assert_eq!(logins(), 1);
+
+    client.deck.write("password", PASSWORD);
+    client.ok("seats list");
+    assert_eq!(logins(), 2);
+
+    // The right password is refused while the account is locked, but an outage is no refusal.
+    vendor.front.mishap("login/local", 1, Mishap::Says(Answer::error(500, "Internal Server Error")));
+    client.ok("tick");
+    vendor.front.mishap("login/local", 1, Mishap::Says(Answer::error(403, "Account locked")));
+    client.is_refused("tick", "Account locked");
+    client.is_refused("tick", "--retry-login");
+    client.ok("doctor --retry-login");
+    client.ok("tick");
+}
+
+#[test]
 fn a_token_comes_from_a_file_or_says_what_is_missing() {
     let vendor = Vendor::start();
     let client = Operator::with_profile(&format!("url = '{}'\ntoken_file = 'token'", vendor.url()), "");

@@ -49,9 +49,8 @@ impl Informer {
             }
             ("PUT", ["usage", "billing-config"]) => {
                 only(body, "replenish alerts")?;
-                for (name, part) in body.as_object().unwrap() {
-                    self.config[name] = merged(self.config[name].take(), part.clone());
-                }
+                // Nothing documents a merge, so what is left out is lost.
+                self.config = body.clone();
                 self.config.clone()
             }
             _ => return refuse(404, "Not Found"),

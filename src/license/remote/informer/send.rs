@@ -6,6 +6,7 @@ use super::reply::{self, decode_over_defaults};
 use super::request::{self, no_seat_prices, unsupported};
 use super::{Informer, seats};
 use crate::domain::billing::{Line, expect_total};
+use crate::domain::directory::Permission;
 use crate::domain::seats::quantity;
 use crate::domain::{BilledUsd, Error, Result, SeatId, Username};
 use crate::license::remote::call::Call;
@@ -15,6 +16,9 @@ use crate::store::Txn;
 use crate::wire::billing::{GetQuote, Quote};
 use crate::wire::credits::PreviewProration;
 use crate::wire::{Method, Origin, Reply, Request};
+
+/// Forcing a refresh has a permission of its own, which `billing.manage` does not include.
+const REFRESH_PERMISSION: &str = "ai.manage";
 
 impl Informer<'_> {
     /// Three of seatdeck's own operations can be made up of Informer's. The others are refused.
@@ -50,9 +54,13 @@ impl Informer<'_> {
     }
 
     async fn exchange(&self, request: &Request) -> Result<Value, Fault> {
-        let call = Call::of(request)?;
+        let explain = |fault| naming_permission(fault, permission_for(request));
+        let mut call = Call::of(request)?;
         if !request.route().writes() {
-            return self.http.read_json(&call).await;
+            return self.http.read_json(&call).await.map_err(explain);
+        }
+        if matches!(request, Request::UpdateBillingConfig(_)) {
+            call.body = Some(self.whole_billing_config(call.body).await.map_err(explain)?);
         }
         match (self.http.write(&call).await, request) {
             // The generation of Informer that sells credits has another route for this.
@@ -60,21 +68,41 @@ impl Informer<'_> {
                 let refreshed = self.refresh_server_balance().await?;
                 Ok(json!({"timestamp": refreshed["syncedAt"]}))
             }
-            (answer, _) => answer,
+            (answer, _) => answer.map_err(explain),
         }
+    }
+
+    /// Informer does not say that it keeps the settings that a `PUT` leaves out, so the change is laid
+    /// over its present ones. Those are read afresh and as JSON, so that the cache's age and seatdeck's
+    /// own types lose nothing.
+    async fn whole_billing_config(&self, change: Option<Value>) -> Result<Value, Fault> {
+        let mut present = self.http.read_json(&Call::get("/api/usage/billing-config")).await?;
+        let mut config = json!({});
+        for section in ["replenish", "alerts"] {
+            match present.get_mut(section) {
+                Some(settings) if settings.is_object() => config[section] = settings.take(),
+                _ => {
+                    return Err(Fault::reply_lacks(&format!(
+                        "the \"{section}\" settings, so nothing was sent"
+                    )));
+                }
+            }
+        }
+        if let Some(change) = change {
+            overlay(&mut config, change);
+        }
+        Ok(config)
     }
 
     /// Asks Informer to refresh from its own License Manager.
     pub async fn refresh_server_balance(&self) -> Result<Value, Fault> {
-        let failed =
-            |cause: &str| Error::upstream(format!("the server could not refresh its balance: {cause}"));
-        match self.http.write(&Call::new(Method::Post, "/api/_ai-refresh-cache")).await {
-            Ok(reply) if Lenient(&reply).get("success") == Some(false) => {
-                Err(failed("it gave no reason").into())
-            }
-            Ok(reply) => Ok(reply),
-            Err(fault) => Err(Fault { error: failed(&fault.error.message), ..fault }),
-        }
+        let mut fault = match self.http.write(&Call::new(Method::Post, "/api/_ai-refresh-cache")).await {
+            Ok(reply) if Lenient(&reply).get("success") != Some(false) => return Ok(reply),
+            Ok(_) => Error::upstream("it gave no reason").into(),
+            Err(fault) => naming_permission(fault, REFRESH_PERMISSION),
+        };
+        fault.error = fault.error.about("the server could not refresh its balance");
+        Err(fault)
     }
 
     /// Informer takes no `expectedTotal` or `expectedUsername`, so they are checked just before sending.
@@ -118,6 +146,35 @@ impl Informer<'_> {
         let call = Call::of(&PreviewProration { pack_slug: slug.clone() }.into())?;
         let preview = self.http.read_json(&call).await;
         self.cache.read(move |txn| pack_quote(txn, &slug, count, preview)).await
+    }
+}
+
+/// Informer's name for the permission that a request needs.
+fn permission_for(request: &Request) -> &'static str {
+    match request {
+        Request::RefreshEntitlements(_) => REFRESH_PERMISSION,
+        _ if request.route().permission == Permission::Billing => "billing.manage",
+        _ => "tenant.superuser",
+    }
+}
+
+/// Informer's 403 need not say which permission is missing.
+fn naming_permission(mut fault: Fault, permission: &str) -> Fault {
+    if fault.is_forbidden() {
+        fault.error.message += &format!(" (Informer asks for the permission {permission})");
+    }
+    fault
+}
+
+/// Objects are merged field by field. Anything else, a null too, replaces what was there.
+fn overlay(base: &mut Value, change: Value) {
+    match (base, change) {
+        (Value::Object(fields), Value::Object(changes)) => {
+            for (name, change) in changes {
+                overlay(fields.entry(name).or_insert(Value::Null), change);
+            }
+        }
+        (base, change) => *base = change,
     }
 }
 
