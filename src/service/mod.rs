@@ -27,8 +27,8 @@ pub use crate::license::remote::Profile;
 use crate::license::{LicenseManager, remote};
 pub use crate::notify::ChannelConfig;
 pub use crate::payments::GatewayConfig;
-pub use crate::store::random_hex;
 use crate::store::{self, Access, Kind, Seed, Store};
+pub use crate::store::{back_up, random_hex, read_only, restore};
 use crate::wire::{Operation, Reply, Request};
 
 const BUILT_IN_CATALOG: &str = include_str!("../../assets/catalog.toml");
@@ -170,9 +170,23 @@ impl Service {
         self.store.write(|txn| txn.set_clock(None)).await
     }
 
-    /// Blocks.
+    #[cfg(test)]
     pub fn backup(&self, to: &Path) -> Result<()> {
-        self.store.backup(to)
+        back_up(self.store.path(), to)
+    }
+
+    /// Lets the next request log in with a password that the profile's server has refused.
+    pub async fn forget_refused_login(&self) -> Result<()> {
+        remote::forget_refused_login(&self.store).await
+    }
+
+    /// Guards what keeps running, which must see the database's changes as they are made.
+    pub fn ensure_live(&self) -> Result<()> {
+        if !self.store.is_upgraded_copy() {
+            return Ok(());
+        }
+        let error = Error::storage("the database needs an upgrade; open it once without --read-only");
+        Err(error.about(self.store.path().display()))
     }
 
     /// Empties the write-ahead log, so that the next start need not read it. Blocks.

@@ -1,37 +1,14 @@
-//! Backups, and checks of the file and of every counter against the ledger.
+//! Checks of the file and of every counter against the ledger.
 
 use std::collections::HashMap;
-use std::path::Path;
 
+use super::Txn;
 use super::record::Record;
-use super::{Store, Txn, open};
 use crate::domain::limits::meter::{Meter, RECENT_DAYS};
-use crate::domain::{Day, Error, Quantity, Result, UsageUsd, UserKey};
+use crate::domain::{Day, Quantity, Result, UsageUsd, UserKey};
 
 /// How many faults one check lists.
 const MOST_LISTED: usize = 20;
-
-impl Store {
-    /// Copies one consistent snapshot to a new file while others go on writing. Blocks.
-    pub fn backup(&self, to: &Path) -> Result<()> {
-        if !open::create_private(to).map_err(|error| error.about(to.display()))? {
-            return Err(Error::conflict(format!("{} already exists; name a new file", to.display())));
-        }
-        let copied = self.read_blocking(|txn| {
-            let mut copy = open::connect(to)?;
-            // All pages in one step: a stepwise copy starts again after every write.
-            match rusqlite::backup::Backup::new(txn.connection, &mut copy.connection)?.step(-1)? {
-                rusqlite::backup::StepResult::Done => Ok(()),
-                _ => Err(Error::storage("another process is using the backup's file")),
-            }
-        });
-        if copied.is_err() {
-            // Half a backup is worse than none.
-            let _ = std::fs::remove_file(to);
-        }
-        copied.map_err(|error| error.about(to.display()))
-    }
-}
 
 impl Txn<'_> {
     fn faults(&self, sql: &str) -> Result<Vec<String>> {

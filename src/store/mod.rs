@@ -1,6 +1,7 @@
 //! The SQLite file. All SQL lives here, behind methods of `Txn` named for what they mean.
 
 mod alerts;
+mod backup;
 mod billing;
 mod board;
 mod boxed;
@@ -14,6 +15,7 @@ mod open;
 mod outbox;
 mod record;
 mod seats;
+mod staging;
 mod state;
 mod txn;
 mod usage;
@@ -23,6 +25,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub use alerts::AlertCount;
+pub use backup::{back_up, restore};
 pub use cache::{Cursor, Mirror, ServerKind};
 pub use open::{Kind, SCHEMA_VERSION, Seed, random_hex};
 pub use record::Receipt;
@@ -30,6 +33,7 @@ pub use seats::Person;
 pub use txn::{Document, Txn, wall_clock};
 
 use self::lookups::Lookups;
+use self::staging::StagedCopy;
 use self::txn::Session;
 use self::writer::Writer;
 use crate::domain::{Error, ErrorKind, Result};
@@ -39,6 +43,7 @@ const READERS: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Access {
+    /// Changes nothing. A database of an older schema is read through an upgraded copy.
     ReadOnly,
     /// Creates the file if it is missing.
     ReadWrite,
@@ -58,6 +63,8 @@ struct Shared {
     read_permits: tokio::sync::Semaphore,
     lookups: Lookups,
     writer: OnceLock<Writer>,
+    /// What is read in place of `path`, which has an older schema and may not be changed.
+    upgraded_copy: Option<StagedCopy>,
 }
 
 impl Store {
@@ -68,7 +75,14 @@ impl Store {
         access: Access,
         seed: impl FnOnce() -> Result<Seed>,
     ) -> Result<Self> {
-        let session = Self::prepare(path, kind, access, seed).map_err(|error| error.about(path.display()))?;
+        let opened = match access {
+            Access::ReadOnly => open_read_only(path, kind),
+            Access::ReadWrite | Access::Create => {
+                open_writable(path, kind, access, seed).map(|session| (session, None))
+            }
+        };
+        let (session, upgraded_copy) = opened.map_err(|error| error.about(path.display()))?;
+        session.connection.execute_batch("PRAGMA query_only = ON")?;
         Ok(Self(Arc::new(Shared {
             path: path.to_owned(),
             is_cache: *kind != Kind::Record,
@@ -77,33 +91,13 @@ impl Store {
             read_permits: tokio::sync::Semaphore::new(READERS),
             lookups: Lookups::default(),
             writer: OnceLock::new(),
+            upgraded_copy,
         })))
     }
 
-    fn prepare(
-        path: &Path,
-        kind: &Kind,
-        access: Access,
-        seed: impl FnOnce() -> Result<Seed>,
-    ) -> Result<Session> {
-        if !path.exists() {
-            if access == Access::ReadOnly {
-                return Err(Error::not_found("there is no database here, and read-only mode creates none"));
-            }
-            open::create_private(path)?;
-        }
-        let mut session = open::connect(path)?;
-        let is_current = open::is_current(&session)?;
-        if !is_current && access == Access::ReadOnly {
-            return Err(Error::storage("the database needs an upgrade; open it once without --read-only"));
-        }
-        let is_new = !is_current && open::migrate(&mut session, kind, seed)?;
-        if access == Access::Create && !is_new {
-            return Err(Error::conflict("a database is already here; name another with --db"));
-        }
-        open::ensure_kind(&session, kind)?;
-        session.connection.execute_batch("PRAGMA query_only = ON")?;
-        Ok(session)
+    /// Whether reads come from a copy, which does not follow the database.
+    pub fn is_upgraded_copy(&self) -> bool {
+        self.0.upgraded_copy.is_some()
     }
 
     pub fn path(&self) -> &Path {
@@ -186,8 +180,41 @@ impl Store {
     }
 
     fn connect(&self, settings: &str) -> Result<Session> {
-        connect_with(&self.0.path, settings)
+        let file = self.0.upgraded_copy.as_ref().map_or(self.path(), StagedCopy::path);
+        connect_with(file, settings)
     }
+}
+
+fn open_writable(
+    path: &Path,
+    kind: &Kind,
+    access: Access,
+    seed: impl FnOnce() -> Result<Seed>,
+) -> Result<Session> {
+    if !path.exists() {
+        open::create_private(path)?;
+    }
+    let mut session = open::connect(path)?;
+    let is_new = !open::is_current(&session)? && open::migrate(&mut session, kind, seed)?;
+    if access == Access::Create && !is_new {
+        return Err(Error::conflict("a database is already here; name another with --db"));
+    }
+    open::ensure_kind(&session, kind)?;
+    Ok(session)
+}
+
+/// An upgrade cannot be undone, so `doctor` on an older release's backup must not make one.
+fn open_read_only(path: &Path, kind: &Kind) -> Result<(Session, Option<StagedCopy>)> {
+    let session = open::connect_existing(path)?;
+    open::ensure_kind(&session, kind)?;
+    if open::is_current(&session)? {
+        return Ok((session, None));
+    }
+    let about_copy = |error: Error| error.about("upgrading a temporary copy, as its schema is an older one");
+    let copy = StagedCopy::inside(&std::env::temp_dir()).map_err(about_copy)?;
+    copy.fill_from(&session.connection).map_err(about_copy)?;
+    copy.migrate().map_err(about_copy)?;
+    Ok((open::connect(copy.path())?, Some(copy)))
 }
 
 fn connect_with(path: &Path, settings: &str) -> Result<Session> {

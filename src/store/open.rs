@@ -68,16 +68,22 @@ pub fn random_hex(bytes: usize) -> Result<String> {
     Ok(hex::encode(random))
 }
 
-/// Makes an empty file that only its owner can read. `false` if it was already there.
-pub(super) fn create_private(path: &Path) -> Result<bool> {
-    let failed = |error| Error::storage(format!("cannot be created: {error}"));
-    if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
-        DirBuilder::new().recursive(true).mode(0o700).create(folder).map_err(failed)?;
+fn creation_error(error: std::io::Error) -> Error {
+    Error::storage(format!("cannot be created: {error}"))
+}
+
+pub(super) fn create_private_folder(folder: &Path) -> Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(folder).map_err(creation_error)
+}
+
+/// Makes an empty file that only its owner can read, unless another process has just made it.
+pub(super) fn create_private(path: &Path) -> Result<()> {
+    if let Some(folder) = path.parent() {
+        create_private_folder(folder)?;
     }
     match OpenOptions::new().write(true).create_new(true).mode(0o600).open(path) {
-        Ok(_) => Ok(true),
-        Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => Ok(false),
-        Err(error) => Err(failed(error)),
+        Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => Err(creation_error(error)),
+        _ => Ok(()),
     }
 }
 
@@ -94,6 +100,22 @@ pub(super) fn connect(path: &Path) -> Result<Session> {
     connection.set_prepared_statement_cache_capacity(128);
     connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
     Ok(Session { connection, catalog: None })
+}
+
+/// Connects to a seatdeck database of any released schema. A missing or empty file is refused and
+/// left as it is, as it is more likely a wrong path or a failed copy than a tenant with no data.
+pub(super) fn connect_existing(path: &Path) -> Result<Session> {
+    let empty = || Error::not_found("this file is empty, so there is no database here; check its path");
+    match path.metadata() {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+            return Err(Error::not_found("there is no database here; check --db"));
+        }
+        // SQLite would delete a write-ahead log that it found beside an empty file.
+        Ok(file) if file.len() == 0 => return Err(empty()),
+        _ => {}
+    }
+    let session = connect(path)?;
+    if version(&session.connection)? == 0 { Err(empty()) } else { Ok(session) }
 }
 
 fn version(connection: &Connection) -> Result<i64> {

@@ -1,4 +1,4 @@
-//! The file itself: `init`, `backup` and `doctor`.
+//! The commands about the database file itself: `init`, `backup`, `restore` and `doctor`.
 
 use std::path::{Path, PathBuf};
 
@@ -6,11 +6,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::catalog;
-use crate::cli::output::{Table, ToCell};
+use crate::cli::output::{self, Table, ToCell};
 use crate::cli::session::Session;
 use crate::cli::setup::Setup;
 use crate::cli::{Outcome, exit};
-use crate::domain::text::count;
+use crate::domain::text::{count, printable};
 use crate::domain::{Error, Result, Time};
 use crate::service::{self, Options};
 
@@ -45,9 +45,6 @@ impl Init {
 /// For what must not mistake a wrong path for an empty, healthy database.
 pub fn existing(setup: Setup) -> Result<Session> {
     let options = Options { read_only: true, ..setup.options()? };
-    if options.profile.is_none() && matches!(options.path.try_exists(), Ok(false)) {
-        return Err(Error::not_found("there is no database here; check --db").about(options.path.display()));
-    }
     Session::open(setup.flags, options)
 }
 
@@ -57,13 +54,54 @@ pub fn backup(setup: Setup, file: &Path) -> Outcome {
             "only a cache of {name} is kept here; back up on its server instead"
         )));
     }
-    let session = existing(setup)?;
-    session.service.backup(file)?;
+    service::back_up(&setup.options()?.path, file)?;
     let path = file.display().to_string();
-    session.say(&json!({"success": true, "path": path}), format_args!("Backed up to {path}."))
+    let done = format!("Backed up to {path}.");
+    if setup.flags.json {
+        output::json(&json!({"success": true, "path": path}))?;
+    } else {
+        output::print(format!("{}\n", printable(&done)))?;
+    }
+    exit(true)
 }
 
-pub fn doctor(session: &Session) -> Outcome {
+pub fn restore(setup: Setup, file: &Path) -> Outcome {
+    if let Some(name) = setup.flags.profile() {
+        return Err(Error::invalid(format!(
+            "only a cache of {name} is kept here; restore on its server instead"
+        )));
+    }
+    let options = setup.options()?;
+    if options.read_only {
+        return Err(service::read_only());
+    }
+    service::restore(file, &options.path)?;
+    let path = options.path.display().to_string();
+    let backup = file.display().to_string();
+    existing(setup)?.show(&json!({"success": true, "path": path, "backup": backup}), |page| {
+        page.line(format_args!("Restored {path} from {backup}."));
+        page.line("Next, run `seatdeck tick` and `seatdeck check`, to catch up with what fell due since.");
+    })
+}
+
+#[derive(Args)]
+pub struct Doctor {
+    /// Log in once more with a profile's password that its server has refused
+    #[arg(long)]
+    retry_login: bool,
+}
+
+impl Doctor {
+    pub fn run(self, setup: Setup) -> Outcome {
+        let session = existing(setup)?;
+        if self.retry_login {
+            session.wait(session.service.forget_refused_login())?;
+        }
+        examine(&session)
+    }
+}
+
+fn examine(session: &Session) -> Outcome {
     let checks = session.wait(session.service.doctor())?;
     let failed: Vec<_> = checks.iter().filter(|check| !check.faults.is_empty()).collect();
     session.show(&json!({"success": failed.is_empty(), "checks": checks}), |page| {

@@ -4,14 +4,20 @@ use std::io::{self, IsTerminal};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::sync::Arc;
 
-use tokio::runtime::Runtime;
+use tokio::runtime::{Handle, Runtime};
 
 use crate::cli::setup::{self, Setup};
 use crate::cli::{Outcome, exit};
 use crate::domain::{Error, Result};
 use crate::server;
-use crate::service::Service;
+use crate::service::{Options, Service};
 use crate::tui::{self, Launch};
+
+fn open_live(options: Options, runtime: &Handle) -> Result<Service> {
+    let service = setup::open(options, runtime)?;
+    service.ensure_live()?;
+    Ok(service)
+}
 
 /// Asked before anything is opened, so that a script's slip leaves no database behind.
 pub fn expect_terminal() -> Result<()> {
@@ -27,7 +33,7 @@ pub fn expect_terminal() -> Result<()> {
 pub fn dashboard(setup: Setup) -> Outcome {
     expect_terminal()?;
     let runtime = setup::runtime()?;
-    let service = setup::open(setup.options()?, runtime.handle())?;
+    let service = open_live(setup.options()?, runtime.handle())?;
     show(setup, service, runtime, false)
 }
 
@@ -41,7 +47,7 @@ pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> 
         is_demo,
         // The demo never leads to real data.
         profiles: setup.config.profiles.keys().filter(|_| !is_demo).cloned().collect(),
-        open: Arc::new(move |profile| setup::open(setup.options_for(profile)?, &handle)),
+        open: Arc::new(move |profile| open_live(setup.options_for(profile)?, &handle)),
     };
     color_eyre::install().map_err(|error| Error::invalid(error.to_string()))?;
     let outcome = tui::run(launch, runtime.handle());
@@ -60,7 +66,7 @@ pub fn address(text: &str) -> Result<SocketAddr> {
 pub fn serve(setup: &Setup, listen: SocketAddr) -> Outcome {
     tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).log_internal_errors(false).init();
     let runtime = setup::runtime()?;
-    let service = setup::open(setup.options()?, runtime.handle())?;
+    let service = open_live(setup.options()?, runtime.handle())?;
     let served = runtime.block_on(server::serve(service, listen));
     runtime.shutdown_background();
     served?;

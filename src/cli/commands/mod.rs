@@ -117,8 +117,13 @@ pub enum Command {
         /// Where the copy goes
         file: PathBuf,
     },
+    /// Load a backup into a database that is missing or empty
+    Restore {
+        /// The backup
+        file: PathBuf,
+    },
     /// Check the database, its counters, and what the config file points at
-    Doctor,
+    Doctor(database::Doctor),
     /// Print a shell's completion script
     Completions {
         /// The shell
@@ -154,7 +159,8 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Tick => clock::tick(&open()?),
         Command::Audit(audit) => audit.run(&open()?),
         Command::Backup { file } => database::backup(setup()?, &file),
-        Command::Doctor => database::doctor(&open()?),
+        Command::Restore { file } => database::restore(setup()?, &file),
+        Command::Doctor(doctor) => doctor.run(setup()?),
         Command::Completions { shell } => manual::completions(Cli::command(), shell),
         Command::Man => manual::man(&Cli::command()),
     }

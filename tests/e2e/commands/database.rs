@@ -1,6 +1,7 @@
 //! The file: creating it, sharing it, copying it, and finding it damaged.
 
 use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 use std::process::Command;
 
 use super::*;
@@ -64,6 +65,175 @@ fn backups_taken_while_others_write_are_whole() {
     deck.refuses("--profile prod backup other.db", "back up on its server");
     deck.refuses("--db typo.db backup other.db", "no database");
     assert!(!deck.path("typo.db").exists());
+}
+
+/// The names in a folder, sorted.
+fn files_in(folder: &Path) -> Vec<String> {
+    let entries = std::fs::read_dir(folder).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+fn number_in(file: &Path, sql: &str) -> i64 {
+    rusqlite::Connection::open(file).unwrap().query_row(sql, [], |row| row.get(0)).unwrap()
+}
+
+/// Overwrites the audit trail's first page, which no command reads in passing.
+fn damage_one_page(file: &Path) {
+    let page = number_in(file, "SELECT rootpage FROM sqlite_schema WHERE name = 'audit'") as usize;
+    let mut bytes = std::fs::read(file).unwrap();
+    bytes[(page - 1) * 4096..page * 4096].fill(0x55);
+    std::fs::write(file, bytes).unwrap();
+}
+
+#[test]
+fn a_backup_that_is_killed_leaves_nothing_under_its_name() {
+    let deck = company();
+    tamper(&deck, "CREATE TABLE padding AS SELECT zeroblob(60000000)");
+    let folder = deck.path("copies");
+    let has_begun = || {
+        let entries = std::fs::read_dir(&folder).into_iter().flatten().flatten();
+        entries.into_iter().any(|entry| !entry.path().is_dir() || !files_in(&entry.path()).is_empty())
+    };
+    let mut backup = deck.command(&["backup", "copies/killed.db"]).stdout(Stdio::null()).spawn().unwrap();
+    while !has_begun() && backup.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    backup.kill().unwrap();
+    backup.wait().unwrap();
+    // On a busy machine the backup may have won the race, and must then be whole.
+    if folder.join("killed.db").exists() {
+        assert_eq!(deck.reply("--db copies/killed.db users list")["total"], 3);
+        std::fs::remove_file(folder.join("killed.db")).unwrap();
+    }
+    deck.says("backup copies/next.db");
+    assert_eq!(files_in(&folder), ["next.db"], "what the killed one left is cleared away");
+}
+
+#[test]
+fn a_backup_is_private_and_says_when_it_was_taken() {
+    let deck = company();
+    deck.write("copy.db-wal", "left by an earlier file of this name");
+    deck.says("backup copy.db");
+    assert!(!deck.path("copy.db-wal").exists());
+    assert_eq!(deck.path("copy.db").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    let taken_at = "SELECT ifnull(max(value), 0) FROM counters WHERE name = 'backup_taken_at'";
+    // 2024-03-01T09:00:00Z, the sandbox's time.
+    assert_eq!(number_in(&deck.path("copy.db"), taken_at), 1_709_283_600);
+    assert_eq!(number_in(&deck.database(), taken_at), 0);
+}
+
+#[test]
+fn a_damaged_file_is_neither_backed_up_nor_restored() {
+    let deck = company();
+    deck.says("backup damaged.db");
+    let whole = std::fs::read(deck.path("damaged.db")).unwrap();
+    damage_one_page(&deck.path("damaged.db"));
+    deck.write("cut.db", &whole[..whole.len() / 2]);
+    deck.write("empty.db", "");
+    deck.write("notes.db", "name,plan\n".repeat(99));
+    for (file, cause) in [
+        ("damaged.db", "corrupt"),
+        ("cut.db", "corrupt"),
+        ("empty.db", "empty"),
+        ("notes.db", "not a seatdeck database"),
+        ("missing.db", "there is no"),
+    ] {
+        deck.refuses(&format!("--db {file} backup out/copy.db"), cause);
+        deck.refuses(&format!("--db out/new.db restore {file}"), cause);
+        assert_eq!(files_in(&deck.path("out")), [""; 0], "{file}");
+    }
+}
+
+#[test]
+fn doctor_refuses_a_wrong_path_or_an_empty_file_and_changes_nothing() {
+    let deck = Deck::new();
+    std::fs::create_dir(deck.path("here")).unwrap();
+    deck.write("here/empty.db", "");
+    deck.write("here/empty.db-wal", "a log that may still be of use");
+    for command in ["doctor", "backup here/copy.db"] {
+        deck.refuses(command, "no database");
+        deck.refuses(&format!("--db here/deeper/typo.db {command}"), "no database");
+        deck.refuses(&format!("--db here/empty.db {command}"), "empty");
+    }
+    assert_eq!(deck.tries("--db here/empty.db check").0, Some(3));
+    assert_eq!(files_in(&deck.path("here")), ["empty.db", "empty.db-wal"]);
+    assert_eq!(deck.path("here/empty.db").metadata().unwrap().len(), 0);
+    assert!(!deck.database().exists());
+}
+
+#[test]
+fn a_backup_is_restored_into_a_missing_or_empty_database() {
+    let deck = company();
+    deck.says("usage record alice 0.25");
+    deck.says("backup monday.db");
+    let backup = std::fs::read(deck.path("monday.db")).unwrap();
+    deck.says("--db to/made.db init");
+    deck.write("to/blank.db", "");
+    // A database that was removed without its log, which holds a change that the backup lacks.
+    deck.says("backup other.db");
+    let other = rusqlite::Connection::open(deck.path("other.db")).unwrap();
+    other.execute_batch("UPDATE users SET username = 'mallory' WHERE key = 'alice'").unwrap();
+    std::fs::copy(deck.path("other.db-wal"), deck.path("to/removed.db-wal")).unwrap();
+
+    let names = ["blank.db", "made.db", "missing.db", "removed.db"];
+    for name in names {
+        assert_eq!(deck.reply(&format!("--db to/{name} restore monday.db"))["success"], true);
+        assert_eq!(deck.reply(&format!("--db to/{name} seats list")), deck.reply("seats list"), "{name}");
+        deck.says(&format!("--db to/{name} users add dave"));
+        has(&deck.says(&format!("--db to/{name} doctor")), "All is well");
+    }
+    assert_eq!(files_in(&deck.path("to")), names);
+    assert!(backup == std::fs::read(deck.path("monday.db")).unwrap());
+
+    deck.says("--db to/live.db restore other.db");
+    has(&deck.says("--db to/live.db users list"), "mallory");
+}
+
+#[test]
+fn restore_replaces_no_data_and_no_database_that_is_in_use() {
+    let deck = company();
+    deck.says("backup monday.db");
+    deck.says("users add dave");
+    deck.refuses("restore monday.db", "already holds data");
+    assert_eq!(deck.reply("users list")["total"], 4);
+    deck.says("--db spent.db usage record visitor 1");
+    deck.refuses("--db spent.db restore monday.db", "move it aside");
+    deck.write("notes.db", "name,plan\n".repeat(99));
+    deck.refuses("--db notes.db restore monday.db", "move it aside");
+    deck.refuses("--db new.db --read-only restore monday.db", "read-only");
+    deck.refuses("--profile prod restore monday.db", "restore on its server");
+    assert!(!deck.path("new.db").exists());
+
+    let fresh = Deck::sandbox(START);
+    let restore = format!("restore {}", deck.path("monday.db").display());
+    let server = crate::support::server::Server::start(&fresh);
+    fresh.refuses(&restore, "stop it");
+    drop(server);
+    fresh.says(&restore);
+    assert_eq!(fresh.reply("users list")["total"], 3);
+}
+
+#[test]
+fn an_older_schema_is_upgraded_by_restore_and_by_nothing_that_only_reads() {
+    let deck = Deck::new();
+    let old = rusqlite::Connection::open(deck.path("old.db")).unwrap();
+    old.execute_batch(include_str!("../schemas/1.sql")).unwrap();
+    drop(old);
+    let before = std::fs::read(deck.path("old.db")).unwrap();
+    has(&deck.says("--db old.db doctor"), "All is well");
+    has(&deck.tries("--db old.db check").1, "alice");
+    has(&deck.says("--db old.db --read-only users list"), "alice");
+    deck.says("--db old.db backup copy.db");
+    assert!(before == std::fs::read(deck.path("old.db")).unwrap());
+
+    let schema = |file: &Path| number_in(file, "PRAGMA user_version");
+    deck.says("restore copy.db");
+    deck.says("--db new.db init");
+    assert_eq!(schema(&deck.path("copy.db")), 1);
+    assert_eq!(schema(&deck.database()), schema(&deck.path("new.db")));
+    has(&deck.says("doctor"), "All is well");
 }
 
 #[test]
