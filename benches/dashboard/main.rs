@@ -22,10 +22,12 @@ fn main() {
         return;
     }
     let sizes: Vec<usize> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
-    let (seats, events) = (*sizes.first().unwrap_or(&100_000), *sizes.get(1).unwrap_or(&1_000_000));
+    let seats = *sizes.first().unwrap_or(&100_000);
+    let events = *sizes.get(1).unwrap_or(&1_000_000);
     let company = Company::found(seats, events);
 
-    let programs: Vec<_> = Program::ALL.into_iter().filter(|it| it.command(&company).is_some()).collect();
+    let programs: Vec<_> =
+        Program::ALL.into_iter().filter(|program| program.command(&company).is_some()).collect();
     let all: Vec<_> = programs.iter().copied().zip(programs::measure(&programs, &company)).collect();
     let row = |name: &str, cell: &dyn Fn(Program, &Figures) -> String| {
         let cells: String =
@@ -34,15 +36,15 @@ fn main() {
     };
     println!();
     row("", &|program, _| format!("{program:?}"));
-    row("first frame with rows, ms", &|_, it| format!("{:.1}", it.first_frame));
-    row("all rows loaded, ms", &|_, it| format!("{:.0}", it.loaded));
-    row("key to first byte, p50 ms", &|_, it| format!("{:.2}", it.key));
-    row("bytes per scrolled row, mean", &|_, it| it.scroll_bytes.to_string());
-    row("filter, ms", &|_, it| format!("{:.1}", it.filter));
-    row("sort, ms", &|_, it| format!("{:.1}", it.sort));
-    row("idle bytes that changed no text", &|_, it| it.idle_bytes.to_string());
-    row("idle CPU, %", &|_, it| format!("{:.2}", it.idle_cpu));
-    row("peak memory, MiB", &|_, it| it.memory.to_string());
+    row("first frame with rows, ms", &|_, figures| format!("{:.1}", figures.first_frame));
+    row("all rows loaded, ms", &|_, figures| format!("{:.0}", figures.loaded));
+    row("key to first byte, p50 ms", &|_, figures| format!("{:.2}", figures.key));
+    row("bytes per scrolled row, mean", &|_, figures| figures.scroll_bytes.to_string());
+    row("filter, ms", &|_, figures| format!("{:.1}", figures.filter));
+    row("sort, ms", &|_, figures| format!("{:.1}", figures.sort));
+    row("idle bytes that changed no text", &|_, figures| figures.idle_bytes.to_string());
+    row("idle CPU, %", &|_, figures| format!("{:.2}", figures.idle_cpu));
+    row("peak memory, MiB", &|_, figures| figures.memory.to_string());
     println!();
 
     println!("each of seatdeck's orders, ms: {:.1?}", programs::each_order(&company));

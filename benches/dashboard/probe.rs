@@ -36,7 +36,7 @@ pub fn keystroke(screen: &mut Screen, key: &str) -> (f64, usize) {
     let before = screen.output.len();
     screen.press(key);
     assert!(screen.read(Duration::from_secs(10)), "{key:?} was not answered");
-    let first = millis(screen.shown_at.saturating_duration_since(screen.prodded_at));
+    let first = millis(screen.shown_at.saturating_duration_since(screen.pressed_at));
     settle(screen);
     (first, screen.output.len() - before)
 }
@@ -67,11 +67,13 @@ pub fn peak_memory_mib(screen: &Screen) -> u64 {
 /// Gives, for each, the bytes of frames that changed no text, and the percentage of a core used.
 pub fn idle(screens: &mut [Screen], length: Duration) -> Vec<(usize, f64)> {
     screens.iter_mut().for_each(settle);
-    let (start, cpu) = (Instant::now(), screens.iter().map(cpu_time).collect::<Vec<_>>());
+    let start = Instant::now();
+    let cpu = screens.iter().map(cpu_time).collect::<Vec<_>>();
     let mut wasted = vec![0; screens.len()];
     while start.elapsed() < length {
         for (screen, wasted) in screens.iter_mut().zip(&mut wasted) {
-            let (text, before) = (screen.text(), screen.output.len());
+            let text = screen.text();
+            let before = screen.output.len();
             settle(screen);
             *wasted += if screen.text() == text { screen.output.len() - before } else { 0 };
         }

@@ -18,7 +18,7 @@ pub fn measure(company: &Company) {
     let memory = probe::peak_memory_mib(&screen);
     let user = company.last_user();
     company.deck.ok(&["usage", "record", &user, "900"]);
-    screen.prodded_at = std::time::Instant::now();
+    screen.pressed_at = std::time::Instant::now();
     let lag = millis(screen.see_line(&[&user, "BLOCKED"]));
     drop(screen);
     let first_frame = median((0..STARTS).map(|_| Program::Seatdeck.start(&remote).1));

@@ -82,7 +82,7 @@ impl Program {
                 }
             }
         }
-        millis(screen.shown_at.saturating_duration_since(screen.prodded_at))
+        millis(screen.shown_at.saturating_duration_since(screen.pressed_at))
     }
 
     /// Gives the times to the first rows, and to the count of them all.
@@ -141,11 +141,14 @@ impl Program {
 /// The programs take turns at everything, so that a change in the machine's speed falls on all.
 pub fn measure(programs: &[Program], company: &Company) -> Vec<Figures> {
     let rounds = |how| -> Vec<Vec<_>> {
-        (0..STARTS).map(|_| programs.iter().map(|it| it.rearrange(company, how)).collect()).collect()
+        (0..STARTS)
+            .map(|_| programs.iter().map(|program| program.rearrange(company, how)).collect())
+            .collect()
     };
-    let (filters, sorts) = (rounds(Change::Filter), rounds(Change::Sort));
+    let filters = rounds(Change::Filter);
+    let sorts = rounds(Change::Sort);
 
-    let mut screens: Vec<_> = programs.iter().map(|it| it.start(company).0).collect();
+    let mut screens: Vec<_> = programs.iter().map(|program| program.start(company).0).collect();
     let idles = probe::idle(&mut screens, IDLE);
     let turn = |screen: &mut Screen| {
         while screen.read(Duration::ZERO) {}

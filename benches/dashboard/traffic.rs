@@ -23,7 +23,7 @@ pub fn measure(company: &Company) {
         // Each costs more than the last, so each user heads the list in turn.
         let user = username(round * 4);
         company.deck.ok(&["usage", "record", &user, &(round * 10).to_string()]);
-        screen.prodded_at = Instant::now();
+        screen.pressed_at = Instant::now();
         let lag = millis(screen.see_line(&[&user, "BLOCKED"]));
         std::thread::sleep(Duration::from_millis(fastrand::u64(500..700)));
         lag
@@ -32,7 +32,8 @@ pub fn measure(company: &Company) {
 
     let token = company.deck.user_with_token("gateway", "admin");
     let server = Server::start(&company.deck);
-    let (is_over, sent) = (AtomicBool::new(false), AtomicUsize::new(0));
+    let is_over = AtomicBool::new(false);
+    let sent = AtomicUsize::new(0);
     std::thread::scope(|scope| {
         let start = Instant::now();
         scope.spawn(|| send_events(company.seats, &server, &token, &is_over, &sent));
@@ -83,7 +84,8 @@ fn send_events(seats: usize, server: &Server, token: &str, is_over: &AtomicBool,
 /// Times the cursor's marker moving, so that a frame of live data is not taken for the answer.
 fn press_keys(screen: &mut Screen) -> Vec<f64> {
     let marker = |screen: &Screen| screen.text().lines().position(|line| line.contains('▸'));
-    let (start, mut times) = (Instant::now(), Vec::new());
+    let start = Instant::now();
+    let mut times = Vec::new();
     for key in ["j", "k"].into_iter().cycle().take_while(|_| start.elapsed() < PHASE) {
         while screen.read(Duration::from_millis(10)) {}
         let before = marker(screen);

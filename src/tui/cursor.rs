@@ -20,7 +20,9 @@ impl Cursor {
 
     /// Back to the first item, whichever that turns out to be.
     pub fn restart(&mut self) {
-        (self.key, self.index, self.top) = (None, 0, 0);
+        self.key = None;
+        self.index = 0;
+        self.top = 0;
     }
 
     pub fn go_to(&mut self, index: usize, items: &Items, rows: usize) {
@@ -35,12 +37,25 @@ impl Cursor {
 
     /// Finds its item in a new list. If that is gone, it takes the one now in its place.
     pub fn follow(&mut self, items: &Items, rows: usize) {
-        let is_it = |&at: &usize| items.get(at).is_some_and(|item| Some(&*item.key()) == self.key.as_deref());
-        let from = self.index.min(items.len());
-        let mut outward =
-            (0..=items.len()).flat_map(|far| [Some(from + far), from.checked_sub(far)]).flatten();
-        let index = self.key.as_ref().and_then(|_| outward.find(is_it)).unwrap_or(self.index);
-        // Left alone, the screen stays on the top of the list.
-        self.go_to(if self.is_placed || index < rows { index } else { 0 }, items, rows);
+        let index = self.find_item(items).unwrap_or(self.index);
+        // Until the operator moves the cursor, the screen stays on the top of the list.
+        let index = if self.is_placed || index < rows { index } else { 0 };
+        self.go_to(index, items, rows);
+    }
+
+    /// Searches outward from the old place, since an item seldom moves far.
+    fn find_item(&self, items: &Items) -> Option<usize> {
+        let key = self.key.as_deref()?;
+        let is_at = |index: usize| items.get(index).is_some_and(|item| item.key() == key);
+        let start = self.index.min(items.len());
+        for distance in 0..=items.len() {
+            if is_at(start + distance) {
+                return Some(start + distance);
+            }
+            if distance <= start && is_at(start - distance) {
+                return Some(start - distance);
+            }
+        }
+        None
     }
 }

@@ -15,7 +15,7 @@ use crate::wire::directory::roster::{ImportRoster, RosterReport};
 use crate::wire::{Reply, Request};
 
 /// Matches an answer to the work that was asked for.
-pub type Ticket = u64;
+pub type WorkId = u64;
 
 pub enum Event {
     Input(Input),
@@ -25,13 +25,14 @@ pub enum Event {
     /// What a path that is being typed could lead to.
     Paths(Vec<String>),
     /// How many steps of how many are done.
-    Progress(Ticket, usize, usize),
-    Done(Ticket, Result<Outcome>),
+    Progress(WorkId, usize, usize),
+    Done(WorkId, Result<Outcome>),
     Syncing(Option<u64>),
 }
 
 pub enum Effect {
-    Ask(Query),
+    /// Has the board answer this query from now on.
+    Query(Query),
     /// Answered by an event, some time later.
     Call(Call),
     Copy(String),
@@ -43,9 +44,9 @@ pub enum Effect {
 }
 
 pub enum Call {
-    Look(Item),
+    ReadDetail(Item),
     ListPaths(String),
-    Work(Ticket, Work),
+    Work(WorkId, Work),
 }
 
 #[derive(Debug, Clone)]
@@ -54,8 +55,8 @@ pub enum Work {
     Send(Vec<(String, Request)>),
     Quote(GetQuote),
     /// Reads the file into the import's rows, and works out what importing them would do.
-    Preview(PathBuf, ImportRoster),
-    Import(ImportRoster),
+    PreviewRoster(PathBuf, ImportRoster),
+    ImportRoster(ImportRoster),
     Tick,
     TestChannels,
     Refresh,
@@ -65,22 +66,22 @@ pub enum Work {
 
 impl Work {
     pub fn writes(&self) -> bool {
-        matches!(self, Self::Send(_) | Self::Import(_) | Self::Tick | Self::TestChannels)
+        matches!(self, Self::Send(_) | Self::ImportRoster(_) | Self::Tick | Self::TestChannels)
     }
 }
 
 pub enum Outcome {
     Replies(Vec<(String, Result<Reply>)>),
     Quoted(Box<Quote>),
-    Previewed(Box<Preview>),
-    Imported(RosterReport),
+    RosterPreviewed(Box<RosterPreview>),
+    RosterImported(RosterReport),
     Ticked(TickReport),
     Tested(Vec<ChannelTest>),
     Refreshed,
     Opened(Service),
 }
 
-pub struct Preview {
+pub struct RosterPreview {
     pub import: ImportRoster,
     pub report: RosterReport,
     pub bad: Vec<BadRow>,

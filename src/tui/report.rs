@@ -1,9 +1,9 @@
 //! How a piece of work went, in words.
 
-use super::view::words::number;
 use crate::domain::billing::ChargeStatus;
 use crate::domain::text::count;
 use crate::domain::{Error, Result};
+use crate::tui::format::number;
 use crate::wire::Reply;
 use crate::wire::alerts::{ChannelTest, TickReport};
 use crate::wire::billing::ChargeInfo;
@@ -20,7 +20,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn saying(summary: impl Into<String>) -> Self {
+    pub fn new(summary: impl Into<String>) -> Self {
         Self { summary: summary.into(), ..Self::default() }
     }
 
@@ -36,71 +36,81 @@ impl Report {
         }
     }
 
-    fn count(&mut self, name: String, failure: Option<String>) {
+    /// Counts one success, or one failure with its cause.
+    fn add(&mut self, name: String, failure: Option<String>) {
         match failure {
             Some(cause) => self.failures.push((name, Error::conflict(cause))),
             None => self.succeeded += 1,
         }
     }
 
-    fn count_users(&mut self, results: Vec<UserResult>) {
-        for UserResult { username, success, error, .. } in results {
-            self.count(
-                username.to_string(),
-                (!success).then(|| error.unwrap_or_else(|| "refused".to_owned())),
-            );
+    fn add_users(&mut self, results: Vec<UserResult>) {
+        for result in results {
+            let cause = result.error.unwrap_or_else(|| "refused".to_owned());
+            self.add(result.username.to_string(), (!result.success).then_some(cause));
         }
     }
 
     pub fn of_replies(replies: Vec<(String, Result<Reply>)>, done: String) -> Self {
-        let mut report = Self::saying(done);
+        let mut report = Self::new(done);
         for (name, reply) in replies {
             match reply {
+                Ok(reply) => report.add_reply(name, reply),
                 Err(error) => report.failures.push((name, error)),
-                Ok(Reply::BulkAssign(reply)) => report.count_users(reply.results),
-                Ok(Reply::BulkUnassign(reply)) => report.count_users(reply.results),
-                Ok(Reply::Reclaim(reply)) => {
-                    for it in reply.results {
-                        let name = it.username.map_or(it.seat_id.to_string(), |name| name.to_string());
-                        report.count(name, (!it.success).then_some(it.message));
-                    }
-                }
-                Ok(Reply::RecordUsage(mut reply)) => {
-                    report.count(name, reply.rejected.pop().map(|it| it.error))
-                }
-                Ok(reply) => {
-                    report.note(reply);
-                    report.succeeded += 1;
-                }
             }
         }
-        report.summary = match (report.succeeded, report.failures.len()) {
-            (_, 0) => report.summary,
-            (0, 1) => String::new(),
-            (done, failed) => format!("{} done, {} failed", number(done), number(failed)),
-        };
+        let failed = report.failures.len();
+        if report.succeeded == 0 && failed == 1 {
+            report.summary.clear();
+        } else if failed > 0 {
+            report.summary = format!("{} done, {} failed", number(report.succeeded), number(failed));
+        }
         report
     }
 
+    /// A reply to a batch holds a result for each of its rows.
+    fn add_reply(&mut self, name: String, reply: Reply) {
+        match reply {
+            Reply::BulkAssign(reply) => self.add_users(reply.results),
+            Reply::BulkUnassign(reply) => self.add_users(reply.results),
+            Reply::Reclaim(reply) => {
+                for result in reply.results {
+                    let name = result.username.map_or(result.seat_id.to_string(), |name| name.to_string());
+                    self.add(name, (!result.success).then_some(result.message));
+                }
+            }
+            Reply::RecordUsage(mut reply) => {
+                let cause = reply.rejected.pop().map(|rejection| rejection.error);
+                self.add(name, cause);
+            }
+            reply => {
+                self.extend_summary(reply);
+                self.succeeded += 1;
+            }
+        }
+    }
+
     /// Adds what only the reply can say.
-    fn note(&mut self, reply: Reply) {
-        let charge = match reply {
-            Reply::ChangePlan(reply) if !reply.message.is_empty() => return self.summary = reply.message,
-            Reply::CancelPending(reply) if !reply.message.is_empty() => return self.summary = reply.message,
+    fn extend_summary(&mut self, reply: Reply) {
+        match reply {
+            Reply::ChangePlan(reply) if !reply.message.is_empty() => self.summary = reply.message,
+            Reply::CancelPending(reply) if !reply.message.is_empty() => self.summary = reply.message,
             Reply::SubscribeMember(reply) => {
                 self.summary += &format!(" ({})", reply.status);
-                return self.link = reply.checkout_url;
+                self.link = reply.checkout_url;
             }
-            Reply::CreateSubscription(reply) => reply.charge,
-            Reply::PurchaseSeats(reply) => reply.charge,
-            Reply::PurchasePack(reply) => reply.charge,
-            Reply::ResolveCharge(charge) => Some(*charge),
-            _ => None,
-        };
-        if let Some(ChargeInfo { id, status, total, .. }) = charge {
-            let caveat = if status == ChargeStatus::Invoiced { "; no money moved" } else { "" };
-            self.summary += &format!(". {} {status} as {id}{caveat}", total.dollars());
+            Reply::CreateSubscription(reply) => self.mention_charge(reply.charge),
+            Reply::PurchaseSeats(reply) => self.mention_charge(reply.charge),
+            Reply::PurchasePack(reply) => self.mention_charge(reply.charge),
+            Reply::ResolveCharge(charge) => self.mention_charge(Some(*charge)),
+            _ => {}
         }
+    }
+
+    fn mention_charge(&mut self, charge: Option<ChargeInfo>) {
+        let Some(ChargeInfo { id, status, total, .. }) = charge else { return };
+        let caveat = if status == ChargeStatus::Invoiced { "; no money moved" } else { "" };
+        self.summary += &format!(". {} {status} as {id}{caveat}", total.dollars());
     }
 
     pub fn of_tick(tick: TickReport) -> Self {
@@ -113,21 +123,28 @@ impl Report {
             (tick.unknown, "of unknown outcome"),
             (tick.delivered, "delivered"),
         ];
-        let done =
-            counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}"));
-        let done = done.collect::<Vec<_>>().join(", ");
-        let mut report = Self::saying(if done.is_empty() {
-            "Nothing was due".to_owned()
-        } else {
-            format!("Due work: {done}")
-        });
-        tick.notes.into_iter().for_each(|note| report.count(String::new(), Some(note)));
+        let mut done = Vec::new();
+        for (count, outcome) in counts {
+            if count > 0 {
+                done.push(format!("{count} {outcome}"));
+            }
+        }
+        let mut report = Self::new("Nothing was due");
+        if !done.is_empty() {
+            report.summary = format!("Due work: {}", done.join(", "));
+        }
+        for note in tick.notes {
+            report.add(String::new(), Some(note));
+        }
         report
     }
 
     pub fn of_tests(tests: Vec<ChannelTest>) -> Self {
         let mut report = Self::default();
-        tests.into_iter().for_each(|test| report.count(test.name, test.error));
-        Self { summary: format!("{} took the test alert", count(report.succeeded, "channel")), ..report }
+        for test in tests {
+            report.add(test.name, test.error);
+        }
+        report.summary = format!("{} took the test alert", count(report.succeeded, "channel"));
+        report
     }
 }

@@ -6,16 +6,16 @@ use std::sync::Arc;
 
 use ratatui::layout::Size;
 
-use super::commands::Keymap;
 use super::cursor::Cursor;
-use super::dialog::Dialog;
-use super::effect::Effect;
-use super::job::Running;
+use super::dialog::{Dialog, Form};
+use super::effect::{Effect, WorkId};
+use super::keymap::Keymap;
 use super::terminal::Input;
 use crate::domain::Error;
 use crate::domain::alerts::Alert;
 use crate::domain::billing::subscription::Subscription;
-use crate::service::board::{Detail, Facts, Item, Items, Listing, Page, Query, Row, Snapshot, Totals};
+use crate::service::board::{Detail, Item, Items, Listing, Overview, Page, Query, Row, Snapshot, Totals};
+use crate::wire::Request;
 
 /// What stays the same until another profile is opened.
 #[derive(Debug, Clone)]
@@ -46,36 +46,53 @@ pub struct State {
     /// About the selected item or, for a moment, the one before it.
     pub detail: Option<Arc<Detail>>,
     /// While the detail fills the screen, how far it is scrolled.
-    pub zoom: Option<usize>,
+    pub detail_scroll: Option<usize>,
     pub dialog: Option<Dialog>,
     /// Reports that arrived while a dialog was in use.
-    pub(super) queued: VecDeque<Dialog>,
+    pub queued: VecDeque<Dialog>,
     pub message: Option<Message>,
     /// The keys of marked items.
     pub marks: HashSet<String>,
     /// Where Esc leads after a jump.
     pub came_from: Option<Page>,
-    pub jobs: Vec<Running>,
+    pub jobs: Vec<RunningJob>,
     /// Records fetched so far by a first sync.
     pub synced: Option<u64>,
-    pub(super) cursors: HashMap<Page, Cursor>,
-    pub(super) listings: HashMap<Page, Listing>,
+    pub cursors: HashMap<Page, Cursor>,
+    pub listings: HashMap<Page, Listing>,
     /// Keys typed ahead of the list that they are meant for.
-    pub(super) typed_ahead: VecDeque<Input>,
-    pub(super) asked: Asked,
-    pub(super) effects: Vec<Effect>,
+    pub typed_ahead: VecDeque<Input>,
+    pub requested: Requested,
+    pub effects: Vec<Effect>,
 }
 
 /// What has been asked of the runtime, so that nothing is asked twice.
 #[derive(Default)]
-pub struct Asked {
+pub struct Requested {
     pub query: Query,
     /// The key of the item whose detail was last asked for. A new snapshot clears it.
     pub detail: Option<String>,
-    pub is_looking: bool,
+    pub is_reading_detail: bool,
+    /// The half-typed path whose completions were last asked for.
     pub path: Option<String>,
-    pub is_listing: bool,
-    pub tickets: u64,
+    pub is_listing_paths: bool,
+    pub last_work_id: WorkId,
+}
+
+/// A job that has been sent and not yet answered.
+pub struct RunningJob {
+    pub work_id: WorkId,
+    /// What the footer says meanwhile.
+    pub activity: &'static str,
+    pub writes: bool,
+    /// Steps done, and steps in all.
+    pub progress: Option<(usize, usize)>,
+    /// What to say once it has all succeeded.
+    pub done: String,
+    /// It may be worth sending again in another form.
+    pub last_request: Option<Request>,
+    /// Opened again if the work fails before another key is pressed, so that nothing typed is lost.
+    pub form: Option<Form>,
 }
 
 impl State {
@@ -86,7 +103,7 @@ impl State {
             query: Query::default(),
             snapshot: Snapshot::default(),
             detail: None,
-            zoom: None,
+            detail_scroll: None,
             dialog: None,
             queued: VecDeque::new(),
             message: None,
@@ -97,7 +114,7 @@ impl State {
             cursors: HashMap::new(),
             listings: HashMap::new(),
             typed_ahead: VecDeque::new(),
-            asked: Asked::default(),
+            requested: Requested::default(),
             effects: Vec::new(),
         }
     }
@@ -107,8 +124,8 @@ impl State {
         self.snapshot.query.listing.page
     }
 
-    pub fn facts(&self) -> &Facts {
-        &self.snapshot.facts
+    pub fn overview(&self) -> &Overview {
+        &self.snapshot.overview
     }
 
     pub fn totals(&self) -> Option<&Totals> {
@@ -121,12 +138,17 @@ impl State {
 
     /// Whether the list on screen is the one last asked for.
     pub fn is_settled(&self) -> bool {
-        let (shown, wanted) = (&self.snapshot.query, &self.query);
-        let has_arrived =
-            self.totals().is_some() || !self.items().is_empty() || self.snapshot.error.is_some();
+        let shown = &self.snapshot.query;
+        let has_arrived = self.is_fully_read() || !self.items().is_empty();
         has_arrived
-            && (&shown.listing, shown.epoch, shown.idle_days)
-                == (&wanted.listing, wanted.epoch, wanted.idle_days)
+            && shown.listing == self.query.listing
+            && shown.epoch == self.query.epoch
+            && shown.idle_days == self.query.idle_days
+    }
+
+    /// Whether the board has read every row, or has failed to.
+    pub fn is_fully_read(&self) -> bool {
+        self.totals().is_some() || self.snapshot.error.is_some()
     }
 
     pub fn cursor(&self) -> Cursor {
@@ -134,15 +156,24 @@ impl State {
     }
 
     pub fn selected(&self) -> Option<&Item> {
-        self.items().get(self.cursors.get(&self.page()).map_or(0, |cursor| cursor.index))
+        let index = self.cursors.get(&self.page()).map_or(0, |cursor| cursor.index);
+        self.items().get(index)
+    }
+
+    pub fn selected_key(&self) -> Option<String> {
+        Some(self.selected()?.key().into_owned())
     }
 
     /// What an action on many applies to: the marked items that are listed, or else the selected one.
     pub fn targets(&self) -> Vec<&Item> {
-        let is_marked = |item: &&Item| self.marks.contains(&*item.key());
-        let marked: Vec<_> =
-            if self.marks.is_empty() { Vec::new() } else { self.items().iter().filter(is_marked).collect() };
-        if marked.is_empty() { self.selected().into_iter().collect() } else { marked }
+        let mut targets = Vec::new();
+        if !self.marks.is_empty() {
+            targets.extend(self.items().iter().filter(|item| self.marks.contains(&*item.key())));
+        }
+        if targets.is_empty() {
+            targets.extend(self.selected());
+        }
+        targets
     }
 
     pub fn target_rows(&self) -> Vec<&Row> {
@@ -160,16 +191,19 @@ impl State {
 
     /// The seat subscription or credit term that the selection is about.
     pub fn subscription(&self) -> Option<&Subscription> {
-        let facts = self.facts();
-        let id = match self.selected() {
-            _ if self.page() == Page::Credits => return facts.term.as_ref(),
-            Some(Item::Subscription(subscription)) => subscription.id.as_str(),
-            item => match item?.charge() {
-                Some(charge) => charge.subscription_id.as_str(),
-                None => &item?.alert()?.subject,
-            },
+        let overview = self.overview();
+        if self.page() == Page::Credits {
+            return overview.term.as_ref();
+        }
+        let item = self.selected()?;
+        let id = if let Item::Subscription(subscription) = item {
+            subscription.id.as_str()
+        } else if let Some(charge) = item.charge() {
+            charge.subscription_id.as_str()
+        } else {
+            &item.alert()?.subject
         };
-        facts.subscriptions.iter().chain(&facts.term).find(|it| it.id.as_str() == id)
+        overview.subscriptions_and_term().find(|subscription| subscription.id.as_str() == id)
     }
 
     pub fn has_detail(&self) -> bool {
@@ -185,17 +219,24 @@ impl State {
         self.setup.keymap.hint(command, self.page())
     }
 
-    pub fn say(&mut self, text: impl Into<String>) {
+    pub fn show_message(&mut self, text: impl Into<String>) {
         self.message = Some(Message { text: text.into(), is_error: false });
     }
 
-    pub fn complain(&mut self, error: &Error) {
+    pub fn show_error(&mut self, error: &Error) {
         self.message = Some(Message { text: error.message.clone(), is_error: true });
     }
 
-    /// A number for matching an answer to its question.
-    pub(super) fn ticket(&mut self) -> u64 {
-        self.asked.tickets += 1;
-        self.asked.tickets
+    /// Gives a number for matching an answer to its question.
+    pub fn next_work_id(&mut self) -> WorkId {
+        self.requested.last_work_id += 1;
+        self.requested.last_work_id
+    }
+
+    /// Once the operator has moved on, a job that fails no longer reopens its form.
+    pub fn forget_forms(&mut self) {
+        for job in &mut self.jobs {
+            job.form = None;
+        }
     }
 }

@@ -16,7 +16,7 @@ const ENTRIES: i64 = 8;
 const SEATS: i64 = 100;
 
 #[derive(Debug)]
-pub struct Profile {
+pub struct PersonDetail {
     pub user: User,
     pub why: Why,
     pub boost: BoostTotal,
@@ -27,45 +27,50 @@ pub struct Profile {
 #[derive(Debug)]
 pub struct Detail {
     pub item: Item,
-    pub profile: Option<Profile>,
+    pub person: Option<PersonDetail>,
     /// The item's own seat.
     pub seat: Option<Seat>,
     /// A subscription's first seats.
     pub seats: Vec<Holding>,
     /// Newest first, as is the trail.
     pub charges: Vec<Charge>,
-    pub trail: Vec<AuditEntry>,
+    pub history: Vec<AuditEntry>,
 }
 
 impl View<'_> {
     pub fn detail(&self, item: Item) -> Result<Detail> {
-        let (txn, row) = (self.txn, item.row());
-        let profile = row.and_then(|row| row.user()).map(|user| self.profile(&user)).transpose()?.flatten();
-        let seat = row.and_then(|row| row.seat()).map(|id| txn.get(&id)).transpose()?.flatten();
-        let (seats, charges) = match &item {
-            Item::Subscription(it) => (holdings(txn, &it.id)?, txn.charges(Some(&it.id), ENTRIES)?),
-            _ => Default::default(),
-        };
-        let subject = row.map_or_else(
-            || item.key(),
-            |row| if row.user().is_some() { row.key() } else { row.label() }.into(),
-        );
-        let trail = txn.audit_trail(Some(&subject), i64::MAX, ENTRIES)?;
-        Ok(Detail { item, profile, seat, seats, charges, trail })
+        let txn = self.txn;
+        let history = txn.audit_trail(Some(&audit_subject(&item)), i64::MAX, ENTRIES)?;
+        let mut detail =
+            Detail { item, person: None, seat: None, seats: Vec::new(), charges: Vec::new(), history };
+        if let Some(row) = detail.item.row() {
+            if let Some(user) = row.user() {
+                detail.person = self.person_detail(&user)?;
+            }
+            if let Some(id) = row.seat() {
+                detail.seat = txn.get(&id)?;
+            }
+        }
+        if let Item::Subscription(subscription) = &detail.item {
+            detail.seats = holdings(txn, &subscription.id)?;
+            detail.charges = txn.charges(Some(&subscription.id), ENTRIES)?;
+        }
+        Ok(detail)
     }
 
-    fn profile(&self, user: &UserKey) -> Result<Option<Profile>> {
-        let Some(person) = self.txn.person(user)? else { return Ok(None) };
-        let (txn, meter) = (self.txn, person.meter.as_ref());
-        let standing = person
-            .seat
-            .as_ref()
-            .map(|seat| txn.plan_of(seat).map(|plan| standing(seat, plan, meter, txn.now)));
-        Ok(Some(Profile {
+    fn person_detail(&self, user: &UserKey) -> Result<Option<PersonDetail>> {
+        let txn = self.txn;
+        let Some(person) = txn.person(user)? else { return Ok(None) };
+        let meter = person.meter.as_ref();
+        let boost = match &person.seat {
+            Some(seat) => standing(seat, txn.plan_of(seat)?, meter, txn.now).boost,
+            None => BoostTotal::default(),
+        };
+        Ok(Some(PersonDetail {
             why: self.why(&person.user.username)?,
-            boost: standing.transpose()?.map(|it| it.boost).unwrap_or_default(),
+            boost,
             habits: Habits::of(meter, txn.today()),
-            membership: self.txn.latest_membership(user)?,
+            membership: txn.latest_membership(user)?,
             user: person.user,
         }))
     }
@@ -73,4 +78,13 @@ impl View<'_> {
 
 fn holdings(txn: &Txn<'_>, subscription: &SubscriptionId) -> Result<Vec<Holding>> {
     txn.first_seats_in(subscription, SEATS)?.into_iter().map(|seat| txn.holding(seat)).collect()
+}
+
+/// The name under which the audit trail records changes to an item.
+fn audit_subject(item: &Item) -> String {
+    match item.row() {
+        Some(row) if row.user().is_some() => row.key().to_owned(),
+        Some(spare) => spare.label().to_owned(),
+        None => item.key().into_owned(),
+    }
 }

@@ -17,14 +17,15 @@ pub fn plain(text: &str) -> String {
 }
 
 /// `word` is in plain form; `text` is too, or is ASCII.
-pub fn holds(text: &str, word: &str) -> bool {
+pub fn contains_word(text: &str, word: &str) -> bool {
     let Some((first, rest)) = word.as_bytes().split_first() else { return true };
-    let is_it = |it: &[u8]| it[0].to_ascii_lowercase() == *first && it[1..].eq_ignore_ascii_case(rest);
-    text.as_bytes().windows(word.len()).any(is_it)
+    let is_word =
+        |window: &[u8]| window[0].to_ascii_lowercase() == *first && window[1..].eq_ignore_ascii_case(rest);
+    text.as_bytes().windows(word.len()).any(is_word)
 }
 
 /// Whether `word` names a plan, team or state.
-pub fn names(tag: &str, word: &str) -> bool {
+pub fn matches_tag(tag: &str, word: &str) -> bool {
     let is_start = word.len() >= TAG_PREFIX && !word.ends_with(|c: char| c.is_ascii_digit());
     if is_start { tag.starts_with(word) } else { tag == word }
 }

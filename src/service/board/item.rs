@@ -30,7 +30,7 @@ impl Unbilled {
 
 /// An alert, with the person or charge that it is about.
 #[derive(Debug)]
-pub struct Raised {
+pub struct AlertItem {
     pub alert: Alert,
     pub row: Option<Arc<Row>>,
     pub charge: Option<Charge>,
@@ -45,7 +45,7 @@ pub enum Item {
     Unbilled(Arc<Unbilled>),
     Charge(Arc<Charge>),
     Card(Arc<Card>),
-    Alert(Arc<Raised>),
+    Alert(Arc<AlertItem>),
     Channel(Arc<ChannelInfo>),
 }
 
@@ -60,7 +60,7 @@ impl Item {
             Self::Unbilled(unbilled) => format!("unbilled {}", unbilled.plan.id).into(),
             Self::Charge(charge) => charge.id.as_str().into(),
             Self::Card(card) => card.id.as_str().into(),
-            Self::Alert(raised) => raised.alert.id.as_str().into(),
+            Self::Alert(item) => item.alert.id.as_str().into(),
             Self::Channel(channel) => channel.name.as_str().into(),
         }
     }
@@ -72,7 +72,7 @@ impl Item {
             Self::Team(team) => team.name.as_str().into(),
             Self::Audit(entry) => entry.subject.as_str().into(),
             Self::Unbilled(unbilled) => unbilled.plan.slug.as_str().into(),
-            Self::Alert(raised) => raised.alert.subject.as_str().into(),
+            Self::Alert(item) => item.alert.subject.as_str().into(),
             _ => self.key(),
         }
     }
@@ -81,7 +81,7 @@ impl Item {
     pub fn row(&self) -> Option<&Row> {
         match self {
             Self::Person(row) => Some(row),
-            Self::Alert(raised) => raised.row.as_deref(),
+            Self::Alert(item) => item.row.as_deref(),
             _ => None,
         }
     }
@@ -89,21 +89,21 @@ impl Item {
     pub fn charge(&self) -> Option<&Charge> {
         match self {
             Self::Charge(charge) => Some(charge),
-            Self::Alert(raised) => raised.charge.as_ref(),
+            Self::Alert(item) => item.charge.as_ref(),
             _ => None,
         }
     }
 
     pub fn alert(&self) -> Option<&Alert> {
-        if let Self::Alert(it) = self { Some(&it.alert) } else { None }
+        if let Self::Alert(item) = self { Some(&item.alert) } else { None }
     }
 
     pub fn team(&self) -> Option<&Team> {
-        if let Self::Team(it) = self { Some(it) } else { None }
+        if let Self::Team(team) = self { Some(team) } else { None }
     }
 
     pub fn card(&self) -> Option<&Card> {
-        if let Self::Card(it) = self { Some(it) } else { None }
+        if let Self::Card(card) = self { Some(card) } else { None }
     }
 
     /// What a filter searches. Rows have a quicker way.
@@ -112,18 +112,24 @@ impl Item {
             Self::Person(_) => String::new(),
             Self::Team(team) => team.description.clone().unwrap_or_default(),
             Self::Audit(entry) => format!("{} {} {}", entry.actor, entry.action, entry.detail),
-            Self::Subscription(it) => {
-                let cycle = it.interval.map_or("", |interval| interval.adjective());
-                format!("{} {cycle} {}", it.status_at(now), it.card_id.as_ref().map_or("", |id| id.as_str()))
+            Self::Subscription(subscription) => {
+                let cycle = subscription.interval.map_or("", |interval| interval.adjective());
+                let card = subscription.card_id.as_ref().map_or("", |id| id.as_str());
+                format!("{} {cycle} {card}", subscription.status_at(now))
             }
             Self::Unbilled(_) => "unbilled".to_owned(),
-            Self::Charge(it) => {
-                format!("{} {} {} {}", it.status, it.subscription_id, it.description, it.total)
+            Self::Charge(charge) => {
+                format!(
+                    "{} {} {} {}",
+                    charge.status, charge.subscription_id, charge.description, charge.total
+                )
             }
-            Self::Card(card) => [&card.brand, &card.last4].map(|it| it.as_deref().unwrap_or("")).join(" "),
-            Self::Alert(raised) => {
-                let it = &raised.alert;
-                format!("{} {} {} {}", it.kind, it.severity, it.state(now), it.message)
+            Self::Card(card) => {
+                format!("{} {}", card.brand.as_deref().unwrap_or(""), card.last4.as_deref().unwrap_or(""))
+            }
+            Self::Alert(item) => {
+                let alert = &item.alert;
+                format!("{} {} {} {}", alert.kind, alert.severity, alert.state(now), alert.message)
             }
             Self::Channel(channel) => channel.error.clone().unwrap_or_default(),
         };
@@ -132,22 +138,24 @@ impl Item {
 
     /// Its place in an order other than by name, lowest first. Ties keep the store's order.
     pub(super) fn rank(&self, sort: Sort, now: Time) -> i128 {
-        let most = |amount: Option<BilledUsd>| -amount.unwrap_or_default().scaled();
+        let largest_first = |amount: Option<BilledUsd>| -amount.unwrap_or_default().scaled();
         match (self, sort) {
-            (Self::Subscription(it), Sort::Urgency) => match it.status_at(now) {
+            (Self::Subscription(subscription), Sort::Urgency) => match subscription.status_at(now) {
                 Status::PastDue => -1,
-                _ if it.has_ended(now) => 1,
+                _ if subscription.has_ended(now) => 1,
                 _ => 0,
             },
-            (Self::Subscription(it), Sort::Amount) => most(it.amount),
-            (Self::Subscription(it), Sort::Date) => it.next_bill().map_or(i128::MAX, |at| at.unix().into()),
-            (Self::Unbilled(it), Sort::Amount) => most(it.value()),
-            (Self::Unbilled(_), Sort::Date) => i128::MAX,
-            (Self::Charge(it), Sort::Urgency) => {
-                i128::from(it.status.is_granted()) - i128::from(it.status.is_open())
+            (Self::Subscription(subscription), Sort::Amount) => largest_first(subscription.amount),
+            (Self::Subscription(subscription), Sort::Date) => {
+                subscription.next_bill().map_or(i128::MAX, |due| due.unix().into())
             }
-            (Self::Charge(it), Sort::Amount) => most(Some(it.total)),
-            (Self::Alert(it), Sort::Date) => -i128::from(it.alert.raised_at.unix()),
+            (Self::Unbilled(unbilled), Sort::Amount) => largest_first(unbilled.value()),
+            (Self::Unbilled(_), Sort::Date) => i128::MAX,
+            (Self::Charge(charge), Sort::Urgency) => {
+                i128::from(charge.status.is_granted()) - i128::from(charge.status.is_open())
+            }
+            (Self::Charge(charge), Sort::Amount) => largest_first(Some(charge.total)),
+            (Self::Alert(item), Sort::Date) => -i128::from(item.alert.raised_at.unix()),
             _ => 0,
         }
     }

@@ -19,9 +19,13 @@ pub struct Items(Arc<Vec<Block>>);
 
 impl FromIterator<Item> for Items {
     fn from_iter<I: IntoIterator<Item = Item>>(items: I) -> Self {
-        let mut items = items.into_iter();
-        let block = |start| Block { start, items: Arc::new(items.by_ref().take(BLOCK).collect()) };
-        Self(Arc::new((0..).step_by(BLOCK).map(block).take_while(|it| !it.items.is_empty()).collect()))
+        let mut items = items.into_iter().peekable();
+        let mut blocks = Vec::new();
+        while items.peek().is_some() {
+            let block = items.by_ref().take(BLOCK).collect();
+            blocks.push(Block { start: blocks.len() * BLOCK, items: Arc::new(block) });
+        }
+        Self(Arc::new(blocks))
     }
 }
 
@@ -54,13 +58,19 @@ impl Items {
 
     /// In a sorted list, removes what `order` finds equal, and puts `new` in that place.
     pub(super) fn set(&mut self, order: impl Fn(&Item) -> Ordering, new: Option<Item>) {
-        let Some(last) = self.0.len().checked_sub(1) else { return *self = new.into_iter().collect() };
+        if self.is_empty() {
+            *self = new.into_iter().collect();
+            return;
+        }
         let blocks = Arc::make_mut(&mut self.0);
-        let at =
-            blocks[..last].partition_point(|block| block.items.last().is_some_and(|it| order(it).is_lt()));
+        let ends_before = |block: &Block| block.items.last().is_some_and(|item| order(item).is_lt());
+        let at = blocks[..blocks.len() - 1].partition_point(ends_before);
         let mut start = blocks[at].start;
         let items = Arc::make_mut(&mut blocks[at].items);
-        let found = items.binary_search_by(order).map_or_else(|place| place..place, |place| place..place + 1);
+        let found = match items.binary_search_by(order) {
+            Ok(place) => place..place + 1,
+            Err(place) => place..place,
+        };
         items.reserve_exact(usize::from(new.is_some()));
         items.splice(found, new);
         if items.is_empty() {
@@ -74,4 +84,11 @@ impl Items {
             start += block.items.len();
         }
     }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct List {
+    pub items: Items,
+    /// Whether the store holds more than was read.
+    pub is_cut: bool,
 }

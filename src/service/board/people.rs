@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::reader::{Basis, Reader};
+use super::reader::{Reader, RowInputs};
 use super::row::{Row, spare_key};
 use super::totals::Totals;
 use crate::domain::seats::Seat;
@@ -13,14 +13,24 @@ use crate::domain::{Result, SeatId, Time, UserKey};
 use crate::store::Txn;
 
 /// Beyond this many changes, one pass over the tables is quicker than looking each up.
-const MOST_LOOKED_UP: usize = 20_000;
+const MAX_LOOKED_UP: usize = 20_000;
 
 /// A row as it was, and as it is. One is missing for a row that has come or gone.
-pub type Change = (Option<Arc<Row>>, Option<Arc<Row>>);
+pub struct Change {
+    pub old: Option<Arc<Row>>,
+    pub new: Option<Arc<Row>>,
+}
 
 pub enum Changes {
-    These(Vec<Change>),
-    Any,
+    Rows(Vec<Change>),
+    /// Every row was read again.
+    All,
+}
+
+/// The people and spares whose rows must be read again.
+struct Stale {
+    users: Vec<UserKey>,
+    seats: Vec<SeatId>,
 }
 
 #[derive(Default)]
@@ -38,34 +48,42 @@ pub struct People {
 
 impl People {
     /// Only those who can be among the `count` most at risk, which takes the same time at any size.
-    pub fn foremost(txn: &Txn<'_>, basis: Basis, count: usize) -> Result<Self> {
-        let mut people = Self { reader: Reader::new(basis), ..Self::default() };
-        people.look_up(txn, txn.most_pressed(count)?, Vec::new())?;
+    pub fn most_at_risk(txn: &Txn<'_>, inputs: RowInputs, count: usize) -> Result<Self> {
+        let mut people = Self { reader: Reader::new(inputs), ..Self::default() };
+        people.look_up(txn, Stale { users: txn.most_pressed(count)?, seats: Vec::new() })?;
         Ok(people)
     }
 
     /// Catches up with the store.
-    pub fn follow(&mut self, txn: &Txn<'_>, basis: Basis) -> Result<Changes> {
+    pub fn follow(&mut self, txn: &Txn<'_>, inputs: RowInputs) -> Result<Changes> {
         // Should a read fail, the next call starts afresh.
-        let since = self.seq.take().filter(|&seq| seq <= txn.seq() && basis == self.reader.basis);
+        let since = self.seq.take().filter(|&seq| seq <= txn.seq() && inputs == self.reader.inputs);
         if since.is_none() {
-            self.reader = Reader::new(basis);
+            self.reader = Reader::new(inputs);
         }
         self.reader.has_members = txn.has_members()?;
-        let stale = since.map(|since| self.stale(txn, since)).transpose()?;
-        let changes = match stale.filter(|(users, seats)| users.len() + seats.len() <= MOST_LOOKED_UP) {
-            Some((users, seats)) => Changes::These(self.look_up(txn, users, seats)?),
-            None => self.scan(txn).map(|()| Changes::Any)?,
+        let changes = match since {
+            Some(since) => self.catch_up(txn, since)?,
+            None => self.read_all(txn)?,
         };
         self.lapses_at = self.lapses.iter().copied().fold(Time::from_unix(i64::MAX), Time::min);
         self.seq = Some(txn.seq());
         Ok(changes)
     }
 
+    fn catch_up(&mut self, txn: &Txn<'_>, since: i64) -> Result<Changes> {
+        let stale = self.stale(txn, since)?;
+        if stale.users.len() + stale.seats.len() > MAX_LOOKED_UP {
+            return self.read_all(txn);
+        }
+        Ok(Changes::Rows(self.look_up(txn, stale)?))
+    }
+
     /// The people and spares that have changed or lapsed.
-    fn stale(&self, txn: &Txn<'_>, since: i64) -> Result<(Vec<UserKey>, Vec<SeatId>)> {
+    fn stale(&self, txn: &Txn<'_>, since: i64) -> Result<Stale> {
         let touched = txn.touched(since)?;
-        let (mut users, mut seats) = (touched.users, Vec::new());
+        let mut users = touched.users;
+        let mut seats = Vec::new();
         // A seat's former holder is known only here.
         let moved: HashSet<&str> = touched.seats.iter().map(SeatId::as_str).collect();
         for (row, &lapses_at) in self.rows.iter().zip(&self.lapses) {
@@ -77,38 +95,33 @@ impl People {
             }
         }
         seats.extend(touched.seats);
-        Ok((users, seats))
+        Ok(Stale { users, seats })
     }
 
     fn place(&self, key: &str) -> Option<usize> {
         self.rows.binary_search_by(|row| row.key().cmp(key)).ok()
     }
 
-    fn look_up(&mut self, txn: &Txn<'_>, mut users: Vec<UserKey>, seats: Vec<SeatId>) -> Result<Vec<Change>> {
-        users.sort_unstable();
-        users.dedup();
-        let mut fresh = BTreeMap::new();
-        for key in users {
-            let row = txn.person(&key)?.map(|person| self.reader.person(txn, &person)).transpose()?;
-            fresh.insert(key.to_string(), row);
-        }
-        for id in seats {
-            let row = txn.get::<Seat>(&id)?.map(|seat| self.reader.spare(txn, &seat)).transpose()?;
-            fresh.insert(spare_key(id.as_str()), row.flatten());
-        }
-        let (mut changes, mut added, mut removed) = (Vec::new(), Vec::new(), HashSet::new());
-        for (key, row) in fresh {
-            let (place, new) = (self.place(&key), row.map(Arc::new));
-            let old = place.map(|place| self.rows[place].clone());
-            let totals = Arc::make_mut(&mut self.totals);
-            old.iter().for_each(|row| totals.count(row, -1));
-            new.iter().for_each(|row| totals.count(row, 1));
-            match (place, new.clone()) {
-                (Some(place), Some(row)) => (self.lapses[place], self.rows[place]) = (row.lapses_at, row),
-                (None, row) => added.extend(row),
-                (Some(place), None) => drop(removed.insert(Arc::as_ptr(&self.rows[place]))),
+    fn look_up(&mut self, txn: &Txn<'_>, stale: Stale) -> Result<Vec<Change>> {
+        let mut changes = Vec::new();
+        let mut added = Vec::new();
+        let mut removed = HashSet::new();
+        for (key, row) in self.read_rows(txn, stale)? {
+            let place = self.place(&key);
+            let change = Change { old: place.map(|place| self.rows[place].clone()), new: row.map(Arc::new) };
+            self.recount(&change);
+            match (place, &change.new) {
+                (Some(place), Some(row)) => {
+                    self.lapses[place] = row.lapses_at;
+                    self.rows[place] = row.clone();
+                }
+                (Some(place), None) => {
+                    removed.insert(Arc::as_ptr(&self.rows[place]));
+                }
+                (None, Some(row)) => added.push(row.clone()),
+                (None, None) => {}
             }
-            changes.push((old, new));
+            changes.push(change);
         }
         if !added.is_empty() || !removed.is_empty() {
             self.rows.retain(|row| !removed.contains(&Arc::as_ptr(row)));
@@ -118,27 +131,70 @@ impl People {
         Ok(changes)
     }
 
+    /// Each stale row by its key, or none where it is gone.
+    fn read_rows(&mut self, txn: &Txn<'_>, mut stale: Stale) -> Result<BTreeMap<String, Option<Row>>> {
+        stale.users.sort_unstable();
+        stale.users.dedup();
+        let mut rows = BTreeMap::new();
+        for key in stale.users {
+            let row = match txn.person(&key)? {
+                Some(person) => Some(self.reader.person(txn, &person)?),
+                None => None,
+            };
+            rows.insert(key.to_string(), row);
+        }
+        for id in stale.seats {
+            let row = match txn.get::<Seat>(&id)? {
+                Some(seat) => self.reader.spare(txn, &seat)?,
+                None => None,
+            };
+            rows.insert(spare_key(id.as_str()), row);
+        }
+        Ok(rows)
+    }
+
+    fn recount(&mut self, change: &Change) {
+        let totals = Arc::make_mut(&mut self.totals);
+        if let Some(row) = &change.old {
+            totals.count(row, -1);
+        }
+        if let Some(row) = &change.new {
+            totals.count(row, 1);
+        }
+    }
+
     fn arrange(&mut self) {
         self.rows.sort_by(|a, b| a.key().cmp(b.key()));
         self.lapses = self.rows.iter().map(|row| row.lapses_at).collect();
     }
 
-    fn scan(&mut self, txn: &Txn<'_>) -> Result<()> {
+    fn read_all(&mut self, txn: &Txn<'_>) -> Result<Changes> {
         let mut reader = std::mem::take(&mut self.reader);
-        let (mut rows, mut totals) = (Vec::with_capacity(self.rows.len()), Totals::default());
+        let mut rows = Vec::with_capacity(self.rows.len());
+        let mut totals = Totals::default();
         let mut keep = |row: Row| {
             totals.count(&row, 1);
             // The screen still holds the old rows, so new copies of them all would double the memory.
-            let same = self.place(row.key()).map(|place| &self.rows[place]).filter(|old| ***old == row);
-            rows.push(same.cloned().unwrap_or_else(|| Arc::new(row)));
+            match self.get(row.key()) {
+                Some(old) if **old == row => rows.push(old.clone()),
+                _ => rows.push(Arc::new(row)),
+            }
         };
-        txn.each_person(i64::MAX, |person| reader.person(txn, &person).map(&mut keep))?;
-        txn.each_spare(i64::MAX, |seat| {
-            reader.spare(txn, &seat).map(|row| row.into_iter().for_each(&mut keep))
+        txn.each_person(i64::MAX, |person| {
+            keep(reader.person(txn, &person)?);
+            Ok(())
         })?;
-        (self.rows, self.totals, self.reader) = (rows, Arc::new(totals), reader);
+        txn.each_spare(i64::MAX, |seat| {
+            if let Some(row) = reader.spare(txn, &seat)? {
+                keep(row);
+            }
+            Ok(())
+        })?;
+        self.rows = rows;
+        self.totals = Arc::new(totals);
+        self.reader = reader;
         self.arrange();
-        Ok(())
+        Ok(Changes::All)
     }
 
     /// The longest name among `count` rows from all over the list.

@@ -71,7 +71,7 @@ impl Listing {
 
 /// Whom a picker offers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Among {
+pub enum Candidates {
     Everyone,
     /// Those with no seat, or only a free one.
     Unseated,
@@ -79,7 +79,7 @@ pub enum Among {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Search {
-    pub among: Among,
+    pub candidates: Candidates,
     pub text: String,
 }
 
@@ -90,7 +90,7 @@ pub struct Query {
     pub idle_days: u32,
     /// While frozen, the board reads changes only when `epoch` moves.
     pub is_frozen: bool,
-    /// Raised to ask for the latest changes at once.
+    /// AlertItem to ask for the latest changes at once.
     pub epoch: u64,
 }
 

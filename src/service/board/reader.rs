@@ -20,7 +20,7 @@ use crate::store::{Person, Txn};
 
 /// Everything outside its own records that a row depends on. When it changes, all are read again.
 #[derive(Default, PartialEq)]
-pub struct Basis {
+pub struct RowInputs {
     catalog: Arc<Catalog>,
     teams: HashMap<TeamId, String>,
     annual: Vec<SubscriptionId>,
@@ -28,13 +28,21 @@ pub struct Basis {
     today: Day,
 }
 
-impl Basis {
+impl RowInputs {
     pub fn new(txn: &Txn<'_>, teams: &[Team], subscriptions: &[Subscription], idle_days: u32) -> Self {
-        let annual = subscriptions.iter().filter(|it| it.interval == Some(Interval::Year));
-        let mut annual: Vec<_> = annual.map(|it| it.id.clone()).collect();
+        let mut annual: Vec<_> = subscriptions
+            .iter()
+            .filter(|subscription| subscription.interval == Some(Interval::Year))
+            .map(|subscription| subscription.id.clone())
+            .collect();
         annual.sort();
         let teams = teams.iter().map(|team| (team.id.clone(), team.name.clone())).collect();
         Self { catalog: txn.catalog.clone(), teams, annual, idle_days, today: txn.today() }
+    }
+
+    fn billing_interval(&self, seat: &Seat) -> Option<Interval> {
+        let is_annual = self.annual.binary_search(seat.subscription_id.as_ref()?).is_ok();
+        Some(if is_annual { Interval::Year } else { Interval::Month })
     }
 }
 
@@ -51,7 +59,7 @@ struct TermsKey {
 
 #[derive(Default)]
 pub struct Reader {
-    pub basis: Basis,
+    pub inputs: RowInputs,
     /// With none, no row need look for a member plan.
     pub has_members: bool,
     shared: HashMap<TermsKey, Arc<Terms>>,
@@ -62,8 +70,8 @@ fn billionths(amount: UsageUsd) -> i64 {
 }
 
 impl Reader {
-    pub fn new(basis: Basis) -> Self {
-        Self { basis, ..Self::default() }
+    pub fn new(inputs: RowInputs) -> Self {
+        Self { inputs, ..Self::default() }
     }
 
     pub fn person(&mut self, txn: &Txn<'_>, person: &Person) -> Result<Row> {
@@ -71,18 +79,21 @@ impl Reader {
         let mut row = self.row(txn, Some(&person.user), seat, person.meter.as_ref())?;
         let latest = if self.has_members { txn.latest_membership(&person.user.key)? } else { None };
         // A plan that waits for its payment leaves the one before it in force.
-        let is_waiting = latest.as_ref().is_some_and(|it| it.status == Status::Incomplete);
+        let is_waiting = latest.as_ref().is_some_and(|latest| latest.status == Status::Incomplete);
         let earlier = if is_waiting { txn.latest_begun_membership(&person.user.key)? } else { None };
         row.member = self.member(txn, latest.as_ref(), earlier.as_ref(), person.meter.as_ref()).map(Box::new);
-        let grace_end = latest.as_ref().and_then(|it| it.grace_end(txn.tenant()));
-        let ends = [latest.and_then(|it| it.period_end), grace_end].into_iter().flatten();
-        row.lapses_at = ends.filter(|&at| txn.now < at).fold(row.lapses_at, Time::min);
+        if let Some(latest) = latest {
+            let ends = [latest.period_end, latest.grace_end(txn.tenant())];
+            row.lapses_at = row.lapses_at.min(soonest(ends.into_iter().flatten(), txn.now));
+        }
         Ok(row)
     }
 
     pub fn spare(&mut self, txn: &Txn<'_>, seat: &Seat) -> Result<Option<Row>> {
-        let is_spare = seat.holder.is_none() && !seat.has_ended(txn.now);
-        is_spare.then(|| self.row(txn, None, Some(seat), None)).transpose()
+        if seat.holder.is_some() || seat.has_ended(txn.now) {
+            return Ok(None);
+        }
+        Ok(Some(self.row(txn, None, Some(seat), None)?))
     }
 
     fn row(
@@ -92,51 +103,45 @@ impl Reader {
         seat: Option<&Seat>,
         meter: Option<&Meter>,
     ) -> Result<Row> {
-        let (now, idle_days) = (txn.now, self.basis.idle_days);
-        let seated = seat.map(|seat| txn.plan_of(seat).map(|plan| (seat, plan))).transpose()?;
-        let known = seated.filter(|(seat, _)| seat.finding != Some(Finding::UsageUnknown));
-        let standing = known.filter(|_| user.is_some()).map(|(seat, plan)| standing(seat, plan, meter, now));
+        let now = txn.now;
+        let RowInputs { idle_days, today, .. } = self.inputs;
+        let seated = match seat {
+            Some(seat) => Some((seat, txn.plan_of(seat)?)),
+            None => None,
+        };
+        let standing = match seated {
+            Some((seat, plan)) if user.is_some() && seat.finding != Some(Finding::UsageUnknown) => {
+                Some(standing(seat, plan, meter, now))
+            }
+            _ => None,
+        };
         let last_used = meter.and_then(|meter| meter.last_used);
         let seat_use = seated.map(|(seat, plan)| {
-            let is_annual = |id| self.basis.annual.binary_search(id).is_ok();
-            let interval = |id| if is_annual(id) { Interval::Year } else { Interval::Month };
-            SeatUse::new(
-                seat,
-                plan,
-                seat.subscription_id.as_ref().map(interval),
-                meter,
-                self.basis.today,
-                now,
-            )
+            SeatUse::new(seat, plan, self.inputs.billing_interval(seat), meter, today, now)
         });
-        let assigned_at = seat_use.and_then(|it| it.assigned_at);
-        let habits = seat_use.map_or_else(|| Habits::of(meter, self.basis.today), |it| it.habits);
-        let advice = seat_use.and_then(|it| it.advice(&txn.catalog, idle_days, now));
-        let state = match (user, seat, &standing) {
-            (None, ..) => SeatState::Spare,
-            (_, None, _) => SeatState::Seatless,
-            (.., None) => SeatState::Unknown,
-            (.., Some(it)) => state(it, assigned_at.is_some_and(|at| is_idle(at, last_used, idle_days, now))),
+        let assigned_at = seat_use.and_then(|seat_use| seat_use.assigned_at);
+        let habits = seat_use.map_or_else(|| Habits::of(meter, today), |seat_use| seat_use.habits);
+        let advice = seat_use.and_then(|seat_use| seat_use.advice(&txn.catalog, idle_days, now));
+        let is_idle = assigned_at.is_some_and(|since| is_idle(since, last_used, idle_days, now));
+        let state = match &standing {
+            Some(standing) => holder_state(standing, is_idle),
+            None if user.is_none() => SeatState::Spare,
+            None if seat.is_none() => SeatState::Seatless,
+            None => SeatState::Unknown,
         };
-
-        let windows = standing.iter().flat_map(|it| [it.week, it.session]);
-        let resets = windows.filter(|it| it.used.is_positive()).map(|window| window.resets_at());
-        let boosts = meter.iter().flat_map(|meter| &meter.boosts).map(|boost| Some(boost.expires_at));
-        let idles_at = assigned_at.max(last_used).map(|at| at + i64::from(idle_days) * DAY);
-        let ends = [idles_at, seat.and_then(|seat| seat.ends_at), seat.and_then(|seat| seat.exp)];
-        let lapses_at = resets.chain(boosts).chain(ends).flatten().filter(|&at| now < at).min();
+        let idles_at = assigned_at.max(last_used).map(|since| since + i64::from(idle_days) * DAY);
         Ok(Row {
             names: Names::new(user, seat.map(|seat| &seat.id)),
             terms: self.terms(user, seated, advice),
             member: None,
             state,
-            risk: standing.map(|it| it.risk()).unwrap_or_default(),
+            risk: standing.map(|standing| standing.risk()).unwrap_or_default(),
             is_suspect: seat.is_some_and(|seat| seat.is_suspect(now)),
-            week: standing.map_or(0, |it| billionths(it.week.used)),
-            session: standing.map_or(0, |it| billionths(it.session.used)),
+            week: standing.map_or(0, |standing| billionths(standing.week.used)),
+            session: standing.map_or(0, |standing| billionths(standing.session.used)),
             spend: billionths(habits.total),
             last_used: last_used.unwrap_or_default(),
-            lapses_at: lapses_at.unwrap_or(Time::from_unix(i64::MAX)),
+            lapses_at: next_change(standing.as_ref(), meter, seat, idles_at, now),
         })
     }
 
@@ -148,20 +153,23 @@ impl Reader {
         earlier: Option<&Subscription>,
         meter: Option<&Meter>,
     ) -> Option<Member> {
-        let is_online = meter.is_some_and(|meter| meter.online(self.basis.today) != Default::default());
+        let is_online = meter.is_some_and(|meter| meter.online(self.inputs.today) != Default::default());
         if latest.is_none() && !is_online {
             return None;
         }
         let in_force = plan_in_force(&txn.catalog, earlier.or(latest), txn.now);
-        let current = latest.filter(|it| !it.has_ended(txn.now));
-        let membership = current.and_then(|it| it.membership.as_ref());
+        let current = latest.filter(|latest| !latest.has_ended(txn.now));
+        let membership = current.and_then(|current| current.membership.as_ref());
         let plan = in_force.or_else(|| txn.catalog.member_plan(membership?.plan_id))?;
-        let status = current.map(|it| it.status);
-        let trial_end = membership.and_then(|it| it.trial_end).filter(|_| status == Some(Status::Trialing));
+        let status = current.map(|current| current.status);
+        let trial_end = match membership {
+            Some(membership) if status == Some(Status::Trialing) => membership.trial_end,
+            _ => None,
+        };
         Some(Member {
-            plan_id: membership.map_or(plan.id, |it| it.plan_id),
+            plan_id: membership.map_or(plan.id, |membership| membership.plan_id),
             status,
-            ends_at: trial_end.or(current.and_then(|it| it.period_end)),
+            ends_at: trial_end.or(current.and_then(|current| current.period_end)),
             allowance: plan.allowance(meter, txn.zone(), txn.now),
         })
     }
@@ -178,19 +186,19 @@ impl Reader {
             subscription: seat.and_then(|seat| seat.subscription_id.clone()),
             team: user.and_then(|user| user.team_id.clone()),
             role: user.map(|user| user.role).unwrap_or_default(),
-            saving: advice.map(|it| (it.kind, it.to.map(|plan| plan.id.clone()))),
+            saving: advice.map(|advice| (advice.kind, advice.to.map(|plan| plan.id.clone()))),
             has_pending_plan: seat.is_some_and(|seat| seat.pending_plan_id.is_some()),
             is_dropping: seat.is_some_and(|seat| seat.dropping),
         };
         let new = |key: &TermsKey| {
-            let team = key.team.as_ref().and_then(|id| self.basis.teams.get(id)).cloned();
+            let team = key.team.as_ref().and_then(|id| self.inputs.teams.get(id)).cloned();
             let words = [
                 plan.map(|plan| plan.slug.as_str()),
                 plan.map(Plan::short_name),
                 plan.map(|_| key.subscription.as_ref().map_or("unbilled", SubscriptionId::as_str)),
                 team.as_deref(),
                 Some(key.role.word()).filter(|_| key.role != Role::default()),
-                advice.map(|it| it.kind.word()).filter(|&word| word != SeatState::Blocked.word()),
+                advice.map(|advice| advice.kind.word()).filter(|&word| word != SeatState::Blocked.word()),
                 key.has_pending_plan.then_some("pending"),
                 key.is_dropping.then_some("dropping"),
             ];
@@ -201,7 +209,11 @@ impl Reader {
                 team_id: key.team.clone(),
                 team,
                 role: key.role,
-                saving: advice.map(|it| Saving { kind: it.kind, to: it.to.cloned(), monthly: it.monthly }),
+                saving: advice.map(|advice| Saving {
+                    kind: advice.kind,
+                    to: advice.to.cloned(),
+                    monthly: advice.monthly,
+                }),
                 has_pending_plan: key.has_pending_plan,
                 is_dropping: key.is_dropping,
             })
@@ -210,7 +222,37 @@ impl Reader {
     }
 }
 
-fn state(standing: &Standing, is_idle: bool) -> SeatState {
+/// When a row would next change with no write: a window resets, a boost or the seat ends, or it falls idle.
+fn next_change(
+    standing: Option<&Standing>,
+    meter: Option<&Meter>,
+    seat: Option<&Seat>,
+    idles_at: Option<Time>,
+    now: Time,
+) -> Time {
+    let mut next = soonest(idles_at, now);
+    if let Some(standing) = standing {
+        for window in [standing.week, standing.session] {
+            if window.used.is_positive() {
+                next = next.min(soonest(window.resets_at(), now));
+            }
+        }
+    }
+    if let Some(meter) = meter {
+        next = next.min(soonest(meter.boosts.iter().map(|boost| boost.expires_at), now));
+    }
+    if let Some(seat) = seat {
+        next = next.min(soonest([seat.ends_at, seat.exp].into_iter().flatten(), now));
+    }
+    next
+}
+
+/// The first of the times that is still to come, or else the end of time.
+fn soonest(times: impl IntoIterator<Item = Time>, now: Time) -> Time {
+    times.into_iter().filter(|&time| now < time).min().unwrap_or(Time::from_unix(i64::MAX))
+}
+
+fn holder_state(standing: &Standing, is_idle: bool) -> SeatState {
     if standing.refusal(UsageUsd::ZERO, UsageUsd::ZERO).is_some() {
         SeatState::Blocked
     } else if standing.boost.remaining().is_positive() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::filter::{holds, names, plain};
+use super::filter::{contains_word, matches_tag, plain};
 use crate::domain::billing::subscription::Status;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::{Role, User};
@@ -15,8 +15,16 @@ use crate::domain::{
 
 /// Starts a spare's key. No username can hold it.
 const SPARE: char = '\x7f';
+/// Stands for an email address that is the same as the username.
 const SAME: &str = "\0";
+/// Comes before the plain form of names that are not ASCII.
 const PLAIN: char = '\n';
+
+// The places of a row's strings in `Names`.
+const SEAT: usize = 0;
+const KEY: usize = 1;
+const USERNAME: usize = 2;
+const DISPLAY_NAME: usize = 3;
 
 word_enum! {
     /// Most pressing first.
@@ -90,13 +98,15 @@ impl Names {
         // Most people's address is their username, which is then not kept twice.
         let email = user.and_then(|user| user.email.as_ref()).map(Email::as_str);
         let email = email.map(|email| if email == username.unwrap_or(&key) { SAME } else { email });
-        let [ends @ .., _] = [seat, &key, username.unwrap_or(""), name.unwrap_or(""), email.unwrap_or("")]
-            .map(|part| {
-                text.extend(part.chars().take(4 * MAX_TEXT).chain([' ']));
-                text.len() as u16
-            });
+        let mut append = |part: &str| {
+            text.extend(part.chars().take(4 * MAX_TEXT));
+            text.push(' ');
+            text.len() as u16
+        };
+        let ends = [seat, &key, username.unwrap_or(""), name.unwrap_or("")].map(&mut append);
+        append(email.unwrap_or(""));
         if !text.is_ascii() {
-            text = format!("{text}{PLAIN}{}", plain(&text[ends[0].into()..]));
+            text = format!("{text}{PLAIN}{}", plain(&text[ends[SEAT].into()..]));
         }
         Self { text: text.as_str().into(), ends }
     }
@@ -107,7 +117,7 @@ impl Names {
     }
 
     fn email(&self) -> &str {
-        self.text[self.ends[3].into()..].split(PLAIN).next().unwrap_or_default().trim_end()
+        self.text[self.ends[DISPLAY_NAME].into()..].split(PLAIN).next().unwrap_or_default().trim_end()
     }
 }
 
@@ -136,7 +146,7 @@ pub struct Row {
 impl Row {
     /// Its identity: a user's key, or a spare's id in a form that no user's can take.
     pub fn key(&self) -> &str {
-        self.names.part(1)
+        self.names.part(KEY)
     }
 
     pub fn user(&self) -> Option<UserKey> {
@@ -149,20 +159,20 @@ impl Row {
 
     /// The username, or a spare's id.
     pub fn label(&self) -> &str {
-        match self.names.part(2) {
+        match self.names.part(USERNAME) {
             "" => self.key().trim_start_matches(SPARE),
             username => username,
         }
     }
 
     pub fn display_name(&self) -> &str {
-        self.names.part(3)
+        self.names.part(DISPLAY_NAME)
     }
 
     /// The directory's record of the person.
     pub fn record(&self) -> Option<User> {
-        let [name, email] =
-            [self.names.part(3), self.names.email()].map(|it| Some(it).filter(|it| !it.is_empty()));
+        let name = Some(self.display_name()).filter(|name| !name.is_empty());
+        let email = Some(self.names.email()).filter(|email| !email.is_empty());
         Some(User {
             key: self.user()?,
             username: self.username()?,
@@ -174,7 +184,7 @@ impl Row {
     }
 
     pub(super) fn seat_text(&self) -> &str {
-        self.names.part(0)
+        self.names.part(SEAT)
     }
 
     pub fn seat(&self) -> Option<SeatId> {
@@ -192,6 +202,15 @@ impl Row {
     /// Whether they can be given a seat: they hold none, or only a free one.
     pub fn is_unseated(&self) -> bool {
         self.state != SeatState::Spare && self.terms.plan.as_ref().is_none_or(Plan::is_free)
+    }
+
+    /// The plan that the Savings page would move it to.
+    pub fn advised_plan(&self) -> Option<&Plan> {
+        self.terms.saving.as_ref()?.to.as_ref()
+    }
+
+    pub fn member_status(&self) -> Option<Status> {
+        self.member.as_ref()?.status
     }
 
     pub fn week(&self) -> UsageUsd {
@@ -212,15 +231,15 @@ impl Row {
     }
 
     pub(super) fn is_named(&self, word: &str) -> bool {
-        holds(&self.names.text[self.names.ends[0].into()..], word)
+        contains_word(&self.names.text[self.names.ends[SEAT].into()..], word)
     }
 
     pub(super) fn matches(&self, word: &str) -> bool {
-        let status = self.member.as_ref().and_then(|member| member.status).map(Status::word);
+        let status = self.member_status().map(Status::word);
         let flags = [self.is_holder().then_some("assigned"), self.is_suspect.then_some("suspect"), status];
         self.is_named(word)
             || self.seat_text().eq_ignore_ascii_case(word)
-            || self.terms.tags.iter().any(|tag| names(tag, word))
-            || flags.into_iter().flatten().chain([self.state.word()]).any(|tag| names(tag, word))
+            || self.terms.tags.iter().any(|tag| matches_tag(tag, word))
+            || flags.into_iter().flatten().chain([self.state.word()]).any(|tag| matches_tag(tag, word))
     }
 }

@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use super::snapshots::{LARGE, SCREENFUL};
 use super::*;
 use crate::domain::time::HOUR;
 use crate::domain::{Time, UsageUsd};
-use crate::service::{Init, Options};
+use crate::service::{Init, Options, Service};
 use crate::wire::Operation;
 use crate::wire::directory::roster::ImportRoster;
 use crate::wire::directory::{AddUser, RemoveUser, SetClock};
@@ -62,13 +63,16 @@ fn keys(snapshot: &Snapshot) -> Vec<String> {
 
 #[test]
 fn following_changes_agrees_with_reading_afresh() {
-    let (sandbox, mut random) = (Sandbox::new(8), fastrand::Rng::with_seed(7));
-    let (mut board, mut now, mut accepted) = (Board::new(sandbox.service.clone()), START, 0);
+    let sandbox = Sandbox::new(8);
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut board = Board::new(sandbox.service.clone());
+    let mut now = START;
+    let mut accepted = 0;
     let mut query = Query::default();
     for step in 0..400 {
         let [user, other] = [0; 2].map(|_| format!("u{}", random.u8(..12)));
-        let (seat, plan) =
-            (format!("seat-{}", random.u8(1..14)), ["free", "everyday", "advanced"][random.usize(..3)]);
+        let seat = format!("seat-{}", random.u8(1..14));
+        let plan = ["free", "everyday", "advanced"][random.usize(..3)];
         accepted += u32::from(match random.u8(..13) {
             0 => sandbox.run::<Assign>(json!({"username": user, "planId": plan, "createIfBarred": true})),
             1 => sandbox.run::<Unassign>(json!({"username": user})),
@@ -88,15 +92,17 @@ fn following_changes_agrees_with_reading_afresh() {
         let mut fresh = Board::new(sandbox.service.clone());
         if step % 20 == 19 {
             let page = *random.choice(&[Page::Seats, Page::Users, Page::Credits, Page::Members]).unwrap();
-            let (sort, filter) =
-                (*random.choice(page.sorts()).unwrap(), ["", "", "u1", "advanced"][random.usize(..4)]);
+            let sort = *random.choice(page.sorts()).unwrap();
+            let filter = ["", "", "u1", "advanced"][random.usize(..4)];
             query.listing = Listing { page, filter: filter.to_owned(), sort, is_reversed: random.bool() };
         }
-        let (followed, read) = (board.answer(&query), fresh.answer(&query));
+        let followed = board.answer(&query);
+        let read = fresh.answer(&query);
         assert_eq!(followed.error, None);
         assert_eq!(board.people.rows, fresh.people.rows, "step {step}");
         assert_eq!(keys(&followed), keys(&read), "step {step}");
-        let (followed, read) = (followed.totals.unwrap(), read.totals.unwrap());
+        let followed = followed.totals.unwrap();
+        let read = read.totals.unwrap();
         assert_eq!((followed.all, followed.members), (read.all, read.members), "step {step}");
         assert!(SeatState::ALL.iter().all(|&state| followed.in_state(state) == read.in_state(state)));
     }
@@ -128,7 +134,7 @@ fn a_row_gives_back_the_directorys_record() {
     board.answer(&Query::default());
     for (name, email) in people {
         let user = board.people.get(&name.to_lowercase()).unwrap().record().unwrap();
-        let found = (user.username.as_str(), user.email.as_ref().map(|it| it.as_str()));
+        let found = (user.username.as_str(), user.email.as_ref().map(|email| email.as_str()));
         assert_eq!((found, user.display_name.as_deref()), ((name, email), Some("José Peña")));
     }
 }
@@ -158,7 +164,8 @@ fn a_large_database_opens_on_its_first_screenful_and_then_follows_writes() {
         Worker::start(sandbox.service.clone(), move |snapshot| drop(sender.send(snapshot))).unwrap();
     let next = || snapshots.recv_timeout(Duration::from_secs(120)).unwrap();
 
-    let (first, whole) = (next(), next());
+    let first = next();
+    let whole = next();
     assert_eq!(first.totals, None);
     assert_eq!(keys(&first)[..3], ["u700", "u1999", "u0"]);
     assert_eq!(keys(&first), keys(&whole)[..SCREENFUL]);

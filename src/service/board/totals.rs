@@ -28,6 +28,13 @@ impl Tally {
     }
 }
 
+/// How many seats one kind of advice applies to, and its effect each month.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct SavingTotal {
+    pub seats: i64,
+    pub monthly: BilledUsd,
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Totals {
     pub all: Tally,
@@ -35,7 +42,7 @@ pub struct Totals {
     pub members: i64,
     states: HashMap<SeatState, i64>,
     statuses: HashMap<Status, i64>,
-    savings: HashMap<SavingKind, (i64, BilledUsd)>,
+    savings: HashMap<SavingKind, SavingTotal>,
     plans: HashMap<PlanId, Tally>,
     unbilled: HashMap<PlanId, Tally>,
     subscriptions: HashMap<SubscriptionId, Tally>,
@@ -54,9 +61,9 @@ impl Totals {
             *self.statuses.entry(status).or_default() += sign;
         }
         if let Some(saving) = &terms.saving {
-            let (count, monthly) = self.savings.entry(saving.kind).or_default();
-            *count += sign;
-            *monthly += saving.monthly.unwrap_or_default().times(sign);
+            let total = self.savings.entry(saving.kind).or_default();
+            total.seats += sign;
+            total.monthly += saving.monthly.unwrap_or_default().times(sign);
         }
         if let Some(team) = &terms.team_id {
             self.teams.entry(team.clone()).or_default().count(row, sign);
@@ -78,8 +85,7 @@ impl Totals {
         self.statuses.get(&status).copied().unwrap_or_default()
     }
 
-    /// How many seats it applies to, and its effect each month.
-    pub fn saving(&self, kind: SavingKind) -> (i64, BilledUsd) {
+    pub fn saving(&self, kind: SavingKind) -> SavingTotal {
         self.savings.get(&kind).copied().unwrap_or_default()
     }
 

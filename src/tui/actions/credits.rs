@@ -1,99 +1,103 @@
-//! Packs, top-ups and legacy dollars.
+//! Buys packs of credits, sets up top-ups, and converts legacy dollars.
 
 use super::fields::{self, CARD, QUANTITY};
-use super::selected;
+use super::targets::require;
 use crate::domain::text::count;
 use crate::domain::{BilledUsd, CardId, Result, UsageUsd, seats, within};
+use crate::service::board::Snapshot;
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
 use crate::tui::job::Job;
-use crate::tui::paint::bold;
+
+use crate::tui::format::dollars;
 use crate::tui::state::State;
-use crate::tui::view::words::dollars;
 use crate::wire::credits::*;
 
 const PACK: &str = "Pack";
 
 pub fn buy(state: &State) -> Result<Step> {
-    let facts = state.facts();
-    let packs = facts.catalog.credit_packs.iter();
-    let packs = packs
-        .map(|pack| Choice::new(&pack.name, format!("{} a year", dollars(pack.price))).worth(&pack.slug));
-    let card = fields::card(facts, facts.term.as_ref().and_then(|term| term.card_id.as_ref()));
-    let form =
-        Form::new("Buy credits", [Field::choice(PACK, packs), fields::quantity(), card], |form, state| {
-            let pack = state.facts().catalog.pack(&form.get::<String>(PACK)?)?;
-            let (quantity, card_id) = (seats::quantity(form.get(QUANTITY)?)?, form.get::<CardId>(CARD)?);
-            let credits = format!("{} credits", pack.credits.times(quantity).grouped(0));
-            let question = format!("Buy {credits} on {card_id}?");
-            let order = PurchasePack {
-                pack_slug: pack.slug.clone(),
-                card_id,
-                quantity: Some(quantity.into()),
-                expected_total: None,
-            };
-            let (quote, job) = ((&order).into(), Job::send(order, format!("Bought {credits}")));
-            Ok(Confirm::new("Buy credits", "buy", job).saying(bold(question)).priced(quote).into())
-        });
-    Ok(form.into())
+    let overview = state.overview();
+    let packs = overview.catalog.credit_packs.iter().map(|pack| {
+        Choice::new(&pack.name, format!("{} a year", dollars(pack.price))).with_value(&pack.slug)
+    });
+    let fields = [Field::choice(PACK, packs), fields::quantity(), fields::card(overview, term_card(state))];
+    Ok(Form::new("Buy credits", fields, confirm_purchase).into())
+}
+
+fn term_card(state: &State) -> Option<&CardId> {
+    state.overview().term.as_ref()?.card_id.as_ref()
+}
+
+fn confirm_purchase(form: &Form, snapshot: &Snapshot) -> Result<Step> {
+    let pack = snapshot.overview.catalog.pack(&form.get::<String>(PACK)?)?;
+    let quantity = seats::quantity(form.get(QUANTITY)?)?;
+    let card_id: CardId = form.get(CARD)?;
+    let credits = format!("{} credits", pack.credits.times(quantity).grouped(0));
+    let question = format!("Buy {credits} on {card_id}?");
+    let order = PurchasePack {
+        pack_slug: pack.slug.clone(),
+        card_id,
+        quantity: Some(quantity.into()),
+        expected_total: None,
+    };
+    let quote = (&order).into();
+    let job = Job::send(order, format!("Bought {credits}"));
+    Ok(Confirm::new("Buy credits", "buy", job).question(question).priced(quote).into())
 }
 
 pub fn replenish(state: &State) -> Result<Step> {
-    let (facts, before) = (state.facts(), &state.facts().config.replenish);
-    let card = before.card_id.as_ref().or(facts.term.as_ref().and_then(|term| term.card_id.as_ref()));
+    let current = &state.overview().config.replenish;
+    let card = current.card_id.as_ref().or(term_card(state));
     let fields = [
         Field::switch("Top-ups", true).hint("A top-up is bought whenever 5% of the pool is left."),
         Field::text("Dollars")
-            .preset(before.payg_dollars.or(Some(100)))
+            .preset(current.payg_dollars.or(Some(100)))
             .hint("Each time: from 20 to 10,000."),
         Field::text("Cap")
-            .preset(Some(before.monthly_cap))
+            .preset(Some(current.monthly_cap))
             .hint("The most top-ups in a calendar month: from 1 to 10."),
-        fields::card(facts, card).optional(),
+        fields::card(state.overview(), card).optional(),
     ];
-    let form = Form::new("Auto-replenish", fields, |form, state| {
-        let (is_on, amount, cap): (bool, i64, i64) =
-            (form.get("Top-ups")?, form.get("Dollars")?, form.get("Cap")?);
-        let card: Option<CardId> = form.maybe(CARD)?;
-        let patch = ReplenishPatch {
-            enabled: Some(is_on),
-            payg_dollars: Some(Some(amount)),
-            card_id: Some(card.clone()),
-            monthly_cap: Some(cap),
-        };
-        let request = UpdateBillingConfig { replenish: Some(patch), alerts: None };
-        request.clone().applied_to(state.facts().config.clone()).validate()?;
-        let job = Job::send(request, if is_on { "Auto-replenish is on" } else { "Auto-replenish is off" });
-        let confirm = Confirm::new("Auto-replenish", "save", job);
-        let Some(card) = card.filter(|_| is_on) else {
-            return Ok(confirm
-                .saying(bold("Turn auto-replenish off?"))
-                .saying("Once the pool is empty, reservations are refused.")
-                .into());
-        };
-        let tenant = &state.facts().catalog.tenant;
-        let (price, credits) =
-            (BilledUsd::whole(amount), tenant.credits_for(UsageUsd::whole(amount)).grouped(0));
-        let question =
-            format!("Charge {} plus tax to {card} whenever 5% of the pool is left?", price.dollars());
-        let most = format!(
-            "Each adds {credits} credits. At most {} a month: {} plus tax.",
-            count(cap, "top-up"),
-            price.times(cap).dollars()
-        );
-        let is_due = state.facts().pool().is_some_and(|pool| pool.is_low());
-        Ok(confirm
-            .saying(bold(question))
-            .saying(most)
-            .saying(if is_due { "The pool is that low now, so the first is due at once." } else { "" })
-            .into())
-    });
-    Ok(form.into())
+    Ok(Form::new("Auto-replenish", fields, confirm_replenish).into())
+}
+
+fn confirm_replenish(form: &Form, snapshot: &Snapshot) -> Result<Step> {
+    let overview = &snapshot.overview;
+    let is_on: bool = form.get("Top-ups")?;
+    let amount: i64 = form.get("Dollars")?;
+    let cap: i64 = form.get("Cap")?;
+    let card: Option<CardId> = form.get_optional(CARD)?;
+    let patch = ReplenishPatch {
+        enabled: Some(is_on),
+        payg_dollars: Some(Some(amount)),
+        card_id: Some(card.clone()),
+        monthly_cap: Some(cap),
+    };
+    let request = UpdateBillingConfig { replenish: Some(patch), alerts: None };
+    request.clone().applied_to(overview.config.clone()).validate()?;
+    let job = Job::send(request, if is_on { "Auto-replenish is on" } else { "Auto-replenish is off" });
+    let mut confirm = Confirm::new("Auto-replenish", "save", job);
+    let Some(card) = card.filter(|_| is_on) else {
+        confirm = confirm.question("Turn auto-replenish off?");
+        return Ok(confirm.line("Once the pool is empty, reservations are refused.").into());
+    };
+    let price = BilledUsd::whole(amount);
+    let credits = overview.catalog.tenant.credits_for(UsageUsd::whole(amount)).grouped(0);
+    let top_ups = count(cap, "top-up");
+    let most = price.times(cap).dollars();
+    confirm = confirm
+        .question(format!("Charge {} plus tax to {card} whenever 5% of the pool is left?", price.dollars()))
+        .line(format!("Each adds {credits} credits. At most {top_ups} a month: {most} plus tax."));
+    if overview.pool().is_some_and(|pool| pool.is_low()) {
+        confirm = confirm.line("The pool is that low now, so the first is due at once.");
+    }
+    Ok(confirm.into())
 }
 
 pub fn drop_packs(state: &State) -> Result<Step> {
-    let held = selected(state.facts().term.as_ref())?.packs.clone();
-    let packs = held.iter().map(|it| {
-        Choice::new(&it.name, format!("{} held, {} dropped", it.quantity, it.dropped)).worth(&it.slug)
+    let held = require(state.overview().term.as_ref())?.packs.clone();
+    let packs = held.iter().map(|pack| {
+        Choice::new(&pack.name, format!("{} held, {} dropped", pack.quantity, pack.dropped))
+            .with_value(&pack.slug)
     });
     let fields = [
         Field::choice(PACK, packs),
@@ -101,43 +105,38 @@ pub fn drop_packs(state: &State) -> Result<Step> {
     ];
     let form = Form::new("Drop packs at renewal", fields, move |form, _| {
         let slug: String = form.get(PACK)?;
-        let pack = selected(held.iter().find(|pack| pack.slug == slug))?;
+        let pack = require(held.iter().find(|pack| pack.slug == slug))?;
         let dropped = within("Drop", form.get("Drop")?, 0..=pack.quantity)?;
-        let kept = format!("{} of {} × {}", pack.quantity - dropped, pack.quantity, pack.name);
-        let job = Job::send(
-            DropPack { pack_slug: slug, quantity: Some(dropped) },
-            format!("The term renews {kept}"),
-        );
-        let effect = format!(
-            "That is {} a year before tax. This term's credits stay.",
-            pack.price.times(pack.quantity - dropped).dollars()
-        );
-        Ok(Confirm::new("Drop packs", "save", job)
-            .saying(bold(format!("Renew {kept}?")))
-            .saying(effect)
-            .into())
+        let kept = pack.quantity - dropped;
+        let renewed = format!("{kept} of {} × {}", pack.quantity, pack.name);
+        let request = DropPack { pack_slug: slug, quantity: Some(dropped) };
+        let job = Job::send(request, format!("The term renews {renewed}"));
+        let price = pack.price.times(kept).dollars();
+        let confirm = Confirm::new("Drop packs", "save", job)
+            .question(format!("Renew {renewed}?"))
+            .line(format!("That is {price} a year before tax. This term's credits stay."));
+        Ok(confirm.into())
     });
     Ok(form.into())
 }
 
 pub fn convert(state: &State) -> Result<Step> {
-    let legacy = state.facts().account.legacy_dollars;
-    let credits = state.facts().catalog.tenant.credits_for(legacy).grouped(0);
+    let legacy = state.overview().account.legacy_dollars;
+    let credits = state.overview().catalog.tenant.credits_for(legacy).grouped(0);
     let job = Job::send(ConvertDollars {}, format!("Converted {} of legacy dollars", legacy.dollars()));
     let question = format!("Turn {} of legacy dollars into {credits} credits?", legacy.dollars());
-    Ok(Confirm::new("Convert", "convert", job).saying(bold(question)).saying("This cannot be undone.").into())
+    Ok(Confirm::new("Convert", "convert", job).question(question).line("This cannot be undone.").into())
 }
 
 pub fn set_legacy(state: &State) -> Result<Step> {
     let field = Field::text("Amount")
-        .preset(Some(state.facts().account.legacy_dollars))
+        .preset(Some(state.overview().account.legacy_dollars))
         .hint("Dollars left from before credits.");
     let form = Form::new("Legacy dollars", [field], |form, _| {
         let amount: UsageUsd = form.get("Amount")?;
         let job = Job::send(SetLegacyDollars { amount }, format!("The legacy balance is ${amount}"));
-        Ok(Confirm::new("Legacy dollars", "save", job)
-            .saying(bold(format!("Set the legacy balance to ${amount}?")))
-            .into())
+        let question = format!("Set the legacy balance to ${amount}?");
+        Ok(Confirm::new("Legacy dollars", "save", job).question(question).into())
     });
     Ok(form.into())
 }

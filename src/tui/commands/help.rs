@@ -3,9 +3,10 @@
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
-use super::table::GROUPS;
-use super::{Command, Key, all};
+use super::command::Command;
+use super::table::{GROUPS, all};
 use crate::tui::dialog::{Dialog, Text};
+use crate::tui::key::Key;
 use crate::tui::paint::text::fitted;
 use crate::tui::paint::{accent, bold, muted, plain};
 use crate::tui::state::State;
@@ -18,38 +19,52 @@ const FIXED: [(Key, &str); 2] =
 /// This page's commands come first, then the keys that work everywhere, then the rest by name.
 pub fn open(state: &mut State) {
     let page = state.query.listing.page;
-    let row = |keys: String, about: &'static str| {
-        Line::from(vec![accent(fitted(&keys, KEYS)).bold(), plain(about)])
-    };
-    let line = |command: &Command| {
-        let keys: Vec<_> = state.setup.keymap.keys(command.name).map(|key| key.to_string()).collect();
-        let has_keys = !keys.is_empty() && command.is_on(page);
-        row(
-            if has_keys { keys.join(" ") } else { state.setup.keymap.hint(command.name, page) },
-            command.about,
-        )
-    };
-    let is_listed = |command: &&Command| !(command.writes() && state.setup.is_read_only);
-    let own: Vec<_> = all().filter(is_listed).filter(|it| it.pages.contains(&page)).map(line).collect();
-    let mut sections = vec![(format!("On {}", title(page)), own)];
-    let [lists, others @ .., pages] = GROUPS;
-    for (name, commands) in [lists, pages].into_iter().chain(others) {
-        let commands = commands.iter().filter(is_listed).filter(|it| !it.pages.contains(&page));
-        sections.push((name.to_owned(), commands.map(line).collect()));
-    }
-    sections[1].1.extend(FIXED.map(|(key, about)| row(key.to_string(), about)));
     let mut lines = Vec::new();
-    for (name, section) in sections.into_iter().filter(|(_, section)| !section.is_empty()) {
-        lines.extend([bold(name).into()].into_iter().chain(section).chain([Line::default()]));
+    let own = all().filter(|command| command.pages.contains(&page));
+    add_section(&mut lines, format!("On {}", title(page)), command_lines(own, state));
+
+    let [lists, subjects @ .., pages] = GROUPS;
+    for (name, commands) in [lists, pages].into_iter().chain(subjects) {
+        let others = commands.iter().filter(|command| !command.pages.contains(&page));
+        let mut section = command_lines(others, state);
+        if name == lists.0 {
+            section.extend(FIXED.map(|(key, about)| key_line(&key.to_string(), about)));
+        }
+        add_section(&mut lines, name.to_owned(), section);
     }
     lines.push(muted("Any key can be changed under [keys] in the config file.").into());
-    state.dialog =
-        Some(Dialog::Text(Text { title: "Help".to_owned(), lines, indent: KEYS, ..Text::default() }));
+    let text = Text { title: "Help".to_owned(), lines, indent: KEYS, ..Text::default() };
+    state.dialog = Some(Dialog::Text(text));
+}
+
+fn add_section(lines: &mut Vec<Line<'static>>, heading: String, section: Vec<Line<'static>>) {
+    if !section.is_empty() {
+        lines.push(bold(heading).into());
+        lines.extend(section);
+        lines.push(Line::default());
+    }
+}
+
+fn command_lines(commands: impl Iterator<Item = &'static Command>, state: &State) -> Vec<Line<'static>> {
+    let page = state.query.listing.page;
+    let keymap = &state.setup.keymap;
+    let mut lines = Vec::new();
+    for command in commands.filter(|command| command.is_allowed(state)) {
+        let keys: Vec<_> = keymap.keys(command.name).map(|key| key.to_string()).collect();
+        let has_keys_here = !keys.is_empty() && command.is_on(page);
+        let typed = if has_keys_here { keys.join(" ") } else { keymap.hint(command.name, page) };
+        lines.push(key_line(&typed, command.about));
+    }
+    lines
+}
+
+fn key_line(keys: &str, about: &'static str) -> Line<'static> {
+    Line::from(vec![accent(fitted(keys, KEYS)).bold(), plain(about)])
 }
 
 /// The tables of `docs/keys.md`.
 #[cfg(test)]
-pub fn manual(keymap: &super::Keymap) -> String {
+pub fn manual(keymap: &crate::tui::keymap::Keymap) -> String {
     let mut text = String::new();
     for (name, commands) in GROUPS {
         text += &format!("\n### {name}\n\n| Keys | Command | Does | Pages |\n|---|---|---|---|\n");

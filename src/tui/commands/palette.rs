@@ -1,46 +1,52 @@
-//! Any command by name, and the way to another profile.
+//! The palette runs any command by name, and switches to another profile.
 
-use super::all;
-use crate::domain::Error;
-use crate::tui::dialog::{Choice, Field, Form, Step};
-use crate::tui::effect::Work;
-use crate::tui::job::Job;
+use super::table::all;
+use crate::tui::dialog::{Choice, Dialog, Field, Form, Step};
 use crate::tui::state::State;
 
 const PROFILE: &str = "profile ";
 
 pub fn open(state: &mut State) {
-    let page = state.query.listing.page;
-    let mut commands: Vec<_> =
-        all().filter(|it| it.name != "palette" && !(it.writes() && state.setup.is_read_only)).collect();
-    // First what this page can do, then what has no key here, and last the keys that work everywhere.
-    commands.sort_by_key(|it| {
-        (it.pages.is_empty() && !it.keys.is_empty(), !it.pages.contains(&page), !it.is_possible(state))
-    });
-    let commands = commands.into_iter().map(|command| {
-        let key = state.setup.keymap.keys(command.name).next().filter(|_| command.is_on(page));
-        Choice::new(
-            command.name,
-            format!("{}{}", command.about, key.map(|key| format!(" ({key})")).unwrap_or_default()),
-        )
-    });
-    let others = state.setup.profiles.iter().filter(|name| Some(*name) != state.setup.profile.as_ref());
-    let profiles = others.map(|name| Choice::new(format!("{PROFILE}{name}"), "Switch to this profile"));
-    let local = state
-        .setup
-        .profile
-        .as_ref()
-        .map(|_| Choice::new("local", "Switch from this profile to the local database"));
-    let field = Field::choice("Command", commands.chain(profiles).chain(local));
-    let form = Form::new("Commands", [field], |form, state| {
+    let mut choices = command_choices(state);
+    choices.extend(profile_choices(state));
+    let form = Form::new("Commands", [Field::choice("Command", choices)], |form, _| {
         let name: String = form.get("Command")?;
         match all().find(|command| command.name == name) {
-            Some(command) => Ok(Step::Command(command)),
-            None if state.is_writing() => {
-                Err(Error::conflict("a change is still under way; switch once it is done"))
-            }
-            None => Ok(Job::other(Work::Open(name.strip_prefix(PROFILE).map(str::to_owned))).into()),
+            Some(command) => Ok(Step::Command(command.name)),
+            None => Ok(Step::SwitchProfile(name.strip_prefix(PROFILE).map(str::to_owned))),
         }
     });
-    state.take(form.into(), None);
+    state.dialog = Some(Dialog::Form(form));
+}
+
+/// First what this page can do, then what has no key here, and last the keys that work everywhere.
+fn command_choices(state: &State) -> Vec<Choice> {
+    let page = state.query.listing.page;
+    let mut commands: Vec<_> =
+        all().filter(|command| command.name != "palette" && command.is_allowed(state)).collect();
+    commands.sort_by_key(|command| {
+        let has_key_everywhere = command.pages.is_empty() && !command.keys.is_empty();
+        (has_key_everywhere, !command.pages.contains(&page), !command.is_possible(state))
+    });
+    let mut choices = Vec::new();
+    for command in commands {
+        let note = match state.setup.keymap.key_on(command.name, page) {
+            Some(key) => format!("{} ({key})", command.about),
+            None => command.about.to_owned(),
+        };
+        choices.push(Choice::new(command.name, note));
+    }
+    choices
+}
+
+fn profile_choices(state: &State) -> Vec<Choice> {
+    let current = state.setup.profile.as_ref();
+    let mut choices = Vec::new();
+    for name in state.setup.profiles.iter().filter(|&name| Some(name) != current) {
+        choices.push(Choice::new(format!("{PROFILE}{name}"), "Switch to this profile"));
+    }
+    if current.is_some() {
+        choices.push(Choice::new("local", "Switch from this profile to the local database"));
+    }
+    choices
 }

@@ -1,14 +1,16 @@
-//! Every command.
+//! The table of every command, in the groups that help and the manual list them in.
 
-use super::Action::{Go, Look, Survey, Write};
-use super::needs::*;
-use super::{Command, help, palette};
+use super::command::Action::{Help, Immediate, OnList, OnWholeList, Palette, Write};
+use super::command::Command;
+use super::preconditions::*;
 use crate::service::board::Page::*;
-use crate::tui::actions::{
-    alerts, assign, billing, credits, directory, import, members, savings, seats, subscriptions, upkeep,
-};
+use crate::tui::actions::billing::subscriptions;
+use crate::tui::actions::directory::roster;
+use crate::tui::actions::seats::{assign, plans, savings};
+use crate::tui::actions::{alerts, billing, credits, directory, due, limits, members, seats, usage};
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
+use crate::tui::work;
 
 /// Help lists the first and the last group before the others.
 pub const GROUPS: [(&str, &[Command]); 6] = [
@@ -20,50 +22,54 @@ pub const GROUPS: [(&str, &[Command]); 6] = [
     ("Pages", PAGES),
 ];
 
+pub fn all() -> impl Iterator<Item = &'static Command> {
+    GROUPS.iter().flat_map(|(_, commands)| *commands)
+}
+
 #[rustfmt::skip]
 const LISTS: &[Command] = &[
-    Command::new("mark", "space", "Mark a row, for an action on many", Look(State::toggle_mark)).needs(MARKABLE).hint("mark", 6),
-    Command::new("filter", "/", "Filter by name, plan, team or state as you type", Go(State::start_filter)).needs(ITEM).hint("filter", 2),
-    Command::new("sort", "s", "Sort by the next column", Go(State::next_sort)).needs(ITEMS).hint("sort", 5),
-    Command::new("next-view", "v ] right", "Go to the tab's next page", Go(|it| it.turn_page(1))),
-    Command::new("open", "enter", "Open the detail; from an alert, go to its subject", Look(State::open)),
-    Command::new("back", "esc", "Close the detail, clear the filter, or clear the marks", Go(State::back)).needs(A_WAY_BACK).hint("back", 2),
-    Command::new("palette", ":", "Run any command by name, or switch profile", Go(palette::open)).hint("commands", 2),
-    Command::new("help", "?", "List the keys", Go(help::open)).hint("help", 0),
-    Command::new("quit", "q", "Quit", Go(|it| it.effects.push(Effect::Exit(0)))).hint("quit", 0),
-    Command::new("details", "d", "Open or close the detail", Look(State::toggle_zoom)),
-    Command::new("mark-all", "*", "Mark every row listed, or none", Survey(State::toggle_all_marks)),
-    Command::new("reverse", "S", "Reverse the order", Go(|it| it.query.listing.is_reversed ^= true)),
-    Command::new("previous-view", "V [ left", "Go to the tab's previous page", Go(|it| it.turn_page(-1))),
-    Command::new("refresh", "r", "Refresh now, from the server if there is one", Go(State::refresh)),
-    Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Go(|it| it.query.is_frozen ^= true)),
-    Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", Look(State::copy)),
-    Command::new("redraw", "ctrl-l", "Draw the whole screen again", Go(|it| it.effects.push(Effect::Repaint))),
-    Command::new("down", "j down", "Move down", Look(|it| it.step(1))),
-    Command::new("up", "k up", "Move up", Look(|it| it.step(-1))),
-    Command::new("page-down", "pgdn ctrl-f", "Move down a page", Look(|it| it.step_page(1))),
-    Command::new("page-up", "pgup ctrl-b", "Move up a page", Look(|it| it.step_page(-1))),
-    Command::new("top", "g home", "Go to the first row", Look(|it| it.step(isize::MIN))),
-    Command::new("bottom", "G end", "Go to the last row", Survey(|it| it.step(isize::MAX))),
+    Command::new("mark", "space", "Mark a row, for an action on many", OnList(State::toggle_mark)).needs(MARKABLE).hint("mark", 6),
+    Command::new("filter", "/", "Filter by name, plan, team or state as you type", Immediate(State::start_filter)).needs(ITEM).hint("filter", 2),
+    Command::new("sort", "s", "Sort by the next column", Immediate(State::next_sort)).needs(ITEMS).hint("sort", 5),
+    Command::new("next-view", "v ] right", "Go to the tab's next page", Immediate(|state| state.turn_page(1))),
+    Command::new("open", "enter", "Open the detail; from an alert, go to its subject", OnList(State::open)),
+    Command::new("back", "esc", "Close the detail, clear the filter, or clear the marks", Immediate(State::back)).needs(A_WAY_BACK).hint("back", 2),
+    Command::new("palette", ":", "Run any command by name, or switch profile", Palette).hint("commands", 2),
+    Command::new("help", "?", "List the keys", Help).hint("help", 0),
+    Command::new("quit", "q", "Quit", Immediate(|state| state.effects.push(Effect::Exit(0)))).hint("quit", 0),
+    Command::new("details", "d", "Open or close the detail", OnList(State::toggle_detail)),
+    Command::new("mark-all", "*", "Mark every row listed, or none", OnWholeList(State::toggle_all_marks)),
+    Command::new("reverse", "S", "Reverse the order", Immediate(State::reverse_order)),
+    Command::new("previous-view", "V [ left", "Go to the tab's previous page", Immediate(|state| state.turn_page(-1))),
+    Command::new("refresh", "r", "Refresh now, from the server if there is one", Immediate(work::refresh)),
+    Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Immediate(State::toggle_freeze)),
+    Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", OnList(State::copy)),
+    Command::new("redraw", "ctrl-l", "Draw the whole screen again", Immediate(|state| state.effects.push(Effect::Repaint))),
+    Command::new("down", "j down", "Move down", OnList(|state| state.step(1))),
+    Command::new("up", "k up", "Move up", OnList(|state| state.step(-1))),
+    Command::new("page-down", "pgdn ctrl-f", "Move down a page", OnList(|state| state.step_page(1))),
+    Command::new("page-up", "pgup ctrl-b", "Move up a page", OnList(|state| state.step_page(-1))),
+    Command::new("top", "g home", "Go to the first row", OnList(|state| state.step(isize::MIN))),
+    Command::new("bottom", "G end", "Go to the last row", OnWholeList(|state| state.step(isize::MAX))),
 ];
 
 #[rustfmt::skip]
 const PAGES: &[Command] = &[
-    Command::new("seats", "1", "Seats and their budgets", Go(|it| it.go(Seats))),
-    Command::new("subscriptions", "2", "Seat subscriptions and unbilled seats", Go(|it| it.go(Subscriptions))),
-    Command::new("credits", "3", "The credit pool and top spenders", Go(|it| it.go(Credits))),
-    Command::new("alerts", "4", "Alerts that are not resolved", Go(|it| it.go(Alerts))),
-    Command::new("next-tab", "tab", "Go to the next tab", Go(|it| it.turn_tab(1))),
-    Command::new("previous-tab", "shift-tab", "Go to the previous tab", Go(|it| it.turn_tab(-1))),
-    Command::new("users", "", "Every user, seated or not", Go(|it| it.go(Users))),
-    Command::new("savings", "", "Idle, spare, oversized and often blocked seats", Go(|it| it.go(Savings))),
-    Command::new("teams", "", "Teams and their spend", Go(|it| it.go(Teams))),
-    Command::new("audit", "", "Who changed what, and when", Go(|it| it.go(Audit))),
-    Command::new("members", "", "Member plans and daily limits", Go(|it| it.go(Members))),
-    Command::new("charges", "", "The ledger of charges", Go(|it| it.go(Charges))),
-    Command::new("cards", "", "Stored cards", Go(|it| it.go(Cards))),
-    Command::new("history", "", "Resolved alerts", Go(|it| it.go(History))),
-    Command::new("channels", "", "Where alerts are sent, and whether that works", Go(|it| it.go(Channels))),
+    Command::new("seats", "1", "Seats and their budgets", Immediate(|state| state.go(Seats))),
+    Command::new("subscriptions", "2", "Seat subscriptions and unbilled seats", Immediate(|state| state.go(Subscriptions))),
+    Command::new("credits", "3", "The credit pool and top spenders", Immediate(|state| state.go(Credits))),
+    Command::new("alerts", "4", "Alerts that are not resolved", Immediate(|state| state.go(Alerts))),
+    Command::new("next-tab", "tab", "Go to the next tab", Immediate(|state| state.turn_tab(1))),
+    Command::new("previous-tab", "shift-tab", "Go to the previous tab", Immediate(|state| state.turn_tab(-1))),
+    Command::new("users", "", "Every user, seated or not", Immediate(|state| state.go(Users))),
+    Command::new("savings", "", "Idle, spare, oversized and often blocked seats", Immediate(|state| state.go(Savings))),
+    Command::new("teams", "", "Teams and their spend", Immediate(|state| state.go(Teams))),
+    Command::new("audit", "", "Who changed what, and when", Immediate(|state| state.go(Audit))),
+    Command::new("members", "", "Member plans and daily limits", Immediate(|state| state.go(Members))),
+    Command::new("charges", "", "The ledger of charges", Immediate(|state| state.go(Charges))),
+    Command::new("cards", "", "Stored cards", Immediate(|state| state.go(Cards))),
+    Command::new("history", "", "Resolved alerts", Immediate(|state| state.go(History))),
+    Command::new("channels", "", "Where alerts are sent, and whether that works", Immediate(|state| state.go(Channels))),
 ];
 
 #[rustfmt::skip]
@@ -72,18 +78,18 @@ const SEATS: &[Command] = &[
     Command::new("reclaim", "a", "Apply the advice to the selected or marked seats", Write(savings::apply)).on(&[Savings]).needs(SAVINGS).hint("apply", 1),
     Command::new("unassign", "u", "Take a seat away", Write(seats::unassign)).on(&[Seats, Users]).needs(HOLDERS).hint("unassign", 2),
     Command::new("transfer", "t", "Pass a seat to someone else", Write(assign::transfer)).on(&[Seats, Users]).needs(HOLDER).hint("transfer", 4),
-    Command::new("boost", "b", "Grant extra budget for 30 days", Write(seats::boost)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1),
-    Command::new("change-plan", "p", "Move a seat's holder to another plan", Write(seats::change_plan)).on(&[Seats, Users, Savings, Alerts]).needs(HOLDER).hint("plan", 3),
-    Command::new("cancel-pending", "P", "Undo a scheduled downgrade or drop", Write(seats::cancel_pending)).on(&[Seats]).needs(PENDING).hint("keep", 2),
-    Command::new("import", "i", "Import a roster and seat its people", Write(import::seats)).on(&[Seats]).hint("import", 5),
+    Command::new("boost", "b", "Grant extra budget for 30 days", Write(limits::boost)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1),
+    Command::new("change-plan", "p", "Move a seat's holder to another plan", Write(plans::change)).on(&[Seats, Users, Savings, Alerts]).needs(HOLDER).hint("plan", 3),
+    Command::new("cancel-pending", "P", "Undo a scheduled downgrade or drop", Write(plans::cancel_pending)).on(&[Seats]).needs(PENDING).hint("keep", 2),
+    Command::new("import", "i", "Import a roster and seat its people", Write(roster::seats)).on(&[Seats]).hint("import", 5),
     Command::new("create-seats", "n", "Create unbilled spare seats", Write(seats::create)).on(&[Seats]),
     Command::new("delete-seat", "x", "Delete a spare seat", Write(seats::delete)).on(&[Seats]).needs(SPARES).hint("delete", 2),
-    Command::new("record-usage", "U", "Record a usage event", Write(upkeep::record_usage)).on(&[Seats, Users, Credits]),
-    Command::new("idle-days", "e", "Choose how many days unused count as idle", Go(savings::idle_days)).on(&[Savings]).hint("idle days", 4),
+    Command::new("record-usage", "U", "Record a usage event", Write(usage::record)).on(&[Seats, Users, Credits]),
+    Command::new("idle-days", "e", "Choose how many days unused count as idle", Immediate(savings::idle_days)).on(&[Savings]).hint("idle days", 4),
     Command::new("add-user", "n", "Add a user", Write(directory::add_user)).on(&[Users]).hint("new", 1),
     Command::new("edit-user", "e", "Change a user's name, email, team or role", Write(directory::edit_user)).on(&[Users]).needs(USER).hint("edit", 2),
     Command::new("remove-user", "x", "Remove a user who holds nothing", Write(directory::remove_user)).on(&[Users]).needs(USER).hint("remove", 5),
-    Command::new("import-users", "i", "Import a roster without seating anyone", Write(import::users)).on(&[Users]).hint("import", 5),
+    Command::new("import-users", "i", "Import a roster without seating anyone", Write(roster::users)).on(&[Users]).hint("import", 5),
     Command::new("add-team", "n", "Add a team", Write(directory::add_team)).on(&[Teams]).hint("new", 1),
     Command::new("edit-team", "e", "Rename or describe a team", Write(directory::edit_team)).on(&[Teams]).needs(TEAM).hint("edit", 1),
     Command::new("remove-team", "x", "Remove a team and keep its members", Write(directory::remove_team)).on(&[Teams]).needs(TEAM).hint("remove", 2),
@@ -102,8 +108,8 @@ const SUBSCRIPTIONS: &[Command] = &[
     Command::new("resolve-charge", "R", "Settle a charge of unknown outcome", Write(billing::resolve)).on(&[Charges, Alerts]).needs(OPEN_CHARGE).hint("resolve", 1),
     Command::new("add-card", "n", "Store a card by its gateway token", Write(billing::add_card)).on(&[Cards]).hint("new", 1),
     Command::new("remove-card", "x", "Forget a card that nothing uses", Write(billing::remove_card)).on(&[Cards]).needs(CARD).hint("remove", 1),
-    Command::new("tick", "", "Do all due work now: renewals, retries, top-ups, alerts", Write(upkeep::tick)),
-    Command::new("set-clock", "", "Move a sandbox's clock forward", Write(upkeep::set_clock)).needs(SANDBOX),
+    Command::new("tick", "", "Do all due work now: renewals, retries, top-ups, alerts", Write(due::tick)),
+    Command::new("set-clock", "", "Move a sandbox's clock forward", Write(due::set_clock)).needs(SANDBOX),
 ];
 
 #[rustfmt::skip]

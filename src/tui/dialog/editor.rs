@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyModifiers};
 use tui_input::{Input, InputRequest};
 
 use crate::domain::text::{is_unsafe, printable};
-use crate::tui::commands::Key;
+use crate::tui::key::Key;
 
 /// Room for a long path or a list of addresses.
 const LONGEST: usize = 4096;
@@ -67,11 +67,14 @@ impl Editor {
 
     /// A line break in a paste is a space, never Enter.
     pub fn paste(&mut self, text: &str) {
-        printable(text.trim()).chars().take(LONGEST).for_each(|c| self.insert(c));
+        for character in printable(text.trim()).chars().take(LONGEST) {
+            self.insert(character);
+        }
     }
 
     fn insert(&mut self, c: char) {
-        if std::mem::take(&mut self.is_preset) {
+        if self.is_preset {
+            self.is_preset = false;
             self.input.reset();
         }
         if !is_unsafe(c) && self.text().len() < LONGEST {

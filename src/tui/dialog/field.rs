@@ -1,8 +1,9 @@
 //! One question of a form, with the answers that it offers as you type.
 
-use super::Editor;
+use super::editor::Editor;
 use crate::domain::{Error, Result, Username, text};
-use crate::service::board::{Among, Matches, Row, Search};
+use crate::service::board::{Candidates, Matches, Row, Search};
+use crate::tui::format::join_present;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Choice {
@@ -17,17 +18,31 @@ impl Choice {
     }
 
     /// Shown by its label, but answering with something else, such as an id.
-    pub fn worth(self, value: impl ToString) -> Self {
+    pub fn with_value(self, value: impl ToString) -> Self {
         Self { value: value.to_string(), ..self }
     }
 
     fn person(row: &Row) -> Self {
         let plan = row.terms.plan.as_ref().map_or("no seat", |plan| plan.short_name());
-        let notes = [row.display_name(), row.terms.team.as_deref().unwrap_or(""), plan];
-        Self::new(
-            row.label(),
-            notes.into_iter().filter(|note| !note.is_empty()).collect::<Vec<_>>().join(" · "),
-        )
+        let team = row.terms.team.as_deref().unwrap_or("");
+        Self::new(row.label(), join_present(&[row.display_name(), team, plan], " · "))
+    }
+
+    /// How well it fits folded text: lower is better, and none does not fit at all.
+    fn fit(&self, typed: &str) -> Option<u8> {
+        let label = text::fold(&self.label);
+        let note = text::fold(&self.note);
+        if label == typed || text::fold(&self.value) == typed {
+            Some(0)
+        } else if label.starts_with(typed) {
+            Some(1)
+        } else if label.contains(typed) {
+            Some(2)
+        } else if typed.split_whitespace().all(|word| label.contains(word) || note.contains(word)) {
+            Some(3)
+        } else {
+            None
+        }
     }
 }
 
@@ -42,7 +57,7 @@ pub enum Kind {
     Path,
     /// Its choices come from the board.
     Person {
-        among: Among,
+        candidates: Candidates,
         may_be_new: bool,
     },
 }
@@ -94,7 +109,7 @@ impl Field {
     }
 
     pub fn switch(label: &str, is_on: bool) -> Self {
-        let choices = [Choice::new("on", "").worth(true), Choice::new("off", "").worth(false)];
+        let choices = [Choice::new("on", "").with_value(true), Choice::new("off", "").with_value(false)];
         Self::choice(label, choices).preset(Some(is_on))
     }
 
@@ -102,8 +117,8 @@ impl Field {
         Self::new(label, Kind::Path, Vec::new())
     }
 
-    pub fn person(label: &str, among: Among, may_be_new: bool) -> Self {
-        Self::new(label, Kind::Person { among, may_be_new }, Vec::new())
+    pub fn person(label: &str, candidates: Candidates, may_be_new: bool) -> Self {
+        Self::new(label, Kind::Person { candidates, may_be_new }, Vec::new())
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
@@ -133,21 +148,27 @@ impl Field {
     }
 
     pub fn search(&self) -> Option<Search> {
-        let Kind::Person { among, .. } = self.kind else { return None };
-        Some(Search { among, text: self.typed().to_owned() })
+        let Kind::Person { candidates, .. } = self.kind else { return None };
+        Some(Search { candidates, text: self.typed().to_owned() })
     }
 
     pub fn offer_people(&mut self, matches: &Matches) {
         let Kind::Person { may_be_new, .. } = self.kind else { return };
-        let highlighted = self.choices.get(self.highlighted).filter(|_| self.highlighted > 0).cloned();
+        let was_moved = self.highlighted > 0;
+        let highlighted = self.choices.get(self.highlighted).map(|choice| choice.value.clone());
         self.choices = matches.rows.iter().map(|row| Choice::person(row)).collect();
         self.objection = matches.barred.as_ref().map(|row| format!("{} already has a seat", row.label()));
-        let name = self.typed().parse::<Username>().ok().filter(|_| may_be_new && self.objection.is_none());
-        let is_known =
-            |name: &Username| matches.rows.first().is_some_and(|row| row.key() == name.key().as_str());
-        self.choices.extend(name.filter(|name| !is_known(name)).map(|name| Choice::new(name, NEW_USER)));
-        let place = |old: Choice| self.choices.iter().position(|choice| choice.value == old.value);
-        self.highlighted = highlighted.and_then(place).unwrap_or(0);
+        if may_be_new
+            && self.objection.is_none()
+            && let Ok(name) = self.typed().parse::<Username>()
+            && matches.rows.first().is_none_or(|row| row.key() != name.key().as_str())
+        {
+            self.choices.push(Choice::new(name, NEW_USER));
+        }
+        self.highlighted = 0;
+        if was_moved && let Some(value) = highlighted {
+            self.highlighted = self.choices.iter().position(|choice| choice.value == value).unwrap_or(0);
+        }
     }
 
     pub fn offer_paths(&mut self, paths: Vec<String>) {
@@ -156,25 +177,19 @@ impl Field {
 
     /// The choices that fit what has been typed, best first.
     pub fn offers(&self) -> Vec<Choice> {
-        let (typed, mut offers) = (self.typed(), self.choices.clone());
-        let folded = text::fold(typed);
-        if matches!(self.kind, Kind::Choice | Kind::Suggested) && !typed.is_empty() {
-            let fit = |choice: &Choice| {
-                let (label, note) = (text::fold(&choice.label), text::fold(&choice.note));
-                let is_all_there =
-                    folded.split_whitespace().all(|word| label.contains(word) || note.contains(word));
-                let is_exact = label == folded || text::fold(&choice.value) == folded;
-                let fits = [is_exact, label.starts_with(&folded), label.contains(&folded), is_all_there];
-                fits.into_iter().position(|fits| fits)
-            };
-            offers.retain(|choice| fit(choice).is_some());
-            offers.sort_by_key(fit);
+        let mut offers = self.choices.clone();
+        if matches!(self.kind, Kind::Choice | Kind::Suggested) && !self.typed().is_empty() {
+            let typed = text::fold(self.typed());
+            offers.retain(|choice| choice.fit(&typed).is_some());
+            offers.sort_by_key(|choice| choice.fit(&typed));
         }
-        let own = self.editor.text().trim();
-        let is_listed = offers.first().is_some_and(|it| it.label == own)
-            || self.editor.is_preset && offers.iter().any(|it| it.label == own);
-        if matches!(self.kind, Kind::Suggested | Kind::Path) && !own.is_empty() && !is_listed {
-            offers.insert(0, Choice::new(own, "as typed"));
+        let text = self.editor.text().trim();
+        let is_listed = match offers.iter().position(|offer| offer.label == text) {
+            Some(place) => place == 0 || self.editor.is_preset,
+            None => false,
+        };
+        if matches!(self.kind, Kind::Suggested | Kind::Path) && !text.is_empty() && !is_listed {
+            offers.insert(0, Choice::new(text, "as typed"));
         }
         offers
     }

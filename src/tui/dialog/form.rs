@@ -1,26 +1,25 @@
 //! A form is data: its fields, and a function from their answers to the next step.
 
-use std::rc::Rc;
 use std::str::FromStr;
 
 use crossterm::event::KeyCode;
 
-use super::field::NEW_USER;
-use super::{Editor, Field, Kind, Step};
+use super::editor::Editor;
+use super::field::{Field, Kind, NEW_USER};
 use crate::domain::{Error, Result};
-use crate::tui::commands::Key;
-use crate::tui::state::State;
+use crate::service::board::Snapshot;
+use crate::tui::key::Key;
 
-type Submit = dyn Fn(&Form, &State) -> Result<Step>;
+/// It gets the latest snapshot, which may be newer than the one that the form was opened on.
+type Submit<Next> = dyn Fn(&Form<Next>, &Snapshot) -> Result<Next>;
 
-#[derive(Clone)]
-pub struct Form {
+pub struct Form<Next> {
     pub title: String,
     pub intro: Vec<String>,
     pub fields: Vec<Field>,
     pub focus: usize,
     pub error: Option<String>,
-    submit: Rc<Submit>,
+    submit: Box<Submit<Next>>,
 }
 
 /// What a field can hold, and what to say when it does not.
@@ -59,11 +58,11 @@ unreadable!(
     std::convert::Infallible => |_| Self::NotA("text")
 );
 
-impl Form {
+impl<Next> Form<Next> {
     pub fn new(
         title: impl Into<String>,
         fields: impl IntoIterator<Item = Field>,
-        submit: impl Fn(&Self, &State) -> Result<Step> + 'static,
+        submit: impl Fn(&Self, &Snapshot) -> Result<Next> + 'static,
     ) -> Self {
         let fields = fields.into_iter().collect();
         Self {
@@ -72,11 +71,12 @@ impl Form {
             fields,
             focus: 0,
             error: None,
-            submit: Rc::new(submit),
+            submit: Box::new(submit),
         }
     }
 
-    pub fn saying(mut self, sentence: impl Into<String>) -> Self {
+    /// Adds a sentence above the fields.
+    pub fn line(mut self, sentence: impl Into<String>) -> Self {
         self.intro.push(sentence.into());
         self
     }
@@ -90,17 +90,25 @@ impl Form {
     }
 
     /// The answer to the field with this label, unless it is blank or the form has no such field.
-    pub fn maybe<T: Answer>(&self, label: &str) -> Result<Option<T>> {
-        self.fields.iter().position(|field| field.label == label).map_or(Ok(None), |at| self.at(at))
+    pub fn get_optional<T: Answer>(&self, label: &str) -> Result<Option<T>> {
+        match self.fields.iter().position(|field| field.label == label) {
+            Some(index) => self.get_at(index),
+            None => Ok(None),
+        }
     }
 
-    pub fn at<T: Answer>(&self, at: usize) -> Result<Option<T>> {
-        let field = self.fields.get(at).filter(|field| !field.value().is_empty());
-        field.map(|field| T::read(field.value()).map_err(|error| error.about(&field.label))).transpose()
+    /// The answer to the field in this place, for fields whose labels come from users.
+    pub fn get_at<T: Answer>(&self, index: usize) -> Result<Option<T>> {
+        let Some(field) = self.fields.get(index) else { return Ok(None) };
+        if field.value().is_empty() {
+            return Ok(None);
+        }
+        let answer = T::read(field.value()).map_err(|error| error.about(&field.label))?;
+        Ok(Some(answer))
     }
 
     pub fn get<T: Answer>(&self, label: &str) -> Result<T> {
-        self.maybe(label)?.ok_or_else(|| Error::invalid("needs an answer").about(label))
+        self.get_optional(label)?.ok_or_else(|| Error::invalid("needs an answer").about(label))
     }
 
     /// Whether the person picked has first to be added to the directory.
@@ -109,7 +117,7 @@ impl Form {
     }
 
     /// Shows an error, with the focus on the field that it names.
-    pub fn refuse(&mut self, error: &Error) {
+    pub fn show_error(&mut self, error: &Error) {
         let subject = error.message.split(':').next().unwrap_or_default();
         let named = self.fields.iter().position(|field| field.label.eq_ignore_ascii_case(subject));
         self.focus = named.unwrap_or(self.focus);
@@ -124,11 +132,10 @@ impl Form {
     }
 
     /// Gives the next step once the last field is answered.
-    pub fn press(&mut self, key: Key, state: &State) -> Option<Step> {
+    pub fn press(&mut self, key: Key, snapshot: &Snapshot) -> Option<Next> {
         self.error = None;
-        let last = self.fields.len().checked_sub(1)?;
         let field = self.fields.get_mut(self.focus)?;
-        let offers = field.offers();
+        let offered = field.offers().len();
         let code = match key.controlled() {
             Some('n') => KeyCode::Down,
             Some('p') => KeyCode::Up,
@@ -136,35 +143,50 @@ impl Form {
             _ => key.code,
         };
         match code {
-            KeyCode::Down if !offers.is_empty() => field.highlighted = (field.highlighted + 1) % offers.len(),
-            KeyCode::Up if !offers.is_empty() => {
-                field.highlighted = (field.highlighted + offers.len() - 1) % offers.len()
-            }
+            KeyCode::Down if offered > 0 => field.highlighted = (field.highlighted + 1) % offered,
+            KeyCode::Up if offered > 0 => field.highlighted = (field.highlighted + offered - 1) % offered,
             KeyCode::Up | KeyCode::BackTab => self.focus = self.focus.saturating_sub(1),
-            KeyCode::Tab | KeyCode::Enter if field.kind == Kind::Path && completes(field, code) => {}
-            KeyCode::Enter | KeyCode::Tab | KeyCode::Down => {
-                match field.accept().map_err(|it| it.about(&field.label)) {
-                    Err(error) => self.refuse(&error),
-                    Ok(()) if self.focus < last => self.focus += 1,
-                    Ok(()) if code == KeyCode::Enter => {
-                        return (self.submit)(self, state).inspect_err(|error| self.refuse(error)).ok();
-                    }
-                    Ok(()) => {}
+            KeyCode::Enter | KeyCode::Tab | KeyCode::Down => match path_completion(field, code) {
+                Some(path) => {
+                    field.editor = Editor::new(&path);
+                    field.highlighted = 0;
+                }
+                None => match self.advance(code == KeyCode::Enter, snapshot) {
+                    Ok(next) => return next,
+                    Err(error) => self.show_error(&error),
+                },
+            },
+            _ => {
+                if field.editor.press(key) {
+                    field.highlighted = 0;
                 }
             }
-            _ if field.editor.press(key) => field.highlighted = 0,
-            _ => {}
         }
         None
     }
+
+    /// Accepts the focused field's answer, and goes to the next field or submits the form.
+    fn advance(&mut self, may_submit: bool, snapshot: &Snapshot) -> Result<Option<Next>> {
+        let field = &mut self.fields[self.focus];
+        field.accept().map_err(|error| error.about(&field.label))?;
+        if self.focus + 1 < self.fields.len() {
+            self.focus += 1;
+        } else if may_submit {
+            return Ok(Some((self.submit)(self, snapshot)?));
+        }
+        Ok(None)
+    }
 }
 
-/// Tab completes a path as a shell does, and Enter goes into a folder. `false` if neither applies.
-fn completes(field: &mut Field, code: KeyCode) -> bool {
-    let mut offers = field.offers().into_iter().skip(field.highlighted).map(|offer| offer.value);
-    let path = match code {
-        KeyCode::Tab => offers.find(|path| path != field.editor.text()),
-        _ => offers.next().filter(|path| path.ends_with('/')),
-    };
-    path.map(|path| (field.editor, field.highlighted) = (Editor::new(&path), 0)).is_some()
+/// Tab completes a path as a shell does, and Enter goes into a folder.
+fn path_completion(field: &Field, code: KeyCode) -> Option<String> {
+    if field.kind != Kind::Path {
+        return None;
+    }
+    let mut paths = field.offers().into_iter().skip(field.highlighted).map(|offer| offer.value);
+    match code {
+        KeyCode::Tab => paths.find(|path| path != field.editor.text()),
+        KeyCode::Enter => paths.next().filter(|path| path.ends_with('/')),
+        _ => None,
+    }
 }

@@ -3,12 +3,12 @@
 use ratatui::text::Line;
 
 use crate::domain::Error;
+use crate::tui::format::number;
 use crate::tui::paint::{bold, critical, muted, plain};
 use crate::tui::report::Report;
-use crate::tui::view::words::number;
 
 /// Nobody reads further, and every line is wrapped for each frame.
-const MOST_FAILURES: usize = 500;
+const MAX_FAILURES: usize = 500;
 
 #[derive(Default)]
 pub struct Text {
@@ -31,12 +31,16 @@ impl Text {
     }
 
     /// Each name with its cause.
-    pub fn failures(failures: Vec<(String, Error)>) -> impl Iterator<Item = Line<'static>> {
-        let more = failures.len().saturating_sub(MOST_FAILURES);
-        let more = (more > 0).then(|| muted(format!("and {} more", number(more))).into());
-        let line = |(name, error): (String, Error)| {
-            Line::from(vec![critical(if name.is_empty() { name } else { name + ": " }), plain(error.message)])
-        };
-        failures.into_iter().take(MOST_FAILURES).map(line).chain(more)
+    pub fn failures(failures: Vec<(String, Error)>) -> Vec<Line<'static>> {
+        let left_out = failures.len().saturating_sub(MAX_FAILURES);
+        let mut lines = Vec::new();
+        for (name, error) in failures.into_iter().take(MAX_FAILURES) {
+            let label = if name.is_empty() { name } else { name + ": " };
+            lines.push(Line::from(vec![critical(label), plain(error.message)]));
+        }
+        if left_out > 0 {
+            lines.push(muted(format!("and {} more", number(left_out))).into());
+        }
+        lines
     }
 }

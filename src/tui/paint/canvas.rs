@@ -6,7 +6,7 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use super::text::{is_simple, line_width};
-use super::{muted, plain};
+use super::theme::{muted, plain};
 use crate::domain::text::printable;
 
 pub struct Canvas<'a> {
@@ -18,7 +18,8 @@ pub struct Canvas<'a> {
 /// Takes `rows` off the top of an area.
 pub fn split_top(area: &mut Rect, rows: u16) -> Rect {
     let top = Rect { height: rows.min(area.height), ..*area };
-    (area.y, area.height) = (top.bottom(), area.height - top.height);
+    area.y = top.bottom();
+    area.height -= top.height;
     top
 }
 
@@ -60,8 +61,12 @@ impl<'a> Canvas<'a> {
         }
         let start = self.buffer.index_of(0, at.y);
         let cells = &mut self.buffer.content[start + usize::from(at.x)..start + usize::from(end)];
-        let drawn = cells.iter_mut().zip(text.chars()).map(|(cell, c)| cell.set_char(c).set_style(style));
-        at.x + drawn.count() as u16
+        let mut x = at.x;
+        for (cell, character) in cells.iter_mut().zip(text.chars()) {
+            cell.set_char(character).set_style(style);
+            x += 1;
+        }
+        x
     }
 
     pub fn lines<'l>(&mut self, area: Rect, lines: impl IntoIterator<Item = &'l Line<'l>>) {
@@ -71,7 +76,7 @@ impl<'a> Canvas<'a> {
     }
 
     /// One row with text at each end. The left gives way first.
-    pub fn ends(&mut self, area: Rect, left: &Line<'_>, right: Line<'_>) {
+    pub fn left_and_right(&mut self, area: Rect, left: &Line<'_>, right: Line<'_>) {
         let taken = line_width(&right).min(area.width.into()) as u16;
         self.line(Rect { width: area.width.saturating_sub(taken + u16::from(taken > 0)), ..area }, left);
         self.line(area, &right.right_aligned());

@@ -2,7 +2,7 @@
 
 use ratatui::text::Span;
 
-use super::{accent, critical, good, muted, warning};
+use super::theme::{accent, critical, good, muted, warning};
 use crate::domain::Share;
 use crate::domain::limits::HIGH;
 

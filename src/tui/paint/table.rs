@@ -23,26 +23,34 @@ pub fn place(widths: &[Width], row: Rect) -> Vec<Option<Rect>> {
     }
     for (given, width) in given.iter_mut().zip(widths).filter(|(given, _)| **given > 0) {
         let more = width.ideal.saturating_sub(*given).min(spare);
-        (*given, spare) = (*given + more, spare - more);
+        *given += more;
+        spare -= more;
     }
     for (given, width) in given.iter_mut().zip(widths).filter(|(_, width)| width.least == 0) {
         if let Some(left) = spare.checked_sub(width.ideal + GAP) {
-            (*given, spare) = (width.ideal, left);
+            *given = width.ideal;
+            spare = left;
         }
     }
+    // What is left is dealt out one column at a time, to those that can still grow.
     let rounds = spare;
     for _ in 0..rounds {
         for (given, width) in given.iter_mut().zip(widths) {
             if spare > 0 && (1..width.most).contains(given) {
-                (*given, spare) = (*given + 1, spare - 1);
+                *given += 1;
+                spare -= 1;
             }
         }
     }
     let mut x = row.x;
-    let place = |width: u16| {
-        let place = (width > 0).then_some(Rect { x, width, ..row })?;
-        x += width + GAP;
-        Some(place)
-    };
-    given.into_iter().map(place).collect()
+    let mut places = Vec::new();
+    for width in given {
+        if width == 0 {
+            places.push(None);
+        } else {
+            places.push(Some(Rect { x, width, ..row }));
+            x += width + GAP;
+        }
+    }
+    places
 }

@@ -4,7 +4,7 @@ use ratatui::buffer::CellWidth;
 use ratatui::text::{Line, Span};
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::{muted, plain};
+use super::theme::{muted, plain};
 use crate::domain::text::printable;
 
 /// Whether each character is a whole glyph one column wide, so that none need be looked up.
@@ -28,8 +28,10 @@ pub fn line_width(line: &Line<'_>) -> usize {
 pub fn fitted(text: &str, columns: usize) -> String {
     let mut fitted = printable(text).into_owned();
     if width(&fitted) > columns {
-        fitted = fitted[..prefix(&fitted, columns.saturating_sub(1))].to_owned()
-            + if columns > 0 { "…" } else { "" };
+        fitted.truncate(prefix(&fitted, columns.saturating_sub(1)));
+        if columns > 0 {
+            fitted.push('…');
+        }
     }
     let padding = " ".repeat(columns - width(&fitted).min(columns));
     fitted + &padding
@@ -38,17 +40,25 @@ pub fn fitted(text: &str, columns: usize) -> String {
 /// The length in bytes of the longest start of `text` that fits.
 fn prefix(text: &str, columns: usize) -> usize {
     let mut used = 0;
-    let overflows = |&(_, glyph): &(usize, &str)| {
+    for (offset, glyph) in text.grapheme_indices(true) {
         used += width(glyph);
-        used > columns
-    };
-    text.grapheme_indices(true).find(overflows).map_or(text.len(), |(at, _)| at)
+        if used > columns {
+            return offset;
+        }
+    }
+    text.len()
 }
 
 /// Phrases with a dot between each.
 pub fn dotted(parts: impl IntoIterator<Item = Span<'static>>) -> Line<'static> {
-    let parts = parts.into_iter().filter(|part| !part.content.is_empty());
-    parts.flat_map(|part| [muted(" · "), part]).skip(1).collect()
+    let mut line = Line::default();
+    for part in parts.into_iter().filter(|part| !part.content.is_empty()) {
+        if !line.spans.is_empty() {
+            line.push_span(muted(" · "));
+        }
+        line.push_span(part);
+    }
+    line
 }
 
 /// Breaks a line between words, and indents all but its first part.
@@ -57,11 +67,14 @@ pub fn wrap(line: Line<'static>, columns: usize, indent: usize) -> Vec<Line<'sta
         return vec![line];
     }
     let indent = indent.min(columns / 2);
-    let (mut lines, mut current, mut used) = (Vec::new(), Line::default(), 0);
+    let mut lines = Vec::new();
+    let mut current = Line::default();
+    let mut used = 0;
     for span in &line.spans {
         for mut word in printable(&span.content).split_inclusive(' ') {
             while !word.is_empty() {
-                let (wanted, room) = (width(word.trim_end()), columns.saturating_sub(used));
+                let wanted = width(word.trim_end());
+                let room = columns.saturating_sub(used);
                 let is_too_long = wanted > columns - indent;
                 let mut taken = if wanted <= room {
                     word.len()
@@ -85,13 +98,17 @@ pub fn wrap(line: Line<'static>, columns: usize, indent: usize) -> Vec<Line<'sta
         }
     }
     lines.push(current);
-    for line in &mut lines {
-        while line.spans.pop_if(|span| span.content.trim().is_empty()).is_some() {}
-        if let Some(last) = line.spans.last_mut() {
-            last.content = last.content.trim_end().to_owned().into();
-        }
-    }
+    lines.iter_mut().for_each(trim_end);
     lines
+}
+
+fn trim_end(line: &mut Line<'_>) {
+    while line.spans.last().is_some_and(|span| span.content.trim().is_empty()) {
+        line.spans.pop();
+    }
+    if let Some(last) = line.spans.last_mut() {
+        last.content = last.content.trim_end().to_owned().into();
+    }
 }
 
 #[cfg(test)]

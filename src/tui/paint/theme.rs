@@ -61,9 +61,16 @@ impl Theme {
         ];
         let mut swaps = Vec::new();
         for (role, chosen, default) in roles {
-            let chosen =
-                chosen.as_deref().map(color).transpose().map_err(|it| it.about(format!("colors.{role}")))?;
-            swaps.extend(if has_color { chosen } else { Some(Color::Reset) }.map(|color| (default, color)));
+            let mut replacement = None;
+            if let Some(name) = chosen {
+                replacement = Some(color(name).map_err(|error| error.about(format!("colors.{role}")))?);
+            }
+            if !has_color {
+                replacement = Some(Color::Reset);
+            }
+            if let Some(replacement) = replacement {
+                swaps.push((default, replacement));
+            }
         }
         Ok(Self { swaps, is_ascii })
     }

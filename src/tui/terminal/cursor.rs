@@ -59,7 +59,9 @@ impl Cursor {
     }
 
     pub fn move_to(&mut self, column: usize, row: usize, out: &mut String) {
-        self.route(column, row).into_iter().for_each(|step| step.write(out));
+        for step in self.route(column, row) {
+            step.write(out);
+        }
         *self = Self::at(column, row);
     }
 

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use signal_hook::low_level::exit;
 
-use super::{Input, Sender, modes, spawn};
+use super::events::{Input, Sender, spawn};
+use super::modes;
 
 /// How long the main loop has to finish by itself.
 const GRACE: Duration = Duration::from_millis(1200);

@@ -2,29 +2,29 @@
 
 use ratatui::buffer::{Cell, CellWidth};
 
-use super::pen::Pen;
+use super::style::CellStyle;
 use crate::domain::text::is_unsafe;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Glyph<'a> {
     /// Empty in a column that a wide glyph covers.
     pub text: &'a str,
-    pub pen: Pen,
+    pub style: CellStyle,
     pub width: usize,
 }
 
 impl<'a> Glyph<'a> {
     pub fn blank() -> Self {
-        Self::new(" ", Pen::default(), 1)
+        Self::new(" ", CellStyle::default(), 1)
     }
 
-    fn new(text: &'a str, pen: Pen, width: usize) -> Self {
-        Self { text, pen: if text == " " { pen.for_spaces() } else { pen }, width }
+    fn new(text: &'a str, style: CellStyle, width: usize) -> Self {
+        Self { text, style: if text == " " { style.for_spaces() } else { style }, width }
     }
 
-    /// Whether it looks right when printed with `pen`.
-    pub fn suits(&self, pen: Pen) -> bool {
-        self.pen == if self.text == " " { pen.for_spaces() } else { pen }
+    /// Whether it looks right when printed with `style`.
+    pub fn suits(&self, style: CellStyle) -> bool {
+        self.style == if self.text == " " { style.for_spaces() } else { style }
     }
 
     /// Whether every terminal gives it one column: Latin, Greek, Cyrillic, punctuation, arrows,
@@ -54,16 +54,16 @@ impl<'a> Glyph<'a> {
 pub fn read_row<'a>(cells: &'a [Cell], glyphs: &mut Vec<Glyph<'a>>) {
     glyphs.clear();
     while let Some((cell, rest)) = cells[glyphs.len()..].split_first() {
-        let pen = Pen { fg: cell.fg, bg: cell.bg, modifier: cell.modifier };
+        let style = CellStyle { fg: cell.fg, bg: cell.bg, modifier: cell.modifier };
         let text = if cell.symbol().contains(is_unsafe) { "\u{fffd}" } else { cell.symbol() };
         let width = usize::from(text.cell_width());
         // The screen's edge, or a dialog's border, can take the second half of a wide glyph.
         let covered = width.checked_sub(1).and_then(|more| rest.get(..more));
         if covered.is_some_and(|cells| cells.iter().all(|cell| matches!(cell.symbol(), " " | ""))) {
-            glyphs.push(Glyph::new(text, pen, width));
-            glyphs.extend(std::iter::repeat_n(Glyph::new("", pen, 0), width - 1));
+            glyphs.push(Glyph::new(text, style, width));
+            glyphs.extend(std::iter::repeat_n(Glyph::new("", style, 0), width - 1));
         } else {
-            glyphs.push(Glyph::new(" ", pen, 1));
+            glyphs.push(Glyph::new(" ", style, 1));
         }
     }
 }

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use signal_hook::consts::SIGHUP;
 
-use super::{Input, Sender, exit, modes};
+use super::events::{Input, Sender};
+use super::{exit, modes};
 
 /// Covers the wait before a held key's first repeat, which X11 sets at 660 ms.
 const REPEAT_WINDOW: Duration = Duration::from_millis(700);
@@ -43,7 +44,7 @@ fn is_more_waiting() -> io::Result<bool> {
         return Ok(false);
     }
     // crossterm reads 1,024 bytes each time it is woken, and would leave the rest until the next key.
-    modes::touch();
+    modes::reannounce_input();
     event::poll(Duration::ZERO)
 }
 
@@ -70,10 +71,10 @@ impl Keyboard {
     }
 
     fn press(&mut self, key: KeyEvent, now: Instant) -> Input {
-        let is_same =
-            self.last.replace((key.code, key.modifiers, now)).is_some_and(|(code, modifiers, then)| {
-                (code, modifiers) == (key.code, key.modifiers) && now - then <= REPEAT_WINDOW
-            });
+        let is_same = self.last.is_some_and(|(code, modifiers, then)| {
+            code == key.code && modifiers == key.modifiers && now - then <= REPEAT_WINDOW
+        });
+        self.last = Some((key.code, key.modifiers, now));
         let repeated = is_same || key.kind == KeyEventKind::Repeat;
         Input::Key { key: KeyEvent { kind: KeyEventKind::Press, ..key }, repeated }
     }
@@ -122,7 +123,8 @@ mod tests {
 
     #[test]
     fn a_held_key_is_repeated_from_its_first_repeat() {
-        let (mut keyboard, start) = (Keyboard::default(), Instant::now());
+        let mut keyboard = Keyboard::default();
+        let start = Instant::now();
         let presses = [("y", 0), ("y", 660), ("y", 700), ("n", 710), ("y", 720), ("y", 1500)];
         let repeats = presses.map(|(key, millis)| {
             let inputs = keyboard.interpret(typed(key), start + Duration::from_millis(millis));
@@ -148,7 +150,8 @@ mod tests {
 
     #[test]
     fn the_tail_of_a_paste_is_not_keys() {
-        let (mut keyboard, start) = (Keyboard::default(), Instant::now());
+        let mut keyboard = Keyboard::default();
+        let start = Instant::now();
         let pastes = [("a\nb", 0), ("u\ry", 80), ("q", 160), ("q", 900)].map(|(text, millis)| {
             keyboard.interpret(typed(text), start + Duration::from_millis(millis))
                 == [Input::Paste(text.into())]

@@ -1,16 +1,17 @@
 //! The terminal itself: its modes, its input, the process's signals, and frames as few bytes.
 
 mod cursor;
+mod events;
 mod exit;
 mod glyph;
 mod input;
-mod job;
+mod job_control;
 mod modes;
 mod painter;
 #[cfg(test)]
 mod panic_test;
-mod pen;
 mod signals;
+mod style;
 #[cfg(test)]
 mod tests;
 
@@ -19,34 +20,17 @@ use std::sync::Arc;
 
 use crossterm::Command;
 use crossterm::clipboard::CopyToClipboard;
-use crossterm::event::KeyEvent;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Size};
 
+pub use events::Input;
+use events::{Sender, spawn};
 use painter::Painter;
 use signals::Flags;
 
 /// A pty can claim 65,535 by 65,535, which no buffer could hold.
 const LARGEST: Size = Size::new(1024, 512);
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Input {
-    /// `repeated` means that the key may be held down. A quick second tap looks the same.
-    Key {
-        key: KeyEvent,
-        repeated: bool,
-    },
-    Paste(String),
-    Resize,
-    /// The process was continued, and the next frame will be a full one.
-    Resumed,
-    /// SIGTSTP arrived.
-    Suspend,
-    /// A signal's number; a closed terminal counts as SIGHUP. The process has 1.2 s to exit by itself.
-    Terminate(i32),
-}
-
-type Sender = Arc<dyn Fn(Input) + Send + Sync>;
 
 /// A process opens one, once. Dropping it leaves the terminal as it was found.
 pub struct Terminal {
@@ -103,24 +87,25 @@ impl Terminal {
 
     /// Stops the process until `fg`. Does nothing when there is no shell to continue it.
     pub fn suspend(&mut self) -> io::Result<()> {
-        if !job::is_controlled() {
+        if !job_control::is_controlled() {
             return Ok(());
         }
         modes::leave();
-        job::stop(&self.flags)?;
+        job_control::stop(&self.flags)?;
         self.resume()
     }
 
     fn resume(&mut self) -> io::Result<()> {
         self.invalidate();
-        if job::await_foreground(&self.flags)? { modes::enter() } else { Ok(()) }
+        if job_control::await_foreground(&self.flags)? { modes::enter() } else { Ok(()) }
     }
 
     /// Asks the terminal to put `text` on the clipboard, which also works over SSH.
     pub fn copy(&mut self, text: &str) -> io::Result<()> {
         let mut request = String::new();
         CopyToClipboard::to_clipboard_from(text).write_ansi(&mut request).map_err(io::Error::other)?;
-        modes::write(&request).map(drop)
+        modes::write(&request)?;
+        Ok(())
     }
 }
 
@@ -129,8 +114,4 @@ impl Drop for Terminal {
         modes::leave();
         exit::release();
     }
-}
-
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    std::thread::Builder::new().name(name.to_owned()).spawn(work).map(drop)
 }

@@ -7,8 +7,6 @@ use rustix::event::{PollFd, PollFlags};
 use rustix::io::Errno;
 use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
 
-use super::job;
-
 /// The alternate screen, no cursor, bracketed paste, no line wrap.
 const ENTER: &str = "\x1b[?1049h\x1b[?25l\x1b[?2004h\x1b[?7l";
 const LEAVE: &str = "\x1b[m\x1b[?7h\x1b[?2004l\x1b[?25h\x1b[?1049l";
@@ -42,16 +40,20 @@ pub fn leave_and<T>(then: impl FnOnce() -> T) -> T {
     then()
 }
 
+pub fn is_foreground() -> bool {
+    rustix::termios::tcgetpgrp(io::stdin()).map_or(true, |group| group == rustix::process::getpgrp())
+}
+
 /// The part of leaving that a stalled terminal cannot hold up.
 pub fn leave_raw_mode() {
     // From the background, the modes are the shell's, and setting them would stop the process.
-    if job::is_foreground() {
+    if is_foreground() {
         let _ = crossterm::terminal::disable_raw_mode();
     }
 }
 
 /// Sets the current modes again, which makes the kernel announce waiting input anew.
-pub fn touch() {
+pub fn reannounce_input() {
     let is_entered = lock();
     if *is_entered && let Ok(modes) = tcgetattr(io::stdin()) {
         let _ = tcsetattr(io::stdin(), OptionalActions::Now, &modes);
@@ -66,7 +68,8 @@ pub fn write(text: &str) -> io::Result<usize> {
 
 /// One system call as a rule, where `Stdout` would split the text at its last newline.
 fn write_all(text: &str) -> io::Result<()> {
-    let (stdout, mut rest) = (rustix::stdio::stdout(), text.as_bytes());
+    let stdout = rustix::stdio::stdout();
+    let mut rest = text.as_bytes();
     while !rest.is_empty() {
         match rustix::io::write(stdout, rest) {
             Ok(0) => return Err(io::ErrorKind::WriteZero.into()),

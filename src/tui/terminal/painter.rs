@@ -5,7 +5,7 @@ use ratatui::layout::{Position, Rect, Size};
 
 use super::cursor::{Cursor, Step};
 use super::glyph::{Glyph, read_row};
-use super::pen::Pen;
+use super::style::CellStyle;
 
 const HIDE_CURSOR: &str = "\x1b[?25l";
 const SHOW_CURSOR: &str = "\x1b[?25h";
@@ -19,7 +19,7 @@ pub struct Painter {
     /// Whether the screen is known to hold `shown`.
     is_valid: bool,
     is_cursor_shown: bool,
-    brush: Brush,
+    output: Output,
 }
 
 impl Painter {
@@ -33,7 +33,7 @@ impl Painter {
         self.next.resize(area);
         self.next.reset();
         let caret = view(&mut self.next).filter(|&caret| area.contains(caret));
-        self.brush.out.clear();
+        self.output.out.clear();
         if area.is_empty() {
             self.invalidate();
             return "";
@@ -41,48 +41,52 @@ impl Painter {
         if !self.is_valid || self.shown.area != area {
             self.clear(area);
         }
-        if caret.is_none() && std::mem::take(&mut self.is_cursor_shown) {
-            self.brush.out.push_str(HIDE_CURSOR);
+        if caret.is_none() && self.is_cursor_shown {
+            self.output.out.push_str(HIDE_CURSOR);
         }
         self.paint_rows(area.width.into());
         if let Some(caret) = caret {
-            self.brush.cursor.move_to(caret.x.into(), caret.y.into(), &mut self.brush.out);
-            if !std::mem::replace(&mut self.is_cursor_shown, true) {
-                self.brush.out.push_str(SHOW_CURSOR);
+            self.output.cursor.move_to(caret.x.into(), caret.y.into(), &mut self.output.out);
+            if !self.is_cursor_shown {
+                self.output.out.push_str(SHOW_CURSOR);
             }
         }
+        self.is_cursor_shown = caret.is_some();
         std::mem::swap(&mut self.shown, &mut self.next);
-        &self.brush.out
+        &self.output.out
     }
 
     fn clear(&mut self, area: Rect) {
         self.shown.resize(area);
         self.shown.reset();
-        self.brush.out.extend([HIDE_CURSOR, CLEAR]);
-        (self.brush.pen, self.brush.cursor) = (Pen::default(), Cursor::at(0, 0));
-        (self.is_valid, self.is_cursor_shown) = (true, false);
+        self.output.out.extend([HIDE_CURSOR, CLEAR]);
+        self.output.style = CellStyle::default();
+        self.output.cursor = Cursor::at(0, 0);
+        self.is_valid = true;
+        self.is_cursor_shown = false;
     }
 
     fn paint_rows(&mut self, width: usize) {
-        let (mut old, mut new) = (Vec::with_capacity(width), Vec::with_capacity(width));
+        let mut old = Vec::with_capacity(width);
+        let mut new = Vec::with_capacity(width);
         let rows = self.shown.content.chunks(width).zip(self.next.content.chunks(width));
         for (row, (before, after)) in rows.enumerate().filter(|(_, (before, after))| before != after) {
             read_row(before, &mut old);
             read_row(after, &mut new);
-            self.brush.paint_row(row, &old, &new);
+            self.output.paint_row(row, &old, &new);
         }
     }
 }
 
 /// The bytes of a frame, and the state they leave the terminal in. The next frame starts from it.
 #[derive(Default)]
-struct Brush {
+struct Output {
     out: String,
-    pen: Pen,
+    style: CellStyle,
     cursor: Cursor,
 }
 
-impl Brush {
+impl Output {
     fn paint_row(&mut self, row: usize, old: &[Glyph], new: &[Glyph]) {
         // Columns before this may have been drawn over by a glyph that came out too wide.
         let mut spill = 0;
@@ -93,12 +97,12 @@ impl Brush {
                 column += 1;
                 continue;
             }
-            self.travel(column, row, new);
+            self.move_cursor(column, row, new);
             if let Some(erased) = self.erase(column, new, is_stale) {
                 column += erased;
                 continue;
             }
-            self.take_pen(&new[column..]);
+            self.switch_style(&new[column..]);
             if old[column + 1..column + glyph.width]
                 .iter()
                 .any(|covered| covered.width > 0 && *covered != Glyph::blank())
@@ -109,19 +113,20 @@ impl Brush {
             self.out.push_str(glyph.text);
             spill = spill.max(column + glyph.reach());
             column += glyph.width;
-            self.cursor = match glyph.is_plain() {
-                true => Cursor { column: (column < new.len()).then_some(column), row: Some(row) },
-                false => Cursor::default(),
+            self.cursor = if glyph.is_plain() {
+                Cursor { column: (column < new.len()).then_some(column), row: Some(row) }
+            } else {
+                Cursor::default()
             };
         }
     }
 
     /// Moves the cursor, or prints again what lies on the way if that is shorter.
-    fn travel(&mut self, column: usize, row: usize, glyphs: &[Glyph]) {
+    fn move_cursor(&mut self, column: usize, row: usize, glyphs: &[Glyph]) {
         let from = self.cursor.column.filter(|_| self.cursor.row == Some(row));
         if let Some(gap) = from.and_then(|from| glyphs.get(from..column)) {
             let bytes: usize = gap.iter().map(|glyph| glyph.text.len()).sum();
-            let can_reprint = || gap.iter().all(|glyph| glyph.is_plain() && glyph.suits(self.pen));
+            let can_reprint = || gap.iter().all(|glyph| glyph.is_plain() && glyph.suits(self.style));
             if gap.is_empty() || bytes < self.cursor.bytes_to(column, row) && can_reprint() {
                 self.out.extend(gap.iter().map(|glyph| glyph.text));
                 self.cursor = Cursor::at(column, row);
@@ -146,7 +151,7 @@ impl Brush {
         if count <= bytes {
             return None;
         }
-        self.take_pen(&glyphs[column..]);
+        self.switch_style(&glyphs[column..]);
         match step {
             Some(step) => step.write(&mut self.out),
             None => self.out.push_str(ERASE_TO_END),
@@ -154,10 +159,10 @@ impl Brush {
         Some(count)
     }
 
-    /// Takes a pen that suits the first glyph. For a space, the next word's may save a change.
-    fn take_pen(&mut self, glyphs: &[Glyph]) {
-        let Some(first) = glyphs.first().filter(|first| !first.suits(self.pen)) else { return };
-        let word = glyphs.iter().find(|glyph| glyph.text != " ").filter(|word| first.suits(word.pen));
-        self.pen.change_to(word.unwrap_or(first).pen, &mut self.out);
+    /// Switches to a style that suits the first glyph. For a space, the next word's may save a change.
+    fn switch_style(&mut self, glyphs: &[Glyph]) {
+        let Some(first) = glyphs.first().filter(|first| !first.suits(self.style)) else { return };
+        let word = glyphs.iter().find(|glyph| glyph.text != " ").filter(|word| first.suits(word.style));
+        self.style.change_to(word.unwrap_or(first).style, &mut self.out);
     }
 }

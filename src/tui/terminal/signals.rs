@@ -9,7 +9,8 @@ use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SI
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
-use super::{Input, Sender, exit, spawn};
+use super::events::{Input, Sender, spawn};
+use super::exit;
 
 /// What has happened to the screen since the last frame.
 #[derive(Default)]

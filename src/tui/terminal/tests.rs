@@ -8,7 +8,7 @@ use ratatui::layout::{Position, Size};
 use ratatui::style::{Color, Modifier, Style};
 
 use super::painter::Painter;
-use super::pen::Pen;
+use super::style::CellStyle;
 
 const PALETTE: [Color; 16] = {
     use Color::*;
@@ -103,7 +103,8 @@ fn emulated(color: Color) -> vt100::Color {
 fn assert_shows(screen: &vt100::Screen, buffer: &Buffer) {
     let mut places = buffer.area.positions();
     while let Some(place) = places.next() {
-        let (wanted, shown) = (&buffer[place], screen.cell(place.y, place.x).unwrap());
+        let wanted = &buffer[place];
+        let shown = screen.cell(place.y, place.x).unwrap();
         let mut text = wanted.symbol();
         if text.cell_width() == 2 {
             if buffer[(place.x + 1, place.y)].symbol() == " " {
@@ -141,12 +142,15 @@ proptest! {
 
     #[test]
     fn after_any_frames_the_screen_is_the_buffer(frames in prop::collection::vec(frame(), 1..10)) {
-        let (mut painter, mut size, mut strokes) = (Painter::default(), Size::new(40, 12), Vec::new());
+        let mut painter = Painter::default();
+let mut size = Size::new(40, 12);
+let mut strokes = Vec::new();
         let mut terminal = emulator(size);
         for frame in frames {
             if let Some(resized) = frame.size.map(Size::from).filter(|&resized| resized != size) {
-                // After a resize the screen, the pen and the cursor could be anything.
-                (size, terminal) = (resized, emulator(resized));
+                // After a resize the screen, the style and the cursor could be anything.
+                size = resized;
+                terminal = emulator(resized);
                 terminal.process(b"\x1b[7;31;44m?");
             }
             strokes.truncate(frame.kept);
@@ -161,7 +165,8 @@ proptest! {
             assert_eq!(painter.paint(size, &mut view), "");
             assert_shows(terminal.screen(), &expected);
             if !expected.area.is_empty() {
-                let (screen, caret) = (terminal.screen(), frame.caret.filter(|&at| expected.area.contains(at.into())));
+                let screen = terminal.screen();
+let caret = frame.caret.filter(|&at| expected.area.contains(at.into()));
                 let (row, column) = screen.cursor_position();
                 assert_eq!((!screen.hide_cursor()).then_some((column, row)), caret);
             }
@@ -208,16 +213,19 @@ fn the_cursor_takes_the_shortest_way() {
 
 #[test]
 fn only_the_attributes_that_changed_are_sent() {
-    let pen = |fg, modifier| Pen { fg, bg: Color::Reset, modifier };
-    let (bold, dim, none) = (Modifier::BOLD, Modifier::DIM, Modifier::empty());
-    let (red, indexed) = (Color::Red, Color::Indexed(208));
+    let style = |fg, modifier| CellStyle { fg, bg: Color::Reset, modifier };
+    let bold = Modifier::BOLD;
+    let dim = Modifier::DIM;
+    let none = Modifier::empty();
+    let red = Color::Red;
+    let indexed = Color::Indexed(208);
     for (mut from, to, expected) in [
-        (pen(red, bold), pen(Color::LightGreen, bold), "\x1b[92m"),
-        (pen(red, bold), pen(red, none), "\x1b[22m"),
-        (pen(red, bold), Pen::default(), "\x1b[m"),
-        (pen(red, bold), pen(Color::Reset, Modifier::REVERSED), "\x1b[0;7m"),
-        (pen(indexed, bold | dim), pen(indexed, dim), "\x1b[22;2m"),
-        (pen(red, none), pen(indexed, Modifier::CROSSED_OUT), "\x1b[9;38;5;208m"),
+        (style(red, bold), style(Color::LightGreen, bold), "\x1b[92m"),
+        (style(red, bold), style(red, none), "\x1b[22m"),
+        (style(red, bold), CellStyle::default(), "\x1b[m"),
+        (style(red, bold), style(Color::Reset, Modifier::REVERSED), "\x1b[0;7m"),
+        (style(indexed, bold | dim), style(indexed, dim), "\x1b[22;2m"),
+        (style(red, none), style(indexed, Modifier::CROSSED_OUT), "\x1b[9;38;5;208m"),
     ] {
         let mut out = String::new();
         from.change_to(to, &mut out);
@@ -244,7 +252,8 @@ fn long_runs_of_blanks_are_erased() {
 fn columns_hold_whatever_width_the_terminal_gives_a_glyph() {
     for (glyph, column) in [("李", 2), ("👩‍💻", 2), ("❤\u{fe0f}", 2), ("e\u{301}", 1), ("⚠", 1)] {
         for drawn in ["", "#", "##", &"#".repeat(2 * glyph.chars().count())] {
-            let (mut painter, mut terminal) = (Painter::default(), emulator(SIZE));
+            let mut painter = Painter::default();
+            let mut terminal = emulator(SIZE);
             let ruler = (0, 0, "0123456789", PLAIN);
             terminal.process(paint(&mut painter, &[ruler]).as_bytes());
             let bytes = paint(&mut painter, &[ruler, (0, 0, glyph, PLAIN), (9, 0, "|", PLAIN)]);
@@ -271,7 +280,8 @@ fn control_and_bidi_characters_are_never_written() {
 
 #[test]
 fn an_invalidated_screen_is_painted_in_full() {
-    let (mut painter, strokes) = (Painter::default(), [(0, 0, "a", PLAIN.bold())]);
+    let mut painter = Painter::default();
+    let strokes = [(0, 0, "a", PLAIN.bold())];
     paint(&mut painter, &strokes);
     painter.invalidate();
     assert_eq!(paint(&mut painter, &strokes), "\x1b[?25l\x1b[m\x1b[H\x1b[J\x1b[1ma");

@@ -94,7 +94,8 @@ fn a_price_that_has_not_been_shown_cannot_be_confirmed() {
 #[test]
 fn a_price_that_has_moved_is_refused() {
     let company = Company::new();
-    let (mut rig, before) = (Rig::new(&company), company.charges());
+    let mut rig = Rig::new(&company);
+    let before = company.charges();
     rig.keys("2+adv\n2\n\n");
     company.run::<SetClock>(json!({"now": "2024-02-15T09:00:00Z"}));
     rig.keys("y").shows("The price is now");
@@ -153,20 +154,20 @@ fn keys_work_while_a_write_goes_unanswered() {
 fn read_only_mode_writes_nothing_whatever_is_pressed() {
     let company = Company::new();
     let mut rig = Rig::on(&company, company.read_only(), &Default::default());
-    let seq = rig.state.facts().seq;
+    let seq = rig.state.overview().seq;
     let pages = TABS.iter().flat_map(|tab| tab.pages);
     for (&page, command) in pages.flat_map(|page| commands::all().map(move |command| (page, command))) {
         rig.state.go(page);
         command.run(&mut rig.keys("<esc><esc>").state);
         assert_eq!(
             command.writes(),
-            rig.state.message.as_ref().is_some_and(|it| it.text.contains("read-only"))
+            rig.state.message.as_ref().is_some_and(|message| message.text.contains("read-only"))
         );
         let key = rig.state.setup.keymap.keys(command.name).next().map(|key| format!("<{key}>"));
         rig.keys(&format!("<esc>{}1\ny<esc>", key.filter(|_| command.writes()).unwrap_or_default()));
     }
     assert!(rig.writes.is_empty());
-    assert_eq!(rig.poll().state.facts().seq, seq);
+    assert_eq!(rig.poll().state.overview().seq, seq);
     rig.state.go(Page::Seats);
     rig.keys("<esc><esc>").shows("read-only").hides("b boost").keys(":unassign").shows("nothing matches");
 }
@@ -177,10 +178,10 @@ fn escape_codes_and_bidi_overrides_never_reach_the_frame() {
     let company = Company::new();
     let mut rig = Rig::new(&company);
     rig.keys("/").send(Event::Input(Input::Paste(HOSTILE.to_owned()))).tamper(|snapshot| {
-        Arc::make_mut(&mut Arc::make_mut(&mut snapshot.facts).catalog).tenant.name = HOSTILE.to_owned();
+        Arc::make_mut(&mut Arc::make_mut(&mut snapshot.overview).catalog).tenant.name = HOSTILE.to_owned();
         snapshot.error = Some(Error::upstream(HOSTILE));
     });
-    rig.state.complain(&Error::upstream(HOSTILE));
+    rig.state.show_error(&Error::upstream(HOSTILE));
     // In the header, the warning, the message and the filter.
     assert_eq!(rig.screen().matches("owned").count(), 4);
     assert!(!rig.buffer().content.iter().any(|cell| cell.symbol().contains(is_unsafe)));
@@ -229,8 +230,9 @@ fn overdrawn_and_empty_limits_show_their_true_figures() {
     rig.shows("12.00/2.00").keys("3");
     for (included, used, shown) in [(0, 0, " 0 of 0 left"), (10, 12, " -2 of 10 left")] {
         rig.tamper(|snapshot| {
-            let pool = Arc::make_mut(&mut snapshot.facts).account.pool.as_mut().unwrap();
-            (pool.included, pool.used) = (Credits::whole(included), Credits::whole(used));
+            let pool = Arc::make_mut(&mut snapshot.overview).account.pool.as_mut().unwrap();
+            pool.included = Credits::whole(included);
+            pool.used = Credits::whole(used);
         });
         rig.shows(shown).shows("EMPTY");
     }

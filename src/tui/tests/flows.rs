@@ -65,8 +65,8 @@ fn a_server_without_quotes_leaves_the_price_unknown() {
     let company = Company::new();
     let mut rig = Rig::new(&company);
     rig.keys("3B\n\n").is_stalled = true;
-    let ticket = rig.keys("\n").state.asked.tickets;
-    rig.send(Event::Done(ticket, Err(Error::new(ErrorKind::Unsupported, "no quotes"))));
+    let work_id = rig.keys("\n").state.requested.last_work_id;
+    rig.send(Event::Done(work_id, Err(Error::new(ErrorKind::Unsupported, "no quotes"))));
     rig.shows("y buy at an unknown price").keys("y");
     let [Work::Send(requests)] = rig.writes.as_slice() else { panic!("nothing was sent") };
     assert!(matches!(&requests[0].1, Request::PurchasePack(order) if order.expected_total.is_none()));
@@ -155,7 +155,7 @@ fn credits_are_managed() {
     rig.keys(":legacy\n12.5\ny").shows("$12.50 legacy to convert").keys("Ly").shows("of 51,250 left");
     rig.keys("B\n\n\nyD\n\ny").shows("1 dropped at renewal");
     rig.keys("4eops@example.com\noff\n\n\n\n:channels\n").shows("ops@example.com");
-    assert!(!rig.state.facts().config.alerts.thresholds.eighty);
+    assert!(!rig.state.overview().config.alerts.thresholds.eighty);
 }
 
 #[test]

@@ -12,13 +12,14 @@ use super::company::Company;
 use crate::domain::Error;
 use crate::service::Service;
 use crate::service::board::{Board, Query, Snapshot};
-use crate::tui::commands::{Key, Keymap};
+use crate::tui::calls::Opener;
 use crate::tui::effect::{Call, Effect, Event, Work};
+use crate::tui::key::Key;
 use crate::tui::state::{Setup, State};
 use crate::tui::terminal::Input;
 use crate::tui::update::update;
 use crate::tui::view::view;
-use crate::tui::{Keys, Opener, calls};
+use crate::tui::{Keys, calls, commands};
 
 pub struct Rig<'a> {
     pub state: State,
@@ -42,7 +43,7 @@ impl<'a> Rig<'a> {
 
     pub fn on(company: &'a Company, service: Service, keys: &Keys) -> Self {
         let setup = Setup {
-            keymap: Rc::new(Keymap::new(keys).unwrap()),
+            keymap: Rc::new(commands::keymap(keys).unwrap()),
             profile: None,
             profiles: vec!["prod".to_owned()],
             is_demo: false,
@@ -59,7 +60,7 @@ impl<'a> Rig<'a> {
             company,
             board: Board::new(service.clone()),
             service,
-            waiting: VecDeque::from([Effect::Ask(Query::default())]),
+            waiting: VecDeque::from([Effect::Query(Query::default())]),
         };
         rig.resume();
         rig
@@ -67,8 +68,10 @@ impl<'a> Rig<'a> {
 
     pub fn send(&mut self, event: Event) -> &mut Self {
         for effect in update(&mut self.state, event) {
-            if let Effect::Call(Call::Work(_, work)) = &effect {
-                self.writes.extend(work.writes().then(|| work.clone()));
+            if let Effect::Call(Call::Work(_, work)) = &effect
+                && work.writes()
+            {
+                self.writes.push(work.clone());
             }
             self.waiting.push_back(effect);
         }
@@ -81,7 +84,7 @@ impl<'a> Rig<'a> {
             let events = Mutex::new(Vec::new());
             let send = |event| events.lock().unwrap().push(event);
             match effect {
-                Effect::Ask(query) => send(Event::Snapshot(self.board.answer(&query))),
+                Effect::Query(query) => send(Event::Snapshot(self.board.answer(&query))),
                 Effect::Call(call) => {
                     self.company.runtime.block_on(calls::perform(
                         call,
@@ -175,10 +178,11 @@ impl<'a> Rig<'a> {
 pub fn text_of(buffer: &Buffer) -> String {
     let mut text = String::new();
     for row in buffer.content.chunks(usize::from(buffer.area.width).max(1)) {
-        let (mut line, mut cells) = (String::new(), row.iter());
-        while let Some(cell) = cells.next() {
+        let mut line = String::new();
+        let mut column = 0;
+        while let Some(cell) = row.get(column) {
             line += cell.symbol();
-            cells.by_ref().take(usize::from(cell.symbol().cell_width()).saturating_sub(1)).for_each(drop);
+            column += usize::from(cell.symbol().cell_width()).max(1);
         }
         text += line.trim_end();
         text += "\n";

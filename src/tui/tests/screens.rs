@@ -108,10 +108,10 @@ fn a_stale_read_only_profile_with_a_gap() {
     let mut rig = Rig::on(&company, company.read_only(), &Default::default());
     rig.state.setup.profile = Some("prod".to_owned());
     rig.keys("2").tamper(|snapshot| {
-        let facts = Arc::make_mut(&mut snapshot.facts);
-        facts.staleness =
+        let overview = Arc::make_mut(&mut snapshot.overview);
+        overview.staleness =
             Some("12m old: the server did not answer within 30 s; check the url and the network".to_owned());
-        facts.freshness.gaps =
+        overview.freshness.gaps =
             vec![(Area::Subscriptions, "This token may not see subscriptions.".to_owned())];
         snapshot.list = Default::default();
     });
@@ -128,7 +128,8 @@ fn a_charge_of_unknown_outcome_and_a_failing_channel() {
     rig.tamper(|snapshot| snapshot.list.items = [Item::Charge(Arc::new(charge))].into_iter().collect());
     picture("resolve_charge", rig.keys("R"));
 
-    let (now, error) = (rig.state.facts().now, Some("the server answered 503".to_owned()));
+    let now = rig.state.overview().now;
+    let error = Some("the server answered 503".to_owned());
     let channel = ChannelInfo {
         name: "slack".to_owned(),
         waiting: 2,

@@ -5,7 +5,7 @@ use ratatui::style::Color;
 use super::company::Company;
 use super::rig::Rig;
 use crate::tui::Settings;
-use crate::tui::commands::{self, Keymap};
+use crate::tui::commands;
 use crate::tui::paint::Theme;
 
 fn settings(text: &str) -> Settings {
@@ -62,7 +62,7 @@ fn the_manual_lists_every_command() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/keys.md");
     let page = std::fs::read_to_string(path).unwrap();
     let (prose, _) = page.split_once(MARK).unwrap();
-    let wanted = [prose, MARK, &commands::manual(&Keymap::new(&Default::default()).unwrap())].concat();
+    let wanted = [prose, MARK, &commands::manual(&commands::keymap(&Default::default()).unwrap())].concat();
     if std::env::var_os("UPDATE_DOCS").is_some() {
         return std::fs::write(path, wanted).unwrap();
     }

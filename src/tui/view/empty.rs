@@ -51,30 +51,39 @@ fn advice(page: Page) -> (&'static str, Steps) {
 }
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
-    let (facts, filter) = (state.facts(), &state.snapshot.query.listing.filter);
-    let gap = tabs::area(state.page()).and_then(|area| facts.freshness.gap(area));
-    let (headline, steps): (String, Steps) = match (gap, advice(state.page())) {
-        (Some(why), _) => (why.to_owned(), &[]),
-        _ if state.snapshot.error.is_some() => {
-            ("The database could not be read.".into(), &[("refresh", "try again")])
-        }
-        _ if state.totals().is_none() || state.synced.is_some() => ("Loading…".into(), &[]),
-        _ if facts.is_unsynced() => {
-            ("Nothing has been fetched from the server yet.".into(), &[("refresh", "try again")])
-        }
-        _ if !filter.is_empty() => {
-            (format!("Nothing matches \"{filter}\"."), &[("back", "clear the filter")])
-        }
-        (_, (headline, _)) if state.setup.is_read_only => (headline.replace(" To get started:", ""), &[]),
-        (_, (headline, steps)) => (headline.into(), steps),
-    };
+    let (headline, steps) = explanation(state);
     let area = area.inner(Margin::new(2, u16::from(area.height > 6)));
-    let column = steps.iter().map(|(command, _)| width(&state.key(command))).max().unwrap_or(0) + 2;
-    let step = |&(command, what): &(&str, &'static str)| {
-        let line = Line::from(vec![accent(fitted(&state.key(command), column)).bold(), plain(what)]);
-        wrap(line, area.width.into(), column)
-    };
+    let key_width = steps.iter().map(|(command, _)| width(&state.key(command))).max().unwrap_or(0) + 2;
     let mut lines = wrap(bold(headline).into(), area.width.into(), 0);
-    lines.extend([Line::default()].into_iter().chain(steps.iter().flat_map(step)));
+    lines.push(Line::default());
+    for &(command, what) in steps {
+        let line = Line::from(vec![accent(fitted(&state.key(command), key_width)).bold(), plain(what)]);
+        lines.extend(wrap(line, area.width.into(), key_width));
+    }
     canvas.lines(area, &lines);
+}
+
+fn explanation(state: &State) -> (String, Steps) {
+    let overview = state.overview();
+    let filter = &state.snapshot.query.listing.filter;
+    if let Some(gap) = tabs::area(state.page()).and_then(|area| overview.freshness.gap(area)) {
+        return (gap.to_owned(), &[]);
+    }
+    if state.snapshot.error.is_some() {
+        return ("The database could not be read.".into(), &[("refresh", "try again")]);
+    }
+    if state.totals().is_none() || state.synced.is_some() {
+        return ("Loading…".into(), &[]);
+    }
+    if overview.is_unsynced() {
+        return ("Nothing has been fetched from the server yet.".into(), &[("refresh", "try again")]);
+    }
+    if !filter.is_empty() {
+        return (format!("Nothing matches \"{filter}\"."), &[("back", "clear the filter")]);
+    }
+    let (headline, steps) = advice(state.page());
+    if state.setup.is_read_only {
+        return (headline.replace(" To get started:", ""), &[]);
+    }
+    (headline.into(), steps)
 }

@@ -4,24 +4,17 @@ use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
-use super::dialog::draw_editor;
-use super::words::number;
+use super::widgets::{draw_editor, hints};
 use crate::domain::Share;
 use crate::tui::commands;
 use crate::tui::dialog::Dialog;
+use crate::tui::format::number;
 use crate::tui::paint::chart::bar;
 use crate::tui::paint::text::{line_width, wrap};
 use crate::tui::paint::{Canvas, accent, critical, good, plain, warning};
 use crate::tui::state::State;
 
 const LONGEST_MESSAGE: usize = 4;
-
-/// Keys, each with what it does.
-pub fn hints<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Line<'static> {
-    let spans =
-        |(key, label): (&str, &str)| [plain("  "), accent(key.to_owned()).bold(), plain(format!(" {label}"))];
-    pairs.into_iter().flat_map(spans).skip(1).collect()
-}
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     if area.is_empty() {
@@ -33,11 +26,11 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
             let keys =
                 if inset.width < 60 { Line::default() } else { hints([("Enter", "keep"), ("Esc", "clear")]) };
             let width = inset.width.saturating_sub(line_width(&keys) as u16 + 2);
-            canvas.ends(inset, &warning("/").bold().into(), keys);
+            canvas.left_and_right(inset, &warning("/").bold().into(), keys);
             draw_editor(canvas, Rect { x: inset.x + 1, width, ..inset }, editor);
         }
         Some(_) => {}
-        None => canvas.line(inset, &offers(state, inset.width.into())),
+        None => canvas.line(inset, &key_hints(state, inset.width.into())),
     }
     // It covers the panes' bottom edge, so that nothing moves when it comes and goes.
     let lines = status(state).map(|line| wrap(line, inset.width.into(), 0)).unwrap_or_default();
@@ -46,26 +39,30 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     canvas.lines(Rect { y: area.y - height, height, ..inset }, &lines);
 }
 
-fn offers(state: &State, width: usize) -> Line<'static> {
-    let mut offers: Vec<_> = commands::offered(state).collect();
+/// As many key hints as fit. The last of the least needed is the first to go.
+fn key_hints(state: &State, width: usize) -> Line<'static> {
+    let mut offers = commands::offered(state);
     loop {
         let line = hints(offers.iter().map(|(key, command)| (key.as_str(), command.hint)));
-        // The last of the least needed goes first.
-        match offers.iter().enumerate().max_by_key(|(_, (_, command))| command.rank) {
-            Some((at, _)) if line_width(&line) > width => drop(offers.remove(at)),
+        let least_needed = (0..offers.len()).max_by_key(|&index| offers[index].1.rank);
+        match least_needed {
+            Some(index) if line_width(&line) > width => offers.remove(index),
             _ => return line,
-        }
+        };
     }
 }
 
 fn status(state: &State) -> Option<Line<'static>> {
     if let Some(message) = &state.message {
-        let label = if message.is_error { critical("Error: ").bold() } else { plain("") };
-        let text = if message.is_error { plain } else { good };
-        return Some(Line::from(vec![label, text(message.text.clone())]));
+        let text = message.text.clone();
+        return Some(if message.is_error {
+            Line::from(vec![critical("Error: ").bold(), plain(text)])
+        } else {
+            good(text).into()
+        });
     }
     let job = state.jobs.last()?;
-    let mut line = Line::from(warning(format!("{}… ", job.doing)));
+    let mut line = Line::from(warning(format!("{}… ", job.activity)));
     if let Some((done, total)) = job.progress {
         line.extend(bar(Share::ratio(done as i128, total as i128), 20, accent));
         line.push_span(plain(format!(" {} of {}", number(done), number(total))));

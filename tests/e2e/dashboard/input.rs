@@ -102,7 +102,8 @@ fn read_only_mode_writes_nothing_and_does_no_due_work() {
 
 #[test]
 fn keys_work_while_a_server_accepts_and_never_answers() {
-    let (mut deck, silent) = (Deck::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let mut deck = Deck::new();
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = silent.local_addr().unwrap();
     deck.configure(&format!("[profiles.prod]\nurl = \"http://{address}\"\ntoken_env = \"TOKEN\"\n"));
     deck.set_env("TOKEN", "sample");

@@ -27,8 +27,8 @@ fn shape(glyph: char, x: u16, y: u16, colour: &str) -> Option<String> {
     };
     let line =
         |path: &str| format!(r#"<path d="M{} {}{path}" stroke="{colour}" fill="none"/>"#, x + 4, y + 9);
-    let (across, up) =
-        (0x2590_u32.wrapping_sub(glyph.into()) as u16, u32::from(glyph).wrapping_sub(0x2580) as u16);
+    let across = 0x2590_u32.wrapping_sub(glyph.into()) as u16;
+    let up = u32::from(glyph).wrapping_sub(0x2580) as u16;
     let track = block(3, WIDTH, 12, r#" opacity=".22""#);
     Some(match glyph {
         '█'..='▏' => track + &block(3, across, 12, ""),
@@ -52,13 +52,16 @@ fn draw() {
     screen.see("History");
     while screen.read(std::time::Duration::from_millis(50)) {}
 
-    let (width, height) = ((COLS + 2) * WIDTH, (ROWS + 1) * HEIGHT);
+    let width = (COLS + 2) * WIDTH;
+    let height = (ROWS + 1) * HEIGHT;
     let mut svg = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="13.3"><rect width="{width}" height="{height}" rx="8" fill="{BACKGROUND}"/>"#
     );
     for (row, col) in (0..ROWS).flat_map(|row| (0..COLS).map(move |col| (row, col))) {
         let cell = screen.cells().cell(row, col).unwrap();
-        let (x, y, mut ink) = ((col + 1) * WIDTH, row * HEIGHT + HEIGHT / 2, colour(cell));
+        let x = (col + 1) * WIDTH;
+        let y = row * HEIGHT + HEIGHT / 2;
+        let mut ink = colour(cell);
         if cell.inverse() {
             write!(svg, r#"<rect x="{x}" y="{y}" width="{WIDTH}" height="{HEIGHT}" fill="{ink}" shape-rendering="crispEdges"/>"#).unwrap();
             ink = BACKGROUND.to_owned();

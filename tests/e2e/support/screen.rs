@@ -29,7 +29,7 @@ pub struct Screen {
     /// Everything that the program has written.
     pub output: Vec<u8>,
     /// When it was started or last typed at.
-    pub prodded_at: Instant,
+    pub pressed_at: Instant,
     /// When its latest output arrived.
     pub shown_at: Instant,
 }
@@ -54,12 +54,17 @@ impl Screen {
         builder.env_clear();
         builder.env("TERM", "xterm-256color");
         builder.env("LANG", "C.UTF-8");
-        command.get_envs().for_each(|(name, value)| builder.env(name, value.unwrap_or_default()));
-        command.get_current_dir().into_iter().for_each(|folder| builder.cwd(folder));
+        for (name, value) in command.get_envs() {
+            builder.env(name, value.unwrap_or_default());
+        }
+        if let Some(folder) = command.get_current_dir() {
+            builder.cwd(folder);
+        }
         builder.set_controlling_tty(tty == Tty::Controlling);
 
         let pair = native_pty_system().openpty(size(cols, rows)).unwrap();
-        let (mut reader, (sender, chunks)) = (pair.master.try_clone_reader().unwrap(), channel());
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        let (sender, chunks) = channel();
         std::thread::spawn(move || {
             let mut buffer = vec![0; 1 << 16];
             while let Ok(count @ 1..) = reader.read(&mut buffer) {
@@ -68,7 +73,8 @@ impl Screen {
                 }
             }
         });
-        let (modes_before, now) = (format!("{:?}", pair.master.get_termios()), Instant::now());
+        let modes_before = format!("{:?}", pair.master.get_termios());
+        let now = Instant::now();
         Self {
             child: pair.slave.spawn_command(builder).unwrap(),
             keyboard: Some(pair.master.take_writer().unwrap()),
@@ -77,7 +83,7 @@ impl Screen {
             emulator: vt100::Parser::new(extent(rows), extent(cols), 0),
             modes_before,
             output: Vec::new(),
-            prodded_at: now,
+            pressed_at: now,
             shown_at: now,
         }
     }
@@ -95,7 +101,7 @@ impl Screen {
     }
 
     pub fn press(&mut self, keys: &str) {
-        self.prodded_at = Instant::now();
+        self.pressed_at = Instant::now();
         self.keyboard.as_mut().unwrap().write_all(keys.as_bytes()).unwrap();
     }
 
@@ -126,7 +132,7 @@ impl Screen {
                 self.text()
             );
         }
-        self.shown_at.saturating_duration_since(self.prodded_at)
+        self.shown_at.saturating_duration_since(self.pressed_at)
     }
 
     #[track_caller]
@@ -167,7 +173,8 @@ impl Screen {
         // The reading thread holds the terminal too, and lets go when it next has output to pass on.
         self.chunks = None;
         self.press("\x0c");
-        (self.master, self.keyboard) = (None, None);
+        self.master = None;
+        self.keyboard = None;
     }
 
     #[track_caller]

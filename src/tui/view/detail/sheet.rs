@@ -5,13 +5,13 @@ use ratatui::text::{Line, Span};
 
 use crate::domain::Share;
 use crate::domain::directory::AuditEntry;
-use crate::service::board::Facts;
+use crate::service::board::Overview;
 use crate::tui::commands;
+use crate::tui::format::{date, spaced};
 use crate::tui::paint::chart::gauge;
 use crate::tui::paint::text::{fitted, line_width, width, wrap};
 use crate::tui::paint::{accent, bold, muted, plain};
 use crate::tui::state::State;
-use crate::tui::view::words::{date, spaced};
 
 /// The width of the labels' column.
 pub const LABEL: usize = 9;
@@ -28,8 +28,8 @@ impl<'a> Sheet<'a> {
         Self { state, width, title: String::new(), lines: Vec::new() }
     }
 
-    pub fn facts(&self) -> &'a Facts {
-        self.state.facts()
+    pub fn overview(&self) -> &'a Overview {
+        self.state.overview()
     }
 
     /// Wrapped. Empty text adds nothing.
@@ -67,26 +67,41 @@ impl<'a> Sheet<'a> {
 
     pub fn gauge(&mut self, label: &str, used: Share, figures: &str) {
         let figures = format!(" {figures:>9}");
-        let bar = gauge(used, self.width.saturating_sub(LABEL + figures.len()).min(30));
-        self.line(Line::from_iter(
-            [plain(fitted(label, LABEL))].into_iter().chain(bar).chain([plain(figures)]),
-        ));
+        let mut line = Line::from(plain(fitted(label, LABEL)));
+        line.extend(gauge(used, self.width.saturating_sub(LABEL + figures.len()).min(30)));
+        line.push_span(plain(figures));
+        self.line(line);
+    }
+
+    pub fn pair_if_some(&mut self, label: &str, value: Option<impl ToString>) {
+        if let Some(value) = value {
+            self.pair(label, value.to_string());
+        }
+    }
+
+    /// Names the whole sheet, or a part of it if the sheet has a title already.
+    pub fn title_or_heading(&mut self, title: &str, heading: &str) {
+        if self.title.is_empty() {
+            self.title = title.to_owned();
+        } else {
+            self.heading(heading);
+        }
     }
 
     /// Text on the left, cut to leave room for a figure on the right.
-    pub fn ends(&mut self, left: &str, right: Span<'static>) {
+    pub fn left_and_right(&mut self, left: &str, right: Span<'static>) {
         let room = self.width.saturating_sub(width(&right.content) + 1);
         self.line(vec![plain(fitted(left, room) + " "), right]);
     }
 
     /// Names the key for a next step, if it can be taken.
-    pub fn offer(&mut self, command: &str, what: &str) {
+    pub fn key_hint(&mut self, command: &str, what: &str) {
         if commands::is_possible(command, self.state) {
             self.text(vec![accent(self.state.key(command)).bold(), plain(format!(" {what}"))]);
         }
     }
 
-    pub fn trail(&mut self, entries: &[AuditEntry]) {
+    pub fn history(&mut self, entries: &[AuditEntry]) {
         if !entries.is_empty() {
             self.heading("History");
         }
@@ -94,7 +109,7 @@ impl<'a> Sheet<'a> {
             let action = past_tense(entry.action.rsplit('.').next().unwrap_or_default());
             let detail = if self.width > 44 { format!(" {}", entry.detail) } else { String::new() };
             self.line(vec![
-                plain(format!("{:6} {action} by {}", date(entry.at, self.facts()), entry.actor)),
+                plain(format!("{:6} {action} by {}", date(entry.at, self.overview()), entry.actor)),
                 muted(detail),
             ]);
         }

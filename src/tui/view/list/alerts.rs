@@ -1,33 +1,37 @@
 //! The columns of alerts and of the channels that they go to.
 
-use super::{Cell, Column};
+use super::table::{Cell, Column};
 use crate::domain::alerts::{Alert, AlertState};
 use crate::domain::time::span;
 use crate::service::board::{Item, Page};
+use crate::tui::format::{alarm, moment, number, relative, severity, spaced};
 use crate::tui::paint::{good, muted, plain};
-use crate::tui::view::words::{alarm, moment, number, relative, severity, spaced};
 use crate::wire::alerts::ChannelInfo;
 
 pub fn alerts(page: Page) -> Vec<Column<Alert>> {
-    let status = |alert: &Alert, cell: &Cell<'_>| match alert.state(cell.state.facts().now) {
+    let status = |alert: &Alert, cell: &Cell<'_>| match alert.state(cell.state.overview().now) {
         AlertState::Acknowledged => muted("acked").into(),
         AlertState::Snoozed => muted("snoozed").into(),
-        AlertState::Open | AlertState::Resolved => severity(alert, cell.state.facts().now).into(),
+        AlertState::Open | AlertState::Resolved => severity(alert, cell.state.overview().now).into(),
     };
     let lasted = |alert: &Alert, cell: &Cell<'_>| {
-        let now = cell.state.facts().now;
+        let now = cell.state.overview().now;
         plain(span(alert.ended(now).unwrap_or(now) - alert.raised_at)).into()
     };
-    let raised = |alert: &Alert, cell: &Cell<'_>| plain(moment(alert.raised_at, cell.state.facts())).into();
-    let is_history = page == Page::History;
-    let columns = [
-        Some(Column::new(if is_history { "WAS" } else { "STATUS" }, [8; 3], status)),
-        is_history.then(|| Column::new("RAISED", [12; 3], raised)),
-        Some(Column::new(if is_history { "LASTED" } else { "AGE" }, [7; 3], lasted).figure()),
-        Some(Column::new("KIND", [0, 19, 19], |alert, _| plain(spaced(alert.kind.word())).into())),
-        Some(Column::new("MESSAGE", [20, 80, 200], |alert, _| plain(alert.message.clone()).into())),
-    ];
-    columns.into_iter().flatten().collect()
+    let raised =
+        |alert: &Alert, cell: &Cell<'_>| plain(moment(alert.raised_at, cell.state.overview())).into();
+    let mut columns = if page == Page::History {
+        vec![
+            Column::new("WAS", [8; 3], status),
+            Column::new("RAISED", [12; 3], raised),
+            Column::new("LASTED", [7; 3], lasted).right_aligned(),
+        ]
+    } else {
+        vec![Column::new("STATUS", [8; 3], status), Column::new("AGE", [7; 3], lasted).right_aligned()]
+    };
+    columns.push(Column::new("KIND", [0, 19, 19], |alert, _| spaced(alert.kind.word()).into()));
+    columns.push(Column::new("MESSAGE", [20, 80, 200], |alert, _| alert.message.clone().into()));
+    columns
 }
 
 pub fn channel(item: &Item) -> Option<&ChannelInfo> {
@@ -36,7 +40,7 @@ pub fn channel(item: &Item) -> Option<&ChannelInfo> {
 
 pub fn channels() -> Vec<Column<ChannelInfo>> {
     let last_sent = |channel: &ChannelInfo, cell: &Cell<'_>| {
-        channel.last_sent_at.map_or(muted("never"), |at| plain(relative(at, cell.state.facts()))).into()
+        channel.last_sent_at.map_or(muted("never"), |at| plain(relative(at, cell.state.overview()))).into()
     };
     vec![
         Column::new("CHANNEL", [12, 20, 36], |channel: &ChannelInfo, _| plain(channel.name.clone()).into()),
@@ -44,7 +48,7 @@ pub fn channels() -> Vec<Column<ChannelInfo>> {
             channel.failing_since.map_or(good("ok"), |_| alarm("failing")).into()
         }),
         Column::new("WAITING", [7; 3], |channel: &ChannelInfo, _| plain(number(channel.waiting)).into())
-            .figure(),
+            .right_aligned(),
         Column::new("LAST SENT", [11; 3], last_sent),
         Column::new("ERROR", [10, 40, 200], |channel, _| {
             plain(channel.error.clone().unwrap_or_default()).into()

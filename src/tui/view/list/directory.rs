@@ -1,10 +1,17 @@
-//! The columns of teams and of the audit trail.
+//! The columns of users, teams and the audit trail.
 
-use super::{Cell, Column};
+use super::people::{last_used, name, plan, spend, team, user};
+use super::table::{Cell, Column};
 use crate::domain::directory::{AuditEntry, Team};
-use crate::service::board::{Item, Tally};
+use crate::service::board::{Item, Row, Tally};
+use crate::tui::format::{moment, number, spaced};
 use crate::tui::paint::{accent, plain};
-use crate::tui::view::words::{moment, number};
+use crate::tui::state::State;
+
+pub fn users(state: &State) -> Vec<Column<Row>> {
+    let role = Column::new("ROLE", [0, 12, 12], |row: &Row, _| spaced(row.terms.role.word()).into());
+    vec![user(state), name(), team(), plan(state), spend(), last_used(), role]
+}
 
 fn tally(team: &Team, cell: &Cell<'_>) -> Tally {
     cell.state.totals().map(|totals| totals.team(&team.id)).unwrap_or_default()
@@ -13,12 +20,14 @@ fn tally(team: &Team, cell: &Cell<'_>) -> Tally {
 pub fn teams() -> Vec<Column<Team>> {
     vec![
         Column::new("TEAM", [12, 20, 30], |team: &Team, _| plain(team.name.clone()).into()),
-        Column::new("USERS", [7; 3], |team, cell| plain(number(tally(team, cell).users)).into()).figure(),
-        Column::new("SEATS", [7; 3], |team, cell| plain(number(tally(team, cell).assigned)).into()).figure(),
+        Column::new("USERS", [7; 3], |team, cell| plain(number(tally(team, cell).users)).into())
+            .right_aligned(),
+        Column::new("SEATS", [7; 3], |team, cell| plain(number(tally(team, cell).assigned)).into())
+            .right_aligned(),
         Column::new("WEEK", [0, 10, 10], |team, cell| plain(tally(team, cell).week.dollars()).into())
-            .figure(),
+            .right_aligned(),
         Column::new("30 DAYS", [11; 3], |team, cell| plain(tally(team, cell).spend.dollars()).into())
-            .figure(),
+            .right_aligned(),
         Column::new("DESCRIPTION", [0, 16, 80], |team: &Team, _| {
             plain(team.description.clone().unwrap_or_default()).into()
         }),
@@ -32,7 +41,7 @@ pub fn entry(item: &Item) -> Option<&AuditEntry> {
 pub fn audit() -> Vec<Column<AuditEntry>> {
     vec![
         Column::new("WHEN", [12, 12, 17], |entry: &AuditEntry, cell| {
-            plain(moment(entry.at, cell.state.facts())).into()
+            plain(moment(entry.at, cell.state.overview())).into()
         }),
         Column::new("BY", [6, 8, 14], |entry, _| plain(entry.actor.clone()).into()),
         Column::new("ACTION", [12, 16, 22], |entry, _| accent(entry.action.clone()).into()),

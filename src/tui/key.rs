@@ -64,29 +64,22 @@ impl FromStr for Key {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (mut rest, mut modifiers) = (text, KeyModifiers::NONE);
+        let mut rest = text;
+        let mut modifiers = KeyModifiers::NONE;
         for (prefix, modifier) in MODIFIERS {
-            if let Some((_, after)) =
-                rest.split_at_checked(prefix.len()).filter(|it| it.0.eq_ignore_ascii_case(prefix))
+            if let Some((start, after)) = rest.split_at_checked(prefix.len())
+                && start.eq_ignore_ascii_case(prefix)
             {
-                (rest, modifiers) = (after, modifiers | modifier);
+                rest = after;
+                modifiers |= modifier;
             }
         }
-        let named = NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(rest)).map(|&(_, code)| code);
-        let function =
-            || rest.strip_prefix(['f', 'F'])?.parse().ok().filter(|it| (1..=24).contains(it)).map(KeyCode::F);
-        let character = || {
-            let c = rest.parse::<char>().ok().filter(|c| !c.is_control())?;
-            Some(KeyCode::Char(if modifiers.contains(KeyModifiers::CONTROL) {
-                c.to_ascii_lowercase()
-            } else {
-                c
-            }))
-        };
-        let wrong = || {
-            Error::invalid(format!("\"{text}\" is not a key such as b, B, ctrl-b, alt-b, f5, space or pgdn"))
-        };
-        Ok(Self { code: named.or_else(function).or_else(character).ok_or_else(wrong)?, modifiers })
+        match parse_code(rest, modifiers) {
+            Some(code) => Ok(Self { code, modifiers }),
+            None => Err(Error::invalid(format!(
+                "\"{text}\" is not a key such as b, B, ctrl-b, alt-b, f5, space or pgdn"
+            ))),
+        }
     }
 }
 
@@ -101,4 +94,19 @@ impl fmt::Display for Key {
             _ => write!(f, "{}", self.code),
         }
     }
+}
+
+fn parse_code(text: &str, modifiers: KeyModifiers) -> Option<KeyCode> {
+    if let Some(&(_, code)) = NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)) {
+        return Some(code);
+    }
+    if let Some(digits) = text.strip_prefix(['f', 'F'])
+        && let Ok(number @ 1..=24) = digits.parse()
+    {
+        return Some(KeyCode::F(number));
+    }
+    let character = text.parse::<char>().ok().filter(|character| !character.is_control())?;
+    // A terminal cannot tell Ctrl-B from Ctrl-b.
+    let ignores_case = modifiers.contains(KeyModifiers::CONTROL);
+    Some(KeyCode::Char(if ignores_case { character.to_ascii_lowercase() } else { character }))
 }

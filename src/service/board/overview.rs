@@ -11,7 +11,7 @@ use crate::domain::directory::Team;
 use crate::domain::freshness::Freshness;
 use crate::domain::limits::meter::RECENT_DAYS;
 use crate::domain::usage::DailyTotal;
-use crate::domain::{Result, TeamId, Time, Zone};
+use crate::domain::{CardId, Day, Result, TeamId, Time, Zone};
 use crate::store::{Txn, wall_clock};
 
 /// The alerts whose cause still holds.
@@ -25,7 +25,7 @@ pub struct AlertTotals {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Facts {
+pub struct Overview {
     pub seq: i64,
     pub now: Time,
     pub is_sandbox: bool,
@@ -47,7 +47,7 @@ pub struct Facts {
     pub alerts: AlertTotals,
 }
 
-impl Facts {
+impl Overview {
     pub(super) fn read(txn: &Txn<'_>, is_cache: bool) -> Result<Self> {
         let account = txn.credit_account()?;
         let freshness: Freshness = txn.document()?;
@@ -58,7 +58,7 @@ impl Facts {
             alerts.snoozed += count.snoozed;
             alerts.acknowledged += count.unresolved - count.open - count.snoozed;
         }
-        let mut facts = Self {
+        let mut overview = Self {
             seq: txn.seq(),
             now: txn.now,
             is_sandbox: txn.is_sandbox,
@@ -69,19 +69,22 @@ impl Facts {
             cards: txn.all()?,
             subscriptions: txn.seat_subscriptions()?,
             term: txn.credit_term()?.filter(|term| !term.has_ended(txn.now)),
-            forecast: account.pool_at(txn.now).map(|pool| txn.forecast(&pool)).transpose()?.flatten(),
+            forecast: match account.pool_at(txn.now) {
+                Some(pool) => txn.forecast(&pool)?,
+                None => None,
+            },
             account,
             config: txn.document()?,
             refills_this_month: txn.top_ups()?.this_month,
             days: txn.daily_totals(txn.today() + (1 - RECENT_DAYS as i32), txn.today())?,
             alerts,
         };
-        facts.staleness = facts.staleness_now(is_cache);
-        Ok(facts)
+        overview.staleness = overview.staleness_now(is_cache);
+        Ok(overview)
     }
 
     pub(super) fn staleness_now(&self, is_cache: bool) -> Option<String> {
-        is_cache.then(|| self.freshness.staleness(wall_clock())).flatten()
+        if is_cache { self.freshness.staleness(wall_clock()) } else { None }
     }
 
     /// An empty cache that has never been filled says nothing about its server.
@@ -91,6 +94,21 @@ impl Facts {
 
     pub fn zone(&self) -> &Zone {
         &self.catalog.tenant.timezone
+    }
+
+    pub fn today(&self) -> Day {
+        self.zone().day(self.now)
+    }
+
+    pub fn subscriptions_and_term(&self) -> impl Iterator<Item = &Subscription> {
+        self.subscriptions.iter().chain(&self.term)
+    }
+
+    /// The subscriptions whose next bill goes on a card.
+    pub fn renewals_on(&self, card: &CardId) -> impl Iterator<Item = &Subscription> {
+        self.subscriptions_and_term().filter(move |subscription| {
+            subscription.next_bill().is_some() && subscription.card_id.as_ref() == Some(card)
+        })
     }
 
     pub fn pool(&self) -> Option<Pool> {

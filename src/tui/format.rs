@@ -9,7 +9,7 @@ use crate::domain::catalog::GatewayKind;
 use crate::domain::limits::Window;
 use crate::domain::time::{DAY, MINUTE, span};
 use crate::domain::{BilledUsd, Quantity, Time, UsageUsd};
-use crate::service::board::{Facts, SeatState};
+use crate::service::board::{Overview, SeatState};
 use crate::tui::paint::{accent, bold, critical, good, muted, plain, warning};
 
 pub const UNKNOWN: &str = "unknown";
@@ -35,19 +35,19 @@ pub fn fraction(Window { used, budget, .. }: Window) -> String {
 }
 
 /// `Jan 10`, with the year unless it is this one or the date is near.
-pub fn date(time: Time, facts: &Facts) -> String {
-    let year = |time| facts.zone().day(time).date().year();
-    let is_plain = year(time) == year(facts.now) || (time - facts.now).abs() < 120 * DAY;
-    facts.zone().format(time, if is_plain { "%b %-d" } else { "%b %-d %Y" })
+pub fn date(time: Time, overview: &Overview) -> String {
+    let year = |time| overview.zone().day(time).date().year();
+    let is_plain = year(time) == year(overview.now) || (time - overview.now).abs() < 120 * DAY;
+    overview.zone().format(time, if is_plain { "%b %-d" } else { "%b %-d %Y" })
 }
 
-pub fn moment(time: Time, facts: &Facts) -> String {
-    format!("{} {}", date(time, facts), facts.zone().format(time, "%H:%M"))
+pub fn moment(time: Time, overview: &Overview) -> String {
+    format!("{} {}", date(time, overview), overview.zone().format(time, "%H:%M"))
 }
 
 /// `in 1d 4h` or `5m ago`.
-pub fn relative(time: Time, facts: &Facts) -> String {
-    match time - facts.now {
+pub fn relative(time: Time, overview: &Overview) -> String {
+    match time - overview.now {
         ahead @ 1.. => format!("in {}", span(ahead)),
         behind if -behind < MINUTE => "just now".to_owned(),
         behind => format!("{} ago", span(-behind)),
@@ -104,18 +104,41 @@ pub fn severity(alert: &Alert, now: Time) -> Span<'static> {
 
 /// `Visa ·4242 12/2030`, as far as is known.
 pub fn card(card: &Card) -> String {
-    let expiry = card.expiry_month.zip(card.expiry_year).map(|(month, year)| format!("{month:02}/{year}"));
-    let parts = [card.brand.clone(), card.last4.as_ref().map(|last4| format!("••{last4}")), expiry];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    let mut parts = Vec::new();
+    parts.extend(card.brand.clone());
+    if let Some(last4) = &card.last4 {
+        parts.push(format!("••{last4}"));
+    }
+    if let (Some(month), Some(year)) = (card.expiry_month, card.expiry_year) {
+        parts.push(format!("{month:02}/{year}"));
+    }
+    parts.join(" ")
 }
 
 pub fn card_of(subscription: &Subscription) -> String {
-    let last4 = subscription.card_last4.as_ref().map(|last4| format!("••{last4}"));
-    last4.or_else(|| subscription.card_id.as_ref().map(ToString::to_string)).unwrap_or_default()
+    match (&subscription.card_last4, &subscription.card_id) {
+        (Some(last4), _) => format!("••{last4}"),
+        (None, Some(id)) => id.to_string(),
+        (None, None) => String::new(),
+    }
+}
+
+/// Joins the parts that are not empty.
+pub fn join_present(parts: &[impl AsRef<str>], separator: &str) -> String {
+    let present: Vec<_> = parts.iter().map(AsRef::as_ref).filter(|part| !part.is_empty()).collect();
+    present.join(separator)
+}
+
+/// `3 blocked`, or nothing for none.
+pub fn count_if_any(how_many: impl TryInto<i64>, what: &str) -> String {
+    match how_many.try_into() {
+        Ok(how_many @ 1..) => format!("{} {what}", number(how_many)),
+        _ => String::new(),
+    }
 }
 
 /// The first few names, and how many more there are.
-pub fn some_of<T: ToString>(names: &[T]) -> String {
+pub fn first_names<T: ToString>(names: &[T]) -> String {
     const SHOWN: usize = 12;
     let first = names.iter().take(SHOWN).map(T::to_string).collect::<Vec<_>>().join(", ");
     match names.len().saturating_sub(SHOWN) {

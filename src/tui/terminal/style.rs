@@ -20,14 +20,14 @@ const FOREGROUND: u8 = 30;
 const BACKGROUND: u8 = 40;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Pen {
+pub struct CellStyle {
     pub fg: Color,
     pub bg: Color,
     pub modifier: Modifier,
 }
 
-impl Pen {
-    /// The plainest pen whose spaces look like this one's.
+impl CellStyle {
+    /// The plainest style whose spaces look like this one's.
     pub fn for_spaces(self) -> Self {
         let shows =
             self.modifier.intersects(Modifier::REVERSED | Modifier::UNDERLINED | Modifier::CROSSED_OUT);
@@ -63,7 +63,11 @@ impl Pen {
         for (attribute, _, off) in ATTRIBUTES {
             if kept.contains(attribute) && !next.modifier.contains(attribute) {
                 let _ = write!(out, "{off};");
-                ATTRIBUTES.iter().filter(|other| other.2 == off).for_each(|other| kept.remove(other.0));
+                for (other, _, other_off) in ATTRIBUTES {
+                    if other_off == off {
+                        kept.remove(other);
+                    }
+                }
             }
         }
         for (attribute, on, _) in ATTRIBUTES {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use rustix::process::{Signal, getpgrp, getppid, getsid, kill_current_process_group};
 
 use super::exit;
+use super::modes::is_foreground;
 use super::signals::Flags;
 
 const SIGNAL_DELAY: Duration = Duration::from_millis(100);
@@ -16,10 +17,6 @@ const SIGNAL_DELAY: Duration = Duration::from_millis(100);
 pub fn is_controlled() -> bool {
     getsid(None).is_ok_and(|session| session != getpgrp())
         && getppid().is_some_and(|parent| !parent.is_init())
-}
-
-pub fn is_foreground() -> bool {
-    rustix::termios::tcgetpgrp(io::stdin()).map_or(true, |group| group == getpgrp())
 }
 
 /// Stops the whole group, since the shell may be waiting on a wrapper script, until it is continued.

@@ -1,0 +1,32 @@
+//! Lifts a person's limits with a boost.
+
+use super::targets::{holders, list_if_several, name_or_count};
+use crate::domain::limits::meter;
+use crate::domain::{Result, SeatId, UsageUsd, Username};
+use crate::tui::dialog::{Confirm, Field, Form, Step};
+use crate::tui::job::Job;
+use crate::tui::state::State;
+use crate::wire::seats::changes::Boost;
+
+pub fn boost(state: &State) -> Result<Step> {
+    let (usernames, seats): (Vec<Username>, Vec<SeatId>) =
+        holders(state)?.into_iter().filter_map(|row| row.username().zip(row.seat())).unzip();
+    let who = name_or_count(&usernames, "user");
+    let each = if seats.len() > 1 { " each" } else { "" };
+    let field = Field::text("Amount").hint("Dollars of extra budget, such as 5 or 2.50.");
+    let form = Form::new(format!("Boost {who}"), [field], move |form, _| {
+        let amount = meter::Boost::checked(form.get::<UsageUsd>("Amount")?)?;
+        let mut requests = Vec::new();
+        for (username, seat) in usernames.iter().zip(&seats) {
+            let boost = Boost { id: seat.clone(), amount, expected_username: Some(username.clone()) };
+            requests.push((username.to_string(), boost));
+        }
+        let job = Job::send_each(requests, format!("Boosted {who} by ${amount}{each}"));
+        let confirm = Confirm::new("Boost", "boost", job)
+            .question(format!("Give {who} a boost of ${amount}{each}?"))
+            .line(list_if_several(&usernames))
+            .line("It is spent before the weekly and session budgets, and lasts 30 days.");
+        Ok(confirm.into())
+    });
+    Ok(form.into())
+}

@@ -1,0 +1,103 @@
+//! Acts on the Savings page's advice.
+
+use super::plans;
+use crate::domain::seats::savings::SavingKind;
+use crate::domain::text::count;
+use crate::domain::{BilledUsd, Error, Result, within};
+use crate::service::board::Row;
+use crate::tui::actions::targets::require_any;
+use crate::tui::dialog::{Confirm, Dialog, Field, Form, Step};
+use crate::tui::format::{first_names, number};
+use crate::tui::job::Job;
+use crate::tui::state::State;
+use crate::wire::reports::{Reclaim, ReclaimStep};
+use crate::wire::usage::MAX_BATCH;
+
+/// The advice for one seat.
+struct Advised {
+    step: ReclaimStep,
+    /// How the confirmation lists it.
+    name: String,
+    monthly: Option<BilledUsd>,
+    is_unbilled: bool,
+}
+
+impl Advised {
+    fn of(row: &Row) -> Option<Self> {
+        let saving = row.terms.saving.as_ref()?;
+        let name = match &saving.to {
+            Some(plan) => format!("{} to {}", row.label(), plan.short_name()),
+            None => row.label().to_owned(),
+        };
+        let to_plan = saving.to.as_ref().map(|plan| plan.id.clone());
+        let step = ReclaimStep { seat_id: row.seat()?, username: row.username(), to_plan };
+        Some(Self { step, name, monthly: saving.monthly, is_unbilled: row.terms.subscription.is_none() })
+    }
+}
+
+fn is_paid_upgrade(row: &Row) -> bool {
+    let is_upgrade = row.terms.saving.as_ref().is_some_and(|saving| saving.kind == SavingKind::Blocked);
+    is_upgrade && row.terms.subscription.is_some()
+}
+
+pub fn apply(state: &State) -> Result<Step> {
+    let (upgrades, rows): (Vec<_>, Vec<_>) =
+        state.target_rows().into_iter().partition(|row| is_paid_upgrade(row));
+    let needs_quote =
+        format!("a paid upgrade is charged now, so press {} on each for its price", state.key("change-plan"));
+    if rows.is_empty() {
+        return if state.marks.is_empty() { plans::change(state) } else { Err(Error::invalid(needs_quote)) };
+    }
+    let advice = require_any(rows.into_iter().filter_map(Advised::of))?;
+    let mut confirm = confirm_advice(&advice);
+    if !upgrades.is_empty() {
+        let names: Vec<_> = upgrades.into_iter().map(Row::label).collect();
+        confirm = confirm.line(format!("Left out: {} ({needs_quote}).", first_names(&names)));
+    }
+    Ok(confirm.into())
+}
+
+fn confirm_advice(advice: &[Advised]) -> Confirm {
+    let effect = match advice.iter().map(|advised| advised.monthly).sum::<Option<BilledUsd>>() {
+        Some(monthly) if monthly < BilledUsd::ZERO => format!("costs {} more", (-monthly).dollars()),
+        Some(monthly) => format!("saves {}", monthly.dollars()),
+        None => "saves an unknown amount".to_owned(),
+    };
+    let seats = count(advice.len(), "seat");
+    let mut requests = Vec::new();
+    for batch in advice.chunks(MAX_BATCH) {
+        let steps = batch.iter().map(|advised| advised.step.clone()).collect();
+        requests.push((count(batch.len(), "seat"), Reclaim { steps }));
+    }
+    let job = Job::send_each(requests, format!("Applied the advice to {seats}: it {effect} a month"));
+    let mut confirm = Confirm::new("Apply savings", "apply", job)
+        .question(format!("Change {seats}? That {effect} a month, before tax."))
+        .line(list("Lose their seat now", advice, |step| step.to_plan.is_none() && step.username.is_some()))
+        .line(list("Spares dropped", advice, |step| step.to_plan.is_none() && step.username.is_none()))
+        .line(list("Change plan", advice, |step| step.to_plan.is_some()));
+    let unbilled = advice.iter().filter(|advised| advised.is_unbilled).count();
+    if unbilled < advice.len() {
+        confirm = confirm.line("Paid seats leave the bill, or change plan, at the next renewal.");
+    }
+    if unbilled > 0 {
+        confirm = confirm.line(format!("Unbilled, and so counted at list price: {}.", number(unbilled)));
+    }
+    confirm
+}
+
+fn list(label: &str, advice: &[Advised], belongs: fn(&ReclaimStep) -> bool) -> String {
+    let names: Vec<_> =
+        advice.iter().filter(|advised| belongs(&advised.step)).map(|advised| &advised.name).collect();
+    if names.is_empty() { String::new() } else { format!("{label}: {}", first_names(&names)) }
+}
+
+pub fn idle_days(state: &mut State) {
+    let field = Field::text("Days")
+        .preset(Some(state.query.idle_days))
+        .hint("Someone who has held their seat for less is spared.");
+    let form = Form::new("Idle after", [field], |form, _| {
+        let days = within("Days", form.get("Days")?, 1..=3650)?;
+        Ok(Step::IdleDays(days))
+    });
+    state.dialog = Some(Dialog::Form(form));
+}

@@ -1,0 +1,83 @@
+//! What a command is: its name, its keys, where it works, and what it does.
+
+use super::preconditions::Precondition;
+use crate::domain::Result;
+use crate::service::board::Page;
+use crate::tui::dialog::Step;
+use crate::tui::state::State;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Action {
+    /// Runs at once.
+    Immediate(fn(&mut State)),
+    /// Waits for the list that was last asked for.
+    OnList(fn(&mut State)),
+    /// Waits until every row of that list has been read.
+    OnWholeList(fn(&mut State)),
+    /// Leads to a change, so read-only mode refuses it.
+    Write(fn(&State) -> Result<Step>),
+    /// These two list the commands, so the table cannot hold their functions without importing itself.
+    Help,
+    Palette,
+}
+
+#[derive(Debug)]
+pub struct Command {
+    /// As the palette and the config file spell it.
+    pub name: &'static str,
+    /// Its default keys, with spaces between.
+    pub keys: &'static str,
+    pub about: &'static str,
+    pub action: Action,
+    /// Where its keys work; none is everywhere. The palette runs it from any page.
+    pub pages: &'static [Page],
+    pub precondition: Option<Precondition>,
+    /// Its word in the footer, if it has one.
+    pub hint: &'static str,
+    /// A footer that is too long drops the highest rank first.
+    pub rank: u8,
+}
+
+impl Command {
+    pub const fn new(name: &'static str, keys: &'static str, about: &'static str, action: Action) -> Self {
+        Self { name, keys, about, action, pages: &[], precondition: None, hint: "", rank: 0 }
+    }
+
+    pub const fn on(self, pages: &'static [Page]) -> Self {
+        Self { pages, ..self }
+    }
+
+    pub const fn needs(self, precondition: Precondition) -> Self {
+        Self { precondition: Some(precondition), ..self }
+    }
+
+    pub const fn hint(self, hint: &'static str, rank: u8) -> Self {
+        Self { hint, rank, ..self }
+    }
+
+    pub fn writes(&self) -> bool {
+        matches!(self.action, Action::Write(_))
+    }
+
+    pub fn is_on(&self, page: Page) -> bool {
+        self.pages.is_empty() || self.pages.contains(&page)
+    }
+
+    pub fn is_ready(&self, state: &State) -> bool {
+        match self.action {
+            Action::Immediate(_) | Action::Help | Action::Palette => true,
+            Action::OnList(_) | Action::Write(_) => state.is_settled(),
+            Action::OnWholeList(_) => state.is_settled() && state.is_fully_read(),
+        }
+    }
+
+    /// Whether read-only mode lets it run.
+    pub fn is_allowed(&self, state: &State) -> bool {
+        !(self.writes() && state.setup.is_read_only)
+    }
+
+    /// Whether it would do something now.
+    pub fn is_possible(&self, state: &State) -> bool {
+        self.is_allowed(state) && self.precondition.is_none_or(|precondition| precondition.is_met(state))
+    }
+}

@@ -1,0 +1,149 @@
+//! What must be selected for a command to make sense.
+
+use crate::domain::alerts::{AlertKind, AlertState};
+use crate::domain::billing::subscription::{Status, Subscription};
+use crate::domain::{Error, Result};
+use crate::service::board::{Item, Page, Row, SeatState};
+use crate::tui::state::State;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Precondition {
+    test: fn(&State) -> bool,
+    /// What to say when it is not met. With none, the command runs anyway and only the footer leaves it out.
+    refusal: Option<&'static str>,
+}
+
+impl Precondition {
+    pub fn is_met(self, state: &State) -> bool {
+        (self.test)(state)
+    }
+
+    pub fn ensure(self, state: &State) -> Result<()> {
+        match self.refusal {
+            Some(refusal) if !self.is_met(state) => Err(Error::invalid(refusal)),
+            _ => Ok(()),
+        }
+    }
+}
+
+const fn required(refusal: &'static str, test: fn(&State) -> bool) -> Precondition {
+    Precondition { test, refusal: Some(refusal) }
+}
+
+const fn for_hint(test: fn(&State) -> bool) -> Precondition {
+    Precondition { test, refusal: None }
+}
+
+/// Marked rows are looked at only once the command runs, since there may be 100,000 of them.
+fn any_row(state: &State, suits: fn(&Row) -> bool) -> bool {
+    state.row().is_some_and(|row| suits(row) || !state.marks.is_empty())
+}
+
+/// The selected subscription, unless it has ended.
+fn running_subscription(state: &State) -> Option<&Subscription> {
+    state.subscription().filter(|subscription| !subscription.has_ended(state.overview().now))
+}
+
+/// On the Alerts page, a fix is offered only for the kinds that it fixes.
+fn fixes(state: &State, kinds: &[AlertKind]) -> bool {
+    state.page() != Page::Alerts || state.alert().is_some_and(|alert| kinds.contains(&alert.kind))
+}
+
+pub const ITEM: Precondition = for_hint(|state| state.selected().is_some());
+
+pub const ITEMS: Precondition = for_hint(|state| state.items().len() > 1 && state.detail_scroll.is_none());
+
+pub const MARKABLE: Precondition = for_hint(|state| {
+    ITEMS.is_met(state) && matches!(state.page(), Page::Seats | Page::Users | Page::Savings | Page::Alerts)
+});
+
+pub const A_WAY_BACK: Precondition = for_hint(|state| {
+    state.came_from.is_some() || !state.marks.is_empty() || !state.query.listing.filter.is_empty()
+});
+
+pub const POOL_FIX: Precondition = for_hint(|state| {
+    fixes(state, &[AlertKind::PoolThreshold, AlertKind::PoolForecast, AlertKind::ReplenishBarred])
+});
+
+pub const HOLDERS: Precondition = required("select someone who holds a seat first", |state| {
+    any_row(state, Row::is_holder) && fixes(state, &[AlertKind::SeatBudget])
+});
+
+pub const HOLDER: Precondition = required("select someone who holds a seat first", |state| {
+    state.row().is_some_and(Row::is_holder) && fixes(state, &[AlertKind::SeatBudget])
+});
+
+pub const SPARES: Precondition =
+    required("select a spare seat first; a held one must be unassigned", |state| {
+        any_row(state, |row| row.state == SeatState::Spare)
+    });
+
+pub const PENDING: Precondition =
+    required("select a seat that is set to be downgraded or dropped first", |state| {
+        state.row().is_some_and(|row| row.terms.has_pending_plan || row.terms.is_dropping)
+    });
+
+pub const SAVINGS: Precondition = required("select or mark seats on the Savings page first", |state| {
+    any_row(state, |row| row.terms.saving.is_some())
+});
+
+pub const USER: Precondition =
+    required("select a user first", |state| state.row().is_some_and(|row| row.state != SeatState::Spare));
+
+pub const TEAM: Precondition = required("select a team on the Teams page first", |state| {
+    state.selected().and_then(Item::team).is_some()
+});
+
+pub const CARD: Precondition = required("select a card on the Cards page first", |state| {
+    state.selected().and_then(Item::card).is_some()
+});
+
+pub const MEMBER: Precondition = required("select someone with a member plan to cancel first", |state| {
+    state.row().and_then(Row::member_status).is_some_and(|status| status != Status::Canceled)
+});
+
+pub const SEAT_SUBSCRIPTION: Precondition =
+    required("select a subscription that has not ended first", |state| {
+        matches!(state.selected(), Some(Item::Subscription(_))) && running_subscription(state).is_some()
+    });
+
+pub const RENEWING: Precondition =
+    required("select a subscription or credit term that is set to renew first", |state| {
+        running_subscription(state).is_some_and(|subscription| subscription.status != Status::Canceled)
+    });
+
+pub const CANCELLED: Precondition =
+    required("select a cancelled subscription or credit term that has not ended first", |state| {
+        running_subscription(state).is_some_and(|subscription| subscription.status == Status::Canceled)
+    });
+
+pub const PAYER: Precondition =
+    required("select a subscription, or an alert about its payment, first", |state| {
+        running_subscription(state).is_some() && fixes(state, &[AlertKind::PaymentFailed])
+    });
+
+pub const ACTIVE: Precondition =
+    required("there is no active subscription to add seats to; start one with subscribe", |state| {
+        state.overview().subscriptions.iter().any(|subscription| subscription.status == Status::Active)
+    });
+
+pub const OPEN_CHARGE: Precondition = required("select a charge of unknown outcome first", |state| {
+    state.selected().and_then(Item::charge).is_some_and(|charge| charge.status.is_open())
+});
+
+pub const PACKS: Precondition = required("no credit packs are held", |state| {
+    state.overview().term.as_ref().is_some_and(|term| !term.packs.is_empty())
+});
+
+pub const LEGACY: Precondition = required("there are no legacy dollars to convert", |state| {
+    state.overview().account.legacy_dollars.is_positive()
+});
+
+pub const ALERTS: Precondition = required("select an alert that is not resolved first", |state| {
+    state.alert().is_some_and(|alert| alert.state(state.overview().now) != AlertState::Resolved)
+});
+
+pub const SANDBOX: Precondition =
+    required("only a sandbox has a clock to set; make one with `seatdeck init --clock`", |state| {
+        state.overview().is_sandbox
+    });

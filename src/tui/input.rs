@@ -1,0 +1,170 @@
+//! Routes keys and pastes to the open dialog or to a command, holding back those typed ahead of their list.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::dialog::{Dialog, Editor, Form, Kind, OpenConfirm, Text};
+use super::effect::Effect;
+use super::key::Key;
+use super::state::State;
+use super::terminal::Input;
+use super::{commands, view, work};
+
+const MAX_TYPED_AHEAD: usize = 256;
+
+/// Acts at once on what must never wait, and queues the rest.
+pub fn receive(state: &mut State, input: Input) {
+    match input {
+        Input::Key { key, .. } if Key::from(key) == Key::QUIT => state.effects.push(Effect::Exit(0)),
+        Input::Key { key, .. } if Key::from(key) == Key::SUSPEND => state.effects.push(Effect::Suspend),
+        Input::Suspend => state.effects.push(Effect::Suspend),
+        Input::Terminate(signal) => state.effects.push(Effect::Exit(128 + signal as u8)),
+        Input::Resize | Input::Resumed => {}
+        _ if state.typed_ahead.len() >= MAX_TYPED_AHEAD => {}
+        Input::Key { key, repeated } if is_esc_then_key(state, key.into()) => {
+            let bare = KeyEvent { modifiers: key.modifiers - KeyModifiers::ALT, ..key };
+            state.typed_ahead.push_back(Input::Key { key: KeyCode::Esc.into(), repeated });
+            state.typed_ahead.push_back(Input::Key { key: bare, repeated });
+        }
+        input => state.typed_ahead.push_back(input),
+    }
+}
+
+/// Over a slow link, Esc and the key after it arrive together and read as Alt with that key.
+fn is_esc_then_key(state: &State, key: Key) -> bool {
+    if !key.modifiers.contains(KeyModifiers::ALT) {
+        return false;
+    }
+    match state.dialog {
+        Some(Dialog::Filter(_) | Dialog::Form(_)) => Editor::by_word(key).is_none(),
+        _ => commands::bound_to(key, state).is_none(),
+    }
+}
+
+/// A key that picks from a list waits for that list, so that typing ahead never acts on the wrong row.
+pub fn next_ready(state: &mut State) -> Option<Input> {
+    if let Input::Key { key, .. } = state.typed_ahead.front()?
+        && must_wait(state, Key::from(*key))
+    {
+        return None;
+    }
+    state.typed_ahead.pop_front()
+}
+
+fn must_wait(state: &State, key: Key) -> bool {
+    match &state.dialog {
+        None => commands::bound_to(key, state).is_some_and(|command| !command.is_ready(state)),
+        Some(Dialog::Form(form)) => awaits_choices(state, key) || awaits_paths(state, form, key),
+        Some(_) => false,
+    }
+}
+
+fn awaits_choices(state: &State, key: Key) -> bool {
+    let picks = matches!(key.code, KeyCode::Enter | KeyCode::Tab | KeyCode::Up | KeyCode::Down)
+        || key.controlled() == Some('j');
+    picks && (state.snapshot.query.search != state.query.search || !state.is_settled())
+}
+
+fn awaits_paths(state: &State, form: &Form, key: Key) -> bool {
+    let Some(field) = form.field() else { return false };
+    let is_listed =
+        !state.requested.is_listing_paths && state.requested.path.as_deref() == Some(field.editor.text());
+    key.code == KeyCode::Tab && field.kind == Kind::Path && !is_listed
+}
+
+pub fn handle(state: &mut State, input: Input) {
+    state.message = None;
+    state.forget_forms();
+    match input {
+        Input::Paste(text) => paste(state, &text),
+        Input::Key { key, repeated } => press(state, key.into(), repeated),
+        _ => {}
+    }
+    view::limit_scrolling(state);
+}
+
+/// A paste is only ever text.
+fn paste(state: &mut State, text: &str) {
+    match &mut state.dialog {
+        Some(Dialog::Filter(editor)) => editor.paste(text),
+        Some(Dialog::Form(form)) => form.paste(text),
+        _ => {}
+    }
+}
+
+/// The dialog is taken out of the state, so it closes unless its handler puts it back.
+fn press(state: &mut State, key: Key, is_repeated: bool) {
+    match state.dialog.take() {
+        None => {
+            if let Some(command) = commands::bound_to(key, state) {
+                command.run(state);
+            }
+        }
+        Some(Dialog::Filter(editor)) => press_in_filter(state, editor, key),
+        Some(_) if key.bare() == Some(KeyCode::Esc) => {}
+        Some(Dialog::Form(mut form)) => match form.press(key, &state.snapshot) {
+            Some(step) => commands::take_step(state, step, Some(form)),
+            None => state.dialog = Some(Dialog::Form(form)),
+        },
+        Some(Dialog::Confirm(open)) => press_in_confirm(state, open, key, is_repeated),
+        Some(Dialog::Text(text)) => press_in_text(state, text, key, is_repeated),
+    }
+}
+
+fn press_in_filter(state: &mut State, mut editor: Editor, key: Key) {
+    if key.bare() == Some(KeyCode::Esc) {
+        state.query.listing.filter.clear();
+        return;
+    }
+    if key.code == KeyCode::Enter || key.controlled() == Some('j') {
+        state.keep_filter();
+        return;
+    }
+    match key.code {
+        KeyCode::Down => state.step(1),
+        KeyCode::Up => state.step(-1),
+        _ => {
+            editor.press(key);
+        }
+    }
+    state.dialog = Some(Dialog::Filter(editor));
+}
+
+fn press_in_confirm(state: &mut State, mut open: Box<OpenConfirm>, key: Key, is_repeated: bool) {
+    match key.bare() {
+        Some(KeyCode::Char('n' | 'N' | 'q')) => {}
+        Some(KeyCode::Char('y')) if !is_repeated && open.confirm.is_ready() => {
+            work::start(state, open.confirm.job, open.form);
+        }
+        _ => {
+            open.confirm.scroll = open.confirm.scroll.saturating_add_signed(lines_scrolled(state, key));
+            state.dialog = Some(Dialog::Confirm(open));
+        }
+    }
+}
+
+fn press_in_text(state: &mut State, mut text: Text, key: Key, is_repeated: bool) {
+    if matches!(key.bare(), Some(KeyCode::Enter | KeyCode::Char('q' | '?'))) && !is_repeated {
+        return;
+    }
+    if key.bare() == Some(KeyCode::Char('c'))
+        && let Some(link) = &text.link
+    {
+        state.effects.push(Effect::Copy(link.clone()));
+        state.show_message("Copied the link");
+    }
+    text.scroll = text.scroll.saturating_add_signed(lines_scrolled(state, key));
+    state.dialog = Some(Dialog::Text(text));
+}
+
+fn lines_scrolled(state: &State, key: Key) -> isize {
+    let page = (state.size.height as isize - 6).max(1);
+    match key.code {
+        KeyCode::Down | KeyCode::Char('j') => 1,
+        KeyCode::Up | KeyCode::Char('k') => -1,
+        KeyCode::PageDown | KeyCode::Char(' ') => page,
+        KeyCode::PageUp => -page,
+        KeyCode::End | KeyCode::Char('G') => isize::MAX,
+        KeyCode::Home | KeyCode::Char('g') => isize::MIN,
+        _ => 0,
+    }
+}

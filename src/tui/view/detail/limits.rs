@@ -1,0 +1,86 @@
+//! The part of a detail that says whether someone can spend, what stops them, and until when.
+
+use ratatui::text::Line;
+
+use super::sheet::{LABEL, Sheet};
+use crate::domain::limits::{Limit, Window};
+use crate::domain::time::span;
+use crate::domain::{Time, UsageUsd};
+use crate::service::board::{PersonDetail, Row};
+use crate::tui::format::{alarm, date, fraction, relative};
+use crate::tui::paint::chart::sparkline;
+use crate::tui::paint::{accent, critical, good, muted, plain, warning};
+use crate::wire::alerts::Why;
+
+pub fn write(sheet: &mut Sheet<'_>, row: &Row, person: &PersonDetail) {
+    let why = &person.why;
+    let overview = sheet.overview();
+    match (why.limit, &why.status.budget) {
+        (Some(Limit::NoSeat), _) => sheet.key_hint("assign", "give them a seat"),
+        (Some(limit), _) => blocked(sheet, limit, why.lifts_at),
+        (None, Some(budget)) => {
+            sheet.line(good(format!("Can spend {} now", budget.spendable.less(why.held).dollars())));
+            sheet.line(match why.blocked_at {
+                Some(time) => warning(format!("At this pace, out {}", relative(time, overview))),
+                None => plain("On pace to stay in budget"),
+            });
+        }
+        (None, None) => {
+            sheet.text(muted("Usage unknown: the server does not report it"));
+            return;
+        }
+    }
+    sheet.gap();
+    if let Some(budget) = &why.status.budget
+        && let Some(periods) = &why.status.periods
+        && let Some(plan) = &row.terms.plan
+    {
+        window(sheet, "Week", budget.weekly_used, plan.weekly_budget, periods.weekly_end);
+        window(sheet, "Session", budget.session_used, plan.session_budget, periods.session_end);
+    }
+    recent_days(sheet, why);
+    sheet.pair("Used", row.last_used().map_or("never".to_owned(), |time| relative(time, overview)));
+    if let Some(expiry) = person.boost.expires_at {
+        let left = person.boost.remaining().dollars();
+        sheet.pair("Boost", accent(format!("{left} left until {}", date(expiry, overview))));
+    }
+    if why.held.is_positive() {
+        sheet.pair("Reserved", why.held.dollars());
+    }
+}
+
+fn blocked(sheet: &mut Sheet<'_>, limit: Limit, lifts_at: Option<Time>) {
+    let overview = sheet.overview();
+    let cause = match limit {
+        Limit::PoolExhausted => "the empty pool",
+        Limit::SessionBudget => "session budget",
+        _ => "weekly budget",
+    };
+    sheet.line(vec![alarm("blocked"), critical(format!(" by {cause}"))]);
+    let pattern = if sheet.width < 30 { "(%H:%M)" } else { "(%a %H:%M)" };
+    sheet.line(match lifts_at {
+        Some(time) => format!("Lifts {} {}", relative(time, overview), overview.zone().format(time, pattern)),
+        None => "It does not lift by itself".to_owned(),
+    });
+}
+
+fn window(sheet: &mut Sheet<'_>, label: &str, used: UsageUsd, budget: UsageUsd, end: Option<Time>) {
+    let window = Window { used, budget, period: None };
+    sheet.gauge(label, window.share(), &fraction(window));
+    let resets = match end {
+        Some(end) => format!("resets in {}", span(end - sheet.overview().now)),
+        None => "opens on first use".to_owned(),
+    };
+    sheet.line(muted(format!("{:LABEL$}{resets}", "")));
+}
+
+fn recent_days(sheet: &mut Sheet<'_>, why: &Why) {
+    let costs: Vec<_> = why.recent.iter().map(|day| day.cost.scaled()).collect();
+    let total: UsageUsd = why.recent.iter().map(|day| day.cost).sum();
+    let total = format!(" {}", total.dollars());
+    let mut line = Line::from(sparkline(&costs));
+    if LABEL + costs.len() + total.len() <= sheet.width {
+        line.push_span(plain(total));
+    }
+    sheet.pair("14 days", line);
+}

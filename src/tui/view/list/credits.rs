@@ -1,0 +1,31 @@
+//! The columns of the top spenders.
+
+use ratatui::text::Line;
+
+use super::people::{plan, spend, team, user};
+use super::table::{Cell, Column};
+use crate::domain::Share;
+use crate::service::board::{Item, Row};
+use crate::tui::paint::accent;
+use crate::tui::paint::chart::bar;
+use crate::tui::state::State;
+
+pub fn spenders(state: &State) -> Vec<Column<Row>> {
+    vec![
+        user(state),
+        team(),
+        plan(state),
+        Column::new("WEEK", [0, 8, 8], |row: &Row, _| row.week().dollars().into()).right_aligned(),
+        spend(),
+        Column::new("", [6, 12, 60], spend_bar),
+    ]
+}
+
+/// In order of spend the largest is at one end of the list, so no other row is looked at.
+fn spend_bar(row: &Row, cell: &Cell<'_>) -> Line<'static> {
+    let items = cell.state.items();
+    let spend_of = |item: Option<&Item>| item.and_then(Item::row).map(Row::spend).unwrap_or_default();
+    let largest = spend_of(items.get(0)).max(spend_of(items.last()));
+    let [filled, _track] = bar(Share::of(row.spend(), largest), cell.width, accent);
+    filled.into()
+}

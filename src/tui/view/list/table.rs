@@ -1,0 +1,92 @@
+//! Draws a list's rows under the headings of its columns.
+
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+use ratatui::text::Line;
+
+use crate::service::board::Item;
+use crate::tui::paint::table::{Width, place};
+use crate::tui::paint::{Canvas, accent, bold, plain, split_top};
+use crate::tui::state::State;
+
+/// The cursor and the mark come before the first column.
+const GUTTER: u16 = 3;
+
+/// What a cell may depend on besides its item.
+pub struct Cell<'a> {
+    pub state: &'a State,
+    pub width: usize,
+}
+
+pub struct Column<T> {
+    title: &'static str,
+    width: Width,
+    is_right_aligned: bool,
+    cell: fn(&T, &Cell<'_>) -> Line<'static>,
+}
+
+impl<T> Column<T> {
+    /// `widths` is the least, the ideal and the most.
+    pub fn new(title: &'static str, widths: [u16; 3], cell: fn(&T, &Cell<'_>) -> Line<'static>) -> Self {
+        let [least, ideal, most] = widths;
+        Self { title, width: Width { least, ideal, most }, is_right_aligned: false, cell }
+    }
+
+    pub fn right_aligned(self) -> Self {
+        Self { is_right_aligned: true, ..self }
+    }
+
+    fn align(&self, line: Line<'static>) -> Line<'static> {
+        if self.is_right_aligned { line.right_aligned() } else { line }
+    }
+}
+
+pub struct Table<'a, 'buffer> {
+    pub canvas: &'a mut Canvas<'buffer>,
+    pub area: Rect,
+    pub state: &'a State,
+}
+
+impl Table<'_, '_> {
+    /// `record_of` takes from an item what the columns are about.
+    pub fn draw<T>(mut self, columns: Vec<Column<T>>, record_of: fn(&Item) -> Option<&T>) {
+        let state = self.state;
+        let headings = split_top(&mut self.area, 1);
+        let columns = place_columns(columns, headings);
+        for (column, place) in &columns {
+            self.canvas.line(*place, &column.align(bold(column.title).into()));
+        }
+        let cursor = state.cursor();
+        for (row, index) in self.area.rows().zip(cursor.top..) {
+            let Some(item) = state.items().get(index) else { break };
+            let is_selected = index == cursor.index;
+            self.canvas.line(row, &gutter(is_selected, state.marks.contains(&*item.key())));
+            let Some(record) = record_of(item) else { continue };
+            for (position, (column, place)) in columns.iter().enumerate() {
+                let mut line = (column.cell)(record, &Cell { state, width: place.width.into() });
+                // Reversing the whole row would resend two rows for every step of the cursor.
+                if is_selected && position == 0 {
+                    line = line.reversed();
+                }
+                self.canvas.line(Rect { y: row.y, ..*place }, &column.align(line));
+            }
+        }
+    }
+}
+
+/// The columns that fit, each with its place in the row of headings.
+fn place_columns<T>(columns: Vec<Column<T>>, headings: Rect) -> Vec<(Column<T>, Rect)> {
+    let widths: Vec<_> = columns.iter().map(|column| column.width).collect();
+    let row = Rect { x: headings.x + GUTTER, width: headings.width.saturating_sub(GUTTER + 1), ..headings };
+    columns
+        .into_iter()
+        .zip(place(&widths, row))
+        .filter_map(|(column, place)| Some((column, place?)))
+        .collect()
+}
+
+fn gutter(is_selected: bool, is_marked: bool) -> Line<'static> {
+    let cursor = plain(if is_selected { "▸" } else { " " });
+    let mark = accent(if is_marked { "*" } else { " " }).bold();
+    Line::from(vec![cursor, mark])
+}
