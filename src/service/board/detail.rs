@@ -5,7 +5,7 @@ use crate::domain::billing::Charge;
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::directory::{AuditEntry, User};
 use crate::domain::limits::BoostTotal;
-use crate::domain::seats::savings::Habits;
+use crate::domain::seats::savings::RecentUsage;
 use crate::domain::seats::{Holding, Seat, standing};
 use crate::domain::{Result, SubscriptionId, UserKey};
 use crate::service::View;
@@ -20,7 +20,7 @@ pub struct PersonDetail {
     pub user: User,
     pub why: Why,
     pub boost: BoostTotal,
-    pub habits: Habits,
+    pub habits: RecentUsage,
     pub membership: Option<Subscription>,
 }
 
@@ -69,7 +69,7 @@ impl View<'_> {
         Ok(Some(PersonDetail {
             why: self.why(&person.user.username)?,
             boost,
-            habits: Habits::of(meter, txn.today()),
+            habits: RecentUsage::of(meter, txn.today()),
             membership: txn.latest_membership(user)?,
             user: person.user,
         }))

@@ -12,7 +12,7 @@ use crate::domain::directory::{Role, Team, User};
 use crate::domain::limits::meter::Meter;
 use crate::domain::limits::{HIGH, Standing};
 use crate::domain::members::plan_in_force;
-use crate::domain::seats::savings::{Advice, Habits, SavingKind, SeatUse, is_idle};
+use crate::domain::seats::savings::{Advice, RecentUsage, SavingKind, SeatUse, is_idle};
 use crate::domain::seats::{Finding, Seat, standing};
 use crate::domain::time::DAY;
 use crate::domain::{Day, PlanId, Result, SubscriptionId, TeamId, Time, UsageUsd};
@@ -120,7 +120,7 @@ impl Reader {
             SeatUse::new(seat, plan, self.inputs.billing_interval(seat), meter, today, now)
         });
         let assigned_at = seat_use.and_then(|seat_use| seat_use.assigned_at);
-        let habits = seat_use.map_or_else(|| Habits::of(meter, today), |seat_use| seat_use.habits);
+        let habits = seat_use.map_or_else(|| RecentUsage::of(meter, today), |seat_use| seat_use.habits);
         let advice = seat_use.and_then(|seat_use| seat_use.advice(&txn.catalog, idle_days, now));
         let is_idle = assigned_at.is_some_and(|since| is_idle(since, last_used, idle_days, now));
         let state = match &standing {
