@@ -103,6 +103,10 @@ impl Seat {
             self.reassignments = self.reassignments_in(period) + 1;
             self.reassigned_at = Some(now);
         }
+        // Someone new keeps the plan that they are given. A downgrade was not meant for them.
+        if self.last_holder.as_ref() != Some(user) {
+            self.pending_plan_id = None;
+        }
         self.holder = Some(user.clone());
         self.last_holder = Some(user.clone());
         self.assigned_at = Some(now);

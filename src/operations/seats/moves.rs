@@ -73,11 +73,18 @@ pub fn remove(txn: &Txn<'_>, mut seat: Seat) -> Result<()> {
 pub fn seat_user(txn: &Txn<'_>, by: &str, mut seat: Seat, user: &UserKey) -> Result<Seat> {
     leave_present_seat(txn, user)?;
     let was_dropping = seat.dropping;
+    let had_downgrade = seat.pending_plan_id.is_some();
     let period = txn.billing_period(seat.subscription_id.as_ref())?;
     seat.give(user, by, period, txn.now);
     txn.put(&seat)?;
     restart(txn, user)?;
-    if was_dropping && let Some(subscription) = &seat.subscription_id {
+    let lost_downgrade = had_downgrade && seat.pending_plan_id.is_none();
+    if lost_downgrade {
+        txn.audit(by, "seat.keep", user.as_str(), &format!("stays on {}", txn.plan_of(&seat)?.name))?;
+    }
+    if (was_dropping || lost_downgrade)
+        && let Some(subscription) = &seat.subscription_id
+    {
         next_bill::reprice(txn, subscription)?;
     }
     Ok(seat)

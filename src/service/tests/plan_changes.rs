@@ -125,3 +125,43 @@ fn an_unbilled_seat_changes_at_once_and_free_by_either_strategy() {
     }
     assert_eq!(sandbox.charges(), json!([]));
 }
+
+#[test]
+fn someone_new_keeps_the_plan_that_they_were_given_however_they_got_the_seat() {
+    let ways: [fn(&Sandbox) -> Value; 5] = [
+        |sandbox| sandbox.run::<Transfer>(json!({"fromUsername": "alice", "toUsername": "bob"})),
+        |sandbox| sandbox.run::<UpdateSeat>(json!({"id": "seat-1", "username": "bob", "planId": "advanced"})),
+        |sandbox| {
+            sandbox.run::<Unassign>(json!({"username": "alice"}));
+            sandbox.seat("bob", "advanced")
+        },
+        |sandbox| {
+            sandbox.run::<Unassign>(json!({"username": "alice"}));
+            let rows = json!([{"line": 1, "username": "bob", "plan": "advanced"}]);
+            sandbox.run::<roster::ImportRoster>(json!({"rows": rows, "seat": true}))
+        },
+        |sandbox| {
+            sandbox.run::<Unassign>(json!({"username": "alice"}));
+            let own = sandbox.seat("bob", "everyday");
+            sandbox.run::<ChangePlan>(json!({"id": own, "planId": "advanced"}))
+        },
+    ];
+    for give_to_bob in ways {
+        let (fake, sandbox) = midway("advanced");
+        sandbox.run::<ChangePlan>(direct("everyday"));
+        give_to_bob(&sandbox);
+        assert_has(&sandbox.subscription("sub-1"), json!({"amount": 20}));
+        sandbox.tick_at("2024-05-01");
+        assert_has(&sandbox.status("bob"), json!({"seat": {"id": "seat-1", "plan": {"slug": "advanced"}}}));
+        assert_eq!(taken(&fake), [2000, 2000]);
+    }
+}
+
+#[test]
+fn a_downgrade_still_waits_for_a_holder_who_comes_back() {
+    let (_fake, sandbox) = midway("advanced");
+    sandbox.run::<ChangePlan>(direct("everyday"));
+    sandbox.run::<Unassign>(json!({"username": "alice"}));
+    sandbox.seat("alice", "advanced");
+    assert_has(&sandbox.status("alice"), json!({"seat": {"pendingPlan": {"slug": "everyday"}}}));
+}

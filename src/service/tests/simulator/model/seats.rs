@@ -52,6 +52,9 @@ impl Model {
         if seat.last_holder.is_some_and(|last| last != user) {
             seat.changed_hands_at = Some(now);
         }
+        if seat.last_holder != Some(user) {
+            seat.pending = None;
+        }
         (seat.holder, seat.last_holder, seat.is_dropping) = (Some(user), Some(user), false);
         self.accounts[user].assigned_at = now;
         self.accounts[user].start_afresh(now);
