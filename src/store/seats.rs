@@ -6,11 +6,13 @@ use std::sync::LazyLock;
 use super::Txn;
 use super::cache::{Mirror, ServerKind};
 use super::record::{Cells, Record};
+use super::txn::Document;
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::User;
 use crate::domain::limits::meter::Meter;
 use crate::domain::seats::cover::{self, CoverMove};
+use crate::domain::seats::handover::Handovers;
 use crate::domain::seats::{Holding, Seat, Spares};
 use crate::domain::{Error, Period, PlanId, Result, SeatId, SubscriptionId, Time, UserKey};
 
@@ -28,6 +30,10 @@ pub struct PlanCount {
     pub assigned: i64,
     /// Holders who have used it since the time asked about.
     pub active: i64,
+}
+
+impl Document for Handovers {
+    const NAME: &str = "handovers";
 }
 
 static PEOPLE: LazyLock<String> = LazyLock::new(|| {

@@ -1,6 +1,7 @@
 //! Seats, and the rule that limits how often one changes hands.
 
 pub mod cover;
+pub mod handover;
 pub mod savings;
 mod seat;
 mod spares;

@@ -7,7 +7,7 @@ use crate::operations::billing::{cards, credit_term, quotes, subscriptions};
 use crate::operations::directory::{roster, teams, tokens, users};
 use crate::operations::limits::holds;
 use crate::operations::orders::{Order, Step};
-use crate::operations::seats::{bulk, cover, holders, plans, reclaim};
+use crate::operations::seats::{bulk, cover, holders, plans, reclaim, update};
 use crate::operations::usage::{metering, report};
 use crate::operations::{Caller, SYSTEM, catalog, credits};
 use crate::store::Txn;
@@ -31,7 +31,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::GetUsage(order) => done(order, report::usage(txn, order)?),
         Request::ListTokens(order) => done(order, tokens::list(txn)?),
 
-        Request::UpdateSeat(order) => plans::update_seat(txn, by, order)?.map(Reply::UpdateSeat),
+        Request::UpdateSeat(order) => update::update_seat(txn, by, order)?.map(Reply::UpdateSeat),
         Request::ChangePlan(order) => plans::change(txn, by, order)?.map(Reply::ChangePlan),
         Request::PurchaseSeats(order) => pay(subscriptions::purchase(txn, order)?),
         Request::CreateSubscription(order) => pay(subscriptions::create(txn, order)?),

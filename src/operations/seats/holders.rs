@@ -96,10 +96,9 @@ pub fn assign(txn: &Txn<'_>, by: &str, order: &Assign) -> Result<Assigned> {
 
 pub fn unassign(txn: &Txn<'_>, by: &str, username: &Username) -> Result<Unassigned> {
     let user = txn.user(username)?;
-    let mut seat = held_seat(txn, &user.key)?.ok_or_else(|| user.seatless())?;
+    let seat = held_seat(txn, &user.key)?.ok_or_else(|| user.seatless())?;
+    let seat = free(txn, by, seat)?;
     let plan = txn.plan_of(&seat)?;
-    vacate(txn, &mut seat)?;
-    txn.audit(by, "seat.unassign", user.key.as_str(), &format!("{}, {}", plan.name, seat.id))?;
     Ok(Unassigned {
         success: true,
         username: user.username,
@@ -124,7 +123,7 @@ pub fn expect_transferable(txn: &Txn<'_>, seat: &Seat, to: &User) -> Result<()> 
 }
 
 /// Gives one particular seat to `to`, taking it from whoever holds it.
-pub fn hand_over(txn: &Txn<'_>, by: &str, mut seat: Seat, to: &User) -> Result<Seat> {
+fn hand_over(txn: &Txn<'_>, by: &str, mut seat: Seat, to: &User) -> Result<Seat> {
     expect_transferable(txn, &seat, to)?;
     let what = format!("{}, {}", txn.plan_of(&seat)?.name, seat.id);
     match seat.holder.clone() {
@@ -136,6 +135,23 @@ pub fn hand_over(txn: &Txn<'_>, by: &str, mut seat: Seat, to: &User) -> Result<S
         None => txn.audit(by, "seat.assign", to.key.as_str(), &what)?,
     }
     seat_user(txn, by, seat, &to.key)
+}
+
+/// Gives a seat to the user named, or with none frees it.
+pub fn set_holder(txn: &Txn<'_>, by: &str, seat: Seat, to: Option<&Username>) -> Result<Seat> {
+    if let Some(name) = to {
+        return hand_over(txn, by, seat, &txn.user(name)?);
+    }
+    free(txn, by, seat)
+}
+
+fn free(txn: &Txn<'_>, by: &str, mut seat: Seat) -> Result<Seat> {
+    if let Some(holder) = seat.holder.clone() {
+        vacate(txn, &mut seat)?;
+        let detail = format!("{}, {}", txn.plan_of(&seat)?.name, seat.id);
+        txn.audit(by, "seat.unassign", holder.as_str(), &detail)?;
+    }
+    Ok(seat)
 }
 
 pub fn transfer(txn: &Txn<'_>, by: &str, order: &Transfer) -> Result<Transferred> {

@@ -2,7 +2,7 @@
 
 use super::info::seat_info;
 use super::moves::SparePicker;
-use super::{holders, moves};
+use super::{handovers, holders, moves};
 use crate::domain::billing::{Charge, DaysLeft, Grant, expect_total};
 use crate::domain::catalog::{ChangeType, Plan};
 use crate::domain::seats::{Seat, Strategy};
@@ -83,6 +83,10 @@ pub fn change(txn: &Txn<'_>, by: &str, order: &ChangePlan) -> Result<Step<PlanCh
     };
     expect_total(total, order.expected_total)?;
 
+    if matches!(method, ChangeMethod::Paid(_)) {
+        // An earlier charge that was declined may have left one, which this charge must not make.
+        handovers::take(txn, &seat.id)?;
+    }
     let changes_next_bill = matches!(method, ChangeMethod::Pending(_));
     let subscription = seat.subscription_id.clone();
     let step = apply_method(txn, by, seat, to, method)?;
@@ -136,6 +140,7 @@ pub fn apply_method(
 /// Stores a seat that is now on another plan, with fresh counters. The caller signs a bought seat first.
 pub fn switch(txn: &Txn<'_>, by: &str, seat: &Seat, from: &PlanId) -> Result<()> {
     txn.put(seat)?;
+    let seat = &handovers::complete(txn, by, seat)?;
     if let Some(holder) = &seat.holder {
         // Even someone who has yet to spend needs a meter now, to keep late events off the new counters.
         txn.put(&txn.meter(holder)?)?;
@@ -166,36 +171,6 @@ pub fn paid(txn: &Txn<'_>, charge: Charge) -> Result<PlanChanged> {
             total: Some(charge.total),
             charge_id: Some(charge.id),
         }),
-    })
-}
-
-/// The holder changes first, and stays changed if the new plan's charge is then declined.
-pub fn update_seat(txn: &Txn<'_>, by: &str, order: &UpdateSeat) -> Result<Step<SeatUpdated>> {
-    let seat = txn.seat(&order.id)?;
-    match (&order.username, txn.holding(seat.clone())?.user) {
-        (Some(Some(name)), _) if seat.holder != Some(name.key()) => {
-            holders::hand_over(txn, by, seat.clone(), &txn.user(name)?)?;
-        }
-        (Some(None), Some(holder)) => {
-            holders::unassign(txn, by, &holder.username)?;
-        }
-        _ => {}
-    }
-    let to = order.plan_id.as_ref().map(|named| txn.catalog.plan(named)).transpose()?;
-    let Some(to) = to.filter(|to| to.id != seat.plan_id) else {
-        let seat = seat_info(txn, txn.seat(&order.id)?)?;
-        return Ok(Step::Done(SeatUpdated { seat, change_type: None, change_message: None }));
-    };
-    let direct = ChangePlan {
-        id: seat.id,
-        plan_id: to.id.clone(),
-        strategy: Strategy::Direct,
-        expected_total: order.expected_total,
-        expected_username: None,
-    };
-    Ok(match change(txn, by, &direct)? {
-        Step::Done(changed) => Step::Done(changed.into()),
-        Step::Pay(order) => Step::Pay(order),
     })
 }
 

@@ -165,3 +165,78 @@ fn a_downgrade_still_waits_for_a_holder_who_comes_back() {
     sandbox.seat("alice", "advanced");
     assert_has(&sandbox.status("alice"), json!({"seat": {"pendingPlan": {"slug": "everyday"}}}));
 }
+
+fn upgrade_for(user: Option<&str>) -> Value {
+    json!({"id": "seat-1", "username": user, "planId": "advanced"})
+}
+
+#[track_caller]
+fn assert_seat(sandbox: &Sandbox, holder: Option<&str>, plan: &str) {
+    assert_has(&sandbox.subscription("sub-1"), json!({"seats": [{"username": holder, "planSlug": plan}]}));
+}
+
+#[test]
+fn a_declined_upgrade_changes_no_holder_either_then_or_later() {
+    for new_holder in [Some("bob"), None] {
+        let (fake, sandbox) = midway("everyday");
+        sandbox.spend("alice", "0.05");
+        sandbox.run::<Boost>(json!({"id": "seat-1", "amount": 1}));
+        let before = sandbox.status("alice");
+        fake.script([Fault::Decline]);
+        assert_eq!(sandbox.ask::<UpdateSeat>(upgrade_for(new_holder)).unwrap_err().kind, Declined);
+        assert_eq!(sandbox.status("alice"), before);
+        sandbox.run::<ChangePlan>(direct("advanced"));
+        assert_seat(&sandbox, Some("alice"), "advanced");
+    }
+}
+
+#[test]
+fn a_paid_upgrade_changes_the_holder_with_the_plan() {
+    for new_holder in [Some("bob"), None] {
+        let (fake, sandbox) = midway("everyday");
+        let reply = sandbox.run::<UpdateSeat>(upgrade_for(new_holder));
+        assert_has(&reply, json!({"username": new_holder, "plan": {"slug": "advanced"}}));
+        assert_has(&sandbox.status("alice"), json!({"seat": null}));
+        assert_eq!(taken(&fake), [1000, 500]);
+    }
+}
+
+#[test]
+fn a_holder_who_cannot_have_the_seat_stops_its_upgrade_before_any_charge() {
+    let (fake, sandbox) = midway("everyday");
+    sandbox.seat("bob", "strategic");
+    sandbox.refuses::<UpdateSeat>(upgrade_for(Some("bob")), Conflict, "already has a seat");
+    sandbox.refuses::<UpdateSeat>(upgrade_for(Some("nobody")), Invalid, "User not found");
+    assert_eq!(taken(&fake), [1000]);
+}
+
+#[test]
+fn the_holder_changes_when_due_work_finds_the_charge_paid() {
+    let (fake, mut sandbox) = midway("everyday");
+    fake.script([Fault::ActThenLoseReply]);
+    assert_eq!(sandbox.ask::<UpdateSeat>(upgrade_for(Some("bob"))).unwrap_err().kind, Unknown);
+    assert_seat(&sandbox, Some("alice"), "everyday");
+    sandbox.restart();
+    sandbox.tick();
+    assert_seat(&sandbox, Some("bob"), "advanced");
+    assert_eq!(taken(&fake), [1000, 500]);
+}
+
+#[test]
+fn a_late_payment_is_granted_even_if_its_handover_no_longer_can_be() {
+    let meanwhile: [(fn(&Sandbox) -> Value, &str); 3] = [
+        (|sandbox| sandbox.seat("bob", "strategic"), "alice"),
+        (|sandbox| sandbox.run::<RemoveUser>(json!({"username": "bob"})), "alice"),
+        (|sandbox| sandbox.run::<Transfer>(json!({"fromUsername": "alice", "toUsername": "chen"})), "chen"),
+    ];
+    for (interfere, holder) in meanwhile {
+        let (fake, sandbox) = midway("everyday");
+        fake.script([Fault::ActThenLoseReply]);
+        sandbox.ask::<UpdateSeat>(upgrade_for(Some("bob"))).unwrap_err();
+        interfere(&sandbox);
+        sandbox.tick();
+        assert_seat(&sandbox, Some(holder), "advanced");
+        let trail = sandbox.read(|view| view.audit(Some("seat-1"), None, 1));
+        assert!(trail.to_string().contains("its holder was not changed"), "{trail}");
+    }
+}
