@@ -6,7 +6,8 @@ use crate::domain::billing::DaysLeft;
 use crate::domain::billing::subscription::{Membership, Product, Schedule, Status, Subscription};
 use crate::domain::catalog::{MemberPlan, Price};
 use crate::domain::directory::User;
-use crate::domain::{BilledUsd, Error, Result, SubscriptionId, Time};
+use crate::domain::time::DAY;
+use crate::domain::{BilledUsd, Error, Result, SubscriptionId, Time, Zone};
 use crate::operations::alerts;
 use crate::operations::billing::{charges, lifecycle};
 use crate::operations::orders::next_bill;
@@ -15,13 +16,52 @@ use crate::wire::members::*;
 
 pub use self::Signup as Wish;
 
+/// The free time before a paid plan's first bill.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Trial {
+    None,
+    /// The user's first, of this many days.
+    Days(u32),
+    /// They cancelled this plan during its trial, which goes on to the end that it had.
+    Until(Time),
+}
+
+impl Trial {
+    /// Each user gets one trial, on the first plan that they take with one.
+    fn offered(price: &Price, plan: &MemberPlan, history: &[Subscription], now: Time) -> Self {
+        let first_trial = history.iter().find_map(|earlier| Some((plan_id(earlier)?, trial_end(earlier)?)));
+        match first_trial {
+            None => Self::Days(price.trial_period_days),
+            Some((tried, end)) if tried == plan.id && now < end => Self::Until(end),
+            Some(_) => Self::None,
+        }
+    }
+
+    fn first_bill(self, zone: &Zone, now: Time) -> Time {
+        match self {
+            Self::None => now,
+            Self::Days(days) => zone.add_days(now, days.into()),
+            Self::Until(end) => end,
+        }
+    }
+
+    /// Its length from `start` in whole days, rounded up so that nothing is billed before it ends.
+    pub fn days_from(self, start: Time) -> u32 {
+        match self {
+            Self::None => 0,
+            Self::Days(days) => days,
+            Self::Until(end) => u32::try_from((end - start + DAY - 1) / DAY).unwrap_or(0),
+        }
+    }
+}
+
 /// A request to subscribe that the rules allow.
 pub struct Signup<'a> {
     pub user: User,
     pub plan: &'a MemberPlan,
     /// A free plan has none.
     pub price: Option<&'a Price>,
-    pub trial_days: u32,
+    pub trial: Trial,
     /// The user's subscriptions so far, oldest first.
     pub history: Vec<Subscription>,
 }
@@ -36,12 +76,8 @@ impl<'a> Signup<'a> {
             return Err(Error::invalid("User already has an active subscription"));
         }
         let price = plan.price(order.pricing_id)?;
-        let had_trial = history.iter().any(|earlier| trial_end(earlier).is_some());
-        let trial_days = match price {
-            Some(price) if !had_trial => price.trial_period_days,
-            _ => 0,
-        };
-        Ok(Self { user, plan, price, trial_days, history })
+        let trial = price.map_or(Trial::None, |price| Trial::offered(price, plan, &history, txn.now));
+        Ok(Self { user, plan, price, trial, history })
     }
 
     /// Whether a subscription is to this same plan and price.
@@ -122,7 +158,7 @@ pub fn start(txn: &Txn<'_>, by: &str, signup: &Signup<'_>) -> Result<Subscriptio
     subscription.carry = cancelled.and_then(|cancelled| unused_credit(txn, cancelled)).unwrap_or_default();
     subscription.carry += take_carries(txn, &signup.history)?;
     if signup.price.is_some() {
-        let first_bill = txn.zone().add_days(txn.now, signup.trial_days.into());
+        let first_bill = signup.trial.first_bill(txn.zone(), txn.now);
         schedule_first_bill(&mut subscription, first_bill, txn.now);
     }
     txn.put(&subscription)?;

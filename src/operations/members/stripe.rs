@@ -45,7 +45,7 @@ pub fn prepare(txn: &Txn<'_>, by: &str, order: &SubscribeMember) -> Result<Prepa
         email: signup.user.email.as_ref().map(ToString::to_string),
         customer: others.find_map(|earlier| link(earlier)?.customer.clone()),
         price_id,
-        trial_days: signup.trial_days,
+        trial_days: signup.trial.days_from(subscription.created_at.unwrap_or(txn.now)),
         auto_renew: signup.plan.renews(),
         invoiced: signup.plan.requires_invoice,
         tax_percent: txn.tenant().tax_percent,

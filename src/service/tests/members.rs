@@ -179,3 +179,34 @@ fn a_larger_limit_or_an_unlimited_plan_resolves_the_alert() {
         json!({"daily_data_mb": null, "usage": {"data_remaining_mb": null}}),
     );
 }
+
+#[test]
+fn a_plan_retaken_during_its_trial_is_free_until_that_trial_ends_and_no_longer() {
+    let trial = json!({"status": "trialing", "trial_end": "2025-11-15T00:00:00Z"});
+    let sandbox = Sandbox::new(START);
+    sandbox.run::<SubscribeMember>(plan(2));
+    sandbox.wait_until("2025-11-03T10:00:00Z");
+    cancel(&sandbox);
+    assert_has(&sandbox.run::<SubscribeMember>(plan(2)), trial.clone());
+    // A spell on the free plan neither ends the trial nor lengthens it.
+    cancel(&sandbox);
+    sandbox.run::<SubscribeMember>(plan(1));
+    sandbox.wait_until("2025-11-14T23:59:59Z");
+    assert_has(&sandbox.run::<SubscribeMember>(plan(2)), trial);
+    sandbox.tick();
+    assert_eq!(sandbox.charges(), json!([]));
+    sandbox.tick_at("2025-11-15");
+    let active = json!({"status": "active", "current_period_end": "2025-12-15T00:00:00Z"});
+    sandbox.assert_member("alice", active, "Professional");
+    assert_has(&sandbox.charges(), json!([{"total": 19.99}]));
+}
+
+#[test]
+fn a_plan_retaken_once_its_trial_is_over_is_billed_at_once() {
+    let sandbox = Sandbox::new(START);
+    sandbox.run::<SubscribeMember>(plan(2));
+    cancel(&sandbox);
+    sandbox.wait_until("2025-11-15");
+    assert_has(&sandbox.run::<SubscribeMember>(plan(2)), json!({"status": "active", "trial_end": null}));
+    assert_has(&sandbox.charges(), json!([{"total": 19.99}]));
+}

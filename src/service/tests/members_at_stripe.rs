@@ -244,3 +244,16 @@ fn another_databases_subscription_of_the_same_id_is_left_alone() {
     tenant.deliver(&tenant.event("active", "2025-12-01"));
     tenant.expect("incomplete", "Free");
 }
+
+#[test]
+fn a_plan_retaken_during_its_trial_gets_the_days_that_are_left() {
+    let tenant = Tenant::subscribed(14);
+    tenant.wait_until("2025-11-03T10:00:00Z");
+    tenant.sandbox.run::<CancelMember>(json!({"username": "alice"}));
+    let checkout = tenant.sandbox.run::<SubscribeMember>(plan(2));
+    // Asking again hours later must send Stripe the same terms under the same key.
+    tenant.wait_until("2025-11-04T01:00:00Z");
+    assert_eq!(tenant.sandbox.run::<SubscribeMember>(plan(2)), checkout);
+    let trials = tenant.fake.objects("cs").into_iter().map(|session| session["fake_terms"]["trial"].clone());
+    assert_eq!(trials.collect::<Vec<_>>(), [14, 12]);
+}
