@@ -74,7 +74,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::AddUser(order) => done(order, users::add_user(txn, caller, order)?),
         Request::UpdateUser(order) => done(order, users::update_user(txn, caller, order)?),
         Request::RemoveUser(order) => done(order, users::remove_user(txn, caller, order)?),
-        Request::ImportRoster(order) => done(order, roster::import(txn, by, order)?),
+        Request::ImportRoster(order) => done(order, roster::import(txn, caller, order)?),
         Request::AddTeam(order) => done(order, teams::add_team(txn, by, order)?),
         Request::UpdateTeam(order) => done(order, teams::update_team(txn, by, order)?),
         Request::RemoveTeam(order) => done(order, teams::remove_team(txn, by, order)?),

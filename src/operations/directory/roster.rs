@@ -7,6 +7,7 @@ use crate::domain::catalog::Plan;
 use crate::domain::directory::{RosterRow, Team, User, roster};
 use crate::domain::seats::Seat;
 use crate::domain::{Error, Result, TeamId, UserKey, text};
+use crate::operations::Caller;
 use crate::operations::batch::{expect_batch, is_refusal};
 use crate::operations::seats::moves::SparePicker;
 use crate::operations::seats::{holders, moves};
@@ -17,15 +18,15 @@ pub fn preview(txn: &Txn<'_>, order: &ImportRoster) -> Result<RosterReport> {
     Importer::new(txn, Mode::Preview, order)?.run()
 }
 
-pub fn import(txn: &Txn<'_>, by: &str, order: &ImportRoster) -> Result<RosterReport> {
+pub fn import(txn: &Txn<'_>, caller: &Caller, order: &ImportRoster) -> Result<RosterReport> {
     expect_batch("rows", &order.rows, 0)?;
-    Importer::new(txn, Mode::Write { by }, order)?.run()
+    Importer::new(txn, Mode::Write(caller), order)?.run()
 }
 
 #[derive(Clone, Copy)]
 enum Mode<'a> {
     Preview,
-    Write { by: &'a str },
+    Write(&'a Caller),
 }
 
 /// The seat that a row's user is to get.
@@ -84,6 +85,9 @@ impl<'a> Importer<'a> {
         text::checked_optional("displayName", row.display_name.as_deref())?;
         let team_name = text::checked_optional("team", row.team.as_deref())?;
         let existing = self.txn.get::<User>(&key)?;
+        if let Some(existing) = &existing {
+            self.expect_may_change(existing, row, team_name.as_deref())?;
+        }
         let seating = self.choose_seat(row, &key, existing.is_some())?;
 
         let team_id = team_name.map(|name| self.find_or_add_team(name)).transpose()?;
@@ -102,6 +106,23 @@ impl<'a> Importer<'a> {
         }
         if let Some(seating) = seating {
             self.seat_user(&key, seating)?;
+        }
+        Ok(())
+    }
+
+    /// Nobody may change a user whose role is above their own. A row that only repeats what is known passes.
+    fn expect_may_change(&self, user: &User, row: &RosterRow, team_name: Option<&str>) -> Result<()> {
+        let Mode::Write(caller) = self.mode else { return Ok(()) };
+        if user.role <= caller.role {
+            return Ok(());
+        }
+        let team_id = team_name.and_then(|name| self.teams.get(&text::fold(name))).cloned();
+        let names_new_team = team_name.is_some() && team_id.is_none();
+        if names_new_team || roster::merged(Some(user), row, team_id) != *user {
+            return Err(Error::conflict(format!(
+                "Only a superadmin may change {}, who is a {}",
+                user.username, user.role
+            )));
         }
         Ok(())
     }
@@ -132,7 +153,7 @@ impl<'a> Importer<'a> {
             return Ok(id.clone());
         }
         let id = match self.mode {
-            Mode::Write { by } => teams::add_named_team(self.txn, by, name)?.id,
+            Mode::Write(caller) => teams::add_named_team(self.txn, &caller.name, name)?.id,
             Mode::Preview => TeamId::new(name),
         };
         self.report.teams_added += 1;
@@ -141,9 +162,9 @@ impl<'a> Importer<'a> {
     }
 
     fn save_user(&self, user: &User, action: &str) -> Result<()> {
-        let Mode::Write { by } = self.mode else { return Ok(()) };
+        let Mode::Write(caller) = self.mode else { return Ok(()) };
         self.txn.put(user)?;
-        self.txn.audit(by, action, user.key.as_str(), "from a roster")
+        self.txn.audit(&caller.name, action, user.key.as_str(), "from a roster")
     }
 
     fn seat_user(&mut self, user: &UserKey, Seating { plan, spare }: Seating<'_>) -> Result<()> {
@@ -154,8 +175,8 @@ impl<'a> Importer<'a> {
             created: usize::from(spare.is_none()),
             monthly_price: plan.monthly_price,
         });
-        if let Mode::Write { by } = self.mode {
-            holders::seat_on_spare_or_new(self.txn, by, plan, spare, user)?;
+        if let Mode::Write(caller) = self.mode {
+            holders::seat_on_spare_or_new(self.txn, &caller.name, plan, spare, user)?;
         }
         Ok(())
     }

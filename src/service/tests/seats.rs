@@ -250,3 +250,28 @@ fn read_only_mode_neither_writes_nor_does_due_work() {
     assert_eq!(reader.runtime.block_on(reader.service.tick()).unwrap_err().kind, Forbidden);
     assert_eq!(column(&reader.charges(), "purpose"), json!(["subscription"]));
 }
+
+#[test]
+fn an_admins_roster_changes_no_superadmin() {
+    let sandbox = Sandbox::new(START);
+    sandbox.run::<UpdateUser>(json!({"username": "alice", "role": "superadmin", "email": "a@example.com"}));
+    let admin = Caller { role: crate::domain::directory::Role::Admin, ..Caller::local("bob") };
+    let import = |field: &str, value: &str| {
+        let row = json!({"line": 2, "username": "ALICE", field: value});
+        json!({"rows": [row], "seat": true, "planId": "advanced"})
+    };
+    let as_admin = |body: Value| {
+        let asked = sandbox.service.execute(&admin, request::<ImportRoster>(body).unwrap());
+        json!(sandbox.runtime.block_on(asked).unwrap())
+    };
+    let before = sandbox.seq();
+    for (field, value) in [("email", "b@example.com"), ("displayName", "Al"), ("team", "Sales")] {
+        assert_has(
+            &as_admin(import(field, value)),
+            json!({"seated": 0, "teamsAdded": 0, "failed": [{"line": 2}]}),
+        );
+    }
+    assert_eq!(sandbox.seq(), before);
+    assert_has(&as_admin(import("email", "a@example.com")), json!({"seated": 1, "failed": []}));
+    assert_has(&sandbox.run::<ImportRoster>(import("email", "b@example.com")), json!({"usersUpdated": 1}));
+}
