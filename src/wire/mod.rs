@@ -5,6 +5,7 @@
 
 pub mod alerts;
 pub mod billing;
+pub mod catalog;
 pub mod credits;
 pub mod directory;
 pub mod feed;

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 
 use super::alerts::*;
 use super::billing::*;
+use super::catalog::*;
 use super::credits::*;
 use super::directory::roster::*;
 use super::directory::*;
@@ -235,6 +236,7 @@ operations! {
     AddTeam -> Team, Seatdeck Post "/api/teams", Admin, "Add a team";
     UpdateTeam -> Team, Seatdeck Put "/api/teams/{id}", Admin, "Change a team";
     RemoveTeam -> Success, Seatdeck Delete "/api/teams/{id}", Admin, "Remove a team and keep its members";
+    PreviewCatalog -> CatalogPreview, Seatdeck Post "/api/catalog/_preview" (Reads), Admin, "List what a new catalog would change";
     ImportCatalog -> Success, Seatdeck Put "/api/catalog", Admin, "Replace the catalog";
     SetClock -> Clock, Seatdeck Put "/api/clock", Admin, "Move a sandbox's clock forward";
     ListTokens -> Tokens, Seatdeck Get "/api/tokens", Superadmin, "List API tokens";

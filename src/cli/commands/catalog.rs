@@ -5,17 +5,16 @@ use std::path::{Path, PathBuf};
 use clap::Subcommand;
 use serde_json::{Map, Value};
 
+use crate::cli::output::Page;
 use crate::cli::session::Session;
 use crate::cli::{Outcome, exit, output};
 use crate::config::TomlFile;
 use crate::domain::catalog::Catalog;
 use crate::domain::text::count;
-use crate::domain::{Error, Result};
+use crate::domain::{BilledUsd, Error, ErrorKind, Result};
+use crate::wire::catalog::{CatalogPreview, PreviewCatalog, STAMPS};
 use crate::wire::directory::ImportCatalog;
 use crate::wire::terminal_safe;
-
-/// Importing sets these, so they are not the file's to hold.
-const STAMPS: [&str; 2] = ["created_at", "updated_at"];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -25,31 +24,84 @@ pub enum Command {
     Import {
         /// The file, or - for standard input
         file: PathBuf,
+        /// List each change and the next bills, and change nothing
+        #[arg(long)]
+        dry_run: bool,
     },
 }
 
 impl Command {
     pub fn run(self, session: &Session) -> Outcome {
         match self {
-            Self::Export => {
-                let catalog = session.read(|view| Ok(view.catalog()))?;
-                if session.flags.json { output::json(&catalog) } else { output::print(to_toml(&catalog)?) }?;
-                exit(true)
-            }
-            Self::Import { file } => {
-                let catalog = read(&file)?;
-                let contents = format!(
-                    "{}, {} and {}",
-                    count(catalog.plans.len(), "plan"),
-                    count(catalog.credit_packs.len(), "credit pack"),
-                    count(catalog.member_plans.len(), "member plan"),
-                );
-                session.offer(format_args!("Replace the catalog with {contents}?"))?;
-                let reply = session.run(ImportCatalog(Box::new(catalog)))?;
-                session.say(&reply, format_args!("The catalog now has {contents}."))
+            Self::Export => export(session),
+            Self::Import { file, dry_run: false } => import(session, read(&file)?),
+            Self::Import { file, dry_run: true } => {
+                let preview = session.run(PreviewCatalog(Box::new(read(&file)?)))?;
+                session.show(&preview, |page| draw(page, &preview))
             }
         }
     }
+}
+
+fn export(session: &Session) -> Outcome {
+    let catalog = session.read(|view| Ok(view.catalog()))?;
+    if session.flags.json {
+        output::json(&catalog)?;
+    } else {
+        output::print(to_toml(&catalog)?)?;
+    }
+    exit(true)
+}
+
+fn import(session: &Session, catalog: Catalog) -> Outcome {
+    session.service.expect_writable()?;
+    let contents = format!(
+        "{}, {} and {}",
+        count(catalog.plans.len(), "plan"),
+        count(catalog.credit_packs.len(), "credit pack"),
+        count(catalog.member_plans.len(), "member plan"),
+    );
+    match session.run(PreviewCatalog(Box::new(catalog.clone()))) {
+        Ok(preview) => {
+            session.preview(|page| draw(page, &preview));
+            if !preview.changes.is_empty() {
+                session.offer(question(&preview))?;
+            }
+        }
+        // An older server has no such route.
+        Err(error) if error.kind == ErrorKind::NotFound => {
+            session.offer(format_args!(
+                "The server cannot list the changes. Replace the catalog with {contents}?"
+            ))?;
+        }
+        Err(error) => return Err(error),
+    }
+    let reply = session.run(ImportCatalog(Box::new(catalog)))?;
+    session.say(&reply, format_args!("The catalog now has {contents}."))
+}
+
+fn draw(page: &mut Page, preview: &CatalogPreview) {
+    if preview.changes.is_empty() {
+        return page.line("The file is the same as the catalog.");
+    }
+    for line in preview.lines(page.zone()) {
+        page.line(line);
+    }
+    if preview.next_bills.is_empty() {
+        page.line("No next bill changes.");
+    }
+}
+
+fn question(preview: &CatalogPreview) -> String {
+    let changes = count(preview.changes.len(), "change");
+    let from: BilledUsd = preview.next_bills.iter().map(|bill| bill.from).sum();
+    let to: BilledUsd = preview.next_bills.iter().map(|bill| bill.to).sum();
+    let bills = match preview.next_bills.len() {
+        0 => return format!("Make {changes} to the catalog?"),
+        1 => "the next bill",
+        _ => "these bills",
+    };
+    format!("Make {changes} to the catalog, taking {bills} from {} to {}?", from.dollars(), to.dollars())
 }
 
 pub fn read(path: &Path) -> Result<Catalog> {
@@ -64,27 +116,27 @@ fn parse(file: &TomlFile) -> Result<Catalog> {
 /// The path of the key that an error such as `plan free: monthly_price: ...` is about.
 fn culprit(catalog: &Catalog, error: &Error) -> Vec<String> {
     let mut parts = error.message.split(": ");
-    let (subject, key) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
-    let tables = [
-        ("plans", catalog.plans.iter().position(|it| subject == format!("plan {}", it.slug))),
-        (
-            "credit_packs",
-            catalog.credit_packs.iter().position(|it| subject == format!("credit pack {}", it.slug)),
-        ),
-        (
-            "member_plans",
-            catalog.member_plans.iter().position(|it| subject == format!("member plan {}", it.id)),
-        ),
-    ];
-    let item = tables.into_iter().find_map(|(table, index)| Some(vec![table.to_owned(), index?.to_string()]));
-    [item.unwrap_or_else(|| vec![subject.to_owned()]), vec![key.to_owned()]].concat()
+    let subject = parts.next().unwrap_or_default();
+    let key = parts.next().unwrap_or_default().to_owned();
+    let plan = catalog.plans.iter().position(|plan| subject == format!("plan {}", plan.slug));
+    let pack = catalog.credit_packs.iter().position(|pack| subject == format!("credit pack {}", pack.slug));
+    let member_plan =
+        catalog.member_plans.iter().position(|plan| subject == format!("member plan {}", plan.id));
+    for (table, index) in [("plans", plan), ("credit_packs", pack), ("member_plans", member_plan)] {
+        if let Some(index) = index {
+            return vec![table.to_owned(), index.to_string(), key];
+        }
+    }
+    vec![subject.to_owned(), key]
 }
 
 /// By way of JSON, because the TOML writer would turn exact amounts into floats.
 fn to_toml(catalog: &Catalog) -> Result<String> {
     let value = serde_json::to_value(catalog).map_err(|error| Error::invalid(error.to_string()))?;
     let mut text = String::new();
-    value.as_object().into_iter().for_each(|root| write_table(&mut text, "", root));
+    if let Value::Object(root) = &value {
+        write_table(&mut text, "", root);
+    }
     Ok(terminal_safe(text.trim_start().to_owned()))
 }
 

@@ -16,6 +16,10 @@ impl Page {
         Self { zone, ascii, text: String::new() }
     }
 
+    pub fn zone(&self) -> &Zone {
+        &self.zone
+    }
+
     /// In the tenant's zone.
     pub fn time(&self, time: Time) -> String {
         self.zone.stamp(time)

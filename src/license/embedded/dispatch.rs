@@ -29,6 +29,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::GetQuote(order) => done(order, quotes::quote(txn, order)?),
         Request::PreviewProration(order) => done(order, credits::preview(txn, order)?),
         Request::GetUsage(order) => done(order, report::usage(txn, order)?),
+        Request::PreviewCatalog(order) => done(order, catalog::preview(txn, order)?),
         Request::ListTokens(order) => done(order, tokens::list(txn)?),
 
         Request::UpdateSeat(order) => update::update_seat(txn, by, order)?.map(Reply::UpdateSeat),

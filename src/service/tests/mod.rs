@@ -3,6 +3,7 @@
 mod alerts;
 mod billing;
 mod budgets;
+mod catalog;
 mod cover;
 mod credits;
 mod fourteen_months;

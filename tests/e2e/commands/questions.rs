@@ -86,3 +86,16 @@ fn a_purchase_offers_to_cover_and_only_a_yes_moves_anyone() {
     assert!(answering(&deck, "seats purchase --plan advanced", "y\ny\n").0);
     assert_eq!(billed_to(), "sub-1");
 }
+
+#[test]
+fn a_catalog_import_asks_with_each_change_and_the_next_bill() {
+    let deck = company();
+    deck.reply("subscriptions create advanced=4 --card c");
+    let before = deck.says("catalog export");
+    deck.write("new.toml", before.replace("monthly_price = \"25.00\"", "monthly_price = 250"));
+    has(&deck.says("catalog import new.toml --dry-run --read-only"), "from $100.00 to $1,000.00");
+    let (is_done, screen) = answering(&deck, "catalog import new.toml", "n\n");
+    has(&screen, "plan advanced: monthly_price from 25.00 to 250.00");
+    has(&screen, "taking the next bill from $100.00 to $1,000.00? [y/N]");
+    assert!(!is_done && deck.says("catalog export") == before);
+}

@@ -83,6 +83,7 @@ const ACCESS: &str = "
     admin         GET POST /api/teams
     admin         PUT DELETE /api/teams/{id}
     admin         GET PUT /api/catalog
+    admin         POST /api/catalog/_preview
     admin         PUT /api/clock
     admin         GET /api/audit
     admin         GET /api/check
@@ -116,7 +117,7 @@ fn listed_routes() -> Vec<Route> {
         let path = words.next_back().unwrap();
         for method in words {
             let mut scopes = Vec::new();
-            if method == "GET" || path == "/api/quotes" {
+            if method == "GET" || path == "/api/quotes" || path == "/api/catalog/_preview" {
                 scopes.push("read".to_owned());
             }
             if least == "meter" {

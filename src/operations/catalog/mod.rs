@@ -1,16 +1,31 @@
 //! The tenant's settings: its catalog, and a sandbox's clock.
 
+mod bills;
+mod diff;
+
 use crate::domain::alerts::AlertKind;
 use crate::domain::catalog::Catalog;
-use crate::domain::text::count;
 use crate::domain::{Error, Result, UserKey};
 use crate::operations::alerts;
 use crate::operations::orders::next_bill;
 use crate::operations::seats::signing::Signer;
 use crate::store::Txn;
 use crate::wire::Success;
+use crate::wire::catalog::{CatalogPreview, PreviewCatalog};
 use crate::wire::directory::{Clock, ImportCatalog, SetClock};
 use crate::wire::reports::Refreshed;
+
+pub fn preview(txn: &Txn<'_>, order: &PreviewCatalog) -> Result<CatalogPreview> {
+    compare(txn, &order.0.clone().validated()?)
+}
+
+fn compare(txn: &Txn<'_>, catalog: &Catalog) -> Result<CatalogPreview> {
+    expect_nothing_orphaned(txn, catalog)?;
+    Ok(CatalogPreview {
+        changes: diff::between(&txn.catalog, catalog)?,
+        next_bills: bills::changed_by(txn, catalog)?,
+    })
+}
 
 pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success> {
     let before = &txn.catalog;
@@ -18,7 +33,7 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success>
     if catalog == **before {
         return Ok(Success::YES);
     }
-    expect_nothing_orphaned(txn, &catalog)?;
+    let changes = compare(txn, &catalog)?.lines(txn.zone()).join("; ");
     txn.with_catalog(catalog, |txn| {
         reprice_subscriptions(txn)?;
         update_seats(txn, before)?;
@@ -26,7 +41,7 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success>
             review_member_alerts(txn)?;
         }
         alerts::review_pool(txn)?;
-        txn.audit(by, "catalog.import", "catalog", &count(txn.catalog.plans.len(), "plan"))
+        txn.audit(by, "catalog.import", "catalog", &changes)
     })?;
     Ok(Success::YES)
 }
