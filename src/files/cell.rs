@@ -1,47 +1,66 @@
 //! One row's cells, and the tidying that every cell gets.
 
+use std::borrow::Cow;
+
 use super::export;
 use crate::domain::{Error, Result, text};
+
+/// The longest value that a message quotes, in characters.
+const MAX_QUOTED: usize = 60;
 
 /// A row of a table. It is reused from row to row, so that reading allocates nothing.
 #[derive(Debug, Clone, Default)]
 pub struct Record {
     pub line: u64,
+    /// Every cell's text, end to end.
     text: String,
-    /// Where each cell ends, and whether the file stores it as a number.
-    ends: Vec<(usize, bool)>,
+    cells: Vec<CellEnd>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct CellEnd {
+    offset: usize,
+    /// Whether the file stores the cell as a number.
+    is_number: bool,
 }
 
 impl Record {
     pub fn start(&mut self, line: u64) {
         self.line = line;
         self.text.clear();
-        self.ends.clear();
+        self.cells.clear();
     }
 
-    pub fn push(&mut self, cell: &str, is_number: bool) {
+    pub fn push(&mut self, cell: &str) {
         self.text.push_str(export::unguarded(trimmed(cell)));
-        self.ends.push((self.text.len(), is_number));
+        self.cells.push(CellEnd { offset: self.text.len(), is_number: false });
+    }
+
+    pub fn push_number(&mut self, digits: &str) {
+        self.text.push_str(digits);
+        self.cells.push(CellEnd { offset: self.text.len(), is_number: true });
     }
 
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.cells.len()
     }
 
     /// Empty past the row's end.
-    pub fn get(&self, at: usize) -> &str {
-        let Some(&(end, _)) = self.ends.get(at) else { return "" };
-        &self.text[at.checked_sub(1).map_or(0, |before| self.ends[before].0)..end]
+    pub fn get(&self, column: usize) -> &str {
+        let Some(end) = self.cells.get(column) else { return "" };
+        let start = if column == 0 { 0 } else { self.cells[column - 1].offset };
+        &self.text[start..end.offset]
     }
 
-    pub fn is_number(&self, at: usize) -> bool {
-        self.ends.get(at).is_some_and(|&(_, is_number)| is_number)
+    pub fn is_number(&self, column: usize) -> bool {
+        self.cells.get(column).is_some_and(|cell| cell.is_number)
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(|at| self.get(at))
+        (0..self.len()).map(|column| self.get(column))
     }
 
+    /// The cells that are not empty.
     pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells().filter(|cell| !cell.is_empty())
     }
@@ -58,22 +77,18 @@ impl Record {
         self.text.bytes().any(|byte| byte.is_ascii_digit())
     }
 
-    /// A comment, or the fence around text copied from Markdown.
+    /// Whether it is a comment, or the fence around text copied from Markdown.
     pub fn is_remark(&self) -> bool {
         let first = self.get(0);
-        let alone = first.len() == self.text.len();
-        first.starts_with("# ")
-            || first.starts_with("```")
-            || (alone && (first.starts_with('#') || first.starts_with("//")) && !is_sheet_error(first))
+        if first.starts_with("# ") || first.starts_with("```") {
+            return true;
+        }
+        let is_alone = first.len() == self.text.len();
+        is_alone && (first.starts_with('#') || first.starts_with("//")) && !is_sheet_error(first)
     }
 
-    /// A label such as `Total` with nothing but figures beside it, or a report's last words.
+    /// Whether it is a label such as `Total` with nothing but figures beside it, or a report's last words.
     pub fn is_footer(&self) -> bool {
-        let is_figure = |cell: &&str| {
-            !cell.contains(|c: char| c.is_alphabetic() || c == ':')
-                || is_tally(cell)
-                || cell.eq_ignore_ascii_case("usd")
-        };
         let mut words = self.filled().filter(|cell| !is_figure(cell));
         match (words.next(), words.next()) {
             (Some(label), None) => is_footer_label(label),
@@ -83,49 +98,48 @@ impl Record {
     }
 }
 
+fn is_figure(cell: &str) -> bool {
+    let is_number = !cell.contains(|c: char| c.is_alphabetic() || c == ':');
+    is_number || is_tally(cell) || cell.eq_ignore_ascii_case("usd")
+}
+
 fn is_footer_label(label: &str) -> bool {
     const TOTALS: [&str; 9] =
         ["total", "totals", "grand total", "subtotal", "sum", "count", "summe", "gesamt", "totaal"];
+    #[rustfmt::skip]
     const OPENINGS: [&str; 9] = [
-        "total ",
-        "total:",
-        "count:",
-        "exported ",
-        "exported:",
-        "generated ",
-        "generated:",
-        "printed ",
-        "end of ",
+        "total ", "total:", "count:", "exported ", "exported:", "generated ", "generated:", "printed ", "end of ",
     ];
-    let opens =
-        |opening: &&str| label.get(..opening.len()).is_some_and(|it| it.eq_ignore_ascii_case(opening));
+    let opens_with =
+        |opening: &str| label.get(..opening.len()).is_some_and(|start| start.eq_ignore_ascii_case(opening));
     TOTALS.iter().any(|total| label.trim_end_matches(':').eq_ignore_ascii_case(total))
-        || OPENINGS.iter().any(opens)
+        || OPENINGS.into_iter().any(opens_with)
 }
 
-/// `3 users`, `(12 rows)`.
+/// Whether it counts the rows, as `3 users` and `(12 rows)` do.
 fn is_tally(cell: &str) -> bool {
     const NOUNS: [&str; 8] = ["user", "people", "row", "record", "event", "seat", "member", "employee"];
-    let cell = cell.trim_start_matches('(');
-    cell.starts_with(|c: char| c.is_ascii_digit())
-        && cell
-            .split_once(' ')
-            .is_some_and(|(_, noun)| NOUNS.iter().any(|it| text::fold(noun).starts_with(it)))
+    let Some((number, counted)) = cell.trim_start_matches('(').split_once(' ') else { return false };
+    if !number.starts_with(|c: char| c.is_ascii_digit()) {
+        return false;
+    }
+    let counted = text::fold(counted);
+    NOUNS.iter().any(|noun| counted.starts_with(noun))
 }
 
-/// What a failed formula leaves in its cell.
+/// Whether it is what a failed formula leaves in its cell.
 fn is_sheet_error(cell: &str) -> bool {
     matches!(cell, "#N/A" | "#REF!" | "#VALUE!" | "#DIV/0!" | "#NAME?" | "#NUM!" | "#NULL!" | "#SPILL!")
 }
 
-pub fn not_failed(cell: &str) -> Result<&str> {
+pub fn ensure_not_sheet_error(cell: &str) -> Result<&str> {
     if is_sheet_error(cell) {
         return Err(Error::invalid(format!("is the spreadsheet error {cell}; fix its formula")));
     }
     Ok(cell)
 }
 
-/// Without the padding and invisible marks that copying and fixed-width exports leave around text.
+/// The cell without the padding and invisible marks that copying and fixed-width exports leave around text.
 pub fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|c: char| {
         c.is_whitespace()
@@ -135,7 +149,7 @@ pub fn trimmed(cell: &str) -> &str {
 
 /// A value in quotes, cut to a length that suits a message.
 pub fn quoted(value: &str) -> String {
-    match value.char_indices().nth(60) {
+    match value.char_indices().nth(MAX_QUOTED) {
         Some((end, _)) => format!("\"{}...\"", &value[..end]),
         None => format!("\"{value}\""),
     }
@@ -146,18 +160,16 @@ pub fn is_foreign_currency(c: char) -> bool {
     matches!(c, '¢' | '£' | '¥' | '฿' | '\u{20a0}'..='\u{20cf}')
 }
 
-/// The ASCII twin of a full-width character, as East Asian keyboards type them.
-pub fn narrow(c: char) -> char {
-    match c {
-        '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
+/// The cell with ASCII in place of the full-width characters that East Asian keyboards type, and of
+/// typographers' minus signs, apostrophes and spaces.
+pub fn narrowed(cell: &str) -> Cow<'_, str> {
+    const FULL_WIDTH_OFFSET: u32 = 0xfee0;
+    let narrow = |c: char| match c {
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - FULL_WIDTH_OFFSET).unwrap_or(c),
         '\u{2212}' => '-',
         '\u{2019}' => '\'',
         c if c.is_whitespace() => ' ',
         c => c,
-    }
-}
-
-/// The cell with each full-width character replaced by its ASCII twin.
-pub fn narrowed(cell: &str) -> std::borrow::Cow<'_, str> {
+    };
     if cell.is_ascii() { cell.into() } else { cell.chars().map(narrow).collect() }
 }

@@ -1,4 +1,4 @@
-//! CSV that is safe to open in a spreadsheet, and that reads back as it was written.
+//! Writes CSV that is safe to open in a spreadsheet, and that reads back as it was written.
 
 use std::io;
 

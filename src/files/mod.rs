@@ -1,4 +1,7 @@
-//! Files as people save them: rosters, usage, settings, and CSV going out.
+//! Reads files as people and vendors save them (rosters, usage, prices and settings), and writes CSV.
+//!
+//! From the bottom up: `source` gives bytes, `decode` text, `delimited` and `workbook` rows, and `table`
+//! finds the header among them. `roster`, `usage` and `prices` say what the content means.
 
 mod cell;
 mod columns;

@@ -1,4 +1,4 @@
-//! A file's bytes, readable any number of times.
+//! Opens a file or standard input so that its bytes can be read any number of times.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -13,7 +13,7 @@ use crate::domain::{Error, Result, text};
 #[derive(Debug, Clone)]
 pub struct Source {
     file: Arc<File>,
-    at: u64,
+    position: u64,
     len: u64,
 }
 
@@ -23,14 +23,17 @@ impl Source {
         let source = if path == Path::new("-") {
             Self::spool(io::stdin().lock(), limit)
         } else {
-            File::open(path).and_then(|file| match file.metadata()?.is_file() {
-                true => Self::whole(file),
-                false => Self::spool(file, limit),
-            })
+            Self::open_path(path, limit)
         };
         source.map_err(unreadable)?.at_most(limit)
     }
 
+    fn open_path(path: &Path, limit: u64) -> io::Result<Self> {
+        let file = File::open(path)?;
+        if file.metadata()?.is_file() { Self::whole(file) } else { Self::spool(file, limit) }
+    }
+
+    /// Refuses a file that is longer than `limit` bytes.
     pub fn at_most(self, limit: u64) -> Result<Self> {
         if self.len > limit {
             return Err(Error::invalid(format!(
@@ -42,9 +45,10 @@ impl Source {
     }
 
     pub fn whole(file: File) -> io::Result<Self> {
-        Ok(Self { len: file.metadata()?.len(), file: Arc::new(file), at: 0 })
+        Ok(Self { len: file.metadata()?.len(), file: Arc::new(file), position: 0 })
     }
 
+    /// Copies the input to a temporary file.
     fn spool(input: impl Read, limit: u64) -> io::Result<Self> {
         let mut file = tempfile::tempfile()?;
         io::copy(&mut input.take(limit.saturating_add(1)), &mut file)?;
@@ -52,26 +56,28 @@ impl Source {
     }
 
     /// Adds up to `most` bytes to `into`, and says whether the file has ended.
-    pub fn chunk(&mut self, most: u64, into: &mut Vec<u8>) -> Result<bool> {
+    pub fn read_chunk(&mut self, most: u64, into: &mut Vec<u8>) -> Result<bool> {
         self.take(most).read_to_end(into).map_err(unreadable)?;
-        Ok(self.at == self.len)
+        Ok(self.position == self.len)
     }
 
+    /// Up to `most` bytes from the present position, which does not move.
     pub fn head(&self, most: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.clone().chunk(most, &mut bytes)?;
+        self.clone().read_chunk(most, &mut bytes)?;
         Ok(bytes)
     }
 }
 
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let wanted = buffer.len().min(usize::try_from(self.len - self.at).unwrap_or(usize::MAX));
-        let read = self.file.read_at(&mut buffer[..wanted], self.at)?;
+        let left = usize::try_from(self.len - self.position).unwrap_or(usize::MAX);
+        let wanted = buffer.len().min(left);
+        let read = self.file.read_at(&mut buffer[..wanted], self.position)?;
         if read == 0 && wanted > 0 {
             return Err(io::Error::other("it was cut short while being read; try again"));
         }
-        self.at += read as u64;
+        self.position += read as u64;
         Ok(read)
     }
 }

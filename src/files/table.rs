@@ -12,16 +12,18 @@ use super::workbook;
 use crate::domain::{Error, Result};
 
 /// How many rows are searched for the header.
-const PREVIEW: usize = 50;
+const SAMPLED_ROWS: usize = 50;
+/// How far down a header that names only one field is believed.
+const TOP_ROWS: usize = 6;
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 
-/// Rates a row as a header: the count of fields it names.
-pub type Score = fn(&Record) -> usize;
+/// Rates a row as a header, by the count of fields that it names.
+pub type HeaderScore = fn(&Record) -> usize;
 
 /// One way to read a file as rows.
 #[derive(Clone)]
 enum Grid {
-    Text(TextFile, Option<char>),
+    Text { file: TextFile, separator: Option<char> },
     Sheet(Arc<Vec<Record>>),
 }
 
@@ -36,7 +38,7 @@ pub struct Table {
 #[derive(Clone)]
 pub struct Header {
     pub record: Record,
-    /// How many cells a row has: more than the header when every row ends in a separator.
+    /// How many cells a row has. It is more than the header has when every row ends in a separator.
     width: usize,
 }
 
@@ -47,92 +49,97 @@ impl Header {
 }
 
 impl Table {
-    pub fn in_text(file: TextFile, score: Score) -> Result<Self> {
-        let opening = file.read().opening()?;
-        let hint = opening.lines().next().map(|line| line.trim_matches(['"', ' ']).to_ascii_lowercase());
-        let declared = hint.and_then(|hint| hint.strip_prefix("sep=")?.chars().next());
-        let separators = declared.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
-        let tries = separators
-            .into_iter()
-            .map(|separator| Self::survey(Grid::Text(file.clone(), Some(separator)), score));
-        let mut table = match tries.min_by_key(|table| Reverse(table.rank(score))) {
+    /// Takes the separator that gives the best header. With no header, each line is one cell.
+    pub fn in_text(file: TextFile, score: HeaderScore) -> Result<Self> {
+        let separators = match declared_separator(&file)? {
+            Some(separator) => vec![separator],
+            None => SEPARATORS.to_vec(),
+        };
+        let split_by = |separator| Grid::Text { file: file.clone(), separator };
+        let candidates = separators.into_iter().map(|separator| Self::find(split_by(Some(separator)), score));
+        let best = candidates.min_by_key(|table| Reverse((table.fields_named(score), table.header_width())));
+        let mut table = match best {
             Some(table) if table.header.is_some() => table,
-            _ => Self::survey(Grid::Text(file.clone(), None), |_| 0),
+            _ => Self::find(split_by(None), |_| 0),
         };
         table.notes.extend(file.note);
-        table.not_empty()
+        if table.header.is_none() && !table.rows().next(&mut Record::default())? {
+            return Err(empty());
+        }
+        Ok(table)
     }
 
-    pub fn in_workbook(source: Source, score: Score) -> Result<Self> {
-        let survey = |sheet: workbook::Sheet| (sheet.name, Self::survey(Grid::Sheet(sheet.rows), score));
-        let mut sheets: Vec<_> = workbook::read(source)?.into_iter().map(survey).collect();
-        sheets.retain(|(_, table)| table.header.is_some() || !table.sample.is_empty());
-        sheets.sort_by_cached_key(|(_, table)| {
-            let addresses = table.sample.iter().filter(|row| row.has_at_sign()).count();
-            let named = table.rank(score).0;
-            // A lone word such as `Name` on a cover sheet says less than a list of addresses does.
-            Reverse((!table.sample.is_empty(), if named > 1 { named } else { 0 }, addresses > 1, named))
-        });
-        let mut sheets = sheets.into_iter();
-        let (name, mut table) = sheets.next().ok_or_else(empty)?;
-        let others: Vec<_> = sheets.map(|(name, _)| quoted(&name)).collect();
+    /// Takes the sheet that looks most like data.
+    pub fn in_workbook(source: Source, score: HeaderScore) -> Result<Self> {
+        let mut sheets = Vec::new();
+        for sheet in workbook::read(source)? {
+            let table = Self::find(Grid::Sheet(sheet.rows), score);
+            if table.header.is_some() || !table.sample.is_empty() {
+                sheets.push((sheet.name, table));
+            }
+        }
+        if sheets.is_empty() {
+            return Err(empty());
+        }
+        sheets.sort_by_cached_key(|(_, table)| Reverse(table.merit_as_sheet(score)));
+        let (name, mut table) = sheets.remove(0);
+        let others: Vec<String> = sheets.iter().map(|(name, _)| quoted(name)).collect();
         if !others.is_empty() {
             table.notes.push(format!("Read the sheet {}, and not {}.", quoted(&name), others.join(", ")));
         }
         Ok(table)
     }
 
-    fn survey(grid: Grid, score: Score) -> Self {
+    /// Samples a grid's first rows, and looks for the header among them.
+    fn find(grid: Grid, score: HeaderScore) -> Self {
         let mut table = Self { grid, header: None, sample: Vec::new(), notes: Vec::new() };
-        let (mut rows, mut record) = (table.rows(), Record::default());
+        let mut rows = table.rows();
+        let mut record = Record::default();
         // A wrong separator may look like broken quoting. A true fault is met again on reading.
-        while table.sample.len() < PREVIEW && matches!(rows.next(&mut record), Ok(true)) {
+        while table.sample.len() < SAMPLED_ROWS && matches!(rows.next(&mut record), Ok(true)) {
             table.sample.push(record.clone());
         }
-        // One known word is weak evidence, so it counts only above anything that looks like data.
-        let is_username =
-            |cell: &str| cell.starts_with(char::is_lowercase) && !cell.contains([' ', ':', ',', ';', '\t']);
-        let is_data = |row: &Record| row.has_at_sign() || (row.filled().all(is_username) && score(row) == 0);
-        let top = table.sample.iter().take(6).take_while(|row| !is_data(row)).count();
-        let rated = table.sample.iter().map(score).enumerate();
-        let fitting: Vec<_> = rated.filter(|&(at, score)| score > 1 || (score == 1 && at < top)).collect();
-        // A second export pasted below may have a fuller header; the first one still starts the table.
-        let has_data = |at: usize| table.sample.get(at + 1).is_some_and(|next| score(next) == 0);
-        let first = fitting.iter().find(|&&(at, score)| score > 1 && has_data(at));
-        let best =
-            || fitting.iter().min_by_key(|&&(at, score)| Reverse((score, table.sample[at].filled().count())));
-        if let Some(&(at, _)) = first.or_else(best) {
-            table.take_header(at);
+        if let Some(position) = header_position(&table.sample, score) {
+            table.take_header(position);
         }
         table
     }
 
-    fn take_header(&mut self, at: usize) {
+    fn take_header(&mut self, position: usize) {
         let mut titles = Skipped::default();
-        self.sample.drain(..at).for_each(|title| titles.add(title.line));
+        for title in self.sample.drain(..position) {
+            titles.add(title.line);
+        }
         self.notes.extend(titles.note("title row"));
         let mut header = Header::new(self.sample.remove(0));
-        let trailing = self.sample.iter().filter(|row| row.len() > header.width).map(Record::len);
-        if trailing.clone().count() * 2 > self.sample.len() {
-            header.width = trailing.min().unwrap_or(header.width);
+        let wider: Vec<usize> =
+            self.sample.iter().map(Record::len).filter(|width| *width > header.width).collect();
+        if wider.len() * 2 > self.sample.len() {
+            header.width = wider.into_iter().min().unwrap_or(header.width);
         }
         self.header = Some(header);
     }
 
-    fn rank(&self, score: Score) -> (usize, usize) {
-        self.header.as_ref().map_or((0, 0), |header| (score(&header.record), header.record.len()))
+    fn fields_named(&self, score: HeaderScore) -> usize {
+        self.header.as_ref().map_or(0, |header| score(&header.record))
     }
 
-    fn not_empty(self) -> Result<Self> {
-        if self.header.is_none() && !self.rows().next(&mut Record::default())? {
-            return Err(empty());
-        }
-        Ok(self)
+    fn header_width(&self) -> usize {
+        self.header.as_ref().map_or(0, |header| header.record.len())
+    }
+
+    /// A lone word such as `Name` on a cover sheet says less than a list of addresses does.
+    fn merit_as_sheet(&self, score: HeaderScore) -> impl Ord + use<> {
+        let has_rows = !self.sample.is_empty();
+        let named = self.fields_named(score);
+        let named_if_several = if named > 1 { named } else { 0 };
+        let lists_addresses = self.sample.iter().filter(|row| row.has_at_sign()).count() > 1;
+        (has_rows, named_if_several, lists_addresses, named)
     }
 
     pub fn separator(&self) -> Option<char> {
         match self.grid {
-            Grid::Text(_, separator) => separator,
+            Grid::Text { separator, .. } => separator,
             Grid::Sheet(_) => None,
         }
     }
@@ -141,17 +148,18 @@ impl Table {
     pub fn rows(&self) -> Rows {
         let header = self.header.as_ref().map(|header| &header.record);
         let cursor = match &self.grid {
-            Grid::Text(file, separator) => {
+            Grid::Text { file, separator } => {
                 Cursor::Text(Box::new(Delimited::new(file.read(), *separator, header.map(Record::len))))
             }
-            Grid::Sheet(rows) => Cursor::Sheet(rows.clone(), 0),
+            Grid::Sheet(rows) => Cursor::Sheet { rows: rows.clone(), next: 0 },
         };
-        Rows { cursor, after: header.map_or(0, |header| header.line) }
+        Rows { cursor, header_line: header.map_or(0, |header| header.line) }
     }
 
     /// Refuses a row that an unquoted separator has shifted, since its cells are in the wrong columns.
     pub fn ensure_unshifted(&self, header: &Header, row: &Record) -> Result<()> {
-        let (Some(separator), named) = (self.separator(), header.record.len()) else { return Ok(()) };
+        let Some(separator) = self.separator() else { return Ok(()) };
+        let named = header.record.len();
         if row.len() <= named {
             return Ok(());
         }
@@ -167,45 +175,81 @@ impl Table {
 
     /// The error for a file whose header names none of the `wanted` columns.
     pub fn lacks(&self, wanted: &str) -> Error {
-        let first = self.header.as_ref().map(|header| &header.record).or(self.sample.first());
-        let found = first.map_or_else(String::new, |row| {
-            format!(" (line {} is {})", row.line, quoted(&row.filled().collect::<Vec<_>>().join(", ")))
-        });
+        let header = self.header.as_ref().map(|header| &header.record);
+        let mut found = String::new();
+        if let Some(row) = header.or(self.sample.first()) {
+            let cells: Vec<&str> = row.filled().collect();
+            found = format!(" (line {} is {})", row.line, quoted(&cells.join(", ")));
+        }
         Error::invalid(format!("has no usable column{found}; add a header row with {wanted}"))
     }
 }
 
-pub fn empty() -> Error {
+/// The separator that a first line such as `sep=;` names, as Excel allows.
+fn declared_separator(file: &TextFile) -> Result<Option<char>> {
+    let opening = file.read().opening()?;
+    let first_line = opening.lines().next().unwrap_or("").trim_matches(['"', ' ']).to_ascii_lowercase();
+    Ok(first_line.strip_prefix("sep=").and_then(|rest| rest.chars().next()))
+}
+
+fn header_position(rows: &[Record], score: HeaderScore) -> Option<usize> {
+    let scores: Vec<usize> = rows.iter().map(score).collect();
+    // A second export pasted below may have a fuller header, but the first one still starts the table.
+    if let Some(position) = scores.windows(2).position(|pair| pair[0] > 1 && pair[1] == 0) {
+        return Some(position);
+    }
+    // One known word is weak evidence, so it counts only above anything that looks like data.
+    let is_username =
+        |cell: &str| cell.starts_with(char::is_lowercase) && !cell.contains([' ', ':', ',', ';', '\t']);
+    let is_data =
+        |at: usize| rows[at].has_at_sign() || (scores[at] == 0 && rows[at].filled().all(is_username));
+    let above_data = (0..rows.len().min(TOP_ROWS)).take_while(|&at| !is_data(at)).count();
+    let candidates = (0..rows.len()).filter(|&at| scores[at] > 1 || (scores[at] == 1 && at < above_data));
+    candidates.min_by_key(|&at| Reverse((scores[at], rows[at].filled().count())))
+}
+
+fn empty() -> Error {
     Error::invalid("is empty; check the export that made it")
 }
 
 enum Cursor {
     Text(Box<Delimited>),
-    Sheet(Arc<Vec<Record>>, usize),
+    Sheet { rows: Arc<Vec<Record>>, next: usize },
+}
+
+impl Cursor {
+    fn next(&mut self, record: &mut Record) -> Result<bool> {
+        match self {
+            Self::Text(text) => text.next(record),
+            Self::Sheet { rows, next } => {
+                let Some(row) = rows.get(*next) else { return Ok(false) };
+                record.clone_from(row);
+                *next += 1;
+                Ok(true)
+            }
+        }
+    }
 }
 
 pub struct Rows {
     cursor: Cursor,
-    after: u64,
+    header_line: u64,
 }
 
 impl Rows {
+    /// Puts the next row in `record`. False at the end of the table.
     pub fn next(&mut self, record: &mut Record) -> Result<bool> {
-        loop {
-            let found = match &mut self.cursor {
-                Cursor::Text(text) => text.next(record)?,
-                Cursor::Sheet(rows, at) => {
-                    *at += 1;
-                    rows.get(*at - 1).map(|row| record.clone_from(row)).is_some()
-                }
-            };
-            if !found {
-                return Ok(false);
-            }
-            let is_hint = record.line == 1 && record.get(0).to_ascii_lowercase().starts_with("sep=");
-            if record.line > self.after && !record.is_blank() && !record.is_remark() && !is_hint {
+        while self.cursor.next(record)? {
+            let declares_separator =
+                record.line == 1 && record.get(0).to_ascii_lowercase().starts_with("sep=");
+            if record.line > self.header_line
+                && !record.is_blank()
+                && !record.is_remark()
+                && !declares_separator
+            {
                 return Ok(true);
             }
         }
+        Ok(false)
     }
 }

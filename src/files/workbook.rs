@@ -68,12 +68,13 @@ fn place(rows: &mut Vec<Record>, row: u64, column: usize, value: &Data) {
         rows.push(record);
     }
     let Some(record) = rows.last_mut() else { return };
-    (record.len()..column).for_each(|_| record.push("", false));
+    (record.len()..column).for_each(|_| record.push(""));
     match value {
-        Data::String(text) => record.push(text, false),
-        Data::DateTime(time) => record.push(&wall_clock(time), false),
+        Data::String(text) => record.push(text),
+        Data::DateTime(time) => record.push(&wall_clock(time)),
         // A float displays as the shortest decimal that reads back to it, which is what was typed.
-        other => record.push(&other.to_string(), matches!(other, Data::Float(_) | Data::Int(_))),
+        Data::Float(_) | Data::Int(_) => record.push_number(&value.to_string()),
+        other => record.push(&other.to_string()),
     }
 }
 

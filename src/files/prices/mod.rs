@@ -34,7 +34,7 @@ pub fn read_prices(path: &Path) -> Result<PriceFile> {
 
 fn read(path: &Path) -> Result<PriceFile> {
     let source = Source::open(path, MAX_PRICE_FILE)?;
-    let text = TextFile::detect(source)?.read_all()?;
+    let text = TextFile::detect(source)?.read().read_to_end()?;
     let document = serde_json::from_str(&text).map_err(|error| not_a_price_list(&error.to_string()))?;
     let Value::Object(entries) = document else {
         return Err(not_a_price_list("it is not a JSON object"));

@@ -1,6 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::domain::directory::RosterRow;
+use crate::domain::{Email, text};
+use crate::files::BadRow;
 use crate::files::testing::{saved, seeded, utf16, windows_1252, workbook};
 
 fn read(bytes: impl AsRef<[u8]>) -> Roster {
@@ -18,8 +21,11 @@ fn refusal(bytes: impl AsRef<[u8]>) -> String {
 fn people(bytes: impl AsRef<[u8]>) -> Vec<String> {
     let roster = read(bytes);
     assert_eq!(roster.bad, []);
-    let shown =
-        |row: &RosterRow| format!("{}|{}", row.username, details(row).map(|it| it.1.unwrap_or("")).join("|"));
+    let shown = |row: &RosterRow| {
+        let email = row.email.as_ref().map(Email::as_str);
+        let details = [row.display_name.as_deref(), email, row.team.as_deref(), row.plan.as_deref()];
+        format!("{}|{}", row.username, details.map(Option::unwrap_or_default).join("|"))
+    };
     roster.rows.iter().map(shown).collect()
 }
 

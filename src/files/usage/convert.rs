@@ -12,7 +12,7 @@ use super::row::Row;
 use crate::domain::amount::{Amount, Unit};
 use crate::domain::usage::{Entity, Resource, UsageEvent};
 use crate::domain::{Credits, Error, EventId, Period, Result, SourceName, Time, UsageUsd, Username, Zone};
-use crate::files::cell::{not_failed, quoted};
+use crate::files::cell::{ensure_not_sheet_error, quoted};
 use crate::files::columns::key;
 
 /// How the whole file writes its numbers and dates.
@@ -197,7 +197,7 @@ fn read<T>(row: &Row, field: Field, parse: impl FnOnce(&str) -> Result<T>) -> Re
     if !row.has(field) {
         return Ok(None);
     }
-    let value = not_failed(row.get(field)).and_then(parse);
+    let value = ensure_not_sheet_error(row.get(field)).and_then(parse);
     value.map(Some).map_err(|error| error.about(field))
 }
 

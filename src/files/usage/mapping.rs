@@ -10,7 +10,7 @@ use super::sample::{Column, Sample};
 use super::{formats, guess};
 use crate::domain::{Error, Result};
 use crate::files::cell::{quoted, trimmed};
-use crate::files::columns::key;
+use crate::files::columns::{can_be_header, key};
 
 /// Every export may have these, below its own columns.
 const COMMON_COLUMNS: &[(Field, &[&str])] = &[
@@ -116,8 +116,7 @@ impl Mapping {
     }
 
     pub fn bindings(&self, column: &str) -> Vec<Binding> {
-        // `user@name` is an address, though its letters spell a header. `@timestamp` is a header.
-        if column.contains('@') && !column.starts_with('@') {
+        if !can_be_header(column) {
             return Vec::new();
         }
         let column_key = key(column);
