@@ -31,6 +31,10 @@ impl Session {
         Ok(Self { is_refreshed: Cell::new(service.profile().is_none()), service, flags, runtime })
     }
 
+    pub fn runtime(&self) -> &tokio::runtime::Handle {
+        self.runtime.handle()
+    }
+
     pub fn wait<T>(&self, work: impl Future<Output = T>) -> T {
         self.runtime.block_on(work)
     }

@@ -49,7 +49,7 @@ pub(super) async fn call(service: &Service, person: &Person, id: &str, rng: &mut
     let cost = (wanted.prorated(rng.u32(2..9), 100) + UsageUsd::from_scaled(rng.i64(20_000..200_000)))
         .min(budget.spendable);
     let username = person.username.clone();
-    let hold = service.run(Reserve { id: HoldId::new(id), username, cost, model_tier: None }).await?;
+    let hold = service.run(Reserve::new(HoldId::new(id), username, cost)).await?;
     let event =
         UsageEvent { cost: Some(cost), hold_id: Some(hold.hold_id), ..UsageEvent::new(EventId::new(id)) };
     service.run(RecordUsage { events: vec![event] }).await.map(drop)

@@ -41,6 +41,7 @@ impl PackPrice {
 #[serde(rename_all = "camelCase")]
 pub struct Pool {
     pub included: Credits,
+    #[serde(deserialize_with = "crate::domain::sums::amount")]
     pub used: Credits,
     /// It pays for events from this time on that were recorded after `after_event`.
     pub since: Time,

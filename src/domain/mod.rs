@@ -12,6 +12,7 @@ mod ids;
 pub mod limits;
 pub mod members;
 pub mod seats;
+pub mod sums;
 #[cfg(test)]
 mod tests;
 pub mod text;

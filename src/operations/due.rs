@@ -10,9 +10,11 @@ use crate::domain::{ChargeId, Result, SubscriptionId};
 use crate::operations::billing::charges::{self, ClaimedCharge, NewCharge};
 use crate::operations::billing::lifecycle;
 use crate::operations::credits::top_ups;
+use crate::operations::limits::counters;
 use crate::operations::orders::open_charges::is_claimed;
 use crate::operations::orders::{Order, next_bill};
 use crate::operations::receipts::RECEIPT_LIFE;
+use crate::operations::usage;
 use crate::operations::{SYSTEM, alerts};
 use crate::payments::Gateways;
 use crate::store::Txn;
@@ -136,6 +138,7 @@ pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
     Ok(!txn.lapsed_alerts()?.is_empty()
         || !txn.due_reviews()?.is_empty()
         || txn.has_lapsed_holds()?
+        || usage::upkeep::is_due(txn)?
         // An hour's slack keeps a busy server from sweeping every second.
         || txn.has_receipts_before(txn.now + -(RECEIPT_LIFE + HOUR))?
         || alerts::pool_needs_review(txn)?)
@@ -145,10 +148,11 @@ pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
 pub fn sweep(txn: &Txn<'_>) -> Result<()> {
     alerts::resolve_lapsed(txn)?;
     for user in txn.due_reviews()? {
-        alerts::review_seat(txn, &user)?;
+        counters::review(txn, &user)?;
     }
     txn.clear_due_reviews()?;
     txn.remove_lapsed_holds()?;
+    usage::upkeep::run(txn)?;
     txn.forget_receipts_before(txn.now + -RECEIPT_LIFE)?;
     alerts::review_pool(txn)
 }

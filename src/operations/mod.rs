@@ -15,11 +15,23 @@ pub mod due;
 pub mod limits;
 pub mod members;
 pub mod orders;
+mod price_table;
 pub mod receipts;
 pub mod seats;
 pub mod usage;
 
 pub use caller::Caller;
 
+use crate::domain::Result;
+use crate::store::Txn;
+
 /// The audit trail's name for due work.
 pub const SYSTEM: &str = "seatdeck";
+
+/// Applies today's rules to a database that has just been migrated from an earlier schema.
+pub fn upgrade(txn: &Txn<'_>, from_schema: i64) -> Result<()> {
+    if from_schema < 2 {
+        usage::attribution::upgrade_from_format_1(txn)?;
+    }
+    Ok(())
+}

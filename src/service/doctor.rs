@@ -5,6 +5,7 @@ use super::delivery::Courier;
 use crate::domain::Result;
 use crate::domain::alerts::outbox::ChannelState;
 use crate::domain::text::count;
+use crate::operations::limits::counters;
 use crate::store::{SCHEMA_VERSION, Txn};
 use crate::wire::alerts::Examination;
 
@@ -43,7 +44,7 @@ fn examine_file(txn: &Txn<'_>, path: &str, is_cache: bool) -> Result<Vec<Examina
                 "between seats, users, teams and subscriptions",
                 txn.reference_faults(),
             ),
-            Examination::new("seat counters", &ledger, txn.meter_faults()),
+            Examination::new("seat counters", &ledger, counters::faults(txn)),
             Examination::new("totals and pool", &ledger, txn.total_faults()),
         ]);
     }

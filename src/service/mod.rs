@@ -11,11 +11,13 @@ mod due;
 mod import;
 #[cfg(test)]
 mod tests;
+mod usage_import;
 mod view;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use usage_import::{ImportMode, ImportProgress, ImportReport};
 pub use view::{Identity, View};
 
 use self::delivery::Courier;
@@ -26,9 +28,10 @@ use crate::license::embedded::Embedded;
 pub use crate::license::remote::Profile;
 use crate::license::{LicenseManager, remote};
 pub use crate::notify::ChannelConfig;
+use crate::operations;
 pub use crate::payments::GatewayConfig;
 use crate::store::{self, Access, Kind, Seed, Store};
-pub use crate::store::{back_up, random_hex, read_only, restore};
+pub use crate::store::{back_up, random_hex, read_only};
 use crate::wire::{Operation, Reply, Request};
 
 const BUILT_IN_CATALOG: &str = include_str!("../../assets/catalog.toml");
@@ -63,6 +66,11 @@ pub struct Service {
     operator: Arc<Caller>,
     profile: Option<Arc<str>>,
     is_read_only: bool,
+}
+
+/// Loads a backup into a database that is missing or empty. Blocks.
+pub fn restore(backup: &Path, database: &Path) -> Result<()> {
+    crate::store::restore(backup, database, operations::upgrade)
 }
 
 pub fn built_in_catalog() -> Result<Catalog> {
@@ -203,7 +211,13 @@ impl Service {
 /// Read-only mode guards the server, and the cache must still follow it, so a cache is always writable.
 fn open_cache(path: &Path, profile: &Profile) -> Result<Store> {
     let url = profile.url.trim().trim_end_matches('/');
-    Store::open(path, &Kind::Cache(url.to_owned()), Access::ReadWrite, || Ok(profile.seed()))
+    Store::open(
+        path,
+        &Kind::Cache(url.to_owned()),
+        Access::ReadWrite,
+        || Ok(profile.seed()),
+        operations::upgrade,
+    )
 }
 
 fn open_record(path: &Path, init: Option<Init>, read_only: bool) -> Result<Store> {
@@ -216,11 +230,17 @@ fn open_record(path: &Path, init: Option<Init>, read_only: bool) -> Result<Store
     let Init { catalog, clock } = init.unwrap_or_default();
     // Checked first, so that a bad catalog leaves no file behind.
     let catalog = catalog.map(Catalog::validated).transpose()?;
-    Store::open(path, &Kind::Record, access, || {
-        let catalog = match catalog {
-            Some(catalog) => catalog,
-            None => built_in_catalog()?,
-        };
-        Ok(Seed { catalog, clock })
-    })
+    Store::open(
+        path,
+        &Kind::Record,
+        access,
+        || {
+            let catalog = match catalog {
+                Some(catalog) => catalog,
+                None => built_in_catalog()?,
+            };
+            Ok(Seed { catalog, clock })
+        },
+        operations::upgrade,
+    )
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::open::{self, Kind};
+use super::open::{self, Kind, Upgrade};
 use super::staging::{self, StagedCopy};
 use super::txn::{Session, wall_clock};
 use crate::domain::{Error, ErrorKind, Result};
@@ -41,7 +41,7 @@ fn record_time_taken(copy: Session, wall_seconds: i64) -> Result<()> {
 }
 
 /// Loads a backup into a database that is missing or empty. The backup is left as it is. Blocks.
-pub fn restore(backup: &Path, database: &Path) -> Result<()> {
+pub fn restore(backup: &Path, database: &Path, upgrade: Upgrade) -> Result<()> {
     let about_database = |error: Error| error.about(database.display());
     let about_backup = |error: Error| error.about(backup.display());
     if !backup.is_file() {
@@ -52,7 +52,7 @@ pub fn restore(backup: &Path, database: &Path) -> Result<()> {
     let target = Target::examine(&target_path).map_err(about_database)?;
 
     let copy = StagedCopy::inside(staging::folder_of(&target_path)).map_err(about_database)?;
-    fill_and_upgrade(&copy, backup).map_err(about_backup)?;
+    fill_and_upgrade(&copy, backup, upgrade).map_err(about_backup)?;
     let restored = match target {
         Target::Missing => copy.rename_to_new(&target_path),
         Target::EmptyFile => copy.rename_over_empty(&target_path),
@@ -61,14 +61,14 @@ pub fn restore(backup: &Path, database: &Path) -> Result<()> {
     restored.map_err(about_database)
 }
 
-fn fill_and_upgrade(copy: &StagedCopy, backup: &Path) -> Result<()> {
+fn fill_and_upgrade(copy: &StagedCopy, backup: &Path, upgrade: Upgrade) -> Result<()> {
     if staging::has_side_files(backup) {
         copy.fill_from(&open::connect_existing(backup)?.connection)?;
     } else {
         copy.fill_from_file(backup)?;
     }
     staging::close(copy.open_checked()?)?;
-    copy.migrate()
+    copy.migrate(upgrade)
 }
 
 /// What a restore may replace.

@@ -13,9 +13,12 @@ use crate::domain::billing::{ChargeStatus, Claim, Grant, Line, Purpose};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::catalog::Interval;
 use crate::domain::directory::{Role, Scope};
-use crate::domain::limits::meter::{Boost, Recent};
+use crate::domain::limits::meter::{Boost, ClockFix, Recent};
 use crate::domain::seats::Finding;
 use crate::domain::usage::Resource;
+use crate::domain::usage::ledger::{EventStatus, Pricing};
+use crate::domain::usage::prices::ModelPrice;
+use crate::domain::usage::spend::{Label, LabelKind};
 use crate::domain::*;
 
 pub trait Bind {
@@ -50,46 +53,31 @@ macro_rules! columns {
     )+};
 }
 
-columns!(bool, u8, u16, u32, i32, i64, String => |it| it, |value| Self::column_result(value).map_err(unreadable));
-columns!(Time => |it| it.unix(), |value| i64::read(value).map(Self::from_unix));
-columns!(Day => |it| it.0, |value| i32::read(value).map(Self));
+columns!(bool, u8, u16, u32, i32, i64, String => |this| this, |value| Self::column_result(value).map_err(unreadable));
+columns!(Time => |this| this.unix(), |value| i64::read(value).map(Self::from_unix));
+columns!(Label => |this| this.0, |value| i64::read(value).map(Self));
+columns!(Day => |this| this.0, |value| i32::read(value).map(Self));
 columns!(
-    Username, UserKey, TeamId, PlanId, SeatId, SubscriptionId, ChargeId, AlertId, TokenId, EventId, HoldId
-    => |it| it.as_str(), |value| text(value).map(Self::new)
+    Username, UserKey, TeamId, PlanId, SeatId, SubscriptionId, ChargeId, AlertId, TokenId, EventId, HoldId,
+    ImportId
+    => |this| this.as_str(), |value| text(value).map(Self::new)
 );
-columns!(CardId, Email => |it| it.as_str(), |value| text(value).map(Self::stored));
+columns!(CardId, Email => |this| this.as_str(), |value| text(value).map(Self::stored));
 columns!(
     AlertKind, Severity, Threshold, ChargeStatus, Purpose, GatewayKind, Role, Scope, Stage, Finding, Interval,
-    Product, Status, Resource
-    => |it| it.word(), |value| text(value)?.parse().map_err(unreadable)
+    Product, Status, Resource, EventStatus, Pricing, LabelKind
+    => |this| this.word(), |value| text(value)?.parse().map_err(unreadable)
 );
 columns!(
-    Claim, Grant, Membership, Schedule, Vec<Line>, Vec<HeldPack>, Vec<Boost>
-    => |it| serde_json::to_string(it).map_err(unreadable)?,
+    Claim, Grant, Membership, Schedule, Vec<Line>, Vec<HeldPack>, Vec<Boost>, Vec<UserKey>, ClockFix, ModelPrice
+    => |this| serde_json::to_string(this).map_err(unreadable)?,
     |value| serde_json::from_str(text(value)?).map_err(unreadable)
 );
-columns!(Recent => |it| pack(it)?, |value| unpack(value.as_blob().map_err(unreadable)?));
+columns!(Recent => |this| pack(this), |value| unpack(value.as_blob().map_err(unreadable)?));
 
 impl Bind for &str {
     fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
         Ok(statement.raw_bind_parameter(index, self)?)
-    }
-}
-
-fn steps<U: Unit>(amount: Amount<U>) -> Result<i64> {
-    i64::try_from(amount.scaled())
-        .map_err(|_| Error::invalid(format!("the amount {amount} is too large to store")))
-}
-
-impl<U: Unit> Bind for Amount<U> {
-    fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
-        steps(*self)?.bind(statement, index)
-    }
-}
-
-impl<U: Unit> Read for Amount<U> {
-    fn read(value: ValueRef<'_>) -> Result<Self> {
-        i64::read(value).map(Self::from_scaled)
     }
 }
 
@@ -108,31 +96,53 @@ impl<T: Read> Read for Option<T> {
     }
 }
 
+/// A count of the unit's smallest step. One too large for an integer is kept as text, which only the
+/// columns of counters accept.
+impl<U: Unit> Bind for Amount<U> {
+    fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
+        match i64::try_from(self.scaled()) {
+            Ok(steps) => steps.bind(statement, index),
+            Err(_) => self.scaled().to_string().bind(statement, index),
+        }
+    }
+}
+
+impl<U: Unit> Read for Amount<U> {
+    fn read(value: ValueRef<'_>) -> Result<Self> {
+        if let ValueRef::Integer(steps) = value {
+            return Ok(Self::from_scaled(steps));
+        }
+        let steps = text(value)?.parse().map_err(unreadable)?;
+        Ok(sums::from_steps(steps))
+    }
+}
+
 /// The last day, the blocked days' bits, then each day's cost, all as LEB128.
-fn pack(recent: &Recent) -> Result<Vec<u8>> {
+fn pack(recent: &Recent) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(8 + 5 * recent.costs.len());
-    let head = [i64::from(recent.last_day.0), i64::from(recent.blocked)].map(Ok);
-    for number in head.into_iter().chain(recent.costs.iter().map(|&cost| steps(cost))) {
-        let mut rest = number? as u64;
+    let head = [i128::from(recent.last_day.0), i128::from(recent.blocked)];
+    let costs = recent.costs.iter().map(|cost| cost.scaled());
+    for number in head.into_iter().chain(costs) {
+        let mut rest = number.unsigned_abs();
         while rest >= 0x80 {
             bytes.push(rest as u8 | 0x80);
             rest >>= 7;
         }
         bytes.push(rest as u8);
     }
-    Ok(bytes)
+    bytes
 }
 
 fn unpack(bytes: &[u8]) -> Result<Recent> {
-    let number = |bytes: &[u8]| {
-        bytes.iter().rev().fold(0_u64, |high, &byte| high << 7 | u64::from(byte & 0x7f)) as i64
-    };
-    let mut numbers = bytes.split_inclusive(|&byte| byte < 0x80).map(number);
-    let (last_day, blocked) =
-        numbers.next().zip(numbers.next()).ok_or_else(|| unreadable("a short history"))?;
+    let decode =
+        |bytes: &[u8]| bytes.iter().rev().fold(0_i128, |high, &byte| high << 7 | i128::from(byte & 0x7f));
+    let mut numbers = bytes.split_inclusive(|&byte| byte < 0x80).map(decode);
+    let too_short = || unreadable("a short history");
+    let last_day = numbers.next().ok_or_else(too_short)?;
+    let blocked = numbers.next().ok_or_else(too_short)?;
     Ok(Recent {
         last_day: Day(last_day as i32),
         blocked: blocked as u32,
-        costs: numbers.map(UsageUsd::from_scaled).collect(),
+        costs: numbers.map(sums::from_steps).collect(),
     })
 }

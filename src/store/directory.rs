@@ -1,14 +1,39 @@
 //! Users, teams, tokens and the audit trail.
 
 use super::Txn;
-use crate::domain::directory::{AuditEntry, Team, Token, User};
+use crate::domain::directory::{AuditEntry, NameMatch, Team, Token, User};
 use crate::domain::{Error, Result, TeamId, UserKey, Username, text};
 
 impl Txn<'_> {
+    /// Tries a name as a username, then as an email address, then as an alias, whatever its case.
+    pub fn match_name(&self, name: &Username) -> Result<NameMatch> {
+        let key = name.key();
+        if let Some(user) = self.get(&key)? {
+            return Ok(NameMatch::One(user));
+        }
+        // NOCASE folds only ASCII, so the folded spelling is tried as well.
+        let by_email = "WHERE email COLLATE NOCASE IN (?, ?) ORDER BY key LIMIT 5";
+        let mut users = self.select(by_email, &[name, &key])?;
+        if users.is_empty() {
+            let by_alias = "WHERE key IN (SELECT person FROM aliases WHERE alias = ?) ORDER BY key LIMIT 5";
+            users = self.select(by_alias, &[&key])?;
+        }
+        Ok(NameMatch::among(users))
+    }
+
+    /// The person with this username, email address or alias. A name that fits several is refused.
+    pub fn find_user(&self, name: &Username) -> Result<Option<User>> {
+        let found = self.match_name(name)?;
+        match found.ambiguity(name) {
+            Some(why) => Err(Error::invalid(format!("{why}; name one of them by their username"))),
+            None => Ok(found.user()),
+        }
+    }
+
     pub fn user(&self, name: &Username) -> Result<User> {
         let missing =
             || Error::invalid(format!("User not found: {name}; add them with `seatdeck users add`"));
-        self.get(&name.key())?.ok_or_else(missing)
+        self.find_user(name)?.ok_or_else(missing)
     }
 
     /// The user with this address, unless several share it.

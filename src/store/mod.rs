@@ -7,9 +7,11 @@ mod board;
 mod boxed;
 mod cache;
 mod column;
+mod credits;
 mod directory;
 mod feed;
 mod health;
+mod limits;
 mod lookups;
 mod open;
 mod outbox;
@@ -27,10 +29,12 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 pub use alerts::AlertCount;
 pub use backup::{back_up, restore};
 pub use cache::{Cursor, Mirror, ServerKind};
-pub use open::{Kind, SCHEMA_VERSION, Seed, random_hex};
+pub use health::MOST_LISTED;
+pub use open::{Kind, SCHEMA_VERSION, Seed, Upgrade, random_hex};
 pub use record::Receipt;
 pub use seats::Person;
 pub use txn::{Document, Txn, wall_clock};
+pub use usage::{Facet, ListCursor, SpendChanges, SpendQuery};
 
 use self::lookups::Lookups;
 use self::staging::StagedCopy;
@@ -74,11 +78,12 @@ impl Store {
         kind: &Kind,
         access: Access,
         seed: impl FnOnce() -> Result<Seed>,
+        upgrade: Upgrade,
     ) -> Result<Self> {
         let opened = match access {
-            Access::ReadOnly => open_read_only(path, kind),
+            Access::ReadOnly => open_read_only(path, kind, upgrade),
             Access::ReadWrite | Access::Create => {
-                open_writable(path, kind, access, seed).map(|session| (session, None))
+                open_writable(path, kind, access, seed, upgrade).map(|session| (session, None))
             }
         };
         let (session, upgraded_copy) = opened.map_err(|error| error.about(path.display()))?;
@@ -190,12 +195,13 @@ fn open_writable(
     kind: &Kind,
     access: Access,
     seed: impl FnOnce() -> Result<Seed>,
+    upgrade: Upgrade,
 ) -> Result<Session> {
     if !path.exists() {
         open::create_private(path)?;
     }
     let mut session = open::connect(path)?;
-    let is_new = !open::is_current(&session)? && open::migrate(&mut session, kind, seed)?;
+    let is_new = !open::is_current(&session)? && open::migrate(&mut session, kind, seed, upgrade)?;
     if access == Access::Create && !is_new {
         return Err(Error::conflict("a database is already here; name another with --db"));
     }
@@ -204,7 +210,7 @@ fn open_writable(
 }
 
 /// An upgrade cannot be undone, so `doctor` on an older release's backup must not make one.
-fn open_read_only(path: &Path, kind: &Kind) -> Result<(Session, Option<StagedCopy>)> {
+fn open_read_only(path: &Path, kind: &Kind, upgrade: Upgrade) -> Result<(Session, Option<StagedCopy>)> {
     let session = open::connect_existing(path)?;
     open::ensure_kind(&session, kind)?;
     if open::is_current(&session)? {
@@ -213,7 +219,7 @@ fn open_read_only(path: &Path, kind: &Kind) -> Result<(Session, Option<StagedCop
     let about_copy = |error: Error| error.about("upgrading a temporary copy, as its schema is an older one");
     let copy = StagedCopy::inside(&std::env::temp_dir()).map_err(about_copy)?;
     copy.fill_from(&session.connection).map_err(about_copy)?;
-    copy.migrate().map_err(about_copy)?;
+    copy.migrate(upgrade).map_err(about_copy)?;
     Ok((open::connect(copy.path())?, Some(copy)))
 }
 

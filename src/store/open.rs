@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::txn::Session;
+use super::txn::{Session, Txn};
 use crate::domain::catalog::Catalog;
 use crate::domain::{Error, ErrorKind, Result, Time};
 
 /// Never edit one that has been released: add the next.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/0001.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("migrations/0001.sql"), include_str!("migrations/0002.sql")];
 pub const SCHEMA_VERSION: i64 = MIGRATIONS.len() as i64;
 /// "SEAT", in SQLite's header.
 const APPLICATION_ID: i64 = 0x5345_4154;
@@ -34,6 +34,10 @@ pub struct Seed {
     pub catalog: Catalog,
     pub clock: Option<Time>,
 }
+
+/// Finishes what a migration of a record cannot do in SQL, in the same transaction. It is given the
+/// schema that the file had.
+pub type Upgrade = fn(&Txn<'_>, i64) -> Result<()>;
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
@@ -157,6 +161,7 @@ pub(super) fn migrate(
     session: &mut Session,
     kind: &Kind,
     seed: impl FnOnce() -> Result<Seed>,
+    upgrade: Upgrade,
 ) -> Result<bool> {
     use_wal(&session.connection)?;
     // Should anything below fail, the session is dropped, and that rolls it back.
@@ -174,6 +179,9 @@ pub(super) fn migrate(
         let sql = "INSERT INTO state (id, kind, identity, signing_key, clock) VALUES (1, ?, ?, ?, ?)";
         session.connection.execute(sql, (kind, identity, signing_key, clock.map(Time::unix)))?;
         session.run(|txn| txn.put_document(&catalog.stamped(&Catalog::default(), txn.now)))?;
+    }
+    if found > 0 && *kind == Kind::Record {
+        session.run(|txn| upgrade(txn, found))?;
     }
     let done =
         format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {SCHEMA_VERSION}; COMMIT");

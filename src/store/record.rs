@@ -12,6 +12,7 @@ use crate::domain::limits::Hold;
 use crate::domain::limits::meter::{Meter, Windows};
 use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
+use crate::domain::usage::imports::UsageImport;
 use crate::domain::*;
 
 /// A row's columns, taken from left to right.
@@ -103,7 +104,7 @@ pub struct Receipt {
     pub created_at: Time,
 }
 
-record!(User in "users" + seq, key: UserKey, username, display_name, email, role, team_id);
+record!(User in "users" + seq, key: UserKey, username, display_name, email, role, team_id, aliases);
 record!(Team in "teams" + seq, id: TeamId, name, description, color);
 record!(
     Seat in "seats" + seq, id: SeatId, plan_id, holder, assigned_at, assigned_by, last_holder, reassignments,
@@ -128,13 +129,18 @@ record!(DailyTotal in "daily_totals" + seq, id: String, day, resource, plan_id, 
 record!(
     @impl Meter, "meters", [seq], user: UserKey,
     [
-        tenure, counted_from, week_end, week_used, session_start, session_end, session_used, boosts, boost_retired,
-        last_used, recent, minutes, data_mb
+        restarts, counted_from, counted_after, week_end, week_used, session_start, session_end, session_used, boosts, retired_boosts_paid,
+        last_used, recent, minutes, data_mb, clock_fix
     ],
     Self {
-        user, tenure, counted_from, boosts, boost_retired, last_used, recent, minutes, data_mb,
+        user, restarts, counted_from, counted_after, boosts, retired_boosts_paid, last_used, recent, minutes, data_mb,
+        clock_fix,
         windows: Windows { week_end, week_used, session_start, session_end, session_used },
     }
+);
+record!(
+    UsageImport in "usage_imports", id: ImportId, name, format, imported_by, imported_at, first_day, last_day,
+    events, cost, finished, undone_at
 );
 record!(AuditEntry in "audit", id: i64, at, actor, action, subject, detail);
 record!(Hold in "holds", id: HoldId, user, cost, credits, expires_at);

@@ -196,7 +196,7 @@ impl Txn<'_> {
     pub fn plan_counts(&self, active_since: Option<Time>) -> Result<HashMap<PlanId, PlanCount>> {
         let sql = "SELECT plan_id, count(*), count(holder),
                           count(CASE WHEN ?1 IS NOT NULL THEN
-                              (SELECT 1 FROM meters WHERE user = holder AND last_used >= max(?1, assigned_at)) END)
+                              (SELECT 1 FROM meters WHERE user = holder AND last_used >= ?1) END)
                    FROM seats WHERE ends_at IS NULL OR ends_at > ?2 GROUP BY plan_id";
         let read = |cells: &mut Cells<'_>| {
             let plan = cells.take()?;

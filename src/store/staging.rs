@@ -70,9 +70,9 @@ impl StagedCopy {
     }
 
     /// Brings the copy's schema up to date.
-    pub fn migrate(&self) -> Result<()> {
+    pub fn migrate(&self, upgrade: open::Upgrade) -> Result<()> {
         let mut session = open::connect_existing(self.path())?;
-        open::migrate(&mut session, &Kind::Record, || Ok(Seed::default()))?;
+        open::migrate(&mut session, &Kind::Record, || Ok(Seed::default()), upgrade)?;
         close(session)
     }
 

@@ -126,6 +126,7 @@ pub struct PurchasePack {
 #[serde(rename_all = "camelCase")]
 pub struct Balance {
     pub included: Credits,
+    #[serde(deserialize_with = "crate::domain::sums::amount")]
     pub used: Credits,
     pub remaining: Credits,
     pub legacy_dollars: Option<UsageUsd>,

@@ -17,6 +17,10 @@ use super::members::*;
 use super::reports::*;
 use super::seats::changes::*;
 use super::seats::cover::*;
+use super::usage::corrections::*;
+use super::usage::imports::*;
+use super::usage::prices::*;
+use super::usage::spend::*;
 use super::usage::*;
 use super::{Success, decode};
 use crate::domain::billing::Card;
@@ -203,6 +207,15 @@ operations! {
     Reserve -> Reserved, Seatdeck Post "/api/usage/_reserve", Meter, "Hold budget before a call";
     ReleaseHold -> Success, Seatdeck Delete "/api/usage/holds/{id}", Meter, "Release a hold";
     GetUsage -> UsageReport, Informer Get "/api/usage", Billing, "Report the pool and its use";
+    GetSpend -> SpendReport, Seatdeck Get "/api/spend", Billing, "Sum spend by any dimensions";
+    ListUsage -> UsageEvents, Seatdeck Get "/api/usage/events", Billing, "List single events, newest first";
+    VoidUsage -> UsageCorrected, Seatdeck Post "/api/usage/events/_void", Admin, "Void events, or undo an import";
+    CorrectUsage -> UsageCorrected, Seatdeck Post "/api/usage/events/{id}/_correct", Admin, "Correct an event's cost";
+    ImportUsage -> UsageImported, Seatdeck Post "/api/usage/imports", Meter, "Record a batch of a file's events";
+    PreviewUsage -> UsageImported, Seatdeck Post "/api/usage/imports/_preview" (Reads), Meter, "Work out what importing a batch would do";
+    ListImports -> UsageImports, Seatdeck Get "/api/usage/imports", Billing, "List past imports";
+    ListPrices -> Prices, Seatdeck Get "/api/prices", Billing, "List model prices";
+    SetPrices -> PricesSet, Seatdeck Put "/api/prices", Admin, "Set model prices, and price what waited for them";
 
     CreateSubscription -> SubscriptionCreated, Informer Post "/api/subscriptions", Admin, "Buy a seat subscription";
     UpdateSubscription -> SeatSubscription, Informer Put "/api/subscriptions/{id}", Admin, "Change a subscription's card, cycle or team";

@@ -17,6 +17,8 @@ use crate::domain::limits::Limit;
 use crate::domain::seats::savings::SavingKind;
 use crate::domain::seats::{Finding, Strategy};
 use crate::domain::usage::Resource;
+use crate::domain::usage::ledger::{EventStatus, Pricing};
+use crate::domain::usage::spend::{Dimensions, Month};
 use crate::domain::*;
 
 macro_rules! schemas {
@@ -58,6 +60,10 @@ schemas!(
 );
 schemas!(
     AlertKind, AlertState, Severity, Threshold, ChargeStatus, Purpose, Limit, ChangeType, GatewayKind, Tier, Role,
-    Scope, SyncFailure, SavingKind, Finding, Strategy, Cycle, Interval, Status, Resource
+    Scope, SyncFailure, SavingKind, Finding, Strategy, Cycle, Interval, Status, Resource, EventStatus, Pricing
     => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word())))
 );
+schemas!(Month => of(Type::String).description(Some("A month such as 2026-03")));
+schemas!(Dimensions => of(Type::String).description(Some(
+    "Any of user, team, model, source, plan, entity, hour, day and month, joined by commas"
+)));

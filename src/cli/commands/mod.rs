@@ -65,7 +65,12 @@ pub enum Command {
     /// List, add and change teams
     #[command(subcommand)]
     Teams(teams::Command),
-    /// Record, import, reserve and report usage
+    /// Show where the money went, by person, team, model, source or time
+    Spend(Box<usage::spend::Spend>),
+    /// List, set and import the prices of models
+    #[command(subcommand)]
+    Prices(usage::prices::Command),
+    /// Record, import, list, correct and reserve usage
     #[command(subcommand)]
     Usage(usage::Command),
     /// Buy, change and cancel seat subscriptions
@@ -143,6 +148,8 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Seats(command) => command.run(&open()?),
         Command::Users(command) => command.run(&open()?),
         Command::Teams(command) => command.run(&open()?),
+        Command::Spend(spend) => spend.run(&open()?),
+        Command::Prices(command) => command.run(&open()?),
         Command::Usage(command) => command.run(&open()?),
         Command::Subscriptions(command) => command.run(&open()?),
         Command::Credits(command) => command.run(&open()?),

@@ -20,7 +20,7 @@ pub enum Command {
     List(Listing),
     /// Show one user
     Show {
-        /// Their username or email address
+        /// Their username, email address or alias
         user: Username,
     },
     /// Add a user
@@ -41,7 +41,7 @@ pub enum Command {
         team: Option<TeamId>,
     },
     /// Change a user; an empty value clears a field
-    #[command(group = clap::ArgGroup::new("change").args(["display_name", "email", "role", "team"]).required(true).multiple(true))]
+    #[command(group = clap::ArgGroup::new("change").args(["display_name", "email", "role", "team", "alias", "remove_alias"]).required(true).multiple(true))]
     Update {
         /// Their username
         user: Username,
@@ -57,6 +57,12 @@ pub enum Command {
         /// A team's name or id
         #[arg(long)]
         team: Option<Clearable<TeamId>>,
+        /// Another name that their spend arrives under, such as a GitHub login; its spend so far becomes theirs
+        #[arg(long, value_name = "NAME")]
+        alias: Vec<Username>,
+        /// An alias that was a mistake; what came under it is unmatched again
+        #[arg(long, value_name = "NAME")]
+        remove_alias: Vec<Username>,
     },
     /// Remove a user who holds no seat or plan
     Remove {
@@ -75,10 +81,10 @@ impl Command {
                 let teams = session.read(|view| view.teams(0, i64::MAX))?.items;
                 let rows: Vec<_> = users.items.iter().map(|user| (user, team_name(&teams, user))).collect();
                 let table = Table::of(&rows)
-                    .column("username", |(it, _)| it.username.cell())
-                    .column("name", |(it, _)| it.display_name.cell())
-                    .column("email", |(it, _)| it.email.cell())
-                    .column("role", |(it, _)| it.role.cell())
+                    .column("username", |(user, _)| user.username.cell())
+                    .column("name", |(user, _)| user.display_name.cell())
+                    .column("email", |(user, _)| user.email.cell())
+                    .column("role", |(user, _)| user.role.cell())
                     .column("team", |(_, team)| team.cell());
                 session.list(listing, &users, table, NO_USERS)
             }
@@ -92,9 +98,16 @@ impl Command {
                     session.run(AddUser { username: name, display_name, email, role, team_id: team })?;
                 session.say(&user, format_args!("Added {} as {}.", user.username, user.role))
             }
-            Self::Update { user, display_name, email, role, team } => {
-                let (display_name, email, team_id) = (patch(display_name), patch(email), patch(team));
-                let user = session.run(UpdateUser { username: user, display_name, email, role, team_id })?;
+            Self::Update { user, display_name, email, role, team, alias, remove_alias } => {
+                let user = session.run(UpdateUser {
+                    username: user,
+                    display_name: patch(display_name),
+                    email: patch(email),
+                    role,
+                    team_id: patch(team),
+                    add_aliases: alias,
+                    remove_aliases: remove_alias,
+                })?;
                 show(session, &user)
             }
             Self::Remove { user } => {
@@ -121,6 +134,7 @@ fn show(session: &Session, user: &UserInfo) -> Outcome {
             ("Username", user.username.cell()),
             ("Name", user.display_name.cell()),
             ("Email", user.email.cell()),
+            ("Aliases", Some(user.aliases.join(", ")).filter(|aliases| !aliases.is_empty()).cell()),
             ("Role", user.role.cell()),
             ("Team", team_name(&teams, user).cell()),
         ]);

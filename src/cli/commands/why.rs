@@ -3,8 +3,8 @@
 use crate::cli::Outcome;
 use crate::cli::output::{Cell, Page, Table, ToCell};
 use crate::cli::session::Session;
-use crate::domain::Username;
 use crate::domain::limits::Limit;
+use crate::domain::{Time, UsageUsd, Username};
 use crate::wire::seats::UserBudget;
 
 pub fn run(session: &Session, user: &Username) -> Outcome {
@@ -26,33 +26,55 @@ pub fn run(session: &Session, user: &Username) -> Outcome {
             ("Plan", why.status.seat.as_ref().map(|seat| &seat.plan.name).cell()),
             (
                 "Boost left",
-                why.status.budget.as_ref().map(|it| it.boost_remaining).filter(|it| it.is_positive()).cell(),
+                why.status
+                    .budget
+                    .as_ref()
+                    .map(|budget| budget.boost_remaining)
+                    .filter(|left| left.is_positive())
+                    .cell(),
             ),
             ("Reserved", Some(why.held).filter(|held| held.is_positive()).cell()),
         ]);
         page.section(
-            &Table::of(&days).column("day", |it| it.date.cell()).column("spent", |it| it.cost.cell()),
+            &Table::of(&days).column("day", |day| day.date.cell()).column("spent", |day| day.cost.cell()),
         );
     })
+}
+
+struct WindowRow {
+    name: &'static str,
+    used: UsageUsd,
+    budget: Option<UsageUsd>,
+    left: UsageUsd,
+    resets_at: Option<Time>,
 }
 
 /// The weekly and session windows, between blank lines, if they are known.
 pub fn draw_windows(page: &mut Page, status: &UserBudget) {
     let (Some(seat), Some(budget)) = (&status.seat, &status.budget) else { return };
-    let (week_end, session_end) =
-        status.periods.as_ref().map(|it| (it.weekly_end, it.session_end)).unwrap_or_default();
-    let windows = [
-        ("Week", budget.weekly_used, seat.plan.weekly_budget, budget.weekly_remaining, week_end),
-        ("Session", budget.session_used, seat.plan.session_budget, budget.session_remaining, session_end),
-    ];
+    let periods = status.periods.as_ref();
+    let week = WindowRow {
+        name: "Week",
+        used: budget.weekly_used,
+        budget: seat.plan.weekly_budget,
+        left: budget.weekly_remaining,
+        resets_at: periods.and_then(|periods| periods.weekly_end),
+    };
+    let session = WindowRow {
+        name: "Session",
+        used: budget.session_used,
+        budget: seat.plan.session_budget,
+        left: budget.session_remaining,
+        resets_at: periods.and_then(|periods| periods.session_end),
+    };
     page.section(
-        &Table::of(&windows)
-            .column("window", |it| it.0.cell())
-            .picture("", |it| Cell::gauge(Some(it.1), it.2))
-            .column("used", |it| it.1.cell())
-            .column("budget", |it| it.2.cell())
-            .column("left", |it| it.3.cell())
-            .column("resets", |it| it.4.cell().or("opens on first use")),
+        &Table::of(&[week, session])
+            .column("window", |window| window.name.cell())
+            .picture("", |window| Cell::gauge(Some(window.used), window.budget))
+            .column("used", |window| window.used.cell())
+            .column("budget", |window| window.budget.cell())
+            .column("left", |window| window.left.cell())
+            .column("resets", |window| window.resets_at.cell().or("opens on first use")),
     );
     page.gap();
 }

@@ -2,6 +2,7 @@
 
 mod interval;
 mod member_plan;
+mod sources;
 mod tenant;
 
 use std::cmp::Ordering;
@@ -12,6 +13,7 @@ use utoipa::ToSchema;
 
 pub use self::interval::{Cycle, Interval};
 pub use self::member_plan::{MemberPlan, Price};
+pub use self::sources::{DEFAULT_SOURCE, SourceRules, SourceSettings};
 pub use self::tenant::{GatewayKind, StripeFlow, Tenant};
 use crate::domain::text::{self, ensure_named, word_enum};
 use crate::domain::{BilledUsd, Credits, Error, PlanId, Result, Time, UsageUsd};
@@ -138,6 +140,8 @@ pub struct Catalog {
     pub plans: Vec<Plan>,
     pub credit_packs: Vec<CreditPack>,
     pub member_plans: Vec<MemberPlan>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<SourceSettings>,
 }
 
 impl Catalog {
@@ -227,6 +231,7 @@ impl Catalog {
         }
         let members = || self.member_plans.iter();
         ensure_unique("plan slug", self.plans.iter().map(|plan| plan.slug.to_ascii_lowercase()))?;
+        ensure_unique("source", self.sources.iter().map(|source| text::fold(source.name.as_str())))?;
         ensure_unique("plan id", self.plans.iter().map(|plan| plan.id.to_string()))?;
         ensure_unique(
             "credit pack slug",

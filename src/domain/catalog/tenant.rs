@@ -43,6 +43,9 @@ pub struct Tenant {
     pub prorate_packs: bool,
     pub grace_days: u32,
     pub reassignments_per_period: u32,
+    /// How long single usage events are kept. With none, for ever.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub retention_days: Option<u32>,
 }
 
 impl Default for Tenant {
@@ -59,6 +62,7 @@ impl Default for Tenant {
             prorate_packs: true,
             grace_days: 7,
             reassignments_per_period: 1,
+            retention_days: None,
         }
     }
 }
@@ -79,6 +83,7 @@ impl Tenant {
     pub(super) fn validate(&self) -> Result<()> {
         ensure_named("name", &self.name)?;
         within("tax_percent", self.tax_percent, Quantity::ZERO..=Quantity::whole(100))?;
+        within("retention_days", self.retention_days.unwrap_or(1), 1..=36_500)?;
         within("session_hours", self.session_hours, 1..=168)?;
         let rates = Quantity::from_scaled(1)..=Quantity::whole(100_000);
         within("credits_per_dollar", self.credits_per_dollar, rates)?;

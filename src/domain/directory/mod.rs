@@ -69,6 +69,9 @@ pub struct User {
     pub email: Option<Email>,
     pub role: Role,
     pub team_id: Option<TeamId>,
+    /// The other names that their spend arrives under, such as a GitHub login.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<UserKey>,
 }
 
 impl User {
@@ -80,6 +83,7 @@ impl User {
             email: None,
             role: Role::default(),
             team_id: None,
+            aliases: Vec::new(),
         }
     }
 
@@ -89,6 +93,38 @@ impl User {
 
     pub fn shown_name(&self) -> &str {
         self.display_name.as_deref().unwrap_or(self.username.as_str())
+    }
+}
+
+/// Whom a username, email address or alias stands for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum NameMatch {
+    One(User),
+    /// It fits these people alike, and is never guessed.
+    Several(Vec<Username>),
+    Nobody,
+}
+
+impl NameMatch {
+    pub fn among(mut users: Vec<User>) -> Self {
+        if users.len() > 1 {
+            return Self::Several(users.into_iter().map(|user| user.username).collect());
+        }
+        users.pop().map_or(Self::Nobody, Self::One)
+    }
+
+    pub fn user(self) -> Option<User> {
+        match self {
+            Self::One(user) => Some(user),
+            Self::Several(_) | Self::Nobody => None,
+        }
+    }
+
+    /// Why a name that is known is still nobody's.
+    pub fn ambiguity(&self, name: &Username) -> Option<String> {
+        let Self::Several(usernames) = self else { return None };
+        let usernames: Vec<_> = usernames.iter().map(Username::as_str).collect();
+        Some(format!("{name} fits more than one person ({})", usernames.join(", ")))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Where a seat stands at one instant: what is left, what blocks it, and when that lifts.
 
+pub mod counting;
 pub mod meter;
+mod recent;
 
 use serde::{Deserialize, Serialize};
 

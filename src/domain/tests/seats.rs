@@ -113,7 +113,7 @@ proptest! {
     #[test]
     fn habits_are_those_of_the_last_thirty_days(costs in vec(0..100_i64, 45), since in 0..20_usize) {
         let mut recent = Recent::default();
-        (0..).zip(&costs).for_each(|(day, &cost)| recent.add(Day(day), cents(cost)).unwrap());
+        (0..).zip(&costs).for_each(|(day, &cost)| recent.add(Day(day), cents(cost)));
         let (habits, known) = (RecentUsage::new(&recent, Day(44 + since as i32)), &costs[15 + since..]);
         prop_assert_eq!(habits.total, cents(known.iter().sum()));
         prop_assert_eq!(habits.busiest_day, cents(*known.iter().max().unwrap()));

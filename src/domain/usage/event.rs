@@ -7,11 +7,17 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::domain::text::word_enum;
-use crate::domain::time::serde_as_text;
+use crate::domain::time::{DAY, MINUTE, serde_as_text};
 use crate::domain::{
-    Credits, EntityId, Error, EventId, HoldId, ModelName, Quantity, Result, SourceName, Time, UsageUsd,
-    Username,
+    Credits, Day, EntityId, Error, EventId, HoldId, ModelName, Quantity, Result, SourceName, Time, UsageUsd,
+    Username, Zone,
 };
+
+/// No real event costs more, so one that does is a slip of the unit or the decimal point.
+const MOST_DOLLARS: i64 = 1_000_000;
+const MOST_TOKENS: u64 = 1_000_000_000_000;
+/// How far a reporter's clock may run ahead. Such an event counts as of now.
+const CLOCK_SKEW: i64 = 5 * MINUTE;
 
 word_enum! {
     #[derive(Default)]
@@ -29,6 +35,21 @@ word_enum! {
 pub struct Entity {
     pub kind: EntityId,
     pub id: EntityId,
+}
+
+impl Entity {
+    /// From a request's `entityType` and `entityId`, which come together or not at all.
+    pub fn from_fields(kind: Option<&EntityId>, id: Option<&EntityId>) -> Result<Option<Self>> {
+        match (kind, id) {
+            (Some(kind), _) if kind.as_str().contains(':') => {
+                Err(Error::invalid("entityType: must not hold a colon"))
+            }
+            (Some(kind), Some(id)) => Ok(Some(Self { kind: kind.clone(), id: id.clone() })),
+            (Some(_), None) => Err(Error::invalid("entityId: is needed with an entityType")),
+            (None, Some(_)) => Err(Error::invalid("entityType: is needed with an entityId")),
+            (None, None) => Ok(None),
+        }
+    }
 }
 
 impl FromStr for Entity {
@@ -115,4 +136,105 @@ impl UsageEvent {
             period_end: None,
         }
     }
+
+    /// Refuses an event that the ledger cannot take, naming the field.
+    pub fn validate(&self, now: Time) -> Result<()> {
+        let has_amount = self.cost.is_some() || self.credits.is_some() || self.has_tokens();
+        let has_time_online = self.minutes.is_some() || self.data_mb.is_some();
+        if !has_amount && !has_time_online && self.hold_id.is_none() {
+            return Err(Error::invalid("cost: an event needs a cost, credits, tokens, minutes or dataMb"));
+        }
+        if self.needs_pricing() && self.model.is_none() {
+            return Err(Error::invalid(
+                "model: an event with tokens and no cost needs a model to price them",
+            ));
+        }
+        if let Some(cost) = self.cost {
+            Self::ensure_plausible(cost)?;
+        }
+        for (field, tokens) in self.token_fields() {
+            if tokens > Some(MOST_TOKENS) {
+                return Err(Error::invalid(format!("{field}: must be at most {MOST_TOKENS}")));
+            }
+        }
+        self.entity()?;
+        self.validate_times(now)
+    }
+
+    pub fn ensure_plausible(cost: UsageUsd) -> Result<()> {
+        let most = UsageUsd::whole(MOST_DOLLARS);
+        if cost > most {
+            let message =
+                format!("cost: {} is more than the {} allowed for one event", cost.dollars(), most.dollars());
+            return Err(Error::invalid(message));
+        }
+        Ok(())
+    }
+
+    fn validate_times(&self, now: Time) -> Result<()> {
+        match (self.at, self.period_end) {
+            (Some(at), _) if at > now + CLOCK_SKEW => {
+                Err(Error::invalid(format!("at: {at} is in the future; it is {now}")))
+            }
+            (None, Some(_)) => Err(Error::invalid("at: a total needs the start of its period")),
+            (Some(at), Some(end)) if end <= at => Err(Error::invalid("periodEnd: must come after at")),
+            _ => Ok(()),
+        }
+    }
+
+    fn token_fields(&self) -> [(&'static str, Option<u64>); 4] {
+        [
+            ("inputTokens", self.input_tokens),
+            ("outputTokens", self.output_tokens),
+            ("cacheReadTokens", self.cache_read_tokens),
+            ("cacheWriteTokens", self.cache_write_tokens),
+        ]
+    }
+
+    pub fn has_tokens(&self) -> bool {
+        self.token_fields().iter().any(|(_, tokens)| tokens.is_some())
+    }
+
+    pub fn needs_pricing(&self) -> bool {
+        self.cost.is_none() && self.has_tokens()
+    }
+
+    pub fn tokens(&self) -> Tokens {
+        let count = |tokens: Option<u64>| tokens.map_or(0, |tokens| tokens.min(MOST_TOKENS) as i64);
+        Tokens {
+            input: count(self.input_tokens),
+            output: count(self.output_tokens),
+            cache_read: count(self.cache_read_tokens),
+            cache_write: count(self.cache_write_tokens),
+        }
+    }
+
+    pub fn entity(&self) -> Result<Option<Entity>> {
+        Entity::from_fields(self.entity_type.as_ref(), self.entity_id.as_ref())
+    }
+
+    /// When it counts. An event with no time, or one a little ahead, counts as of `now`.
+    pub fn time(&self, now: Time) -> Time {
+        match self.at {
+            Some(start) if self.period_end.is_some() => start,
+            Some(at) => at.min(now),
+            None => now,
+        }
+    }
+
+    /// The day that reports put it on. A vendor's UTC day keeps its date, whatever the tenant's zone.
+    pub fn day(&self, zone: &Zone, now: Time) -> Day {
+        let at = self.time(now);
+        let starts_a_utc_day = self.period_end.is_some() && at.unix() % DAY == 0;
+        if starts_a_utc_day { Zone::default().day(at) } else { zone.day(at) }
+    }
+}
+
+/// The four kinds of token. Cached ones are not among the input.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Tokens {
+    pub input: i64,
+    pub output: i64,
+    pub cache_read: i64,
+    pub cache_write: i64,
 }

@@ -1,61 +1,19 @@
-//! Usage as it is reported, and as the ledger keeps it.
+//! Usage: as it is reported, as the ledger keeps it, and as reports sum it.
 
 mod event;
+pub mod imports;
+pub mod ledger;
+pub mod placement;
 pub mod prices;
+pub mod spend;
 
-pub use event::{Entity, Resource, UsageEvent};
 use serde::{Deserialize, Serialize};
 
-use crate::domain::catalog::Tenant;
-use crate::domain::{Credits, Day, EventId, PlanId, Quantity, SeatId, Time, UsageUsd, UserKey};
+pub use self::event::{Entity, Resource, Tokens, UsageEvent};
+use crate::domain::{Credits, Day, PlanId, UsageUsd, sums};
 
-/// An event with what it was charged to, so that every counter can be checked against the ledger.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct LedgerEntry {
-    pub id: EventId,
-    pub at: Time,
-    pub day: Day,
-    pub user: Option<UserKey>,
-    pub resource: Resource,
-    pub cost: UsageUsd,
-    pub credits: Credits,
-    pub minutes: Quantity,
-    pub data_mb: Quantity,
-    pub seat_id: Option<SeatId>,
-    pub plan_id: Option<PlanId>,
-    /// The run of the meter's counters that took it; see `Meter::tenure`.
-    pub tenure: Option<i64>,
-    pub week_end: Option<Time>,
-    pub session_end: Option<Time>,
-    /// The part of `cost` that boosts paid.
-    pub boosted: UsageUsd,
-}
-
-impl LedgerEntry {
-    /// Charged to no seat yet. An event with no time, or one a little ahead, counts as of `now`.
-    pub fn new(event: &UsageEvent, user: Option<UserKey>, tenant: &Tenant, now: Time) -> Self {
-        let (at, cost) = (event.at.map_or(now, |at| at.min(now)), event.cost.unwrap_or_default());
-        Self {
-            id: event.id.clone(),
-            at,
-            day: tenant.timezone.day(at),
-            user,
-            resource: event.resource_type.unwrap_or_default(),
-            cost,
-            credits: event.credits.unwrap_or_else(|| tenant.credits_for(cost)),
-            minutes: event.minutes.unwrap_or_default(),
-            data_mb: event.data_mb.unwrap_or_default(),
-            seat_id: None,
-            plan_id: None,
-            tenure: None,
-            week_end: None,
-            session_end: None,
-            boosted: UsageUsd::ZERO,
-        }
-    }
-}
-
-/// One day's usage of one resource on one plan's seats. With no plan it is unattributed.
+/// One day's usage of one resource on one plan's seats. With no plan it is unattributed. These few rows
+/// are all that a profile's cache knows of the ledger.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct DailyTotal {
@@ -64,7 +22,9 @@ pub struct DailyTotal {
     pub day: Day,
     pub resource: Resource,
     pub plan_id: Option<PlanId>,
+    #[serde(deserialize_with = "sums::amount")]
     pub cost: UsageUsd,
+    #[serde(deserialize_with = "sums::amount")]
     pub credits: Credits,
     pub events: i64,
 }

@@ -8,7 +8,7 @@ use crate::operations::directory::{roster, teams, tokens, users};
 use crate::operations::limits::holds;
 use crate::operations::orders::{Order, Step};
 use crate::operations::seats::{bulk, cover, holders, plans, reclaim, update};
-use crate::operations::usage::{metering, report};
+use crate::operations::usage::{corrections, imports, prices, recording, reports};
 use crate::operations::{Caller, SYSTEM, catalog, credits};
 use crate::store::Txn;
 use crate::wire::{Operation, Reply, Request};
@@ -28,7 +28,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
     Ok(match request {
         Request::GetQuote(order) => done(order, quotes::quote(txn, order)?),
         Request::PreviewProration(order) => done(order, credits::preview(txn, order)?),
-        Request::GetUsage(order) => done(order, report::usage(txn, order)?),
+        Request::GetUsage(order) => done(order, reports::credits_used(txn, order)?),
         Request::PreviewCatalog(order) => done(order, catalog::preview(txn, order)?),
         Request::ListTokens(order) => done(order, tokens::list(txn)?),
 
@@ -51,7 +51,16 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::Reclaim(order) => done(order, reclaim::apply(txn, by, order)?),
         Request::RefreshEntitlements(order) => done(order, catalog::refresh(txn)),
 
-        Request::RecordUsage(order) => done(order, metering::record(txn, &order.events)?),
+        Request::RecordUsage(order) => done(order, recording::record(txn, &order.events)?),
+        Request::ImportUsage(order) => done(order, imports::import(txn, by, order)?),
+        Request::PreviewUsage(order) => done(order, imports::preview(txn, order)?),
+        Request::ListImports(order) => done(order, imports::list(txn)?),
+        Request::VoidUsage(order) => done(order, corrections::void(txn, by, order)?),
+        Request::CorrectUsage(order) => done(order, corrections::correct(txn, by, order)?),
+        Request::GetSpend(order) => done(order, reports::spend(txn, order)?),
+        Request::ListUsage(order) => done(order, reports::events(txn, order)?),
+        Request::ListPrices(order) => done(order, prices::list(txn, order)?),
+        Request::SetPrices(order) => done(order, prices::set(txn, by, order)?),
         Request::Reserve(order) => done(order, holds::reserve(txn, order)?),
         Request::ReleaseHold(order) => done(order, holds::release(txn, order)?),
 

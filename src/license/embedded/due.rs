@@ -10,6 +10,7 @@ use crate::domain::{ChargeId, Result, SubscriptionId};
 use crate::license::Patience;
 use crate::operations::credits::top_ups;
 use crate::operations::due::{self, NextStep};
+use crate::operations::usage::upkeep;
 use crate::wire::alerts::TickReport;
 
 /// How many subscriptions one transaction takes.
@@ -55,6 +56,9 @@ impl Embedded {
         self.do_due_billing(patience, &mut run).await?;
         if self.store.read(due::needs_sweeping).await? {
             self.store.write(due::sweep).await?;
+        }
+        while self.store.read(upkeep::has_entries_to_prune).await? {
+            self.store.write(upkeep::run).await?;
         }
         Ok(run.report)
     }

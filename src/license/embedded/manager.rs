@@ -1,15 +1,42 @@
 //! What the embedded License Manager works with.
 
+use crate::domain::Result;
+use crate::operations::usage::attribution;
 use crate::payments::{GatewayConfig, Gateways};
-use crate::store::Store;
+use crate::store::{Store, Txn};
 
 pub struct Embedded {
-    pub(super) store: Store,
+    pub(super) store: RuledStore,
     pub(super) gateways: Gateways,
 }
 
 impl Embedded {
     pub fn new(store: Store, gateways: GatewayConfig) -> Self {
-        Self { store, gateways: Gateways::new(gateways) }
+        Self { store: RuledStore(store), gateways: Gateways::new(gateways) }
+    }
+}
+
+/// The store, as the rules use it. A write that changes a user or a seat may change whose some spend is,
+/// so each one ends by following that up, in the same transaction.
+pub(super) struct RuledStore(Store);
+
+impl RuledStore {
+    pub async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.0.read(work).await
+    }
+
+    pub async fn write<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let work_and_attribution = |txn: &Txn<'_>| {
+            let result = work(txn)?;
+            attribution::follow_changes(txn)?;
+            Ok(result)
+        };
+        self.0.write(work_and_attribution).await
     }
 }

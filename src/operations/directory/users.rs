@@ -1,18 +1,19 @@
-//! Users and teams.
+//! Adds, changes and removes users.
 
-use crate::domain::directory::{Role, User};
+use crate::domain::directory::{NameMatch, Role, User};
 use crate::domain::{Error, ErrorKind, Result, Username, text};
-use crate::operations::Caller;
 use crate::operations::directory::teams::find_or_add_team;
-use crate::operations::members;
 use crate::operations::seats::moves;
-use crate::operations::seats::moves::held_seat;
+use crate::operations::usage::attribution;
+use crate::operations::{Caller, members};
 use crate::store::Txn;
 use crate::wire::Success;
-use crate::wire::directory::*;
+use crate::wire::directory::{AddUser, RemoveUser, UpdateUser, UserInfo};
 
-fn expect_superadmin(caller: &Caller, is_needed: bool) -> Result<()> {
-    if is_needed && caller.role != Role::Superadmin {
+const MOST_ALIASES: usize = 100;
+
+fn ensure_superadmin(caller: &Caller) -> Result<()> {
+    if caller.role != Role::Superadmin {
         return Err(Error::new(
             ErrorKind::Forbidden,
             "Only a superadmin may change roles, or users who have one",
@@ -22,7 +23,7 @@ fn expect_superadmin(caller: &Caller, is_needed: bool) -> Result<()> {
 }
 
 fn existing_user(txn: &Txn<'_>, name: &Username) -> Result<User> {
-    txn.get(&name.key())?.ok_or_else(|| Error::not_found(format!("User not found: {name}")))
+    txn.find_user(name)?.ok_or_else(|| Error::not_found(format!("User not found: {name}")))
 }
 
 pub fn add_user(txn: &Txn<'_>, caller: &Caller, order: &AddUser) -> Result<UserInfo> {
@@ -30,7 +31,9 @@ pub fn add_user(txn: &Txn<'_>, caller: &Caller, order: &AddUser) -> Result<UserI
         return Err(Error::conflict(format!("User already exists: {}", user.username)));
     }
     let role = order.role.unwrap_or_default();
-    expect_superadmin(caller, role != Role::Subscriber)?;
+    if role != Role::Subscriber {
+        ensure_superadmin(caller)?;
+    }
     let user = User {
         display_name: text::checked_optional("displayName", order.display_name.as_deref())?,
         email: order.email.clone(),
@@ -47,7 +50,9 @@ pub fn update_user(txn: &Txn<'_>, caller: &Caller, order: &UpdateUser) -> Result
     let before = existing_user(txn, &order.username)?;
     let mut user = before.clone();
     user.role = order.role.unwrap_or(user.role);
-    expect_superadmin(caller, user.role != before.role || before.role > caller.role)?;
+    if user.role != before.role || before.role > caller.role {
+        ensure_superadmin(caller)?;
+    }
     if let Some(name) = &order.display_name {
         user.display_name = text::checked_optional("displayName", name.as_deref())?;
     }
@@ -57,26 +62,75 @@ pub fn update_user(txn: &Txn<'_>, caller: &Caller, order: &UpdateUser) -> Result
     if let Some(team) = &order.team_id {
         user.team_id = find_or_add_team(txn, &caller.name, team.as_ref())?;
     }
-    if user != before {
-        txn.put(&user)?;
-        let detail = if user.role == before.role {
-            String::new()
-        } else {
-            format!("{} to {}", before.role, user.role)
-        };
-        txn.audit(&caller.name, "user.update", user.key.as_str(), &detail)?;
+    change_aliases(txn, &mut user, order)?;
+    if user == before {
+        return Ok(user.into());
     }
+    txn.put(&user)?;
+    for alias in order.remove_aliases.iter().filter(|alias| !user.aliases.contains(&alias.key())) {
+        attribution::release_alias(txn, &user.key, alias)?;
+    }
+    txn.audit(&caller.name, "user.update", user.key.as_str(), &audit_detail(&before, &user))?;
     Ok(user.into())
+}
+
+fn change_aliases(txn: &Txn<'_>, user: &mut User, order: &UpdateUser) -> Result<()> {
+    for alias in &order.remove_aliases {
+        let Some(place) = user.aliases.iter().position(|known| *known == alias.key()) else {
+            return Err(Error::not_found(format!("{} has no alias {alias}", user.username)));
+        };
+        user.aliases.remove(place);
+    }
+    for alias in &order.add_aliases {
+        ensure_alias_is_free(txn, user, alias)?;
+        if alias.key() != user.key && !user.aliases.contains(&alias.key()) {
+            user.aliases.push(alias.key());
+        }
+    }
+    if user.aliases.len() > MOST_ALIASES {
+        return Err(Error::invalid(format!("addAliases: a user can have at most {MOST_ALIASES} aliases")));
+    }
+    Ok(())
+}
+
+/// A username or an email address is tried before any alias, so an alias that is one would never match.
+fn ensure_alias_is_free(txn: &Txn<'_>, user: &User, alias: &Username) -> Result<()> {
+    let found = txn.match_name(alias)?;
+    if let Some(why) = found.ambiguity(alias) {
+        return Err(Error::conflict(format!("{why}; leave that email address to only one of them")));
+    }
+    match found {
+        NameMatch::One(other) if other.key != user.key => {
+            Err(Error::conflict(format!("{alias} already stands for {}", other.username)))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn audit_detail(before: &User, after: &User) -> String {
+    let mut changes = Vec::new();
+    if after.role != before.role {
+        changes.push(format!("{} to {}", before.role, after.role));
+    }
+    let added = after.aliases.iter().filter(|alias| !before.aliases.contains(alias));
+    changes.extend(added.map(|alias| format!("alias {alias} added")));
+    let removed = before.aliases.iter().filter(|alias| !after.aliases.contains(alias));
+    changes.extend(removed.map(|alias| format!("alias {alias} removed")));
+    changes.join(", ")
 }
 
 /// Their usage, charges and audit entries stay.
 pub fn remove_user(txn: &Txn<'_>, caller: &Caller, order: &RemoveUser) -> Result<Success> {
     let user = existing_user(txn, &order.username)?;
-    expect_superadmin(caller, user.role != Role::Subscriber)?;
-    if held_seat(txn, &user.key)?.is_some() {
+    if user.role != Role::Subscriber {
+        ensure_superadmin(caller)?;
+    }
+    if moves::held_seat(txn, &user.key)?.is_some() {
         return Err(Error::conflict(format!("{} holds a seat; unassign them first", user.username)));
     }
-    txn.seat_of(&user.key)?.into_iter().try_for_each(|mut ended| moves::vacate(txn, &mut ended))?;
+    if let Some(mut ended) = txn.seat_of(&user.key)? {
+        moves::vacate(txn, &mut ended)?;
+    }
     members::plans::withdraw(txn, &user)?;
     txn.revoke_tokens_of(&user.key)?;
     txn.delete::<User>(&user.key)?;

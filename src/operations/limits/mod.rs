@@ -1,3 +1,4 @@
-//! Limits: whether someone may spend, and the holds that set budget aside.
+//! Limits: each person's counters, whether they may spend, and the holds that set budget aside.
 
+pub mod counters;
 pub mod holds;

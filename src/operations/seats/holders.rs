@@ -189,7 +189,7 @@ pub fn boost(txn: &Txn<'_>, by: &str, order: &Boost) -> Result<Boosted> {
     expect_holder(&seat, order.expected_username.as_ref())?;
     let holder = seat.holder.clone().ok_or_else(|| Error::invalid("Only an assigned seat can be boosted"))?;
     let mut meter = txn.meter(&holder)?;
-    let expires_at = meter.grant(order.amount, txn.now)?;
+    let expires_at = meter.grant(order.amount, txn.moment()?)?;
     txn.put(&meter)?;
     txn.review_at(expires_at, &holder)?;
     alerts::review_seat(txn, &holder)?;

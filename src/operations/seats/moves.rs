@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use crate::domain::catalog::Plan;
-use crate::domain::limits::meter::Meter;
+use crate::domain::limits::meter::{Meter, Moment};
 use crate::domain::seats::cover::CoverMove;
 use crate::domain::seats::{Pick, Seat, Spares, barred_error};
 use crate::domain::{PlanId, Result, UserKey};
@@ -43,16 +43,16 @@ pub fn held_seat(txn: &Txn<'_>, user: &UserKey) -> Result<Option<Seat>> {
 }
 
 /// Someone who has never spent has no meter, and so nothing to clear.
-fn change_meter(txn: &Txn<'_>, user: &UserKey, change: impl FnOnce(&mut Meter)) -> Result<()> {
+fn change_meter(txn: &Txn<'_>, user: &UserKey, change: fn(&mut Meter, Moment)) -> Result<()> {
     let Some(mut meter) = txn.get::<Meter>(user)? else { return Ok(()) };
-    change(&mut meter);
+    change(&mut meter, txn.moment()?);
     txn.put(&meter)?;
     alerts::review_seat(txn, user)
 }
 
 /// Empties a user's week and session. Their boosts stay.
 pub fn restart(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
-    change_meter(txn, user, |meter| meter.restart(txn.now))
+    change_meter(txn, user, Meter::restart)
 }
 
 /// Frees a seat. Its holder loses their counters and boosts.
@@ -60,7 +60,7 @@ pub fn vacate(txn: &Txn<'_>, seat: &mut Seat) -> Result<()> {
     let Some(holder) = seat.holder.clone() else { return Ok(()) };
     seat.release();
     txn.put(seat)?;
-    change_meter(txn, &holder, |meter| meter.vacate(txn.now))
+    change_meter(txn, &holder, Meter::vacate)
 }
 
 /// Deletes a seat, held or not.

@@ -1,4 +1,15 @@
-//! Usage: recording it in the ledger, and reporting it.
+//! Usage: recording it in the ledger, finding whose it is, pricing, correcting and reporting it.
+//!
+//! `recording` decides what becomes of each reported event, and `posting` writes the entries with every
+//! counter that they change. Imports, corrections and prices are built on those two.
 
-pub mod metering;
-pub mod report;
+pub mod attribution;
+pub mod corrections;
+pub mod imports;
+mod labels;
+mod posting;
+pub mod prices;
+pub mod recording;
+pub mod reports;
+mod totals;
+pub mod upkeep;

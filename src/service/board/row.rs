@@ -180,6 +180,7 @@ impl Row {
             email: email.map(|email| Email::stored(if email == SAME { self.label() } else { email })),
             role: self.terms.role,
             team_id: self.terms.team_id.clone(),
+            aliases: Vec::new(),
         })
     }
 

@@ -4,7 +4,6 @@ use futures_util::future::join_all;
 
 use super::*;
 use crate::domain::{ErrorKind, SeatId};
-use crate::wire::limits::{ReleaseHold, Reserve};
 
 const START: &str = "2024-01-10T09:00:00Z";
 

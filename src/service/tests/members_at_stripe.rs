@@ -254,6 +254,10 @@ fn a_plan_retaken_during_its_trial_gets_the_days_that_are_left() {
     // Asking again hours later must send Stripe the same terms under the same key.
     tenant.wait_until("2025-11-04T01:00:00Z");
     assert_eq!(tenant.sandbox.run::<SubscribeMember>(plan(2)), checkout);
-    let trials = tenant.fake.objects("checkout.session").into_iter().map(|session| session["fake_terms"]["trial"].clone());
+    let trials = tenant
+        .fake
+        .objects("checkout.session")
+        .into_iter()
+        .map(|session| session["fake_terms"]["trial"].clone());
     assert_eq!(trials.collect::<Vec<_>>(), [14, 12]);
 }

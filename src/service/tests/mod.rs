@@ -1,22 +1,28 @@
 //! The rules, through a real service on a sandbox database.
 
 mod alerts;
+mod attribution;
 mod billing;
 mod budgets;
 mod catalog;
+mod corrections;
 mod cover;
 mod credits;
 mod fourteen_months;
 mod gateways;
 mod idempotency;
+mod ledger;
 mod members;
 mod members_at_stripe;
 mod on_call;
 mod outbox;
 mod plan_changes;
+mod prices;
 mod sandbox;
 mod seats;
 mod simulator;
+mod spend;
+mod wrong_clock;
 
 use serde_json::{Value, json};
 
@@ -27,9 +33,14 @@ use crate::wire::alerts::*;
 use crate::wire::billing::*;
 use crate::wire::credits::*;
 use crate::wire::directory::*;
+use crate::wire::limits::*;
 use crate::wire::members::*;
 use crate::wire::reports::*;
 use crate::wire::seats::changes::*;
+use crate::wire::usage::corrections::*;
+use crate::wire::usage::imports::*;
+use crate::wire::usage::prices::*;
+use crate::wire::usage::spend::*;
 use crate::wire::usage::*;
 
 /// What the gateway has really taken, in cents.
@@ -45,4 +56,23 @@ fn plan(id: u32) -> Value {
 /// The body of an order for a monthly subscription.
 fn order(card: &str, plan: &str, quantity: i64) -> Value {
     json!({"cardId": card, "seats": [{"planSlug": plan, "quantity": quantity}]})
+}
+
+/// A report's rows, each as its values and its cost joined by spaces. A missing value is `-`.
+fn spend_rows(sandbox: &Sandbox, asked: Value) -> Vec<String> {
+    let dimensions = asked["by"].as_str().unwrap_or("user").to_owned();
+    let report = sandbox.run::<GetSpend>(asked);
+    let describe = |row: &Value| {
+        let values: Vec<_> = dimensions.split(',').map(|name| row[name].as_str().unwrap_or("-")).collect();
+        format!("{} {}", values.join(" "), row["cost"])
+    };
+    report["rows"].as_array().unwrap().iter().map(describe).collect()
+}
+
+fn record_all(sandbox: &Sandbox, events: Value) -> Value {
+    sandbox.run::<RecordUsage>(json!({"events": events}))
+}
+
+fn import(sandbox: &Sandbox, events: Value) -> Value {
+    sandbox.run::<ImportUsage>(json!({"name": "usage.csv", "format": "Usage table", "events": events}))
 }

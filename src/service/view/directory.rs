@@ -29,13 +29,9 @@ impl View<'_> {
         Ok(Identity { user: self.txn.get(&token.user)?.ok_or_else(refused)?, scope: token.scope })
     }
 
-    /// The user with this name, or else the only one with this email address.
+    /// The user with this username, or else the only one with this email address or alias.
     pub fn find_user(&self, name: &Username) -> Result<Option<UserInfo>> {
-        let found = match self.txn.get::<User>(&name.key())? {
-            None => self.txn.user_by_email(name.as_str())?,
-            found => found,
-        };
-        Ok(found.map(Into::into))
+        Ok(self.txn.match_name(name)?.user().map(Into::into))
     }
 
     pub fn users(&self, start: i64, limit: i64) -> Result<Page<UserInfo>> {

@@ -7,6 +7,7 @@ use crate::domain::seats::{Holding, Seat};
 use crate::domain::{Error, ErrorKind, Result, SeatId, Username};
 use crate::license::remote;
 use crate::operations::directory::roster;
+use crate::operations::limits::counters::Counters;
 use crate::operations::seats::cover;
 use crate::operations::seats::info::seat_info;
 use crate::store::Person;
@@ -73,8 +74,24 @@ impl View<'_> {
 
     pub(super) fn holder(&self, username: &Username) -> Result<(User, Option<Holding>)> {
         self.expect(Area::Seats)?;
-        let person = self.txn.person(&username.key())?;
-        self.split(person.ok_or_else(|| Error::not_found(format!("User not found: {username}")))?)
+        let mut person = self.person_named(username)?;
+        if !self.is_cache {
+            // The stored meter may have been filled by a clock that has since been put back.
+            let counters =
+                Counters::of(self.txn, person.user.key.clone(), person.seat.clone(), person.meter)?;
+            person.meter = Some(counters.meter);
+        }
+        self.split(person)
+    }
+
+    /// The person with this username, email address or alias.
+    fn person_named(&self, name: &Username) -> Result<Person> {
+        if let Some(person) = self.txn.person(&name.key())? {
+            return Ok(person);
+        }
+        let missing = || Error::not_found(format!("User not found: {name}"));
+        let user = self.txn.find_user(name)?.ok_or_else(missing)?;
+        self.txn.person(&user.key)?.ok_or_else(missing)
     }
 
     pub fn seat(&self, id: &SeatId) -> Result<SeatDetail> {

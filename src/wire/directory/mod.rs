@@ -22,6 +22,8 @@ pub struct UserInfo {
     pub enabled: bool,
     pub role: Role,
     pub team_id: Option<TeamId>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<String>,
 }
 
 impl From<User> for UserInfo {
@@ -35,6 +37,7 @@ impl From<User> for UserInfo {
             enabled: true,
             role: user.role,
             team_id: user.team_id,
+            aliases: user.aliases.iter().map(ToString::to_string).collect(),
         }
     }
 }
@@ -89,6 +92,27 @@ pub struct UpdateUser {
     #[serde(default, deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<TeamId>)]
     pub team_id: Patch<TeamId>,
+    /// Other names that their spend arrives under. What has arrived under them becomes theirs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub add_aliases: Vec<Username>,
+    /// What arrived under these is unmatched again.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub remove_aliases: Vec<Username>,
+}
+
+impl UpdateUser {
+    /// A request that changes nothing yet.
+    pub fn of(username: Username) -> Self {
+        Self {
+            username,
+            display_name: None,
+            email: None,
+            role: None,
+            team_id: None,
+            add_aliases: Vec::new(),
+            remove_aliases: Vec::new(),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -1,5 +1,10 @@
 //! Recording, reserving and reporting usage.
 
+pub mod corrections;
+pub mod imports;
+pub mod prices;
+pub mod spend;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -11,6 +16,7 @@ use crate::wire::or_default;
 
 /// The most events, users or rows that one request may hold.
 pub const MAX_BATCH: usize = 10_000;
+const MOST_NOTES: usize = 20;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -34,6 +40,9 @@ pub struct UsageRecorded {
     /// How many of those recorded had a cost that no seat paid.
     #[serde(default)]
     pub unattributed: usize,
+    /// Why a name is unmatched although it is known, and which models have no price.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 impl UsageRecorded {
@@ -42,6 +51,16 @@ impl UsageRecorded {
         self.duplicates += other.duplicates;
         self.unattributed += other.unattributed;
         self.rejected.extend(other.rejected);
+        for note in other.notes {
+            self.note(note);
+        }
+    }
+
+    /// Adds a note once, unless there are already more than anyone would read.
+    pub fn note(&mut self, note: String) {
+        if self.notes.len() < MOST_NOTES && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
     }
 }
 
@@ -62,6 +81,7 @@ pub struct EntityUsage {
     pub entity_id: Option<String>,
     pub entity_type: Option<String>,
     pub resource_type: Option<String>,
+    #[serde(deserialize_with = "crate::domain::sums::amount")]
     pub total_credits: Credits,
     pub total_events: Option<i64>,
 }
@@ -71,6 +91,7 @@ pub struct EntityUsage {
 pub struct DayUsage {
     pub date: Day,
     pub resource_type: Option<String>,
+    #[serde(deserialize_with = "crate::domain::sums::amount")]
     pub total_credits: Credits,
 }
 

@@ -7,7 +7,7 @@ use super::*;
 use crate::support::server::Server;
 
 /// In order from schema 1. Each holds the same company, made by the commands at its top.
-const DUMPS: [&str; 1] = [include_str!("../schemas/1.sql")];
+const DUMPS: [&str; 2] = [include_str!("../schemas/1.sql"), include_str!("../schemas/2.sql")];
 
 fn restored(dump: &str) -> Deck {
     let deck = Deck::new();

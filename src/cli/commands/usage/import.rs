@@ -1,107 +1,179 @@
-//! `usage import`: a file of any length, streamed in batches.
+//! `usage import` and `usage imports`: vendors' exports, and files of events.
 
-use std::path::Path;
+use std::path::PathBuf;
 
-use indicatif::ProgressBar;
+use clap::Args;
 
-use crate::cli::output;
+use crate::cli::args::Listing;
+use crate::cli::output::{self, Page, Table, ToCell};
 use crate::cli::session::Session;
 use crate::cli::{Outcome, exit};
 use crate::domain::text::count;
-use crate::domain::usage::UsageEvent;
-use crate::domain::{EventId, Result};
-use crate::files::{UsageFile, UsageOptions};
-use crate::wire::usage::{MAX_BATCH, RecordUsage, Rejection, UsageRecorded};
+use crate::domain::usage::imports::UsageImport;
+use crate::domain::{Day, Result, SourceName, UsageUsd, Username};
+use crate::files::{DateOrder, UsageFile, UsageOptions};
+use crate::service::{ImportMode, ImportProgress, ImportReport};
+use crate::wire::usage::imports::ListImports;
 
-pub fn run(session: &Session, path: &Path, dry_run: bool) -> Outcome {
-    if !dry_run {
-        session.service.expect_writable()?;
-    }
-    // A token that may only meter cannot refresh. The file's notes name the zone that is assumed.
-    let _ = session.refresh();
-    let catalog = session.service.read_blocking(|view| Ok(view.catalog()))?;
-    let options = UsageOptions { zone: catalog.tenant.timezone.clone(), ..UsageOptions::default() };
-    let file = UsageFile::open(path, &options)?;
-    file.notes().iter().for_each(|note| output::note(format_args!("note: {note}")));
-    if !dry_run {
-        session.offer(format_args!("Record the usage in {}?", count(file.row_count(), "row")))?;
-    }
-    let bar = output::progress(file.row_count(), session.flags.ascii);
-    let mut import = Import { session, dry_run, bar, total: UsageRecorded::default(), failed: 0 };
-    let mut batch = Vec::new();
-    for row in file.rows()? {
-        match row {
-            Ok(event) => batch.push(event),
-            Err(bad) => import.reject(Some(bad.line), Rejection { id: None, error: bad.cause }),
-        }
-        if batch.len() == MAX_BATCH {
-            import.send(std::mem::take(&mut batch))?;
-        }
-    }
-    import.send(batch)?;
-    import.finish()
-}
-
-struct Import<'a> {
-    session: &'a Session,
+#[derive(Args)]
+pub struct Import {
+    /// A vendor's export, or any CSV, workbook, JSON or JSON Lines of events; - is standard input
+    file: PathBuf,
+    /// Show what the import would do, and record nothing
+    #[arg(long)]
     dry_run: bool,
-    bar: ProgressBar,
-    total: UsageRecorded,
-    failed: usize,
+    /// The source of its events [default: the vendor, or file]
+    #[arg(long, value_name = "NAME")]
+    source: Option<SourceName>,
+    /// How to read a date such as 03/04/2026: dmy or mdy
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    /// Whose spend it is, for a file that names nobody
+    #[arg(long)]
+    user: Option<Username>,
+    /// The first day of its period, for a file that has no dates
+    #[arg(long, value_name = "DATE")]
+    from: Option<Day>,
+    /// The last day of its period, for a file that has no dates
+    #[arg(long, value_name = "DATE")]
+    to: Option<Day>,
+    /// What one of the vendor's own credits costs, for a file that has no dollars
+    #[arg(long, value_name = "DOLLARS")]
+    unit_price: Option<UsageUsd>,
 }
 
-impl Import<'_> {
-    fn reject(&mut self, line: Option<u64>, mut rejection: Rejection) {
-        if let Some(line) = line {
-            rejection.error = format!("line {line}: {}", rejection.error);
+impl Import {
+    pub fn run(self, session: &Session) -> Outcome {
+        if !self.dry_run {
+            session.service.expect_writable()?;
         }
-        self.bar.suspend(|| output::complain(&rejection.error));
-        self.failed += 1;
-        // Only JSON repeats them, and a wrong file can have millions.
-        if self.session.flags.json {
-            self.total.rejected.push(rejection);
+        let file = self.open(session)?;
+        for note in file.notes() {
+            output::note(format_args!("note: {note}"));
         }
-    }
-
-    fn send(&mut self, batch: Vec<(u64, UsageEvent)>) -> Result<()> {
-        let lines: Vec<(u64, EventId)> =
-            batch.iter().map(|(line, event)| (*line, event.id.clone())).collect();
-        let Some((first, _)) = lines.first() else { return Ok(()) };
-        let mut reply = if self.dry_run {
-            UsageRecorded { recorded: batch.len(), ..UsageRecorded::default() }
-        } else {
-            let events = batch.into_iter().map(|(_, event)| event).collect();
-            let stopped = format!("stopped at line {first}; import the file again to finish");
-            self.session.run(RecordUsage { events }).map_err(|error| error.about(stopped))?
-        };
-        // Rejections come in the batch's order, so one walk finds every line.
-        let mut unmatched = lines.iter();
-        for rejection in std::mem::take(&mut reply.rejected) {
-            let found = unmatched.find(|(_, id)| Some(id.as_str()) == rejection.id.as_deref());
-            self.reject(found.map(|(line, _)| *line), rejection);
+        let is_asking = !self.dry_run && session.can_ask();
+        if is_asking {
+            self.ask(session, &file)?;
         }
-        self.total.absorb(reply);
-        self.bar.set_position((self.total.recorded + self.total.duplicates + self.failed) as u64);
-        Ok(())
-    }
-
-    fn finish(self) -> Outcome {
-        let Self { session, dry_run, bar, total, failed } = self;
-        drop(bar);
-        session.show(&total, |page| {
-            page.line(match count(total.recorded, "event") {
-                events if dry_run => format!("{events} can be read. Nothing was recorded."),
-                events => format!("Recorded {events}."),
-            });
-            let remarks = [
-                (total.duplicates, "already recorded"),
-                (total.unattributed, "unattributed, as no seat paid"),
-                (failed, "could not be used"),
-            ];
-            for (rows, remark) in remarks.into_iter().filter(|(rows, _)| *rows > 0) {
-                page.line(format_args!("{} {remark}.", count(rows, "row")));
+        let mode = if self.dry_run { ImportMode::Preview } else { ImportMode::Record };
+        let report = self.pass(session, &file, mode, !is_asking)?;
+        session.show(&report, |page| {
+            if !is_asking {
+                draw_preview(page, &report);
             }
+            draw_outcome(page, &report, mode);
         })?;
-        exit(failed == 0)
+        exit(report.failed == 0)
+    }
+
+    fn open(&self, session: &Session) -> Result<UsageFile> {
+        // A token that may only meter cannot refresh. The file's notes name the zone that is assumed.
+        let _ = session.refresh();
+        let catalog = session.service.read_blocking(|view| Ok(view.catalog()))?;
+        let options = UsageOptions {
+            zone: catalog.tenant.timezone.clone(),
+            source: self.source.clone(),
+            date_order: self.date_order,
+            user: self.user.clone(),
+            from: self.from,
+            to: self.to,
+            unit_price: self.unit_price,
+        };
+        UsageFile::open(&self.file, &options)
+    }
+
+    fn ask(&self, session: &Session, file: &UsageFile) -> Result<()> {
+        let preview = self.pass(session, file, ImportMode::Preview, true)?;
+        session.preview(|page| draw_preview(page, &preview));
+        if preview.counts.recorded == 0 {
+            return Ok(());
+        }
+        session.offer(format_args!(
+            "Record {} in {}?",
+            preview.cost.dollars(),
+            count(preview.counts.recorded, "event")
+        ))
+    }
+
+    /// Goes through the file once.
+    fn pass(
+        &self,
+        session: &Session,
+        file: &UsageFile,
+        mode: ImportMode,
+        names_bad_rows: bool,
+    ) -> Result<ImportReport> {
+        let bar = output::progress(file.event_count(), session.flags.ascii);
+        let mut rejected = Vec::new();
+        let mut follow = |progress: ImportProgress<'_>| match progress {
+            ImportProgress::Done(events) => bar.set_position(events),
+            ImportProgress::Rejected(rejection) => {
+                if names_bad_rows {
+                    bar.suspend(|| output::complain(&rejection.error));
+                }
+                // Only JSON repeats them all, and a wrong file can have millions.
+                if session.flags.json {
+                    rejected.push(rejection.clone());
+                }
+            }
+        };
+        let mut report =
+            session.service.import_usage(session.runtime(), &self.file, file, mode, &mut follow)?;
+        report.counts.rejected = rejected;
+        Ok(report)
+    }
+}
+
+fn draw_preview(page: &mut Page, report: &ImportReport) {
+    page.fields(report.lines().into_iter().map(|(label, text)| (label, text.cell())));
+    for note in &report.counts.notes {
+        page.line(note);
+    }
+    page.gap();
+}
+
+fn draw_outcome(page: &mut Page, report: &ImportReport, mode: ImportMode) {
+    let events = count(report.counts.recorded, "event");
+    match (mode, &report.import_id) {
+        (ImportMode::Preview, _) => page.line(format_args!("{events} can be read. Nothing was recorded.")),
+        (ImportMode::Record, None) => page.line(format_args!("Recorded {events}.")),
+        (ImportMode::Record, Some(id)) => {
+            page.line(format_args!("Recorded {events}. To undo it: seatdeck usage void --import {id}"));
+        }
+    }
+    let remarks = [
+        (report.counts.duplicates, "already recorded"),
+        (report.counts.unattributed, "unattributed, as no seat paid"),
+        (report.failed, "could not be used"),
+    ];
+    for (rows, remark) in remarks.into_iter().filter(|(rows, _)| *rows > 0) {
+        page.line(format_args!("{} {remark}.", count(rows, "row")));
+    }
+    if !report.unmatched.is_empty() {
+        page.line("Give an unmatched name to its person with `seatdeck users update USER --alias NAME`.");
+    }
+}
+
+pub fn list(session: &Session, listing: Listing) -> Outcome {
+    let reply = session.run(ListImports {})?;
+    let table = Table::of(&reply.imports)
+        .column("id", |import| import.id.as_str().cell())
+        .column("file", |import| import.name.cell())
+        .extra("format", |import| import.format.cell())
+        .column("from", |import| import.first_day.cell())
+        .column("to", |import| import.last_day.cell())
+        .column("events", |import| import.events.cell())
+        .column("cost", |import| import.cost.cell())
+        .column("state", |import| state(import).cell())
+        .column("by", |import| import.imported_by.cell())
+        .column("at", |import| import.imported_at.cell());
+    session.list(listing, &reply, table, "No imports. Make one with `seatdeck usage import FILE`.")
+}
+
+fn state(import: &UsageImport) -> &'static str {
+    match import.undone_at {
+        Some(_) => "undone",
+        None if import.finished => "imported",
+        None => "unfinished",
     }
 }

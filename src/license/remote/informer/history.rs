@@ -27,7 +27,8 @@ impl ObservedSpend {
             spent +=
                 update_windows(&mut meter, counters, seat.assigned_at, session_seconds, txn.zone(), txn.now);
         }
-        if spent.is_positive() && meter.recent.add(txn.today(), spent).is_some() {
+        if spent.is_positive() {
+            meter.recent.add(txn.today(), spent);
             meter.last_used = Some(txn.now);
             *self.0.entry(seat.plan_id.clone()).or_default() += spent;
         }
@@ -63,7 +64,13 @@ fn update_boost(meter: &mut Meter, report: BoostReport, now: Time) -> UsageUsd {
             let cached = meter.boosts.pop();
             let cached_expiry = cached.as_ref().map(|boost| boost.expires_at);
             let expires_at = expires_at.or(cached_expiry).unwrap_or(now + BOOST_LIFE);
-            meter.boosts.push(Boost { amount, used, granted_at: expires_at + -BOOST_LIFE, expires_at });
+            meter.boosts.push(Boost {
+                amount,
+                used,
+                granted_at: expires_at + -BOOST_LIFE,
+                after_event: 0,
+                expires_at,
+            });
             cached.map_or(UsageUsd::ZERO, |boost| used.less(boost.used))
         }
     }

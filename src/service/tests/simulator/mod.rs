@@ -122,7 +122,8 @@ impl World {
         while self.step < steps {
             self.step += 1;
             match self.rng.u32(..100) {
-                0..26 => self.record(),
+                0..20 => self.record(),
+                20..26 => self.change_ledger(),
                 26..41 => self.reserve(),
                 41..44 => self.reserve_at_once(),
                 44..46 => self.release(),
@@ -138,6 +139,7 @@ impl World {
             }
         }
         self.compare();
+        self.compare_spend();
         self.actors[0].assert_sound();
     }
 

@@ -5,7 +5,6 @@ use futures_util::future::join_all;
 use super::model::Hold;
 use super::*;
 use crate::domain::ErrorKind;
-use crate::wire::limits::{ReleaseHold, Reserve};
 
 impl World {
     pub(super) fn user(&mut self) -> usize {
@@ -17,10 +16,8 @@ impl World {
     }
 
     pub(super) fn record(&mut self) {
-        if let Some(id) = self.rng.choice(&self.model.events).cloned().filter(|_| self.rng.u32(..10) == 0) {
-            let again = json!({"id": id, "username": USERS[0], "cost": 1});
-            let reply = self.perform::<RecordUsage>(json!({"events": [again]})).unwrap();
-            return assert_has(&reply, json!({"recorded": 0, "duplicates": 1}));
+        if self.rng.u32(..10) == 0 && !self.model.events.is_empty() {
+            return self.send_event_again();
         }
         let hold = self.rng.choice(self.model.holds.clone()).filter(|_| self.rng.bool());
         let user = hold.as_ref().map_or_else(|| self.user(), |hold| hold.user);
@@ -37,8 +34,106 @@ impl World {
         let reply = self.perform::<RecordUsage>(json!({"events": [event]})).unwrap();
         assert_has(&reply, json!({"recorded": 1}));
         self.model.holds.retain(|held| Some(held) != hold.as_ref());
-        self.model.record(id, user, cost, time);
+        self.model.record(id, USERS[user], cost, time, false);
         self.note("events");
+    }
+
+    /// As it was first reported it is a duplicate, even if it is void by now. At another cost it conflicts.
+    fn send_event_again(&mut self) {
+        let event = self.model.events[self.rng.usize(..self.model.events.len())].clone();
+        let is_same = self.rng.bool();
+        let cost = if is_same { event.reported_cost } else { 9999 };
+        let again = json!({"id": event.id, "username": event.name, "cost": dollars(cost)});
+        let reply = self.perform::<RecordUsage>(json!({"events": [again]})).unwrap();
+        let rejected = if is_same { json!([]) } else { json!([{"id": event.id}]) };
+        assert_has(&reply, json!({"recorded": 0, "duplicates": u32::from(is_same), "rejected": rejected}));
+    }
+
+    pub(super) fn change_ledger(&mut self) {
+        match self.rng.u32(..10) {
+            0..3 => self.record_daily_total(),
+            3..5 => self.record_under_login(),
+            5..7 => self.change_alias(),
+            _ if self.model.events.is_empty() => {}
+            7..9 => self.void(),
+            _ => self.correct(),
+        }
+    }
+
+    /// One of the last days', so that it often restates an earlier one.
+    fn record_daily_total(&mut self) {
+        let name = USERS[self.rng.usize(..2)];
+        let start = (self.model.now / DAY - self.rng.i64(0..2)) * DAY;
+        let id = format!("total-{}", self.step);
+        let cost = self.cost();
+        let total = json!({
+            "id": id, "username": name, "cost": dollars(cost),
+            "at": Time::from_unix(start), "periodEnd": Time::from_unix(start + DAY),
+        });
+        assert_has(&self.perform::<RecordUsage>(json!({"events": [total]})).unwrap(), json!({"recorded": 1}));
+        self.model.record(id, name, cost, start, true);
+        self.note("daily totals");
+    }
+
+    fn login(&mut self) -> String {
+        format!("login-{}", self.rng.u32(..3))
+    }
+
+    fn record_under_login(&mut self) {
+        let name = self.login();
+        let id = format!("event-{}", self.step);
+        let cost = self.cost();
+        let event = json!({"id": id, "username": name, "cost": dollars(cost)});
+        assert_has(&self.perform::<RecordUsage>(json!({"events": [event]})).unwrap(), json!({"recorded": 1}));
+        self.model.record(id, &name, cost, self.model.now, false);
+    }
+
+    /// Gives a login to someone, or takes it back from whoever has it.
+    fn change_alias(&mut self) {
+        let name = self.login();
+        let (user, field) = match self.model.user_named(&name) {
+            Some(owner) => (owner, "removeAliases"),
+            None => (self.user(), "addAliases"),
+        };
+        self.perform::<UpdateUser>(json!({"username": USERS[user], field: [name]})).unwrap();
+        self.model.set_alias(&name, (field == "addAliases").then_some(user));
+        self.note("late names");
+    }
+
+    /// One of the last few, which are the ones still in a window.
+    fn recent_event(&mut self) -> usize {
+        let count = self.model.events.len();
+        self.rng.usize(count.saturating_sub(8)..count)
+    }
+
+    fn void(&mut self) {
+        let number = self.recent_event();
+        let event = self.model.events[number].clone();
+        let reply = self.perform::<VoidUsage>(json!({"ids": [event.id]})).unwrap();
+        assert_has(&reply, json!({"events": u32::from(event.counts)}));
+        self.model.change_event(number, |event| event.counts = false);
+        self.note("voids");
+    }
+
+    fn correct(&mut self) {
+        let number = self.recent_event();
+        let event = self.model.events[number].clone();
+        let cost = self.cost();
+        if self.expect::<CorrectUsage>(event.counts, json!({"id": event.id, "cost": dollars(cost)})).is_some()
+        {
+            self.model.change_event(number, |event| event.cost = cost);
+            self.note("corrections");
+        }
+    }
+
+    pub(super) fn compare_spend(&self) {
+        let mut found = spend_rows(&self.bystander, json!({"from": "2020-01-01", "to": "2900-01-01"}));
+        found.sort();
+        let exact = |mills: i64| dollars(mills).parse::<UsageUsd>().unwrap();
+        let spend = self.model.spend_by_name();
+        let wanted: Vec<_> =
+            spend.into_iter().map(|(name, cost)| format!("{name} {}", exact(cost))).collect();
+        assert_eq!(found, wanted, "everyone's spend");
     }
 
     pub(super) fn reserve(&mut self) {

@@ -49,11 +49,11 @@ pub fn edit_user(state: &State) -> Result<Step> {
     let form = Form::new(format!("Edit {}", user.username), fields, move |form, _| {
         let new_role = if_changed(form.get("Role")?, &user.role);
         let request = UpdateUser {
-            username: user.username.clone(),
             display_name: if_changed(form.get_optional("Name")?, &user.display_name),
             email: if_changed(form.get_optional("Email")?, &user.email),
             role: new_role,
             team_id: if_changed(form.get_optional(TEAM)?, &user.team_id),
+            ..UpdateUser::of(user.username.clone())
         };
         let job = Job::send(request, format!("Saved {}", user.username));
         let Some(role) = new_role else { return Ok(job.into()) };

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::usage::spent_since;
 use super::{DAY, Model, PACK_CENTS, PACK_CREDITS, PLANS, TAX_BASIS_POINTS, months_later};
 
 const TOP_UP_DOLLARS: i64 = 20;
@@ -50,6 +51,8 @@ pub struct Pool {
     pub included: i64,
     pub used: i64,
     pub since: i64,
+    /// It pays for no event that was recorded before this one.
+    pub first_event: usize,
     pub ends_at: Option<i64>,
 }
 
@@ -174,7 +177,8 @@ impl Model {
     }
 
     fn add_credits(&mut self, credits: i64) {
-        let empty = Pool { included: 0, used: 0, since: self.now, ends_at: None };
+        let empty =
+            Pool { included: 0, used: 0, since: self.now, first_event: self.events.len(), ends_at: None };
         self.pool.get_or_insert(empty).included += credits * 1000;
     }
 
@@ -221,9 +225,9 @@ impl Model {
         (it.carry, it.declined_at, it.retry) = (unbilled, None, 0..0);
         if it.is_credits {
             let late = it.topped_up.iter().filter(|&&time| time >= since).count() as i64;
-            let used = self.spent.iter().filter(|&&(time, _)| time >= since).map(|&(_, cost)| cost).sum();
+            let used = spent_since(&self.events, since);
             let included = (it.packs * PACK_CREDITS + late * TOP_UP_DOLLARS) * 1000;
-            self.pool = Some(Pool { included, used, since, ends_at: None });
+            self.pool = Some(Pool { included, used, since, first_event: 0, ends_at: None });
         }
         self.remove_seats(|seat| seat.billed_to.as_ref() == Some(id) && seat.is_dropping);
         for seat in self.seats.clone().iter().filter(|seat| seat.billed_to.as_ref() == Some(id)) {

@@ -14,75 +14,94 @@ pub struct Hold {
     pub made_at: i64,
 }
 
+/// A time, and how many events had been recorded by then.
+type Moment = (i64, usize);
+
 #[derive(Default)]
 pub struct Account {
     pub assigned_at: i64,
-    fresh_from: i64,
-    /// When, and how much beyond the boosts.
-    spent: Vec<(i64, i64)>,
-    session_start: Option<i64>,
-    /// When each was granted, and what is left of it.
-    pub boosts: Vec<(i64, i64)>,
+    fresh_from: Moment,
+    /// When each was granted, and its amount.
+    pub boosts: Vec<(Moment, i64)>,
 }
 
-impl Account {
-    pub fn start_afresh(&mut self, now: i64) {
-        (self.fresh_from, self.session_start) = (now, None);
-        self.spent.clear();
-    }
-
-    fn week_start(&self, now: i64) -> i64 {
-        now - (now - self.assigned_at) % WEEK
-    }
-
-    fn since(&self, start: i64) -> i64 {
-        self.spent.iter().filter(|&&(time, _)| time >= start).map(|&(_, cost)| cost).sum()
-    }
-
-    pub fn boundaries(&self, now: i64) -> impl Iterator<Item = i64> {
-        let session = self.session_start.map(|start| start + SESSION);
-        let week = session.map(|_| self.week_start(now) + WEEK);
-        self.boosts.iter().map(|&(granted, _)| granted + BOOST).chain(session).chain(week)
-    }
+/// A seated user's counters.
+struct Counted {
+    week_start: i64,
+    week: i64,
+    session_start: Option<i64>,
+    session: i64,
+    boost_left: i64,
 }
 
 impl Model {
-    pub fn boost(&mut self, user: usize, amount: i64) {
-        let boosts = &mut self.accounts[user].boosts;
-        boosts.retain(|&(granted, _)| self.now < granted + BOOST);
-        boosts.push((self.now, amount));
+    pub fn start_afresh(&mut self, user: usize, time: i64) {
+        let recorded = if time == self.now { self.events.len() } else { 0 };
+        self.accounts[user].fresh_from = (time, recorded);
     }
 
-    pub fn record(&mut self, id: String, user: usize, mut cost: i64, time: i64) {
-        self.events.push(id);
-        self.spent.push((time, cost));
-        self.pool.iter_mut().filter(|pool| pool.since <= time).for_each(|pool| pool.used += cost);
-        if self.seat_of(user).is_none() || time < self.accounts[user].assigned_at {
-            return;
-        }
-        let account = &mut self.accounts[user];
-        for (_, left) in account.boosts.iter_mut().filter(|it| (it.0..it.0 + BOOST).contains(&time)) {
-            let paid = cost.min(*left);
-            (*left, cost) = (*left - paid, cost - paid);
-        }
-        if cost > 0 && time >= account.fresh_from {
-            account.spent.push((time, cost));
-            if account.session_start.is_none_or(|start| time >= start + SESSION) {
-                account.session_start = Some(time);
+    pub fn boost(&mut self, user: usize, amount: i64) {
+        self.accounts[user].boosts.push(((self.now, self.events.len()), amount));
+    }
+
+    /// Goes through all of a user's events in time's order.
+    fn count(&self, user: usize) -> Option<Counted> {
+        self.seat_of(user)?;
+        let account = &self.accounts[user];
+        let week_start = self.now - (self.now - account.assigned_at) % WEEK;
+        let mut counted = Counted { week_start, week: 0, session_start: None, session: 0, boost_left: 0 };
+        let mut boosts = account.boosts.clone();
+        let mut events: Vec<_> =
+            self.events.iter().enumerate().filter(|(_, event)| event.user == Some(user)).collect();
+        events.sort_by_key(|(number, event)| (event.time, *number));
+        for (number, event) in events {
+            let mut cost = event.counted_cost();
+            for (granted, left) in &mut boosts {
+                if (event.time, number) >= *granted && event.time < granted.0 + BOOST {
+                    let paid = cost.min(*left);
+                    *left -= paid;
+                    cost -= paid;
+                }
+            }
+            let (fresh_from, _) = account.fresh_from;
+            let is_total_of_first_day =
+                event.is_daily_total && (event.time..event.time + DAY).contains(&fresh_from);
+            let time = if is_total_of_first_day { fresh_from } else { event.time };
+            if cost == 0 || (time, number) < account.fresh_from {
+                continue;
+            }
+            if time >= week_start {
+                counted.week += cost;
+            }
+            if !event.is_daily_total {
+                if counted.session_start.is_none_or(|start| time >= start + SESSION) {
+                    counted.session_start = Some(time);
+                    counted.session = 0;
+                }
+                counted.session += cost;
             }
         }
+        if counted.session_start.take_if(|start| *start + SESSION <= self.now).is_some() {
+            counted.session = 0;
+        }
+        let live = boosts.iter().filter(|((granted, _), _)| self.now < granted + BOOST);
+        counted.boost_left = live.map(|(_, left)| left).sum();
+        Some(counted)
+    }
+
+    /// The times at which a user's boosts and windows end.
+    pub fn budget_boundaries(&self, user: usize) -> Vec<i64> {
+        let mut ends: Vec<_> =
+            self.accounts[user].boosts.iter().map(|((granted, _), _)| granted + BOOST).collect();
+        if let Some(Counted { week_start, session_start: Some(session_start), .. }) = self.count(user) {
+            ends.extend([week_start + WEEK, session_start + SESSION]);
+        }
+        ends
     }
 
     /// The week's spend, the session's spend and the boost left, for a user with a seat.
     pub fn counters(&self, user: usize) -> Option<[i64; 3]> {
-        let account = self.seat_of(user).map(|_| &self.accounts[user])?;
-        let session = account.session_start.filter(|start| self.now < start + SESSION);
-        let live = account.boosts.iter().filter(|&&(granted, _)| self.now < granted + BOOST);
-        Some([
-            account.since(account.week_start(self.now)),
-            session.map_or(0, |start| account.since(start)),
-            live.map(|&(_, left)| left).sum(),
-        ])
+        self.count(user).map(|counted| [counted.week, counted.session, counted.boost_left])
     }
 
     /// The first limit that a reservation would pass.

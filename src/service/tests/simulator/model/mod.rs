@@ -4,6 +4,7 @@
 mod billing;
 mod budgets;
 mod seats;
+mod usage;
 
 use std::collections::BTreeMap;
 
@@ -45,9 +46,8 @@ pub struct Model {
     pub seats: Vec<Seat>,
     accounts: [budgets::Account; USERS.len()],
     pub holds: Vec<Hold>,
-    pub events: Vec<String>,
-    /// The time and cost of every event.
-    spent: Vec<(i64, i64)>,
+    pub events: Vec<usage::Event>,
+    pub aliases: BTreeMap<String, usize>,
     pub pool: Option<billing::Pool>,
     /// Those that have not ended.
     pub subscriptions: BTreeMap<String, billing::Subscription>,
@@ -91,7 +91,7 @@ impl Model {
     pub fn boundaries(&self) -> Vec<i64> {
         let bills = self.subscriptions.values().flat_map(|it| [it.end(), it.retry.start]);
         let holds = self.holds.iter().map(|hold| hold.made_at + 600);
-        bills.chain(holds).chain(self.accounts.iter().flat_map(|it| it.boundaries(self.now))).collect()
+        bills.chain(holds).chain((0..USERS.len()).flat_map(|user| self.budget_boundaries(user))).collect()
     }
 
     fn month_start(&self) -> i64 {

@@ -57,7 +57,7 @@ impl Model {
         }
         (seat.holder, seat.last_holder, seat.is_dropping) = (Some(user), Some(user), false);
         self.accounts[user].assigned_at = now;
-        self.accounts[user].start_afresh(now);
+        self.start_afresh(user, now);
     }
 
     pub fn vacate(&mut self, id: &str) {
@@ -70,7 +70,7 @@ impl Model {
         let seat = self.seat(id);
         (seat.plan, seat.pending, seat.is_dropping) = (plan, None, false);
         if let Some(user) = seat.holder {
-            self.accounts[user].start_afresh(self.now);
+            self.start_afresh(user, self.now);
         }
     }
 

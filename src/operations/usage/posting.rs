@@ -1,0 +1,171 @@
+//! Writes a set of ledger entries together with everything that they change: their people's counters and
+//! alerts, the daily totals and the pool. Each of those is read and written once for the whole set.
+
+use std::collections::HashMap;
+
+use super::labels::Labels;
+use super::totals::DailyChanges;
+use crate::domain::credits::Pool;
+use crate::domain::limits::Standing;
+use crate::domain::usage::ledger::{Attribution, Entry};
+use crate::domain::usage::placement::Placements;
+use crate::domain::{Credits, Result, Time, UserKey, Username};
+use crate::operations::alerts;
+use crate::operations::limits::counters::Counters;
+use crate::store::Txn;
+
+/// With this many entries unfolded a write folds them, which bounds what a report must add to a roll-up.
+const MOST_UNFOLDED: i64 = 20_000;
+
+/// A user who has entries in the set.
+pub struct Spender<'a> {
+    pub username: Username,
+    pub counters: Counters<'a>,
+    pub standing_before: Option<Standing>,
+    placements: Placements,
+    seat_ends_at: Option<Time>,
+    is_changed: bool,
+}
+
+impl Spender<'_> {
+    pub fn attribution_at(&self, time: Time) -> Attribution {
+        let attribution = self.placements.at(time);
+        // A seat that has run out is nobody's, even before due work has taken it away.
+        let is_present_seat = attribution.seat_id == self.placements.current().seat_id;
+        if self.seat_ends_at.is_some_and(|end| end <= time) && is_present_seat {
+            return Attribution { team: attribution.team, ..Attribution::default() };
+        }
+        attribution
+    }
+}
+
+pub struct Posting<'a> {
+    txn: &'a Txn<'a>,
+    pub labels: Labels<'a>,
+    entries: Vec<Entry>,
+    last_number: i64,
+    /// In the order of their keys, so that alerts are numbered the same way every time.
+    spenders: Vec<Spender<'a>>,
+    places: HashMap<UserKey, usize>,
+}
+
+impl<'a> Posting<'a> {
+    pub fn new(txn: &'a Txn<'a>) -> Result<Self> {
+        Ok(Self {
+            txn,
+            labels: Labels::new(txn),
+            entries: Vec::new(),
+            last_number: txn.event_count()?,
+            spenders: Vec::new(),
+            places: HashMap::new(),
+        })
+    }
+
+    /// A posting that has read the people of these entries.
+    pub fn for_entries(txn: &'a Txn<'a>, entries: &[Entry]) -> Result<Self> {
+        let mut posting = Self::new(txn)?;
+        posting.read_spenders(entries.iter().filter_map(|entry| entry.person.clone()).collect())?;
+        Ok(posting)
+    }
+
+    /// Reads at once those of these keys that are users'. An entry's person must be read before it is added.
+    pub fn read_spenders(&mut self, mut keys: Vec<UserKey>) -> Result<()> {
+        keys.retain(|key| !self.places.contains_key(key));
+        keys.sort_unstable();
+        keys.dedup();
+        let mut placements = self.txn.placements_among(&keys)?;
+        for person in self.txn.people_among(&keys)? {
+            let key = person.user.key;
+            let seat_ends_at = person.seat.as_ref().and_then(|seat| seat.ends_at);
+            let counters = Counters::of(self.txn, key.clone(), person.seat, person.meter)?;
+            self.spenders.push(Spender {
+                username: person.user.username,
+                standing_before: counters.standing(),
+                counters,
+                placements: placements.remove(&key).unwrap_or_default(),
+                seat_ends_at,
+                is_changed: false,
+            });
+            self.places.insert(key, self.spenders.len() - 1);
+        }
+        Ok(())
+    }
+
+    pub fn spender(&self, key: &UserKey) -> Option<&Spender<'a>> {
+        self.places.get(key).map(|&place| &self.spenders[place])
+    }
+
+    pub fn next_number(&self) -> i64 {
+        self.last_number + 1
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// Gives the entry the next number, and counts it for its person.
+    pub fn add(&mut self, mut entry: Entry) -> &Entry {
+        self.last_number += 1;
+        entry.number = self.last_number;
+        if let Some(&place) = entry.person.as_ref().and_then(|key| self.places.get(key)) {
+            let spender = &mut self.spenders[place];
+            spender.is_changed = true;
+            match entry.reverses {
+                Some(reversed) => spender.counters.remove(reversed),
+                None => spender.counters.add(entry.spend()),
+            }
+        }
+        self.entries.push_mut(entry)
+    }
+
+    /// Works out every person's counters, and writes nothing.
+    pub fn settle(&mut self) -> Result<()> {
+        self.spenders.iter_mut().try_for_each(|spender| spender.counters.settle())
+    }
+
+    pub fn commit(&mut self) -> Result<()> {
+        if self.entries.is_empty() {
+            return Ok(());
+        }
+        self.settle()?;
+        self.labels.save()?;
+        self.txn.append_entries(&self.entries)?;
+        for spender in self.spenders.iter().filter(|spender| spender.is_changed) {
+            spender.counters.save()?;
+        }
+        let mut daily = DailyChanges::default();
+        for entry in &self.entries {
+            daily.add(&entry.key(), entry.amounts());
+        }
+        daily.save(self.txn)?;
+        self.draw_from_pool()?;
+        if self.txn.unfolded_entries()? >= MOST_UNFOLDED {
+            self.txn.fold_ledger()?;
+        }
+        Ok(())
+    }
+
+    fn draw_from_pool(&self) -> Result<()> {
+        let mut account = self.txn.credit_account()?;
+        let Some(pool) = &mut account.pool else { return Ok(()) };
+        let drawn = drawn_by(&self.entries, pool);
+        if drawn.is_zero() {
+            return Ok(());
+        }
+        let percent_before = pool.share_used().whole_percent();
+        pool.used += drawn;
+        let has_moved = pool.share_used().whole_percent() != percent_before;
+        self.txn.put_credit_account(&account)?;
+        if has_moved || !drawn.is_positive() {
+            alerts::review_pool(self.txn)?;
+        }
+        Ok(())
+    }
+}
+
+/// What these entries take from a pool, which pays only for the usage since it began.
+pub fn drawn_by(entries: &[Entry], pool: &Pool) -> Credits {
+    let paid_by_pool =
+        entries.iter().filter(|entry| entry.at >= pool.since && entry.position > pool.after_event);
+    paid_by_pool.map(|entry| entry.amounts().credits).sum()
+}

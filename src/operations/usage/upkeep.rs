@@ -1,0 +1,63 @@
+//! The ledger's due work: folding its newest entries into the roll-ups, and pruning its oldest.
+
+use std::collections::HashMap;
+
+use super::posting::drawn_by;
+use crate::domain::limits::counting::RECOUNT_SPAN;
+use crate::domain::time::{DAY, HOUR};
+use crate::domain::usage::spend::{SpendAmounts, SpendKey};
+use crate::domain::{Result, Time, UserKey};
+use crate::store::{SpendChanges, Txn};
+
+/// Fewer unfolded entries than this cost a report too little to be worth a write.
+const WORTH_FOLDING: i64 = 2_000;
+/// How many entries one commit prunes, so that other writers get their turn.
+const PRUNED_PER_COMMIT: i64 = 20_000;
+
+pub fn is_due(txn: &Txn<'_>) -> Result<bool> {
+    Ok(txn.unfolded_entries()? >= WORTH_FOLDING || has_entries_to_prune(txn)?)
+}
+
+pub fn has_entries_to_prune(txn: &Txn<'_>) -> Result<bool> {
+    match prune_before(txn) {
+        Some(time) => txn.has_prunable_entries(time),
+        None => Ok(false),
+    }
+}
+
+/// Does one commit's worth.
+pub fn run(txn: &Txn<'_>) -> Result<()> {
+    txn.fold_ledger()?;
+    match prune_before(txn) {
+        Some(time) => prune(txn, time),
+        None => Ok(()),
+    }
+}
+
+/// Entries that a recount may read stay in the file, however short the retention is. The time moves by
+/// whole hours, so that a busy server does not prune every second.
+fn prune_before(txn: &Txn<'_>) -> Option<Time> {
+    let retention = i64::from(txn.tenant().retention_days?) * DAY;
+    let time = txn.now + -retention.max(RECOUNT_SPAN);
+    Some(Time::from_unix(time.unix() / HOUR * HOUR))
+}
+
+fn prune(txn: &Txn<'_>, before: Time) -> Result<()> {
+    let entries = txn.prunable_entries(before, PRUNED_PER_COMMIT)?;
+    let mut rollups = SpendChanges::default();
+    let mut kept: HashMap<(SpendKey, Option<UserKey>), SpendAmounts> = HashMap::new();
+    for entry in &entries {
+        let by_day = SpendKey { hour: None, ..entry.key() };
+        rollups.add(&entry.key(), -entry.amounts());
+        rollups.add(&by_day, entry.amounts());
+        *kept.entry((by_day, entry.reported_as.clone())).or_default() += entry.amounts();
+    }
+    txn.change_rollups(rollups)?;
+    for ((key, reported_as), amounts) in kept.iter().filter(|(_, amounts)| !amounts.is_zero()) {
+        txn.add_pruned_spend(key, reported_as.as_ref(), amounts)?;
+    }
+    if let Some(pool) = txn.credit_account()?.pool {
+        txn.add_pruned_draw(&pool, drawn_by(&entries, &pool))?;
+    }
+    txn.delete_entries(&entries)
+}

@@ -1,0 +1,176 @@
+//! What limits are checked against: each person's meter, their holds, and the index of those most at risk.
+
+use std::collections::HashSet;
+
+use super::Txn;
+use crate::domain::limits::counting::CLOCK_SLACK;
+use crate::domain::limits::meter::{Meter, Moment};
+use crate::domain::limits::{HOLD_LIFE, Hold, Standing, Window};
+use crate::domain::time::{DAY, HOUR, WEEK};
+use crate::domain::{Credits, Result, Time, UsageUsd, UserKey};
+
+/// A hold that would last longer than any can was made while the clock ran ahead, and has lapsed too.
+const LAPSED: &str = "(expires_at <= ?1 OR expires_at > ?2)";
+
+/// What the risk index keeps of one window. It changes far less often than the meter does.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+struct WindowRisk {
+    /// The day or the hour in which the window ends.
+    bucket: i64,
+    percent: i64,
+}
+
+impl WindowRisk {
+    fn of(window: Window, bucket_seconds: i64) -> Self {
+        let percent = i64::from(window.share().whole_percent());
+        let end = window.resets_at().filter(|_| percent > 0);
+        Self { bucket: end.map_or(0, |end| end.unix() / bucket_seconds), percent }
+    }
+
+    fn of_both(standing: &Standing) -> [Self; 2] {
+        [Self::of(standing.week, DAY), Self::of(standing.session, HOUR)]
+    }
+}
+
+impl Txn<'_> {
+    /// A user's meter, or an empty one.
+    pub fn meter(&self, user: &UserKey) -> Result<Meter> {
+        Ok(self.get(user)?.unwrap_or_else(|| Meter::new(user.clone())))
+    }
+
+    /// Now, and after every event that has been recorded so far.
+    pub fn moment(&self) -> Result<Moment> {
+        Ok(Moment { time: self.now, after_event: self.event_count()? })
+    }
+
+    /// Keeps the index of the seats most at risk in step with a change of standing.
+    pub fn update_risk_index(
+        &self,
+        user: &UserKey,
+        before: Option<&Standing>,
+        after: Option<&Standing>,
+    ) -> Result<()> {
+        let risks = after.map(WindowRisk::of_both).unwrap_or_default();
+        if before.map(WindowRisk::of_both) == Some(risks) {
+            return Ok(());
+        }
+        let [week, session] = risks;
+        if week.percent == 0 && session.percent == 0 {
+            self.execute("DELETE FROM pressure WHERE user = ?", &[user])?;
+        } else {
+            let sql = "REPLACE INTO pressure VALUES (?, ?, ?, ?, ?)";
+            self.execute(sql, &[user, &week.bucket, &week.percent, &session.bucket, &session.percent])?;
+        }
+        Ok(())
+    }
+
+    /// About the `count` users with the most used of a window that is still open, or else the first by name.
+    pub fn most_pressed(&self, count: usize) -> Result<Vec<UserKey>> {
+        let session_hours = i64::from(self.tenant().session_hours);
+        let indexes =
+            [("week_day", "week_percent", DAY, 7), ("session_hour", "session_percent", HOUR, session_hours)];
+        let mut open = Vec::new();
+        // Some windows of the present bucket may have lapsed, so they must not crowd the others out.
+        let mut lapsing = Vec::new();
+        for (bucket_column, percent_column, bucket_seconds, buckets) in indexes {
+            let present = self.now.unix() / bucket_seconds;
+            lapsing.extend(self.most_used_in(bucket_column, percent_column, present, count)?);
+            for bucket in present + 1..=present + buckets {
+                open.extend(self.most_used_in(bucket_column, percent_column, bucket, count)?);
+            }
+        }
+        open.sort();
+        let mut seen = HashSet::new();
+        open.retain(|(_, user)| seen.len() < count && seen.insert(user.clone()));
+        let cut_off = open.get(count - 1).map_or(0, |(rank, _)| *rank);
+        lapsing.retain(|(rank, _)| *rank <= cut_off);
+        let not_at_risk = if open.len() < count { self.first_holders(count as i64)? } else { Vec::new() };
+        Ok(open.into_iter().chain(lapsing).map(|(_, user)| user).chain(not_at_risk).collect())
+    }
+
+    /// Each user comes with their percentage negated, so that sorting puts the fullest first.
+    fn most_used_in(
+        &self,
+        bucket_column: &str,
+        percent_column: &str,
+        bucket: i64,
+        count: usize,
+    ) -> Result<Vec<(i64, UserKey)>> {
+        let sql = format!(
+            "SELECT -{percent_column}, user FROM pressure
+             WHERE {bucket_column} = ? AND {percent_column} > 0 ORDER BY {percent_column} DESC LIMIT ?"
+        );
+        self.rows(&sql, &[&bucket, &(count as i64)], |cells| Ok((cells.take()?, cells.take()?)))
+    }
+
+    pub fn review_at(&self, time: Time, user: &UserKey) -> Result<()> {
+        self.execute("INSERT INTO reviews VALUES (?, ?) ON CONFLICT DO NOTHING", &[&time, user])?;
+        Ok(())
+    }
+
+    /// The users whose boost has expired, or whose window ends later than any that has begun by now could.
+    pub fn due_reviews(&self) -> Result<Vec<UserKey>> {
+        let latest_start = (self.now + CLOCK_SLACK).unix();
+        let last_day = (latest_start + WEEK) / DAY;
+        let last_hour = (latest_start + self.tenant().session_seconds()) / HOUR;
+        let sql = "SELECT user FROM reviews WHERE at <= ?
+                   UNION ALL SELECT user FROM pressure WHERE week_day > ? AND week_percent > 0
+                   UNION ALL SELECT user FROM pressure WHERE session_hour > ? AND session_percent > 0";
+        self.rows(sql, &[&self.now, &last_day, &last_hour], |cells| cells.take())
+    }
+
+    pub fn clear_due_reviews(&self) -> Result<()> {
+        self.execute("DELETE FROM reviews WHERE at <= ?", &[&self.now])?;
+        Ok(())
+    }
+
+    fn latest_hold_expiry(&self) -> Time {
+        self.now + HOLD_LIFE + CLOCK_SLACK
+    }
+
+    pub fn has_lapsed(&self, hold: &Hold) -> bool {
+        hold.expires_at <= self.now || hold.expires_at > self.latest_hold_expiry()
+    }
+
+    pub fn held_by(&self, user: &UserKey) -> Result<UsageUsd> {
+        let sql = "SELECT coalesce(sum(cost), 0) FROM holds INDEXED BY holds_by_user
+                   WHERE expires_at > ?1 AND expires_at <= ?2 AND user = ?3";
+        self.scalar(sql, &[&self.now, &self.latest_hold_expiry(), user])
+    }
+
+    /// The credits of every hold that has not lapsed.
+    pub fn held_credits(&self) -> Result<Credits> {
+        let sql = "SELECT held_credits - (SELECT coalesce(sum(credits), 0) FROM holds WHERE expires_at <= ?1)
+                                       - (SELECT coalesce(sum(credits), 0) FROM holds WHERE expires_at > ?2)
+                   FROM state";
+        self.scalar(sql, &[&self.now, &self.latest_hold_expiry()])
+    }
+
+    pub fn add_hold(&self, hold: &Hold) -> Result<()> {
+        self.put(hold)?;
+        self.execute("UPDATE state SET held_credits = held_credits + ?", &[&hold.credits])?;
+        Ok(())
+    }
+
+    pub fn remove_hold(&self, hold: &Hold) -> Result<()> {
+        if self.execute("DELETE FROM holds WHERE id = ?", &[&hold.id])? > 0 {
+            self.execute("UPDATE state SET held_credits = held_credits - ?", &[&hold.credits])?;
+        }
+        Ok(())
+    }
+
+    pub fn has_lapsed_holds(&self) -> Result<bool> {
+        self.scalar(&format!("SELECT 1 FROM holds WHERE {LAPSED}"), &[&self.now, &self.latest_hold_expiry()])
+    }
+
+    pub fn remove_lapsed_holds(&self) -> Result<()> {
+        if self.has_lapsed_holds()? {
+            self.execute("UPDATE state SET held_credits = ?", &[&self.held_credits()?])?;
+            self.execute(
+                &format!("DELETE FROM holds WHERE {LAPSED}"),
+                &[&self.now, &self.latest_hold_expiry()],
+            )?;
+        }
+        Ok(())
+    }
+}

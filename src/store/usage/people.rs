@@ -1,0 +1,114 @@
+//! Whose spend is: each person's teams and seats over time, and the names that are nobody's.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use crate::domain::directory::User;
+use crate::domain::limits::meter::Meter;
+use crate::domain::seats::Seat;
+use crate::domain::usage::ledger::Attribution;
+use crate::domain::usage::placement::{Placement, Placements};
+use crate::domain::{Result, UserKey, Username};
+use crate::store::record::Record;
+use crate::store::{Person, Txn};
+
+static PEOPLE_AMONG: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "SELECT {}, {}, {} FROM users LEFT JOIN seats ON holder = key LEFT JOIN meters ON meters.user = key
+         WHERE key IN ({{keys}})",
+        User::COLUMNS,
+        Seat::COLUMNS,
+        Meter::COLUMNS
+    )
+});
+
+impl Txn<'_> {
+    /// Those of these keys that are users', with their seats and meters.
+    pub fn people_among(&self, keys: &[UserKey]) -> Result<Vec<Person>> {
+        let mut people = Vec::with_capacity(keys.len());
+        self.each_among(&PEOPLE_AMONG, keys, |cells| {
+            people.push(Person {
+                user: User::read(cells)?,
+                seat: cells.optional()?,
+                meter: cells.optional()?,
+            });
+            Ok(())
+        })?;
+        Ok(people)
+    }
+
+    /// No key may be given twice.
+    pub fn placements_among(&self, keys: &[UserKey]) -> Result<HashMap<UserKey, Placements>> {
+        let sql = "SELECT person, since, team, plan, seat_id FROM placements WHERE person IN ({keys}) ORDER BY person, number";
+        let mut by_person: HashMap<UserKey, Placements> = HashMap::with_capacity(keys.len());
+        self.each_among(sql, keys, |cells| {
+            let placements = by_person.entry(cells.take()?).or_default();
+            let since = cells.take()?;
+            let attribution =
+                Attribution { team: cells.take()?, plan: cells.take()?, seat_id: cells.take()? };
+            placements.0.push(Placement { since, attribution });
+            Ok(())
+        })?;
+        Ok(by_person)
+    }
+
+    pub fn placements(&self, person: &UserKey) -> Result<Placements> {
+        let mut by_person = self.placements_among(std::slice::from_ref(person))?;
+        Ok(by_person.remove(person).unwrap_or_default())
+    }
+
+    /// Adds one after the person's others.
+    pub fn add_placement(&self, person: &UserKey, placement: &Placement) -> Result<()> {
+        let Attribution { team, plan, seat_id } = &placement.attribution;
+        let sql = "INSERT INTO placements
+                   VALUES (?1, (SELECT coalesce(max(number), 0) + 1 FROM placements WHERE person = ?1), ?2, ?3, ?4, ?5)";
+        self.execute(sql, &[person, &placement.since, team, plan, seat_id])?;
+        Ok(())
+    }
+
+    /// Takes the names that triggers have noted since the last call.
+    pub fn take_changed_names(&self) -> Result<Vec<Username>> {
+        if !self.scalar::<bool>("SELECT 1 FROM changed_names", &[])? {
+            return Ok(Vec::new());
+        }
+        let names =
+            self.rows("SELECT DISTINCT name FROM changed_names ORDER BY name", &[], |cells| cells.take())?;
+        self.execute("DELETE FROM changed_names", &[])?;
+        Ok(names)
+    }
+
+    /// An unmatched name as it was first spelled.
+    pub fn unmatched_name(&self, key: &UserKey) -> Result<Option<Username>> {
+        self.scalar("SELECT name FROM unmatched_names WHERE key = ?", &[key])
+    }
+
+    pub fn unmatched_names(&self) -> Result<Vec<Username>> {
+        self.rows("SELECT name FROM unmatched_names", &[], |cells| cells.take())
+    }
+
+    pub fn add_unmatched_name(&self, name: &Username) -> Result<()> {
+        self.execute(
+            "INSERT INTO unmatched_names VALUES (?, ?) ON CONFLICT DO NOTHING",
+            &[&name.key(), name],
+        )?;
+        Ok(())
+    }
+
+    /// Whether it was one.
+    pub fn remove_unmatched_name(&self, key: &UserKey) -> Result<bool> {
+        Ok(self.execute("DELETE FROM unmatched_names WHERE key = ?", &[key])? > 0)
+    }
+
+    /// Whether the ledger has anything under this key, pruned or not.
+    pub fn has_spend(&self, person: &UserKey) -> Result<bool> {
+        let sql = "SELECT EXISTS (SELECT 1 FROM ledger WHERE person = ?1) OR EXISTS (SELECT 1 FROM pruned_spend WHERE person = ?1)";
+        self.scalar(sql, &[person])
+    }
+
+    /// The key of every user who has a meter or a ledger entry.
+    pub fn metered_users(&self) -> Result<Vec<UserKey>> {
+        let sql = "SELECT key FROM users
+                   WHERE EXISTS (SELECT 1 FROM meters WHERE meters.user = key) OR EXISTS (SELECT 1 FROM ledger WHERE person = key)";
+        self.rows(sql, &[], |cells| cells.take())
+    }
+}

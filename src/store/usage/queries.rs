@@ -1,0 +1,236 @@
+//! Answers reports from the smallest roll-up that can, and otherwise from the entries themselves.
+
+use std::collections::HashMap;
+
+use super::entries::{COUNTS, IS_LATEST, read_entry};
+use super::rollups::{Facet, ROLLUPS, Rollup};
+use crate::domain::time::DAY;
+use crate::domain::usage::ledger::Entry;
+use crate::domain::usage::spend::{Month, SpendAmounts, SpendKey};
+use crate::domain::{Day, ImportId, Result, Time};
+use crate::store::Txn;
+use crate::store::column::Bind;
+
+/// Pruned spend has no time of day.
+pub(super) const PRUNED: &str = "(SELECT *, -1 AS hour FROM pruned_spend) AS pruned";
+
+/// Which spend a report or a list is about.
+#[derive(Debug, Clone, Default)]
+pub struct SpendQuery {
+    pub first_day: Day,
+    pub last_day: Day,
+    /// The facets in which spend must be like `wanted`.
+    pub filters: Vec<Facet>,
+    pub wanted: SpendKey,
+    pub is_unmatched_only: bool,
+}
+
+/// Where a list of events goes on: before this time and entry number.
+#[derive(Debug, Clone, Copy)]
+pub struct ListCursor {
+    pub at: Time,
+    pub number: i64,
+}
+
+/// A `WHERE` clause that is being put together, with its values.
+#[derive(Default)]
+struct Conditions {
+    clauses: Vec<String>,
+    values: Vec<Box<dyn Bind>>,
+}
+
+impl Conditions {
+    fn require(&mut self, clause: &str) {
+        self.clauses.push(clause.to_owned());
+    }
+
+    fn compare(&mut self, clause: &str, value: impl Bind + 'static) {
+        self.require(clause);
+        self.values.push(Box::new(value));
+    }
+
+    fn sql(&self) -> String {
+        self.clauses.join(" AND ")
+    }
+
+    fn values(&self) -> Vec<&dyn Bind> {
+        self.values.iter().map(AsRef::as_ref).collect()
+    }
+}
+
+impl SpendQuery {
+    fn has_day(&self, day: Day) -> bool {
+        (self.first_day..=self.last_day).contains(&day)
+    }
+
+    /// The filters, for a table of sums.
+    fn conditions(&self) -> Conditions {
+        let mut conditions = self.unmatched_condition();
+        for facet in &self.filters {
+            conditions.require(&format!("{} = ?", facet.column()));
+            conditions.values.push(facet.value(&self.wanted));
+        }
+        conditions
+    }
+
+    fn unmatched_condition(&self) -> Conditions {
+        let mut conditions = Conditions::default();
+        if self.is_unmatched_only {
+            conditions.require("person IN (SELECT key FROM unmatched_names)");
+        }
+        conditions
+    }
+
+    /// The filters and the days, for the ledger, which keeps hours and missing people in its own way.
+    fn ledger_conditions(&self) -> Conditions {
+        let mut conditions = self.unmatched_condition();
+        for facet in &self.filters {
+            match (facet, self.wanted.hour) {
+                (Facet::Person, _) if self.wanted.person.is_none() => conditions.require("person IS NULL"),
+                (Facet::Hour, None) => conditions.require("period_end IS NOT NULL"),
+                (Facet::Hour, Some(_)) => conditions.require("period_end IS NULL"),
+                _ => {
+                    conditions.require(&format!("{} = ?", facet.column()));
+                    conditions.values.push(facet.value(&self.wanted));
+                }
+            }
+        }
+        conditions.compare("day >= ?", self.first_day);
+        conditions.compare("day <= ?", self.last_day);
+        conditions
+    }
+
+    /// The times that its entries lie between, which is what the ledger is indexed by.
+    fn time_range(&self) -> (Time, Time) {
+        if let Some(hour) = self.wanted.hour {
+            return (hour.start(), hour.end());
+        }
+        // No time zone is more than 14 hours from UTC.
+        let slack = 14 * DAY / 24;
+        let midnight = |day: Day| i64::from(day.0) * DAY;
+        let start = Time::from_unix(midnight(self.first_day) - slack);
+        let end = Time::from_unix(midnight(self.last_day) + DAY + slack);
+        (start, end)
+    }
+}
+
+type Sums = HashMap<SpendKey, SpendAmounts>;
+
+impl Txn<'_> {
+    /// The spend that `query` picks, summed by `facets`.
+    pub fn sum_spend(&self, query: &SpendQuery, facets: &[Facet]) -> Result<Vec<(SpendKey, SpendAmounts)>> {
+        let mut needed = [facets, query.filters.as_slice()].concat();
+        if query.is_unmatched_only {
+            needed.push(Facet::Person);
+        }
+        let can_answer = |rollup: &&Rollup| needed.iter().all(|&facet| rollup.has(facet));
+        let smallest = ROLLUPS.iter().find(can_answer);
+        let smallest_by_day = ROLLUPS.iter().filter(|rollup| !rollup.is_monthly()).find(can_answer);
+
+        let mut sums = Sums::new();
+        match smallest.zip(smallest_by_day) {
+            Some((smallest, by_day)) => {
+                self.sum_rollups(query, facets, smallest, by_day, &mut sums)?;
+                self.sum_unfolded(query, facets, &mut sums)?;
+            }
+            None => self.sum_ledger(query, facets, &mut sums)?,
+        }
+        Ok(sums.into_iter().filter(|(_, amounts)| !amounts.is_zero()).collect())
+    }
+
+    fn sum_into(
+        &self,
+        sums: &mut Sums,
+        facets: &[Facet],
+        table: &str,
+        conditions: &Conditions,
+    ) -> Result<()> {
+        let source = format!("{table} WHERE {}", conditions.sql());
+        self.each_sum(facets, &source, &conditions.values(), |key, amounts| {
+            *sums.entry(key).or_default() += amounts
+        })
+    }
+
+    /// Asks for each month or day by itself, so that a filter on the key's next column is a seek.
+    fn sum_rollups(
+        &self,
+        query: &SpendQuery,
+        facets: &[Facet],
+        smallest: &Rollup,
+        by_day: &Rollup,
+        sums: &mut Sums,
+    ) -> Result<()> {
+        let mut sum_period = |rollup: &Rollup, day: Day| {
+            let mut conditions = query.conditions();
+            conditions.compare("day = ?", day);
+            self.sum_into(sums, facets, rollup.table, &conditions)
+        };
+        let days = self.days_with_spend(Month::of(query.first_day), Month::of(query.last_day))?;
+        for days_of_month in days.chunk_by(|one, next| Month::of(*one) == Month::of(*next)) {
+            let is_whole_month = days_of_month.iter().all(|&day| query.has_day(day));
+            if is_whole_month && smallest.is_monthly() {
+                sum_period(smallest, days_of_month[0].first_of_month())?;
+                continue;
+            }
+            for &day in days_of_month.iter().filter(|&&day| query.has_day(day)) {
+                sum_period(by_day, day)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn days_with_spend(&self, first: Month, last: Month) -> Result<Vec<Day>> {
+        let sql = "SELECT DISTINCT day FROM daily_totals WHERE day BETWEEN ? AND ? ORDER BY day";
+        self.rows(sql, &[&first.first_day(), &last.last_day()], |cells| cells.take())
+    }
+
+    fn sum_unfolded(&self, query: &SpendQuery, facets: &[Facet], sums: &mut Sums) -> Result<()> {
+        let mut conditions = query.ledger_conditions();
+        conditions.compare("number > ?", self.folded_to()?);
+        if let Some(hour) = query.wanted.hour {
+            conditions.compare("at / 3600 = ? / 3600", hour.start());
+        }
+        self.sum_into(sums, facets, "ledger_spend", &conditions)
+    }
+
+    fn sum_ledger(&self, query: &SpendQuery, facets: &[Facet], sums: &mut Sums) -> Result<()> {
+        let (start, end) = query.time_range();
+        let mut entries = query.ledger_conditions();
+        entries.compare("at >= ?", start);
+        entries.compare("at < ?", end);
+        self.sum_into(sums, facets, "ledger_spend", &entries)?;
+
+        let mut pruned = query.conditions();
+        pruned.compare("day >= ?", query.first_day);
+        pruned.compare("day <= ?", query.last_day);
+        self.sum_into(sums, facets, PRUNED, &pruned)
+    }
+
+    /// Single events, newest first, each as its last entry. Those that no longer count need `includes_reversed`.
+    pub fn list_entries(
+        &self,
+        query: &SpendQuery,
+        import: Option<&ImportId>,
+        includes_reversed: bool,
+        before: Option<ListCursor>,
+        limit: i64,
+    ) -> Result<Vec<Entry>> {
+        let (start, mut end) = query.time_range();
+        let mut conditions = query.ledger_conditions();
+        if let Some(import) = import {
+            conditions.compare("import_id = ?", import.clone());
+        }
+        if let Some(cursor) = before {
+            end = end.min(cursor.at + 1);
+            conditions.compare("(at < ? OR number < ?)", cursor.at);
+            conditions.values.push(Box::new(cursor.number));
+        }
+        conditions.compare("at >= ?", start.max(self.kept_since()?));
+        conditions.compare("at < ?", end);
+        conditions.require(if includes_reversed { IS_LATEST } else { COUNTS });
+        let sql =
+            format!("SELECT * FROM ledger WHERE {} ORDER BY at DESC, number DESC LIMIT ?", conditions.sql());
+        conditions.values.push(Box::new(limit));
+        self.rows(&sql, &conditions.values(), read_entry)
+    }
+}
