@@ -56,7 +56,10 @@ impl<T: FromStr> FromStr for Clearable<T> {
     type Err = T::Err;
 
     fn from_str(text: &str) -> Result<Self, T::Err> {
-        Some(text).filter(|text| !text.is_empty()).map(str::parse).transpose().map(Self)
+        if text.is_empty() {
+            return Ok(Self(None));
+        }
+        Ok(Self(Some(text.parse()?)))
     }
 }
 
@@ -85,8 +88,9 @@ pub fn in_flags(error: Error) -> Error {
         ("replenish.cardId:", "--card:"),
         ("replenish.monthlyCap:", "--monthly-cap:"),
     ];
-    Error::new(
-        error.kind,
-        FLAGS.iter().fold(error.message, |message, (field, flag)| message.replacen(field, flag, 1)),
-    )
+    let mut message = error.message;
+    for (field, flag) in FLAGS {
+        message = message.replacen(field, flag, 1);
+    }
+    Error::new(error.kind, message)
 }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::Outcome;
+use super::outcome::Outcome;
 use super::output::{self, Page, Table, ToCell};
 use super::session::Session;
 use crate::domain::billing::{ChargeStatus, Line};
@@ -36,13 +36,13 @@ impl PurchaseFlags {
         }
         let quote = match session.run(order) {
             Err(error) if error.kind == ErrorKind::Unsupported => {
-                return self.unquoted(session, action, error, pay);
+                return self.run_unquoted(session, action, error, pay);
             }
             quote => quote?,
         };
         if let Some(expected) = self.expected_total.filter(|&expected| expected != quote.total) {
-            let (total, expected) = (quote.total.dollars(), expected.dollars());
-            let why = format!("the total is {total}, not {expected}; nothing was charged");
+            let total = quote.total.dollars();
+            let why = format!("the total is {total}, not {}; nothing was charged", expected.dollars());
             return Err(Error::conflict(why).about("--expected-total"));
         }
         if self.dry_run {
@@ -53,7 +53,7 @@ impl PurchaseFlags {
         pay(Some(quote.total))
     }
 
-    fn unquoted(
+    fn run_unquoted(
         self,
         session: &Session,
         action: &str,
@@ -71,15 +71,29 @@ impl PurchaseFlags {
     }
 }
 
+struct BillRow<'a> {
+    item: &'a str,
+    quantity: Option<u32>,
+    amount: Option<BilledUsd>,
+}
+
 /// A bill's lines, then its tax and total.
 pub fn draw_bill(page: &mut Page, lines: &[Line], tax: Option<BilledUsd>, total: BilledUsd) {
-    let lines = lines.iter().map(|line| (line.description.as_str(), Some(line.quantity), Some(line.amount)));
-    let rows: Vec<_> = lines.chain([("Tax", None, tax), ("Total", None, Some(total))]).collect();
+    let mut rows = Vec::new();
+    for line in lines {
+        rows.push(BillRow {
+            item: &line.description,
+            quantity: Some(line.quantity),
+            amount: Some(line.amount),
+        });
+    }
+    rows.push(BillRow { item: "Tax", quantity: None, amount: tax });
+    rows.push(BillRow { item: "Total", quantity: None, amount: Some(total) });
     page.table(
         &Table::of(&rows)
-            .column("item", |row| row.0.cell())
-            .column("quantity", |row| row.1.cell().or(""))
-            .column("amount", |row| row.2.cell().or("unknown")),
+            .column("item", |row| row.item.cell())
+            .column("quantity", |row| row.quantity.cell().or(""))
+            .column("amount", |row| row.amount.cell().or("unknown")),
     );
 }
 
@@ -90,7 +104,8 @@ fn draw_quote(page: &mut Page, quote: &Quote) {
     } else {
         draw_bill(page, &quote.lines, quote.tax, quote.total);
     }
-    let renewal = quote.renewal.as_ref().map(|it| format!("{} on {}", it.total.dollars(), page.time(it.at)));
+    let renewal =
+        quote.renewal.as_ref().map(|bill| format!("{} on {}", bill.total.dollars(), page.time(bill.at)));
     page.fields([
         ("Takes effect", quote.effective_at.cell()),
         ("Next renewal", renewal.cell()),

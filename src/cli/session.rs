@@ -9,8 +9,9 @@ use serde::Serialize;
 use tokio::runtime::Runtime;
 
 use super::args::{self, Flags, Listing};
+use super::outcome::{Outcome, exit};
 use super::output::{self, Page, Table};
-use super::{Outcome, exit, setup};
+use super::setup;
 use crate::domain::{Error, Result, text};
 use crate::service::{Options, Service, View};
 use crate::wire::Operation;
@@ -46,19 +47,24 @@ impl Session {
     /// A profile is refreshed first. If that fails, the last good data is read, under a warning.
     pub fn read<T>(&self, work: impl FnOnce(&View<'_>) -> Result<T>) -> Result<T> {
         if !self.is_refreshed.replace(true) {
-            let refreshed = self.refresh();
-            let (freshness, stale) =
-                self.service.read_blocking(|it| Ok((it.freshness()?, it.staleness()?)))?;
-            match refreshed {
-                Err(error) if freshness.is_none_or(|it| it.synced_at.is_none()) => return Err(error),
-                refreshed => {
-                    if let Some(why) = stale.or(refreshed.err().map(|error| error.message)) {
-                        output::note(format_args!("warning: this data is stale, {why}"));
-                    }
-                }
-            }
+            self.refresh_or_warn()?;
         }
         self.service.read_blocking(work).map_err(args::in_flags)
+    }
+
+    /// Fails only if the cache has never been filled.
+    fn refresh_or_warn(&self) -> Result<()> {
+        let failure = self.refresh().err();
+        let freshness = self.service.read_blocking(|view| view.freshness())?;
+        let has_data = freshness.is_some_and(|freshness| freshness.synced_at.is_some());
+        if !has_data && let Some(error) = failure {
+            return Err(error);
+        }
+        let staleness = self.service.read_blocking(|view| view.staleness())?;
+        if let Some(why) = staleness.or(failure.map(|error| error.message)) {
+            output::note(format_args!("warning: this data is stale, {why}"));
+        }
+        Ok(())
     }
 
     pub fn refresh(&self) -> Result<()> {
@@ -66,9 +72,11 @@ impl Session {
         self.wait(async {
             let mut refresh = std::pin::pin!(self.service.refresh());
             loop {
-                match tokio::time::timeout(PROGRESS_PAUSE, &mut refresh).await {
-                    Ok(refreshed) => return refreshed,
-                    Err(_) => self.service.sync_progress().into_iter().for_each(|n| counter.set_position(n)),
+                if let Ok(refreshed) = tokio::time::timeout(PROGRESS_PAUSE, &mut refresh).await {
+                    return refreshed;
+                }
+                if let Some(fetched) = self.service.sync_progress() {
+                    counter.set_position(fetched);
                 }
             }
         })
@@ -123,7 +131,11 @@ impl Session {
 
     /// Prints `reply` for `--json`, or else what `draw` makes of it.
     pub fn show(&self, reply: &impl Serialize, draw: impl FnOnce(&mut Page)) -> Outcome {
-        if self.flags.json { output::json(reply) } else { output::print(self.page(draw)) }?;
+        if self.flags.json {
+            output::json(reply)?;
+        } else {
+            output::print(self.page(draw))?;
+        }
         exit(true)
     }
 
@@ -148,11 +160,14 @@ impl Session {
         table: &Table<'_, T>,
         draw: impl FnOnce(&mut Page),
     ) -> Outcome {
-        match (listing.csv, self.flags.json) {
-            (true, true) => Err(Error::invalid("--csv and --json cannot be used together")),
-            (true, false) => output::written(table.write_csv(io::stdout().lock())).and(exit(true)),
-            (false, _) => self.show(reply, draw),
+        if !listing.csv {
+            return self.show(reply, draw);
         }
+        if self.flags.json {
+            return Err(Error::invalid("--csv and --json cannot be used together"));
+        }
+        output::written(table.write_csv(io::stdout().lock()))?;
+        exit(true)
     }
 
     /// A list that is only its table. An empty one says what to do next.

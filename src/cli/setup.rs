@@ -7,8 +7,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use tokio::runtime::{Builder, Handle, Runtime};
 
 use super::args::Flags;
-use crate::config::Config;
-use crate::config::TomlFile;
+use crate::config::{Config, TomlFile};
 use crate::domain::{Error, Result, text};
 use crate::service::{Options, Service};
 
@@ -22,6 +21,12 @@ pub struct Setup {
 
 fn folders() -> Result<Xdg> {
     Xdg::new().map_err(|_| Error::invalid("there is no home folder; set HOME, or name a file with --db"))
+}
+
+/// The default config file, if there is one.
+fn usual_config_file() -> Option<PathBuf> {
+    let path = folders().ok()?.config_dir().join("seatdeck/config.toml");
+    path.exists().then_some(path)
 }
 
 fn login() -> String {
@@ -44,10 +49,11 @@ pub fn open(options: Options, runtime: &Handle) -> Result<Service> {
 
 impl Setup {
     pub fn load(flags: Flags) -> Result<Self> {
-        let usual =
-            || Some(folders().ok()?.config_dir().join("seatdeck/config.toml")).filter(|it| it.exists());
-        let file = flags.config.clone().or_else(usual).map(|path| TomlFile::read(&path)).transpose()?;
-        Ok(Self { config: file.as_ref().map(Config::parse).transpose()?.unwrap_or_default(), flags })
+        let config = match flags.config.clone().or_else(usual_config_file) {
+            Some(path) => Config::parse(&TomlFile::read(&path)?)?,
+            None => Config::default(),
+        };
+        Ok(Self { flags, config })
     }
 
     /// For the database or profile that the flags name.
@@ -57,10 +63,12 @@ impl Setup {
 
     /// For any profile, or with none for the local database.
     pub fn options_for(&self, profile: Option<&str>) -> Result<Options> {
+        let remote = match profile {
+            Some(name) => Some((name.to_owned(), self.config.profile(name)?)),
+            None => None,
+        };
         Ok(Options {
-            profile: profile
-                .map(|name| Ok::<_, Error>((name.to_owned(), self.config.profile(name)?)))
-                .transpose()?,
+            profile: remote,
             path: self.database(profile)?,
             init: None,
             read_only: self.flags.read_only,
@@ -72,13 +80,13 @@ impl Setup {
 
     /// `--db` goes with the profile that it was given beside.
     fn database(&self, profile: Option<&str>) -> Result<PathBuf> {
-        Ok(match (self.flags.db.clone().filter(|_| profile == self.flags.profile()), profile) {
-            (Some(named), _) => named,
-            (None, None) => folders()?.data_dir().join("seatdeck/seatdeck.db"),
-            (None, Some(name)) => {
-                let name = utf8_percent_encode(name, NOT_IN_FILE_NAMES);
-                folders()?.cache_dir().join(format!("seatdeck/{name}.db"))
-            }
-        })
+        if let Some(named) = &self.flags.db
+            && profile == self.flags.profile()
+        {
+            return Ok(named.clone());
+        }
+        let Some(name) = profile else { return Ok(folders()?.data_dir().join("seatdeck/seatdeck.db")) };
+        let name = utf8_percent_encode(name, NOT_IN_FILE_NAMES);
+        Ok(folders()?.cache_dir().join(format!("seatdeck/{name}.db")))
     }
 }

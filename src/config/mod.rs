@@ -1,4 +1,4 @@
-//! One operator's settings.
+//! The config file: one operator's profiles, credentials, alert channels, keys and colours.
 
 mod toml_file;
 
@@ -24,18 +24,26 @@ pub struct Config {
 impl Config {
     pub fn parse(file: &TomlFile) -> Result<Self> {
         let config: Self = file.parse()?;
-        for (name, profile) in &config.profiles {
-            let checked = text::checked(name).and_then(|_| profile.validate());
-            checked
-                .map_err(|error| file.blame(&["profiles", name], error.about(format!("profile {name}"))))?;
+        config.validate_profiles(file)?;
+        config.gateway.validate().map_err(|error| blame_dotted_key(file, error))?;
+        config.dashboard().validate().map_err(|error| blame_dotted_key(file, error))?;
+        config.validate_channels(file)?;
+        Ok(config)
+    }
+
+    fn validate_profiles(&self, file: &TomlFile) -> Result<()> {
+        for (name, profile) in &self.profiles {
+            let blame =
+                |error: Error| file.blame(&["profiles", name], error.about(format!("profile {name}")));
+            text::checked(name).map_err(blame)?;
+            profile.validate().map_err(blame)?;
         }
-        // These errors start with the dotted name of their key.
-        config.gateway.validate().and_then(|()| config.dashboard().validate()).map_err(|error| {
-            let field: Vec<_> = error.message.split(':').take(1).flat_map(|path| path.split('.')).collect();
-            file.blame(&field, error.clone())
-        })?;
+        Ok(())
+    }
+
+    fn validate_channels(&self, file: &TomlFile) -> Result<()> {
         let mut names = HashSet::new();
-        for (index, channel) in config.notify.iter().enumerate() {
+        for (index, channel) in self.notify.iter().enumerate() {
             let blame = |error: Error| file.blame(&["notify", &index.to_string()], error.about("notify"));
             channel.validate().map_err(blame)?;
             if !names.insert(channel.name()) {
@@ -43,7 +51,7 @@ impl Config {
                 return Err(blame(Error::invalid(twice)));
             }
         }
-        Ok(config)
+        Ok(())
     }
 
     pub fn dashboard(&self) -> tui::Settings {
@@ -59,6 +67,13 @@ impl Config {
             })
         })
     }
+}
+
+/// Finds the line of an error that starts with its key, such as `gateway.stripe.timeout_seconds: ...`.
+fn blame_dotted_key(file: &TomlFile, error: Error) -> Error {
+    let key = error.message.split(':').next().unwrap_or_default();
+    let path: Vec<_> = key.split('.').map(str::to_owned).collect();
+    file.blame(&path, error)
 }
 
 #[cfg(test)]

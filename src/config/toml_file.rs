@@ -40,25 +40,27 @@ impl TomlFile {
                 serde_path_to_error::Segment::Map { key } => Some(key.as_str()),
                 _ => None,
             });
-            self.fault(error.inner(), key)
+            self.bad_value(error.inner(), key)
         })
     }
 
     /// Puts the file in front of an error, and the line of the key at `path`, or else of its table.
     pub fn blame(&self, path: &[impl AsRef<str>], error: Error) -> Error {
-        self.at(self.offset_of(path), error)
+        self.located(self.offset_of(path), error)
     }
 
     fn offset_of(&self, path: &[impl AsRef<str>]) -> Option<usize> {
         let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
-        let (mut value, mut offset) = (&root, None);
+        let mut value = &root;
+        let mut offset = None;
         for step in path.iter().map(AsRef::as_ref) {
             let next = match value {
                 DeValue::Array(items) => step.parse::<usize>().ok().and_then(|index| items.get(index)),
                 table => table.get(step),
             };
             let Some(next) = next else { break };
-            (value, offset) = (next.get_ref(), Some(next.span().start));
+            value = next.get_ref();
+            offset = Some(next.span().start);
         }
         offset
     }
@@ -66,31 +68,32 @@ impl TomlFile {
     /// Text pasted from a web page or a word processor looks right, so its fault must be named.
     fn bad_syntax(&self, error: &toml::de::Error) -> Error {
         let offset = error.span().map(|span| span.start);
-        let start = offset
-            .and_then(|offset| self.text.get(..offset))
-            .map_or(0, |it| it.rfind('\n').map_or(0, |at| at + 1));
-        let mut line = self.text[start..].chars().take_while(|c| !['\n', '#', '"', '\''].contains(c));
+        let before = offset.and_then(|offset| self.text.get(..offset)).unwrap_or_default();
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        let mut line = self.text[line_start..].chars().take_while(|c| !['\n', '#', '"', '\''].contains(c));
         let pasted = line.find_map(|c| match c {
             '“' | '”' | '„' | '‘' | '’' => Some("has a curly quote; type a straight one"),
             _ => (c.is_whitespace() && !c.is_ascii()).then_some("has a no-break space; type an ordinary one"),
         });
-        self.at(offset, Error::invalid(pasted.unwrap_or(error.message())))
+        self.located(offset, Error::invalid(pasted.unwrap_or(error.message())))
     }
 
     /// The parser's own report quotes the line, which may hold a secret.
-    fn fault(&self, error: &toml::de::Error, key: Option<&str>) -> Error {
+    fn bad_value(&self, error: &toml::de::Error, key: Option<&str>) -> Error {
         let message = error.message();
-        let cause = Error::invalid(match message.rsplit_once(", expected ") {
+        let mut cause = Error::invalid(match message.rsplit_once(", expected ") {
             Some((found, wanted)) if found.starts_with("invalid type") => {
-                format!("expected {}", plain(wanted))
+                format!("expected {}", in_toml_words(wanted))
             }
             _ => message.to_owned(),
         });
-        let cause = key.into_iter().fold(cause, Error::about);
-        self.at(error.span().map(|span| span.start), cause)
+        if let Some(key) = key {
+            cause = cause.about(key);
+        }
+        self.located(error.span().map(|span| span.start), cause)
     }
 
-    fn at(&self, offset: Option<usize>, error: Error) -> Error {
+    fn located(&self, offset: Option<usize>, error: Error) -> Error {
         match offset.and_then(|offset| self.text.get(..offset)) {
             Some(before) => error.about(format_args!("{}, line {}", self.name, before.split('\n').count())),
             None => error.about(&self.name),
@@ -99,7 +102,7 @@ impl TomlFile {
 }
 
 /// Rust's name for a type, in TOML's words.
-fn plain(wanted: &str) -> &str {
+fn in_toml_words(wanted: &str) -> &str {
     match wanted {
         "u8" | "u16" | "u32" | "u64" | "i32" | "i64" | "usize" => "a whole number, with no quotes",
         "a boolean" => "true or false, with no quotes",

@@ -23,7 +23,10 @@ pub trait Unit: Copy + Ord + Default + std::hash::Hash + fmt::Debug {
 }
 
 macro_rules! unit {
-    ($(#[$doc:meta])* $alias:ident, $unit:ident, $scale:literal, $shown:literal, $rounds:literal, $signed:literal) => {
+    (
+        $(#[$doc:meta])* $alias:ident, $unit:ident,
+        scale: $scale:literal, shown: $shown:literal, rounds: $rounds:literal, signed: $signed:literal
+    ) => {
         #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $unit;
         impl Unit for $unit {
@@ -39,19 +42,19 @@ macro_rules! unit {
 
 unit!(
     /// Dollars of usage or budget, to nine places.
-    UsageUsd, UsageUsdUnit, 9, 2, true, false
+    UsageUsd, UsageUsdUnit, scale: 9, shown: 2, rounds: true, signed: false
 );
 unit!(
     /// Credits of the prepaid pool, to nine places.
-    Credits, CreditUnit, 9, 0, true, false
+    Credits, CreditUnit, scale: 9, shown: 0, rounds: true, signed: false
 );
 unit!(
     /// Dollars billed, in whole cents.
-    BilledUsd, BilledUsdUnit, 2, 2, false, true
+    BilledUsd, BilledUsdUnit, scale: 2, shown: 2, rounds: false, signed: true
 );
 unit!(
     /// Minutes, megabytes or a rate, to six places.
-    Quantity, QuantityUnit, 6, 0, true, false
+    Quantity, QuantityUnit, scale: 6, shown: 0, rounds: true, signed: false
 );
 
 /// The largest amount accepted. Nine times this still fits a 64-bit count of billionths.
@@ -119,7 +122,8 @@ impl<U: Unit> Amount<U> {
 
     /// Refuses a product or a sum that is larger than any amount accepted, naming its field.
     pub fn not_too_large(self, field: &str) -> Result<Self> {
-        decimal(&self.to_string()).map(|_| self).map_err(|error| error.about(field))
+        parse_decimal(&self.to_string()).map_err(|error| error.about(field))?;
+        Ok(self)
     }
 
     /// Refuses an amount below zero, naming its field.
@@ -149,12 +153,15 @@ impl<U: Unit> Amount<U> {
     /// To the cent, for people: `$1,234.50` or `-$5.00`.
     pub fn dollars(self) -> String {
         let text = self.grouped(2);
-        text.strip_prefix('-').map_or_else(|| format!("${text}"), |rest| format!("-${rest}"))
+        match text.strip_prefix('-') {
+            Some(digits) => format!("-${digits}"),
+            None => format!("${text}"),
+        }
     }
 }
 
 /// Reads plain or scientific notation. Exponents too small for a `Decimal` give zero.
-fn decimal(text: &str) -> Result<Decimal> {
+fn parse_decimal(text: &str) -> Result<Decimal> {
     let wrong = || Error::invalid(format!("\"{text}\" is not a number"));
     let too_large = || Error::invalid(format!("{text} is too large; the most is {MAX_WHOLE}"));
     let (digits, exponent) = match text.split_once(['e', 'E']) {
@@ -185,12 +192,12 @@ impl<U: Unit> FromStr for Amount<U> {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        // Most days of most histories.
+        // A shortcut, since most days in a meter's history are zero.
         if matches!(text, "0" | "0.00") {
             return Ok(Self::ZERO);
         }
         let text = text.trim();
-        let value = decimal(text)?;
+        let value = parse_decimal(text)?;
         if !U::SIGNED && value < Decimal::ZERO {
             return Err(Error::invalid(format!("must not be negative, but is {text}")));
         }

@@ -52,13 +52,15 @@ pub fn checked(text: &str) -> Result<&str> {
 
 /// Refuses a name that `checked` would, naming its field.
 pub fn ensure_named(field: &str, name: &str) -> Result<()> {
-    checked(name).map(drop).map_err(|error| error.about(field))
+    checked(name).map_err(|error| error.about(field))?;
+    Ok(())
 }
 
 /// Optional text, of which a blank is none.
 pub fn checked_optional(field: &str, given: Option<&str>) -> Result<Option<String>> {
-    let given = given.filter(|text| !text.trim().is_empty());
-    given.map(|text| checked(text).map(str::to_owned).map_err(|error| error.about(field))).transpose()
+    let Some(text) = given.filter(|text| !text.trim().is_empty()) else { return Ok(None) };
+    let text = checked(text).map_err(|error| error.about(field))?;
+    Ok(Some(text.to_owned()))
 }
 
 /// `Research & Design` becomes `research-design`.

@@ -86,13 +86,16 @@ impl FromStr for Time {
     /// RFC 3339, or a bare date, which is its midnight in UTC.
     fn from_str(text: &str) -> Result<Self> {
         let text = text.trim();
-        let date = || text.parse::<Day>().ok().filter(|_| text.len() == 10);
-        let seconds = text.parse().ok().map(Timestamp::as_second);
-        seconds
-            .or_else(|| date().map(|day| i64::from(day.0) * DAY))
-            .filter(|seconds| (0..=LATEST).contains(seconds))
-            .map(Self)
-            .ok_or_else(|| Error::invalid(format!("\"{text}\" is not a time such as 2024-01-10T09:00:00Z")))
+        let wrong = || Error::invalid(format!("\"{text}\" is not a time such as 2024-01-10T09:00:00Z"));
+        let seconds = match text.parse::<Timestamp>() {
+            Ok(timestamp) => timestamp.as_second(),
+            Err(_) if text.len() == "2024-01-10".len() => {
+                let day: Day = text.parse().map_err(|_| wrong())?;
+                i64::from(day.0) * DAY
+            }
+            Err(_) => return Err(wrong()),
+        };
+        if (0..=LATEST).contains(&seconds) { Ok(Self(seconds)) } else { Err(wrong()) }
     }
 }
 

@@ -42,9 +42,11 @@ impl CreditTerm {
             id: term.id.clone(),
             status: if is_ending { Status::Active } else { term.status_at(now) },
             term: term.interval.map(|interval| interval.adjective().to_owned()),
-            credits_included: Some(in_packs)
-                .filter(|it| it.is_positive())
-                .or(account.pool.map(|it| it.included)),
+            credits_included: if in_packs.is_positive() {
+                Some(in_packs)
+            } else {
+                account.pool.map(|pool| pool.included)
+            },
             renews_at: term.period_end,
             cancel_at_period_end: is_ending,
             card_id: term.card_id.clone(),
@@ -136,7 +138,7 @@ impl Balance {
     pub fn new(account: &CreditAccount, now: Time) -> Self {
         let pool = account.pool_at(now);
         let (included, used, remaining) =
-            pool.map(|it| (it.included, it.used, it.remaining())).unwrap_or_default();
+            pool.map(|pool| (pool.included, pool.used, pool.remaining())).unwrap_or_default();
         Self { included, used, remaining, legacy_dollars: Some(account.legacy_dollars) }
     }
 }
@@ -215,13 +217,15 @@ impl UpdateBillingConfig {
                 *field = value;
             }
         }
-        let (replenish, alerts) = (self.replenish.unwrap_or_default(), self.alerts.unwrap_or_default());
+        let replenish = self.replenish.unwrap_or_default();
+        let alerts = self.alerts.unwrap_or_default();
         set(&mut config.replenish.enabled, replenish.enabled);
         set(&mut config.replenish.payg_dollars, replenish.payg_dollars);
         set(&mut config.replenish.card_id, replenish.card_id);
         set(&mut config.replenish.monthly_cap, replenish.monthly_cap);
         set(&mut config.alerts.recipients, alerts.recipients);
-        let (thresholds, wanted) = (&mut config.alerts.thresholds, alerts.thresholds.unwrap_or_default());
+        let thresholds = &mut config.alerts.thresholds;
+        let wanted = alerts.thresholds.unwrap_or_default();
         set(&mut thresholds.eighty, wanted.eighty);
         set(&mut thresholds.ninety, wanted.ninety);
         set(&mut thresholds.ninety_five, wanted.ninety_five);

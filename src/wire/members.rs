@@ -136,7 +136,8 @@ pub struct MemberStatus {
 impl MemberStatus {
     pub fn new(subscription: &Subscription, plan: &MemberPlan) -> Self {
         let membership = subscription.membership.as_ref();
-        let stops = subscription.status == Status::Canceled || membership.is_some_and(|it| !it.renews);
+        let stops = subscription.status == Status::Canceled
+            || membership.is_some_and(|membership| !membership.renews);
         Self {
             subscription_id: subscription.id.clone(),
             status: subscription.status,

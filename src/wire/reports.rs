@@ -113,7 +113,8 @@ pub struct Savings {
 
 impl Savings {
     pub fn new(idle_days: u32, savings: Vec<Saving>) -> Self {
-        let saved = savings.iter().filter_map(|it| it.monthly_saving).filter(|saved| saved.is_positive());
+        let saved =
+            savings.iter().filter_map(|saving| saving.monthly_saving).filter(|saved| saved.is_positive());
         Self { idle_days, monthly_saving: saved.sum(), savings }
     }
 }

@@ -102,28 +102,31 @@ impl Command {
 fn list(session: &Session, all: bool, newest: &Newest) -> Outcome {
     let reply = session.read(|view| view.alerts(all, newest.limit(session)))?;
     let table = Table::of(&reply.alerts)
-        .column("id", |it| it.id.cell())
-        .column("state", |it| it.state.cell())
-        .column("severity", |it| it.severity.cell())
-        .extra("kind", |it| it.kind.cell())
-        .extra("subject", |it| it.subject.cell())
-        .extra("threshold", |it| it.threshold.cell())
-        .column("raised", |it| it.raised_at.cell())
-        .column("message", |it| it.message.cell())
-        .extra("acknowledged_by", |it| it.acknowledged_by.cell())
-        .extra("snoozed_until", |it| it.snoozed_until.cell())
-        .extra("resolved", |it| it.resolved_at.cell());
-    let empty = match all {
-        true => "No alerts have been raised. `seatdeck alerts test` tries your channels.",
-        false => "No open alerts. `seatdeck alerts list --all` shows the resolved ones.",
+        .column("id", |alert| alert.id.cell())
+        .column("state", |alert| alert.state.cell())
+        .column("severity", |alert| alert.severity.cell())
+        .extra("kind", |alert| alert.kind.cell())
+        .extra("subject", |alert| alert.subject.cell())
+        .extra("threshold", |alert| alert.threshold.cell())
+        .column("raised", |alert| alert.raised_at.cell())
+        .column("message", |alert| alert.message.cell())
+        .extra("acknowledged_by", |alert| alert.acknowledged_by.cell())
+        .extra("snoozed_until", |alert| alert.snoozed_until.cell())
+        .extra("resolved", |alert| alert.resolved_at.cell());
+    let empty = if all {
+        "No alerts have been raised. `seatdeck alerts test` tries your channels."
+    } else {
+        "No open alerts. `seatdeck alerts list --all` shows the resolved ones."
     };
     session.show_list(newest.listing, &reply, &table, |page| {
         page.table_or(&table, empty);
-        newest.more(reply.alerts.len()).into_iter().for_each(|more| page.line(more));
+        if let Some(more) = newest.more(reply.alerts.len()) {
+            page.line(more);
+        }
         for channel in &reply.channels {
             let Some(error) = &channel.error else { continue };
-            let (since, waiting) =
-                (page.when("since", channel.failing_since), count(channel.waiting, "message"));
+            let since = page.when("since", channel.failing_since);
+            let waiting = count(channel.waiting, "message");
             page.line(format_args!(
                 "The channel {} is failing{since}, with {waiting} waiting: {error}",
                 channel.name
@@ -140,14 +143,16 @@ fn test(session: &Session) -> Outcome {
         ));
     }
     for channel in &channels {
-        channel.error.iter().for_each(|error| output::complain(format_args!("{}: {error}", channel.name)));
+        if let Some(error) = &channel.error {
+            output::complain(format_args!("{}: {error}", channel.name));
+        }
     }
     let success = channels.iter().all(|channel| channel.success);
     session.show(&json!({"success": success, "channels": channels}), |page| {
         page.table(
             &Table::of(&channels)
-                .column("channel", |it| it.name.cell())
-                .column("result", |it| if it.success { "sent" } else { "FAILED" }.cell()),
+                .column("channel", |channel| channel.name.cell())
+                .column("result", |channel| if channel.success { "sent" } else { "FAILED" }.cell()),
         );
     })?;
     exit(success)
@@ -157,16 +162,18 @@ impl Settings {
     fn run(self, session: &Session) -> Outcome {
         let Self { recipients, at_80, at_90, at_95, exhausted } = self;
         let thresholds = ThresholdsPatch { eighty: at_80, ninety: at_90, ninety_five: at_95, exhausted };
-        let thresholds = Some(thresholds).filter(|it| *it != ThresholdsPatch::default());
-        let config = match (AlertsPatch { recipients, thresholds }) {
-            alerts if alerts == AlertsPatch::default() => session.read(|view| view.billing_config())?,
-            alerts => session.run(UpdateBillingConfig { alerts: Some(alerts), replenish: None })?,
+        let thresholds = (thresholds != ThresholdsPatch::default()).then_some(thresholds);
+        let alerts = AlertsPatch { recipients, thresholds };
+        let config = if alerts == AlertsPatch::default() {
+            session.read(|view| view.billing_config())?
+        } else {
+            session.run(UpdateBillingConfig { alerts: Some(alerts), replenish: None })?
         };
         let recipients: Vec<_> = config.alerts.recipients.iter().map(Email::as_str).collect();
         let thresholds = &config.alerts.thresholds;
         session.show(&config, |page| {
             page.fields([
-                ("Recipients", Some(recipients.join(", ")).filter(|it| !it.is_empty()).cell().or("none")),
+                ("Recipients", Some(recipients.join(", ")).filter(|list| !list.is_empty()).cell().or("none")),
                 ("Alert at 80%", thresholds.eighty.cell()),
                 ("Alert at 90%", thresholds.ninety.cell()),
                 ("Alert at 95%", thresholds.ninety_five.cell()),

@@ -23,15 +23,17 @@ impl Audit {
         let Self { subject, before, newest } = self;
         let trail = session.read(|view| view.audit(subject.as_deref(), before, newest.limit(session)))?;
         let table = Table::of(&trail.entries)
-            .column("id", |it| it.id.cell())
-            .column("at", |it| it.at.cell())
-            .column("actor", |it| it.actor.cell())
-            .column("action", |it| it.action.cell())
-            .column("subject", |it| it.subject.cell())
-            .column("detail", |it| it.detail.cell());
+            .column("id", |entry| entry.id.cell())
+            .column("at", |entry| entry.at.cell())
+            .column("actor", |entry| entry.actor.cell())
+            .column("action", |entry| entry.action.cell())
+            .column("subject", |entry| entry.subject.cell())
+            .column("detail", |entry| entry.detail.cell());
         session.show_list(newest.listing, &trail, &table, |page| {
             page.table_or(&table, "No changes are recorded. Each one appears here as it is made.");
-            newest.more(trail.entries.len()).into_iter().for_each(|more| page.line(more));
+            if let Some(more) = newest.more(trail.entries.len()) {
+                page.line(more);
+            }
         })
     }
 }

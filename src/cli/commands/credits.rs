@@ -76,26 +76,8 @@ impl Command {
                 let term = session.read(|view| view.credit_term())?;
                 session.show(&term, |page| draw_term(page, &term))
             }
-            Self::Packs(listing) => {
-                let reply = session.read(|view| view.credit_packs())?;
-                let table = Table::of(&reply.credit_packs)
-                    .column("pack", |it| it.slug.cell())
-                    .column("name", |it| it.name.cell())
-                    .column("credits", |it| it.credits.cell())
-                    .column("price", |it| it.price.cell());
-                session.list(
-                    listing,
-                    &reply,
-                    table,
-                    "No packs are on sale. Add [[credit_packs]] to the catalog.",
-                )
-            }
-            Self::Preview { pack } => {
-                let it = session.run(PreviewProration { pack_slug: pack })?;
-                let (amount, rate) = (it.proration_amount.dollars(), it.daily_rate.dollars());
-                let days = count(it.days_remaining, "day");
-                session.say(&it, format_args!("{amount} before tax, for {days} (the daily rate is {rate})."))
-            }
+            Self::Packs(listing) => list_packs(session, listing),
+            Self::Preview { pack } => preview(session, pack),
             Self::Purchase { pack, card, quantity, purchase } => {
                 let action = format!("Buy {quantity} x {pack}");
                 let order = PurchasePack {
@@ -105,7 +87,7 @@ impl Command {
                     expected_total: None,
                 };
                 purchase.run(session, &action, (&order).into(), |expected_total| {
-                    balance(session, &session.run(PurchasePack { expected_total, ..order })?)
+                    show_balance(session, &session.run(PurchasePack { expected_total, ..order })?)
                 })
             }
             Self::Cancel => {
@@ -120,68 +102,89 @@ impl Command {
             }
             Self::Card { card } => changed(session.run(ChangeCreditsCard { card_id: card })?),
             Self::Config(settings) => settings.run(session),
-            Self::Legacy { amount } => {
-                let reply = session.run(SetLegacyDollars { amount })?;
-                let amount = amount.dollars();
-                session.say(
-                    &reply,
-                    format_args!(
-                        "The legacy balance is {amount}. `seatdeck credits convert` turns it into credits."
-                    ),
-                )
-            }
-            Self::Convert => {
-                let dollars = session.read(|view| view.credits())?.balance.legacy_dollars.cell();
-                session
-                    .confirm(format_args!("Turn the legacy balance of {dollars} into credits, for good?"))?;
-                balance(session, &session.run(ConvertDollars {})?)
-            }
+            Self::Legacy { amount } => set_legacy(session, amount),
+            Self::Convert => convert(session),
         }
     }
 }
 
-fn balance(session: &Session, reply: &BalanceChanged) -> Outcome {
+fn list_packs(session: &Session, listing: Listing) -> Outcome {
+    let reply = session.read(|view| view.credit_packs())?;
+    let table = Table::of(&reply.credit_packs)
+        .column("pack", |pack| pack.slug.cell())
+        .column("name", |pack| pack.name.cell())
+        .column("credits", |pack| pack.credits.cell())
+        .column("price", |pack| pack.price.cell());
+    session.list(listing, &reply, table, "No packs are on sale. Add [[credit_packs]] to the catalog.")
+}
+
+fn preview(session: &Session, pack_slug: String) -> Outcome {
+    let reply = session.run(PreviewProration { pack_slug })?;
+    let amount = reply.proration_amount.dollars();
+    let days = count(reply.days_remaining, "day");
+    let rate = reply.daily_rate.dollars();
+    session.say(&reply, format_args!("{amount} before tax, for {days} (the daily rate is {rate})."))
+}
+
+fn set_legacy(session: &Session, amount: UsageUsd) -> Outcome {
+    let reply = session.run(SetLegacyDollars { amount })?;
+    let amount = amount.dollars();
+    session.say(
+        &reply,
+        format_args!("The legacy balance is {amount}. `seatdeck credits convert` turns it into credits."),
+    )
+}
+
+fn convert(session: &Session) -> Outcome {
+    let dollars = session.read(|view| view.credits())?.balance.legacy_dollars.cell();
+    session.confirm(format_args!("Turn the legacy balance of {dollars} into credits, for good?"))?;
+    show_balance(session, &session.run(ConvertDollars {})?)
+}
+
+fn show_balance(session: &Session, reply: &BalanceChanged) -> Outcome {
     session.show(reply, |page| {
         draw_receipt(page, reply.charge.as_ref());
-        page.line(
-            reply.balance.as_ref().map_or("Done. The server did not report the balance.".to_owned(), left),
-        );
+        match &reply.balance {
+            Some(balance) => page.line(left(balance)),
+            None => page.line("Done. The server did not report the balance."),
+        }
     })
 }
 
+/// A sentence that says what is left of the pool.
 pub fn left(balance: &Balance) -> String {
     format!("The pool has {} of {} credits left.", balance.remaining.cell(), balance.included.cell())
 }
 
 fn status(session: &Session) -> Outcome {
-    let it = session.read(|view| view.credits())?;
-    session.show(&it, |page| {
-        let Balance { included, used, legacy_dollars, .. } = it.balance;
-        page.line(match it.has_pool {
-            true => left(&it.balance),
-            false => {
-                "There is no pool. Start one with `seatdeck credits purchase PACK --card CARD`.".to_owned()
-            }
-        });
-        let burn = it.burn_rate.map(|rate| format!("{} credits a day", rate.cell()));
-        let replenish = it
-            .config
-            .replenish
-            .enabled
-            .then(|| format!("{}; {} so far", replenish::terms(&it.config), it.refills_this_month));
-        let pool = [
-            ("Used", Cell::gauge(Some(used), Some(included))),
-            ("Burn rate", burn.cell().or("too little history")),
-            ("Runs out", it.runs_out_at.cell()),
-            ("Auto-replenish", replenish.cell().or("off")),
-        ];
-        let legacy = ("Legacy dollars", legacy_dollars.filter(|dollars| dollars.is_positive()).cell());
-        page.fields(pool.into_iter().filter(|_| it.has_pool).chain([legacy]));
-        if let Some(term) = &it.subscription {
+    let credits = session.read(|view| view.credits())?;
+    session.show(&credits, |page| {
+        let mut fields = Vec::new();
+        if credits.has_pool {
+            page.line(left(&credits.balance));
+            fields = pool_fields(&credits);
+        } else {
+            page.line("There is no pool. Start one with `seatdeck credits purchase PACK --card CARD`.");
+        }
+        let legacy_dollars = credits.balance.legacy_dollars.filter(|dollars| dollars.is_positive());
+        fields.push(("Legacy dollars", legacy_dollars.cell()));
+        page.fields(fields);
+        if let Some(term) = &credits.subscription {
             page.gap();
             draw_term(page, term);
         }
     })
+}
+
+fn pool_fields(credits: &CreditStatus) -> Vec<(&'static str, Cell)> {
+    let burn = credits.burn_rate.map(|rate| format!("{} credits a day", rate.cell()));
+    let top_ups = format!("{}; {} so far", replenish::terms(&credits.config), credits.refills_this_month);
+    vec![
+        ("Used", Cell::gauge(Some(credits.balance.used), Some(credits.balance.included))),
+        ("Burn rate", burn.cell().or("too little history")),
+        ("Runs out", credits.runs_out_at.cell()),
+        ("Auto-replenish", credits.config.replenish.enabled.then_some(top_ups).cell().or("off")),
+    ]
 }
 
 fn draw_term(page: &mut Page, term: &CreditTerm) {
@@ -197,10 +200,10 @@ fn draw_term(page: &mut Page, term: &CreditTerm) {
     ]);
     page.section(
         &Table::of(&term.packs)
-            .column("pack", |it| it.slug.cell())
-            .column("credits", |it| it.credits.cell())
-            .column("price", |it| it.price.cell())
-            .column("held", |it| it.quantity.cell())
-            .column("dropped", |it| it.dropped.cell()),
+            .column("pack", |pack| pack.slug.cell())
+            .column("credits", |pack| pack.credits.cell())
+            .column("price", |pack| pack.price.cell())
+            .column("held", |pack| pack.quantity.cell())
+            .column("dropped", |pack| pack.dropped.cell()),
     );
 }

@@ -14,13 +14,16 @@ const EXIT_STATUS: &str = "0 is success, 1 a refusal or failure, and 2 a wrong c
 pub fn completions(mut cli: clap::Command, shell: Shell) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut cli, "seatdeck", &mut script);
-    output::print(script).and(exit(true))
+    output::print(script)?;
+    exit(true)
 }
 
 /// One page for every command, so that one file installs it.
 pub fn man(cli: &clap::Command) -> Outcome {
     let mut page = Vec::new();
-    output::written(write_page(&mut page, cli)).and_then(|()| output::print(page)).and(exit(true))
+    output::written(write_page(&mut page, cli))?;
+    output::print(page)?;
+    exit(true)
 }
 
 fn write_page(page: &mut Vec<u8>, cli: &clap::Command) -> io::Result<()> {
@@ -37,14 +40,16 @@ fn write_page(page: &mut Vec<u8>, cli: &clap::Command) -> io::Result<()> {
 
 fn write_command(page: &mut Vec<u8>, name: &str, command: &clap::Command) -> io::Result<()> {
     if command.has_subcommands() {
-        let write =
-            |inner: &clap::Command| write_command(page, &format!("{name} {}", inner.get_name()), inner);
-        return command.get_subcommands().try_for_each(write);
+        for inner in command.get_subcommands() {
+            write_command(page, &format!("{name} {}", inner.get_name()), inner)?;
+        }
+        return Ok(());
     }
     let mut command = command.clone().bin_name(name).disable_help_flag(true);
     let usage = command.render_usage().to_string();
     Roff::new().control("SS", [usage.trim_start_matches("Usage: ")]).to_writer(page)?;
-    let (man, mut sections) = (Man::new(command), Vec::new());
+    let man = Man::new(command);
+    let mut sections = Vec::new();
     man.render_description_section(&mut sections)?;
     man.render_options_section(&mut sections)?;
     page.extend(

@@ -7,8 +7,7 @@ use crate::cli::args::Listing;
 use crate::cli::output::{Cell, Table, ToCell};
 use crate::cli::purchase::NO_MONEY_MOVES;
 use crate::cli::session::Session;
-use crate::domain::catalog::GatewayKind;
-use crate::domain::catalog::Price;
+use crate::domain::catalog::{Catalog, GatewayKind, MemberPlan, Price};
 use crate::domain::{Error, ErrorKind, Quantity, Result, Username, text};
 use crate::wire::members::{CancelMember, MemberPlanInfo, MemberStatus, SubscribeMember};
 
@@ -60,54 +59,57 @@ impl Command {
         match self {
             Self::Plans { available, requires_payment, listing } => {
                 let plans = session.read(|view| view.member_plans(available, requires_payment))?;
-                let table = Table::of(&plans)
-                    .column("id", |it| it.id.cell())
-                    .column("name", |it| it.name.cell())
-                    .column("daily_minutes", |it| it.daily_time_minutes.cell().or("unlimited"))
-                    .column("daily_mb", |it| it.daily_data_mb.cell().or("unlimited"))
-                    .column("available", |it| it.available.cell())
-                    .column("prices", prices)
-                    .extra("default", |it| it.default.cell())
-                    .extra("description", |it| it.description.cell());
-                session.list(
-                    listing,
-                    &plans,
-                    table,
-                    "No member plans match. They are the catalog's [[member_plans]].",
-                )
+                let empty = "No member plans match. They are the catalog's [[member_plans]].";
+                session.list(listing, &plans, plan_table(&plans), empty)
             }
             Self::List(listing) => list(session, listing),
-            Self::Status { user } => {
-                let it = status(session, &user)?;
-                session.show(&it, |page| {
-                    page.fields([
-                        ("Plan", it.plan.name.cell()),
-                        ("Status", it.status.cell()),
-                        ("Subscription", it.subscription_id.cell()),
-                        ("Trial end", it.trial_end.cell()),
-                        ("Period start", it.current_period_start.cell()),
-                        ("Period end", it.current_period_end.cell()),
-                        ("Renews", it.current_period_end.map(|_| !it.cancel_at_period_end).cell()),
-                        ("Cancelled", it.canceled_at.cell()),
-                    ]);
-                })
-            }
+            Self::Status { user } => show_status(session, &user),
             Self::Limits { user } => limits(session, &user),
             Self::Subscribe { user, plan, price } => subscribe(session, user, &plan, price),
-            Self::Cancel { user } => {
-                let plan = status(session, &user)?.plan.name;
-                session.confirm(format_args!("Cancel {user}'s {plan} plan?"))?;
-                let reply = session.run(CancelMember { username: user.clone() })?;
-                session.show(&reply, |page| {
-                    let ends = page.when("with access until", reply.subscription.current_period_end);
-                    page.line(format_args!("Cancelled {user}'s {plan} plan{ends}."));
-                })
-            }
+            Self::Cancel { user } => cancel(session, &user),
         }
     }
 }
 
-fn status(session: &Session, user: &Username) -> Result<MemberStatus> {
+fn plan_table(plans: &[MemberPlanInfo]) -> Table<'_, MemberPlanInfo> {
+    Table::of(plans)
+        .column("id", |plan| plan.id.cell())
+        .column("name", |plan| plan.name.cell())
+        .column("daily_minutes", |plan| plan.daily_time_minutes.cell().or("unlimited"))
+        .column("daily_mb", |plan| plan.daily_data_mb.cell().or("unlimited"))
+        .column("available", |plan| plan.available.cell())
+        .column("prices", prices)
+        .extra("default", |plan| plan.default.cell())
+        .extra("description", |plan| plan.description.cell())
+}
+
+fn show_status(session: &Session, user: &Username) -> Outcome {
+    let status = read_status(session, user)?;
+    session.show(&status, |page| {
+        page.fields([
+            ("Plan", status.plan.name.cell()),
+            ("Status", status.status.cell()),
+            ("Subscription", status.subscription_id.cell()),
+            ("Trial end", status.trial_end.cell()),
+            ("Period start", status.current_period_start.cell()),
+            ("Period end", status.current_period_end.cell()),
+            ("Renews", status.current_period_end.map(|_| !status.cancel_at_period_end).cell()),
+            ("Cancelled", status.canceled_at.cell()),
+        ]);
+    })
+}
+
+fn cancel(session: &Session, user: &Username) -> Outcome {
+    let plan = read_status(session, user)?.plan.name;
+    session.confirm(format_args!("Cancel {user}'s {plan} plan?"))?;
+    let reply = session.run(CancelMember { username: user.clone() })?;
+    session.show(&reply, |page| {
+        let ends = page.when("with access until", reply.subscription.current_period_end);
+        page.line(format_args!("Cancelled {user}'s {plan} plan{ends}."));
+    })
+}
+
+fn read_status(session: &Session, user: &Username) -> Result<MemberStatus> {
     session.read(|view| view.member_status(user)).map_err(|error| match error.kind {
         ErrorKind::NotFound => {
             Error::not_found(format!("{error} for {user}; start one with `seatdeck members subscribe`"))
@@ -118,24 +120,26 @@ fn status(session: &Session, user: &Username) -> Result<MemberStatus> {
 
 fn prices(plan: &MemberPlanInfo) -> Cell {
     let offered = plan.pricing.iter().filter(|price| price.active);
-    let prices = offered.map(|price| format!("{}: ${} a {}", price.id, price.amount, price.interval));
-    prices.reduce(|all, next| format!("{all}; {next}")).cell().or(if plan.requires_payment {
-        "none"
-    } else {
-        "free"
-    })
+    let prices: Vec<_> =
+        offered.map(|price| format!("{}: ${} a {}", price.id, price.amount, price.interval)).collect();
+    if prices.is_empty() {
+        return Cell::Absent(if plan.requires_payment { "none" } else { "free" });
+    }
+    prices.join("; ").cell()
 }
 
 fn list(session: &Session, listing: Listing) -> Outcome {
     let reply = session.read(|view| view.members())?;
     let table = Table::of(&reply.members)
-        .column("username", |it| it.username.cell())
-        .column("plan", |it| it.status.plan.name.cell())
-        .column("status", |it| it.status.status.cell())
-        .extra("trial_end", |it| it.status.trial_end.cell())
-        .column("period_end", |it| it.status.current_period_end.cell())
-        .column("minutes_today", |it| it.limits.as_ref().map(|it| it.usage.time_used_minutes).cell())
-        .column("mb_today", |it| it.limits.as_ref().map(|it| it.usage.data_used_mb).cell());
+        .column("username", |member| member.username.cell())
+        .column("plan", |member| member.status.plan.name.cell())
+        .column("status", |member| member.status.status.cell())
+        .extra("trial_end", |member| member.status.trial_end.cell())
+        .column("period_end", |member| member.status.current_period_end.cell())
+        .column("minutes_today", |member| {
+            member.limits.as_ref().map(|limits| limits.usage.time_used_minutes).cell()
+        })
+        .column("mb_today", |member| member.limits.as_ref().map(|limits| limits.usage.data_used_mb).cell());
     session.list(
         listing,
         &reply,
@@ -144,57 +148,74 @@ fn list(session: &Session, listing: Listing) -> Outcome {
     )
 }
 
+/// One line of `members limits`.
+struct LimitRow {
+    name: &'static str,
+    used: Quantity,
+    limit: Option<Quantity>,
+    left: Option<Quantity>,
+}
+
 fn limits(session: &Session, user: &Username) -> Outcome {
-    let it = session.read(|view| view.member_limits(user))?;
-    let whole = |limit: Option<u32>| limit.map(|limit| Quantity::whole(limit.into()));
+    let limits = session.read(|view| view.member_limits(user))?;
+    let today = &limits.usage;
+    let whole = |limit: u32| Quantity::whole(limit.into());
     let rows = [
-        (
-            "Minutes",
-            it.usage.time_used_minutes,
-            whole(it.daily_time_minutes),
-            it.usage.time_remaining_minutes,
-        ),
-        ("Data (MB)", it.usage.data_used_mb, whole(it.daily_data_mb), it.usage.data_remaining_mb),
+        LimitRow {
+            name: "Minutes",
+            used: today.time_used_minutes,
+            limit: limits.daily_time_minutes.map(whole),
+            left: today.time_remaining_minutes,
+        },
+        LimitRow {
+            name: "Data (MB)",
+            used: today.data_used_mb,
+            limit: limits.daily_data_mb.map(whole),
+            left: today.data_remaining_mb,
+        },
     ];
-    session.show(&it, |page| {
-        page.fields([("Plan", it.plan.name.cell()), ("Resets", it.usage.reset_at.cell())]);
+    session.show(&limits, |page| {
+        page.fields([("Plan", limits.plan.name.cell()), ("Resets", today.reset_at.cell())]);
         page.section(
             &Table::of(&rows)
-                .column("today", |row| row.0.cell())
-                .picture("", |row| Cell::gauge(Some(row.1), row.2))
-                .column("used", |row| row.1.cell())
-                .column("limit", |row| row.2.cell().or("unlimited"))
-                .column("left", |row| row.3.cell()),
+                .column("today", |row| row.name.cell())
+                .picture("", |row| Cell::gauge(Some(row.used), row.limit))
+                .column("used", |row| row.used.cell())
+                .column("limit", |row| row.limit.cell().or("unlimited"))
+                .column("left", |row| row.left.cell()),
         );
     })
 }
 
+/// The plan with this id, or else this name.
+fn find_plan<'a>(catalog: &'a Catalog, named: &str) -> Result<&'a MemberPlan> {
+    let by_id = named.parse().ok().and_then(|id| catalog.member_plan(id));
+    let by_name = catalog.member_plans.iter().find(|plan| text::fold(&plan.name) == text::fold(named));
+    by_id.or(by_name).ok_or_else(|| {
+        let names: Vec<_> = catalog.member_plans.iter().map(|plan| plan.name.as_str()).collect();
+        Error::not_found(format!("Plan not found: {named}; the member plans are {}", names.join(", ")))
+    })
+}
+
 fn subscribe(session: &Session, user: Username, named: &str, price: Option<u32>) -> Outcome {
-    // Asking for the plans first tells a server with none from a misspelt name.
-    let catalog = session.read(|view| view.member_plans(None, None).map(|_| view.catalog()))?;
-    let by_name = || catalog.member_plans.iter().find(|plan| text::fold(&plan.name) == text::fold(named));
-    let plan =
-        named.parse().ok().and_then(|id| catalog.member_plan(id)).or_else(by_name).ok_or_else(|| {
-            let names: Vec<_> = catalog.member_plans.iter().map(|plan| plan.name.as_str()).collect();
-            Error::not_found(format!("Plan not found: {named}; the member plans are {}", names.join(", ")))
-        })?;
+    let catalog = session.read(|view| {
+        // Asking for the plans first tells a server with none from a misspelt name.
+        view.member_plans(None, None)?;
+        Ok(view.catalog())
+    })?;
+    let plan = find_plan(&catalog, named)?;
     if let Some(Price { amount, interval, trial_period_days, .. }) = plan.price(price)? {
         session.preview(|page| {
             if *trial_period_days > 0 {
-                page.line(format_args!(
-                    "A user's first trial is free for {}.",
-                    text::count(*trial_period_days, "day")
-                ));
+                let days = text::count(*trial_period_days, "day");
+                page.line(format_args!("A user's first trial is free for {days}."));
             }
             if catalog.tenant.gateway == GatewayKind::Manual {
                 page.line(NO_MONEY_MOVES);
             }
         });
-        session.confirm(format_args!(
-            "Put {user} on {} at {} a {interval}, before tax?",
-            plan.name,
-            amount.dollars()
-        ))?;
+        let amount = amount.dollars();
+        session.confirm(format_args!("Put {user} on {} at {amount} a {interval}, before tax?", plan.name))?;
     }
     let reply =
         session.run(SubscribeMember { username: user.clone(), plan_id: plan.id, pricing_id: price })?;

@@ -37,8 +37,11 @@ impl RosterFile {
             session.service.expect_writable()?;
         }
         let Roster { rows, bad, notes } = read_roster(&self.file)?;
-        notes.iter().for_each(|note| output::note(format_args!("note: {note}")));
-        let (seat, Seating { plan, create_if_barred }) = (seating.is_some(), seating.unwrap_or_default());
+        for note in &notes {
+            output::note(format_args!("note: {note}"));
+        }
+        let seat = seating.is_some();
+        let Seating { plan, create_if_barred } = seating.unwrap_or_default();
         let mut import = ImportRoster { rows, seat, plan_id: plan, create_if_barred };
         let preview = |import: &ImportRoster| {
             session.read(|view| view.preview_roster(import)).map(|report| with_bad_rows(report, &bad))
@@ -78,6 +81,7 @@ fn with_bad_rows(mut report: RosterReport, bad: &[BadRow]) -> RosterReport {
     report
 }
 
+/// Whether a report is of a preview, or of an import that was made.
 #[derive(Clone, Copy, PartialEq)]
 enum Tense {
     Would,
@@ -99,29 +103,38 @@ fn finish(session: &Session, report: &RosterReport, tense: Tense) -> Outcome {
     exit(report.failed.is_empty())
 }
 
-fn draw(page: &mut Page, report: &RosterReport, tense: Tense) {
-    let changes = [
-        (report.users_added, ["add", "added"], "user"),
-        (report.users_updated, ["update", "updated"], "user"),
-        (report.teams_added, ["add", "added"], "team"),
-        (report.seated, ["assign", "assigned"], "seat"),
-    ];
-    let phrase =
-        |(n, verb, noun): (usize, [&str; 2], &str)| format!("{} {}", verb[tense as usize], count(n, noun));
-    let changes =
-        changes.into_iter().filter(|change| change.0 > 0).map(phrase).collect::<Vec<_>>().join(", ");
-    page.line(match (changes.as_str(), tense) {
-        ("", Tense::Would) => "The import would change nothing.".to_owned(),
-        ("", Tense::Did) => "The import changed nothing.".to_owned(),
-        (_, Tense::Would) => format!("The import would {changes}."),
-        (_, Tense::Did) => format!("The import {changes}."),
-    });
-    for (rows, state) in
-        [(report.unchanged, "already up to date"), (report.failed.len(), "could not be used")]
-    {
-        if rows > 0 {
-            page.line(format_args!("{} {state}.", count(rows, "row")));
+/// `The import added 2 users, assigned 2 seats.`
+fn headline(report: &RosterReport, tense: Tense) -> String {
+    let (add, update, assign) = match tense {
+        Tense::Would => ("add", "update", "assign"),
+        Tense::Did => ("added", "updated", "assigned"),
+    };
+    let mut changes = Vec::new();
+    for (verb, number, noun) in [
+        (add, report.users_added, "user"),
+        (update, report.users_updated, "user"),
+        (add, report.teams_added, "team"),
+        (assign, report.seated, "seat"),
+    ] {
+        if number > 0 {
+            changes.push(format!("{verb} {}", count(number, noun)));
         }
+    }
+    match tense {
+        Tense::Would if changes.is_empty() => "The import would change nothing.".to_owned(),
+        Tense::Did if changes.is_empty() => "The import changed nothing.".to_owned(),
+        Tense::Would => format!("The import would {}.", changes.join(", ")),
+        Tense::Did => format!("The import {}.", changes.join(", ")),
+    }
+}
+
+fn draw(page: &mut Page, report: &RosterReport, tense: Tense) {
+    page.line(headline(report, tense));
+    if report.unchanged > 0 {
+        page.line(format_args!("{} already up to date.", count(report.unchanged, "row")));
+    }
+    if !report.failed.is_empty() {
+        page.line(format_args!("{} could not be used.", count(report.failed.len(), "row")));
     }
     if report.barred > 0 {
         let barred = count(report.barred, "user");
@@ -131,10 +144,12 @@ fn draw(page: &mut Page, report: &RosterReport, tense: Tense) {
     }
     page.section(
         &Table::of(&report.plans)
-            .column("plan", |it| it.plan_name.cell())
-            .column("spare_seats", |it| (it.spares as i64).cell())
-            .column("new_seats", |it| (it.created as i64).cell())
-            .column("new_seats_a_month", |it| it.monthly_price.map(|price| price.times(it.created)).cell()),
+            .column("plan", |plan| plan.plan_name.cell())
+            .column("spare_seats", |plan| (plan.spares as i64).cell())
+            .column("new_seats", |plan| (plan.created as i64).cell())
+            .column("new_seats_a_month", |plan| {
+                plan.monthly_price.map(|price| price.times(plan.created)).cell()
+            }),
     );
     if report.plans.iter().any(|plan| plan.created > 0) {
         page.line("New seats are unbilled: these are list prices, and nothing is charged.");

@@ -28,7 +28,7 @@ pub enum Command {
     /// Buy a subscription to seats of one or more plans
     Create {
         /// Such as advanced=5; a bare plan is one seat
-        #[arg(required = true, value_name = "PLAN=QUANTITY", value_parser = order)]
+        #[arg(required = true, value_name = "PLAN=QUANTITY", value_parser = seat_order)]
         seats: Vec<SeatOrder>,
         /// The gateway's token for the card, or under the manual gateway any reference
         #[arg(long)]
@@ -71,7 +71,7 @@ pub enum Command {
     },
 }
 
-fn order(text: &str) -> Result<SeatOrder> {
+fn seat_order(text: &str) -> Result<SeatOrder> {
     let (plan, quantity) = text.rsplit_once(['=', ':']).unwrap_or((text, "1"));
     let wrong = |_| Error::invalid(format!("\"{text}\" is not a plan and a quantity such as advanced=5"));
     Ok(SeatOrder { plan_slug: plan.parse()?, quantity: quantity.trim().parse().map_err(wrong)? })
@@ -101,19 +101,7 @@ impl Command {
                 billing_cycle: cycle,
                 team_id: patch(team),
             })?),
-            Self::Cancel { id } => {
-                let subscription = session.read(|view| view.subscription(&id))?;
-                let seats = count(subscription.seats.len(), "seat");
-                session
-                    .confirm(format_args!("Cancel {id}, and lose its {seats} when the paid period ends?"))?;
-                let reply = session.run(CancelSubscription { id: id.clone() })?;
-                session.show(&reply, |page| {
-                    let ends = page.when("on", subscription.current_period_end);
-                    page.line(format_args!(
-                        "Cancelled {id}. Its seats work until the paid period ends{ends}."
-                    ));
-                })
-            }
+            Self::Cancel { id } => cancel(session, &id),
             Self::Reactivate { id } => changed(session.run(ReactivateSubscription { id })?),
         }
     }
@@ -143,6 +131,17 @@ fn pay(session: &Session, order: CreateSubscription) -> Outcome {
     })
 }
 
+fn cancel(session: &Session, id: &SubscriptionId) -> Outcome {
+    let subscription = session.read(|view| view.subscription(id))?;
+    let seats = count(subscription.seats.len(), "seat");
+    session.confirm(format_args!("Cancel {id}, and lose its {seats} when the paid period ends?"))?;
+    let reply = session.run(CancelSubscription { id: id.clone() })?;
+    session.show(&reply, |page| {
+        let ends = page.when("on", subscription.current_period_end);
+        page.line(format_args!("Cancelled {id}. Its seats work until the paid period ends{ends}."));
+    })
+}
+
 fn assigned(subscription: &SeatSubscription) -> i64 {
     subscription.seats.iter().filter(|seat| seat.username.is_some()).count() as i64
 }
@@ -150,18 +149,18 @@ fn assigned(subscription: &SeatSubscription) -> i64 {
 fn list(session: &Session, listing: Listing) -> Outcome {
     let reply = session.read(|view| view.subscriptions())?;
     let table = Table::of(&reply.subscriptions)
-        .column("id", |it| it.id.cell())
-        .column("status", |it| it.status.cell())
-        .column("cycle", |it| it.billing_cycle.cell())
-        .column("seats", |it| (it.seats.len() as i64).cell())
-        .column("assigned", |it| assigned(it).cell())
-        .column("amount", |it| it.amount.cell())
-        .column("tax", |it| it.taxes.cell())
-        .column("next_bill", |it| it.next_billing_date.cell())
-        .column("team", |it| it.team_name.cell())
-        .extra("card", |it| it.card_id.cell())
-        .extra("period_start", |it| it.current_period_start.cell())
-        .extra("period_end", |it| it.current_period_end.cell());
+        .column("id", |subscription| subscription.id.cell())
+        .column("status", |subscription| subscription.status.cell())
+        .column("cycle", |subscription| subscription.billing_cycle.cell())
+        .column("seats", |subscription| (subscription.seats.len() as i64).cell())
+        .column("assigned", |subscription| assigned(subscription).cell())
+        .column("amount", |subscription| subscription.amount.cell())
+        .column("tax", |subscription| subscription.taxes.cell())
+        .column("next_bill", |subscription| subscription.next_billing_date.cell())
+        .column("team", |subscription| subscription.team_name.cell())
+        .extra("card", |subscription| subscription.card_id.cell())
+        .extra("period_start", |subscription| subscription.current_period_start.cell())
+        .extra("period_end", |subscription| subscription.current_period_end.cell());
     let empty = "No subscriptions. Buy one with `seatdeck subscriptions create PLAN=QUANTITY --card CARD`.";
     session.list(listing, &reply, table, empty)
 }
@@ -169,43 +168,44 @@ fn list(session: &Session, listing: Listing) -> Outcome {
 fn show(session: &Session, id: &SubscriptionId) -> Outcome {
     let subscription = session.read(|view| view.subscription(id))?;
     // Informer reports no charges.
-    let recent =
-        session.read(|view| view.charges(Some(id), RECENT_CHARGES)).map(|it| it.charges).unwrap_or_default();
+    let recent = session
+        .read(|view| view.charges(Some(id), RECENT_CHARGES))
+        .map(|reply| reply.charges)
+        .unwrap_or_default();
     session.show(&subscription, |page| {
         draw(page, &subscription);
         page.section(
             &Table::of(&subscription.seats)
-                .column("seat", |it| it.id.cell())
-                .column("plan", |it| it.plan_slug.cell())
-                .column("username", |it| it.username.cell())
-                .picture("week", |it| {
-                    Cell::gauge(it.username.as_ref().and(it.weekly_cost_used), it.weekly_budget)
+                .column("seat", |seat| seat.id.cell())
+                .column("plan", |seat| seat.plan_slug.cell())
+                .column("username", |seat| seat.username.cell())
+                .picture("week", |seat| {
+                    Cell::gauge(seat.username.as_ref().and(seat.weekly_cost_used), seat.weekly_budget)
                 }),
         );
         page.section(&charges::table(&recent));
     })
 }
 
-fn draw(page: &mut Page, it: &SeatSubscription) {
-    let renews = it.next_billing_date.is_some();
+fn draw(page: &mut Page, subscription: &SeatSubscription) {
+    let renews = subscription.next_billing_date.is_some();
+    let next_cycle =
+        subscription.billing_cycle.filter(|&next| subscription.current_cycle.is_some_and(|now| now != next));
     page.fields([
-        ("Subscription", it.id.cell()),
-        ("Status", it.status.cell()),
-        ("Seats", format!("{} assigned of {}", assigned(it), it.seats.len()).cell()),
-        ("Team", it.team_name.cell()),
-        ("Card", cards::label(it.card_id.as_ref(), it.card_last4.as_deref()).cell()),
-        ("Cycle", it.current_cycle.or(it.billing_cycle).cell()),
-        (
-            "Next cycle",
-            it.billing_cycle.filter(|&next| it.current_cycle.is_some_and(|now| now != next)).cell(),
-        ),
-        ("Period start", it.current_period_start.cell()),
-        ("Period end", it.current_period_end.cell()),
-        ("Next bill", it.next_billing_date.cell()),
-        ("Amount", it.amount.filter(|_| renews).cell()),
-        ("Tax", it.taxes.filter(|_| renews).cell()),
-        ("Carried over", it.carry.filter(|carry| !carry.is_zero()).cell()),
-        ("Next try", it.retry_at.cell()),
-        ("Cancelled", it.canceled_at.cell()),
+        ("Subscription", subscription.id.cell()),
+        ("Status", subscription.status.cell()),
+        ("Seats", format!("{} assigned of {}", assigned(subscription), subscription.seats.len()).cell()),
+        ("Team", subscription.team_name.cell()),
+        ("Card", cards::label(subscription.card_id.as_ref(), subscription.card_last4.as_deref()).cell()),
+        ("Cycle", subscription.current_cycle.or(subscription.billing_cycle).cell()),
+        ("Next cycle", next_cycle.cell()),
+        ("Period start", subscription.current_period_start.cell()),
+        ("Period end", subscription.current_period_end.cell()),
+        ("Next bill", subscription.next_billing_date.cell()),
+        ("Amount", subscription.amount.filter(|_| renews).cell()),
+        ("Tax", subscription.taxes.filter(|_| renews).cell()),
+        ("Carried over", subscription.carry.filter(|carry| !carry.is_zero()).cell()),
+        ("Next try", subscription.retry_at.cell()),
+        ("Cancelled", subscription.canceled_at.cell()),
     ]);
 }

@@ -55,10 +55,10 @@ impl Command {
             Self::List(listing) => {
                 let teams = session.read(|view| view.teams(0, i64::MAX))?;
                 let table = Table::of(&teams.items)
-                    .column("id", |it| it.id.cell())
-                    .column("name", |it| it.name.cell())
-                    .column("description", |it| it.description.cell())
-                    .extra("color", |it| it.color.cell());
+                    .column("id", |team| team.id.cell())
+                    .column("name", |team| team.name.cell())
+                    .column("description", |team| team.description.cell())
+                    .extra("color", |team| team.color.cell());
                 session.list(listing, &teams, table, "No teams. Add one with `seatdeck teams add NAME`.")
             }
             Self::Add { name, id, description, color } => {
@@ -66,8 +66,9 @@ impl Command {
                 session.say(&team, format_args!("Added the team {} ({}).", team.name, team.id))
             }
             Self::Update { team, name, description, color } => {
-                let (description, color) = (patch(description), patch(color));
-                let team = session.run(UpdateTeam { id: team, name, description, color })?;
+                let update =
+                    UpdateTeam { id: team, name, description: patch(description), color: patch(color) };
+                let team = session.run(update)?;
                 session.say(&team, format_args!("Updated the team {} ({}).", team.name, team.id))
             }
             Self::Remove { team } => {

@@ -78,13 +78,13 @@ impl<T: ToCell> ToCell for Option<T> {
 
 /// Implements `ToCell` for each type with one expression.
 macro_rules! cells {
-    ($($($type:ty),+ => |$it:ident| $cell:expr;)+) => {
-        $(cells!(@each [$($type),+] $it $cell);)+
+    ($($($type:ty),+ => |$value:ident| $cell:expr;)+) => {
+        $(cells!(@each [$($type),+] $value $cell);)+
     };
-    (@each [$($type:ty),+] $it:ident $cell:expr) => {$(
+    (@each [$($type:ty),+] $value:ident $cell:expr) => {$(
         impl ToCell for $type {
             fn cell(&self) -> Cell {
-                let $it = self;
+                let $value = self;
                 $cell
             }
         }
@@ -96,14 +96,14 @@ cells! {
     alerts::AlertKind, alerts::AlertState, alerts::Severity, alerts::Threshold, billing::ChargeStatus,
     billing::Purpose, catalog::GatewayKind, directory::Role, directory::Scope, seats::savings::SavingKind,
     seats::Finding, catalog::Cycle, billing::subscription::Status
-        => |it| Cell::Text(it.to_string());
-    i32, i64, u32 => |it| Cell::Number { exact: it.to_string(), shown: it.to_string() };
-    UsageUsd, BilledUsd => |it| Cell::Number { exact: it.to_string(), shown: it.dollars() };
-    Credits, Quantity => |it| {
-        Cell::Number { exact: it.to_string(), shown: it.grouped(2).trim_end_matches(".00").to_owned() }
+        => |value| Cell::Text(value.to_string());
+    i32, i64, u32 => |value| Cell::Number { exact: value.to_string(), shown: value.to_string() };
+    UsageUsd, BilledUsd => |value| Cell::Number { exact: value.to_string(), shown: value.dollars() };
+    Credits, Quantity => |value| {
+        Cell::Number { exact: value.to_string(), shown: value.grouped(2).trim_end_matches(".00").to_owned() }
     };
-    bool => |it| if *it { "yes" } else { "no" }.cell();
-    Time => |it| Cell::Time(*it);
+    bool => |value| if *value { "yes" } else { "no" }.cell();
+    Time => |value| Cell::Time(*value);
 }
 
 impl std::fmt::Display for Cell {

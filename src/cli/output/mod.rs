@@ -50,13 +50,14 @@ pub fn complain(error: impl Display) {
 }
 
 /// A card number typed in the wrong place would otherwise come back in the error about that place.
-fn without_card_numbers(line: String) -> String {
-    let arguments = std::env::args_os().skip(1).filter_map(|argument| argument.into_string().ok());
-    arguments.fold(line, |line, argument| {
+fn without_card_numbers(mut line: String) -> String {
+    for argument in std::env::args_os().skip(1).filter_map(|argument| argument.into_string().ok()) {
         let value = argument.rsplit('=').next().unwrap_or_default().trim();
-        let is_card = !value.contains(char::is_alphabetic) && holds_card_number(value);
-        if is_card { line.replace(value, "[hidden]") } else { line }
-    })
+        if !value.contains(char::is_alphabetic) && holds_card_number(value) {
+            line = line.replace(value, "[hidden]");
+        }
+    }
+    line
 }
 
 fn styled(bar: ProgressBar, template: &str, blocks: &str) -> ProgressBar {

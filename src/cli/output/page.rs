@@ -48,7 +48,9 @@ impl Page {
     }
 
     pub fn table<T>(&mut self, table: &Table<'_, T>) {
-        table.lines(&self.zone, self.ascii).into_iter().for_each(|line| self.line(line));
+        for line in table.lines(&self.zone, self.ascii) {
+            self.line(line);
+        }
     }
 
     pub fn table_or<T>(&mut self, table: &Table<'_, T>, empty: &str) {

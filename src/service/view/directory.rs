@@ -18,7 +18,8 @@ fn bounds(start: i64, limit: i64) -> Result<(usize, usize)> {
 }
 
 fn page<T>(href: String, relation: &'static str, all: Vec<T>, start: i64, limit: i64) -> Result<Page<T>> {
-    let (total, (skip, take)) = (all.len() as i64, bounds(start, limit)?);
+    let total = all.len() as i64;
+    let (skip, take) = bounds(start, limit)?;
     Ok(Page { href, relation, items: all.into_iter().skip(skip).take(take).collect(), start, total })
 }
 

@@ -23,7 +23,9 @@ impl View<'_> {
         let plans = self.txn.catalog.member_plans.iter().map(MemberPlanInfo::from);
         let matches = |wanted: Option<bool>, value| wanted.is_none_or(|wanted| wanted == value);
         Ok(plans
-            .filter(|it| matches(available, it.available) && matches(requires_payment, it.requires_payment))
+            .filter(|plan| {
+                matches(available, plan.available) && matches(requires_payment, plan.requires_payment)
+            })
             .collect())
     }
 
@@ -65,8 +67,10 @@ impl View<'_> {
         self.expect(Area::Members)?;
         let mut members = Vec::new();
         self.txn.each_membership(|latest| {
-            let user = latest.member.as_ref().map(|key| self.txn.get::<User>(key)).transpose()?.flatten();
-            if let Some((user, status)) = user.zip(self.status(&latest)?) {
+            if let Some(key) = &latest.member
+                && let Some(user) = self.txn.get::<User>(key)?
+                && let Some(status) = self.status(&latest)?
+            {
                 members.push(Member { limits: self.limits(&user.key)?, username: user.username, status });
             }
             Ok(())

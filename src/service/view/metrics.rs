@@ -21,16 +21,17 @@ pub struct Figures {
 impl View<'_> {
     pub fn figures(&self) -> Result<Figures> {
         let txn = self.txn;
-        let (seats, alerts) = (txn.plan_counts(None)?, txn.alert_counts()?);
+        let seats = txn.plan_counts(None)?;
+        let alerts = txn.alert_counts()?;
         let seats = txn.catalog.plans.iter().map(|plan| {
             let count = seats.get(&plan.id).copied().unwrap_or_default();
             (plan.slug.clone(), SeatCounts::new(count.total, count.assigned))
         });
-        let awake = |kind, severity| {
+        let unsnoozed = |kind, severity| {
             let count = alerts.iter().find(|count| (count.kind, count.severity) == (kind, severity));
             (kind, severity, count.map_or(0, |count| count.unresolved - count.snoozed))
         };
-        let of_kind = |&kind| Severity::ALL.iter().map(move |&severity| awake(kind, severity));
+        let of_kind = |&kind| Severity::ALL.iter().map(move |&severity| unsnoozed(kind, severity));
         Ok(Figures {
             seats: seats.collect(),
             events: txn.event_count()?,

@@ -48,7 +48,10 @@ impl View<'_> {
 
     /// An area that the server does not offer must not read as an empty one.
     fn expect(&self, area: Area) -> Result<()> {
-        let gap = self.freshness()?.and_then(|freshness| freshness.gap(area).map(str::to_owned));
-        gap.map_or(Ok(()), |why| Err(Error::new(ErrorKind::Unsupported, why)))
+        let Some(freshness) = self.freshness()? else { return Ok(()) };
+        match freshness.gap(area) {
+            Some(why) => Err(Error::new(ErrorKind::Unsupported, why)),
+            None => Ok(()),
+        }
     }
 }

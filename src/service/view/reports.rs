@@ -24,7 +24,8 @@ impl View<'_> {
         if let Some(reported) = txn.document::<Mirror>()?.consumption {
             return Ok(reported);
         }
-        let (week, month) = (txn.today() + -6, txn.today().first_of_month());
+        let week = txn.today() + -6;
+        let month = txn.today().first_of_month();
         let days = txn.daily_totals(week.min(month), txn.today())?;
         let counts = txn.plan_counts(Some(txn.zone().midnight(week)))?;
         let mut totals = Consumed::default();
@@ -57,8 +58,9 @@ impl View<'_> {
     pub fn entitlements(&self) -> Result<Entitlements> {
         let Consumption { plans, totals, .. } = self.consumption()?;
         let plans = self.txn.catalog.plans.iter().map(|plan| {
-            let consumed = plans.iter().find(|it| it.plan_id == plan.id).map(|it| &it.consumed);
-            let seats = consumed.map(|it| SeatCounts::new(it.total_seats, it.assigned_seats));
+            let consumed = plans.iter().find(|row| row.plan_id == plan.id).map(|row| &row.consumed);
+            let seats =
+                consumed.map(|consumed| SeatCounts::new(consumed.total_seats, consumed.assigned_seats));
             PlanEntitlement { plan: plan.into(), seats: seats.unwrap_or_default() }
         });
         Ok(Entitlements {

@@ -48,7 +48,7 @@ impl View<'_> {
     fn seated_users(&self, is_wanted: impl Fn(Option<&Holding>) -> bool) -> Result<SeatListing> {
         let mut users = Vec::new();
         self.txn.each_person(i64::MAX, |person| {
-            let (user, holding) = self.split(person)?;
+            let (user, holding) = self.user_and_holding(person)?;
             if is_wanted(holding.as_ref()) {
                 let seat = holding.map(|holding| SeatInfo::new(&holding, &self.txn.catalog, self.txn.now));
                 users.push(SeatedUser {
@@ -64,12 +64,11 @@ impl View<'_> {
         Ok(SeatListing::Users(users))
     }
 
-    fn split(&self, Person { user, seat, meter }: Person) -> Result<(User, Option<Holding>)> {
-        let holding = |seat: Seat| -> Result<_> {
-            Ok(Holding { plan: self.txn.plan_of(&seat)?.clone(), seat, user: Some(user.clone()), meter })
-        };
-        let holding = seat.filter(|seat| !seat.has_ended(self.txn.now)).map(holding).transpose()?;
-        Ok((user, holding))
+    fn user_and_holding(&self, Person { user, seat, meter }: Person) -> Result<(User, Option<Holding>)> {
+        let Some(seat) = seat.filter(|seat| !seat.has_ended(self.txn.now)) else { return Ok((user, None)) };
+        let plan = self.txn.plan_of(&seat)?.clone();
+        let holding = Holding { seat, plan, user: Some(user.clone()), meter };
+        Ok((user, Some(holding)))
     }
 
     pub(super) fn holder(&self, username: &Username) -> Result<(User, Option<Holding>)> {
@@ -81,7 +80,7 @@ impl View<'_> {
                 Counters::of(self.txn, person.user.key.clone(), person.seat.clone(), person.meter)?;
             person.meter = Some(counters.meter);
         }
-        self.split(person)
+        self.user_and_holding(person)
     }
 
     /// The person with this username, email address or alias.

@@ -222,7 +222,10 @@ impl SeatDetail {
                 email: user.email.clone(),
                 team_id: user.team_id.clone(),
             }),
-            boost: standing.map(|it| it.boost).filter(|boost| boost.expires_at.is_some()).map(Into::into),
+            boost: standing
+                .map(|standing| standing.boost)
+                .filter(|boost| boost.expires_at.is_some())
+                .map(Into::into),
             weekly_remaining: standing.map(|standing| standing.week.remaining()),
             session_remaining: standing.map(|standing| standing.session.remaining()),
         }

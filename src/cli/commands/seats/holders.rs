@@ -14,29 +14,31 @@ use crate::wire::seats::SeatInfo;
 use crate::wire::seats::changes::*;
 
 /// `alice, bob`, or for a long list how many there are.
-fn named(users: &[Username]) -> String {
-    match users {
-        _ if users.len() > 5 => count(users.len(), "user"),
-        _ => users.iter().map(Username::as_str).collect::<Vec<_>>().join(", "),
+fn list_names(users: &[Username]) -> String {
+    if users.len() > 5 {
+        return count(users.len(), "user");
     }
+    users.iter().map(Username::as_str).collect::<Vec<_>>().join(", ")
 }
 
-fn with_way_out(mut error: Error) -> Error {
+fn with_barred_hint(mut error: Error) -> Error {
     if is_barred_error(&error) {
         error.message += "; --create-if-barred makes a new seat";
     }
     error
 }
 
-fn seated(session: &Session, reply: &impl Serialize, user: &Username, seat: &SeatInfo) -> Outcome {
+fn show_seated(session: &Session, reply: &impl Serialize, user: &Username, seat: &SeatInfo) -> Outcome {
     let user = seat.username.as_ref().unwrap_or(user);
     session.say(reply, format_args!("{user} now has a seat on {} ({}).", seat.plan.name, seat.id))
 }
 
-fn bulk(session: &Session, reply: &impl Serialize, verb: &str, results: &[UserResult]) -> Outcome {
+fn show_bulk(session: &Session, reply: &impl Serialize, verb: &str, results: &[UserResult]) -> Outcome {
     let (done, failed): (Vec<_>, Vec<_>) = results.iter().partition(|result| result.success);
     for UserResult { username, error, .. } in &failed {
-        output::complain(with_way_out(Error::conflict(error.as_deref().unwrap_or("failed"))).about(username));
+        output::complain(
+            with_barred_hint(Error::conflict(error.as_deref().unwrap_or("failed"))).about(username),
+        );
     }
     session.say(reply, format_args!("{verb} {} of {}.", done.len(), count(results.len(), "user")))?;
     exit(failed.is_empty())
@@ -45,15 +47,15 @@ fn bulk(session: &Session, reply: &impl Serialize, verb: &str, results: &[UserRe
 pub fn assign(session: &Session, users: Vec<Username>, seating: Seating) -> Outcome {
     let Seating { plan: plan_id, create_if_barred } = seating;
     let plan = plan_id.as_ref().map(|plan| format!(" on {plan}")).unwrap_or_default();
-    session.offer(format_args!("Give {} a seat{plan}?", named(&users)))?;
+    session.offer(format_args!("Give {} a seat{plan}?", list_names(&users)))?;
     if let [user] = users.as_slice() {
         let reply = session
             .run(Assign { username: user.clone(), plan_id, create_if_barred })
-            .map_err(with_way_out)?;
-        return seated(session, &reply, user, &reply.seat);
+            .map_err(with_barred_hint)?;
+        return show_seated(session, &reply, user, &reply.seat);
     }
     let reply = session.run(BulkAssign { usernames: users, plan_id, create_if_barred })?;
-    bulk(session, &reply, "Seated", &reply.results)
+    show_bulk(session, &reply, "Seated", &reply.results)
 }
 
 pub fn give(session: &Session, users: &[Username], id: SeatId) -> Outcome {
@@ -68,23 +70,23 @@ pub fn give(session: &Session, users: &[Username], id: SeatId) -> Outcome {
         plan_id: None,
         expected_total: None,
     })?;
-    seated(session, &reply, user, &reply.seat)
+    show_seated(session, &reply, user, &reply.seat)
 }
 
 pub fn unassign(session: &Session, users: Vec<Username>) -> Outcome {
     let [user] = users.as_slice() else {
-        session.confirm(format_args!("Take the seats of {} away?", named(&users)))?;
+        session.confirm(format_args!("Take the seats of {} away?", list_names(&users)))?;
         let reply = session.run(BulkUnassign { usernames: users })?;
-        return bulk(session, &reply, "Unassigned", &reply.results);
+        return show_bulk(session, &reply, "Unassigned", &reply.results);
     };
-    let (username, seat) = holder(session, user)?;
+    let (username, seat) = held_seat(session, user)?;
     session.confirm(format_args!("Take {username}'s seat on {} away?", seat.plan.name))?;
     let reply = session.run(Unassign { username })?;
     session.say(&reply, format_args!("{} has no seat now, and {} is a spare.", reply.username, reply.seat_id))
 }
 
 /// The seat that a username or a seat's id names, and who holds it.
-fn holder(session: &Session, name: &Username) -> Result<(Username, SeatInfo)> {
+fn held_seat(session: &Session, name: &Username) -> Result<(Username, SeatInfo)> {
     let seat = session.read(|view| view.seat_named(name))?.seat;
     let spare =
         || Error::conflict(format!("nobody holds {}; give it out with `seatdeck seats assign`", seat.id));
@@ -92,7 +94,7 @@ fn holder(session: &Session, name: &Username) -> Result<(Username, SeatInfo)> {
 }
 
 pub fn transfer(session: &Session, from: &Username, to: Username) -> Outcome {
-    let (from, seat) = holder(session, from)?;
+    let (from, seat) = held_seat(session, from)?;
     session.confirm(format_args!("Pass {from}'s seat on {} to {to}?", seat.plan.name))?;
     let reply = session.run(Transfer { from_username: from, to_username: to })?;
     let Transferred { seat_id, from_username, to_username, .. } = &reply;
@@ -101,11 +103,12 @@ pub fn transfer(session: &Session, from: &Username, to: Username) -> Outcome {
 
 pub fn boost(session: &Session, user: &Username, amount: UsageUsd) -> Outcome {
     let amount = meter::Boost::checked(amount)?;
-    let (user, seat) = holder(session, user)?;
+    let (user, seat) = held_seat(session, user)?;
     session.confirm(format_args!("Boost {user} by ${amount}?"))?;
     let reply = session.run(Boost { id: seat.id, amount, expected_username: Some(user.clone()) })?;
     session.show(&reply, |page| {
-        let (left, until) = (reply.boost.remaining.dollars(), page.when("until", reply.boost.expires_at));
+        let left = reply.boost.remaining.dollars();
+        let until = page.when("until", reply.boost.expires_at);
         page.line(format_args!("Boosted {user} by ${amount}{until}. They have {left} of boost left."));
     })
 }

@@ -44,9 +44,10 @@ impl Filters {
             transfer_eligible: self.transfer_eligible.then_some(true),
             include_all_users: self.all_users.then_some(true),
         };
-        let empty = match query == SeatQuery::default() {
-            true => "No seats. Seat your people with `seatdeck seats import FILE --plan PLAN`.",
-            false => "Nothing matches. `seatdeck seats list` and `seatdeck users list` show everything.",
+        let empty = if query == SeatQuery::default() {
+            "No seats. Seat your people with `seatdeck seats import FILE --plan PLAN`."
+        } else {
+            "Nothing matches. `seatdeck seats list` and `seatdeck users list` show everything."
         };
         let reply = session.read(|view| view.seats(&query))?;
         match &reply {
@@ -72,28 +73,28 @@ fn remark(seat: &SeatInfo) -> Option<String> {
 
 fn seat_table(seats: &[SeatInfo]) -> Table<'_, SeatInfo> {
     Table::of(seats)
-        .column("seat", |it| it.id.cell())
-        .column("username", |it| it.username.cell())
-        .extra("name", |it| it.display_name.cell())
-        .column("plan", |it| it.plan.slug.as_ref().unwrap_or(&it.plan.name).cell())
-        .picture("week", |it| Cell::gauge(held(it, it.weekly_cost_used), it.plan.weekly_budget))
-        .extra("weekly_used", |it| held(it, it.weekly_cost_used).cell())
-        .extra("weekly_budget", |it| it.plan.weekly_budget.cell())
-        .picture("session", |it| Cell::gauge(held(it, it.session_cost_used), it.plan.session_budget))
-        .extra("session_used", |it| held(it, it.session_cost_used).cell())
-        .extra("session_budget", |it| it.plan.session_budget.cell())
-        .column("subscription", |it| it.subscription_id.cell().or("unbilled"))
-        .extra("assigned_at", |it| it.assigned_at.cell())
-        .extra("assigned_by", |it| it.assigned_by.cell())
-        .column("note", |it| remark(it).cell())
+        .column("seat", |seat| seat.id.cell())
+        .column("username", |seat| seat.username.cell())
+        .extra("name", |seat| seat.display_name.cell())
+        .column("plan", |seat| seat.plan.slug.as_ref().unwrap_or(&seat.plan.name).cell())
+        .picture("week", |seat| Cell::gauge(held(seat, seat.weekly_cost_used), seat.plan.weekly_budget))
+        .extra("weekly_used", |seat| held(seat, seat.weekly_cost_used).cell())
+        .extra("weekly_budget", |seat| seat.plan.weekly_budget.cell())
+        .picture("session", |seat| Cell::gauge(held(seat, seat.session_cost_used), seat.plan.session_budget))
+        .extra("session_used", |seat| held(seat, seat.session_cost_used).cell())
+        .extra("session_budget", |seat| seat.plan.session_budget.cell())
+        .column("subscription", |seat| seat.subscription_id.cell().or("unbilled"))
+        .extra("assigned_at", |seat| seat.assigned_at.cell())
+        .extra("assigned_by", |seat| seat.assigned_by.cell())
+        .column("note", |seat| remark(seat).cell())
 }
 
 fn user_table(users: &[SeatedUser]) -> Table<'_, SeatedUser> {
     Table::of(users)
-        .column("username", |it| it.username.cell())
-        .column("name", |it| it.display_name.cell())
-        .column("plan", |it| it.plan.as_ref().map(|plan| plan.slug.as_ref().unwrap_or(&plan.name)).cell())
-        .column("seat", |it| it.seat.as_ref().map(|seat| &seat.id).cell())
+        .column("username", |user| user.username.cell())
+        .column("name", |user| user.display_name.cell())
+        .column("plan", |user| user.plan.as_ref().map(|plan| plan.slug.as_ref().unwrap_or(&plan.name)).cell())
+        .column("seat", |user| user.seat.as_ref().map(|seat| &seat.id).cell())
 }
 
 pub fn show(session: &Session, name: &Username) -> Outcome {
@@ -115,8 +116,11 @@ pub fn show(session: &Session, name: &Username) -> Outcome {
         draw_windows(page, &status);
         let budget = status.budget.as_ref();
         page.fields([
-            ("Boost left", budget.map(|it| it.boost_remaining).filter(|it| it.is_positive()).cell()),
-            ("Budget left now", budget.map(|it| it.spendable).cell().or("unknown")),
+            (
+                "Boost left",
+                budget.map(|budget| budget.boost_remaining).filter(|left| left.is_positive()).cell(),
+            ),
+            ("Budget left now", budget.map(|budget| budget.spendable).cell().or("unknown")),
         ]);
     })
 }
@@ -139,13 +143,13 @@ fn draw_seat(page: &mut Page, seat: &SeatInfo) {
 pub fn consumption(session: &Session, listing: Listing) -> Outcome {
     let reply = session.read(|view| view.consumption())?;
     let table = Table::of(&reply.plans)
-        .column("plan", |it| it.plan_slug.cell())
-        .column("seats", |it| it.consumed.total_seats.cell())
-        .column("assigned", |it| it.consumed.assigned_seats.cell())
-        .column("active", |it| it.consumed.active_users.cell())
-        .column("last_7_days", |it| it.consumed.weekly_usage.cell())
-        .column("this_month", |it| it.consumed.monthly_usage.cell())
-        .column("month_per_seat", |it| it.average_per_seat.cell());
+        .column("plan", |plan| plan.plan_slug.cell())
+        .column("seats", |plan| plan.consumed.total_seats.cell())
+        .column("assigned", |plan| plan.consumed.assigned_seats.cell())
+        .column("active", |plan| plan.consumed.active_users.cell())
+        .column("last_7_days", |plan| plan.consumed.weekly_usage.cell())
+        .column("this_month", |plan| plan.consumed.monthly_usage.cell())
+        .column("month_per_seat", |plan| plan.average_per_seat.cell());
     session.show_list(listing, &reply, &table, |page| {
         let totals = &reply.totals;
         page.table(&table);
@@ -154,7 +158,10 @@ pub fn consumption(session: &Session, listing: Listing) -> Outcome {
             ("Seats assigned", format!("{} of {}", totals.assigned_seats, totals.total_seats).cell()),
             ("Last 7 days", totals.weekly_usage.cell()),
             ("This month", totals.monthly_usage.cell()),
-            ("Unattributed this month", Some(reply.unattributed_usage).filter(|it| it.is_positive()).cell()),
+            (
+                "Unattributed this month",
+                Some(reply.unattributed_usage).filter(|cost| cost.is_positive()).cell(),
+            ),
         ]);
     })
 }
@@ -162,13 +169,13 @@ pub fn consumption(session: &Session, listing: Listing) -> Outcome {
 pub fn entitlements(session: &Session, listing: Listing) -> Outcome {
     let reply = session.read(|view| view.entitlements())?;
     let table = Table::of(&reply.plans)
-        .column("plan", |it| it.plan.slug.cell())
-        .extra("id", |it| it.plan.id.cell())
-        .column("name", |it| it.plan.name.cell())
-        .column("weekly_budget", |it| it.plan.weekly_budget.cell())
-        .column("session_budget", |it| it.plan.session_budget.cell())
-        .column("seats", |it| it.seats.total.cell())
-        .column("spare", |it| it.seats.unassigned.cell())
-        .column("purchasable", |it| it.plan.purchasable.cell());
+        .column("plan", |row| row.plan.slug.cell())
+        .extra("id", |row| row.plan.id.cell())
+        .column("name", |row| row.plan.name.cell())
+        .column("weekly_budget", |row| row.plan.weekly_budget.cell())
+        .column("session_budget", |row| row.plan.session_budget.cell())
+        .column("seats", |row| row.seats.total.cell())
+        .column("spare", |row| row.seats.unassigned.cell())
+        .column("purchasable", |row| row.plan.purchasable.cell());
     session.list(listing, &reply, table, "The server reports no plans. `seatdeck doctor` checks the profile.")
 }

@@ -1,10 +1,10 @@
-//! Seats.
+//! `seats`: its subcommands, and which function runs each.
 
 mod cover;
 mod holders;
+mod inventory;
 mod list;
 mod reclaim;
-mod stock;
 
 use clap::Subcommand;
 
@@ -144,13 +144,13 @@ impl Command {
             Self::Transfer { from, to } => holders::transfer(session, &from, to),
             Self::Boost { user, amount } => holders::boost(session, &user, amount),
             Self::ChangePlan { user, plan, strategy, purchase } => {
-                stock::change_plan(session, &user, plan, strategy, purchase)
+                inventory::change_plan(session, &user, plan, strategy, purchase)
             }
-            Self::CancelPending { seat } => stock::cancel_pending(session, &seat),
+            Self::CancelPending { seat } => inventory::cancel_pending(session, &seat),
             Self::Create { plan, quantity } => {
-                stock::create(session, CreateSeats { plan_id: plan, quantity })
+                inventory::create(session, CreateSeats { plan_id: plan, quantity })
             }
-            Self::Delete { seat } => stock::delete(session, &seat),
+            Self::Delete { seat } => inventory::delete(session, &seat),
             Self::Purchase { plan, quantity, subscription, cover, purchase } => {
                 let order = PurchaseSeats {
                     plan_id: plan,
@@ -159,7 +159,7 @@ impl Command {
                     expected_total: None,
                     cover: cover.cover,
                 };
-                stock::purchase(session, order, purchase)
+                inventory::purchase(session, order, purchase)
             }
             Self::Cover(cover) => cover.run(session),
             Self::Reclaim(reclaim) => reclaim.run(session),
