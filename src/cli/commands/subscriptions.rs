@@ -91,9 +91,9 @@ impl Command {
                     seats,
                     team_id: team,
                     expected_total: None,
-                    cover: false,
+                    cover: cover.cover,
                 };
-                create(session, order, cover, purchase)
+                create(session, order, purchase)
             }
             Self::Update { id, card, cycle, team } => changed(session.run(UpdateSubscription {
                 id,
@@ -107,12 +107,8 @@ impl Command {
     }
 }
 
-fn create(
-    session: &Session,
-    order: CreateSubscription,
-    cover: CoverFlag,
-    purchase: PurchaseFlags,
-) -> Outcome {
+fn create(session: &Session, order: CreateSubscription, purchase: PurchaseFlags) -> Outcome {
+    let cover = CoverFlag { cover: order.cover };
     let plans: Vec<_> = order.seats.iter().map(|line| line.plan_slug.clone()).collect();
     purchase.run(session, "Start this subscription", (&order).into(), |expected_total| {
         cover.around(session, &plans, || pay(session, CreateSubscription { expected_total, ..order }))

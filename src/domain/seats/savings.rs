@@ -33,8 +33,6 @@ pub struct RecentUsage {
     pub blocked_days: u32,
 }
 
-pub use self::RecentUsage as Habits;
-
 impl RecentUsage {
     pub fn of(meter: Option<&Meter>, today: Day) -> Self {
         meter.map(|meter| Self::new(&meter.recent, today)).unwrap_or_default()

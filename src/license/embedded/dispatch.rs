@@ -118,6 +118,7 @@ pub fn paid(txn: &Txn<'_>, request: &Request, charge: Charge) -> Result<Reply> {
 fn asks_to_cover(request: &Request) -> bool {
     match request {
         Request::PurchaseSeats(order) => order.cover,
+        Request::CreateSubscription(order) => order.cover,
         _ => false,
     }
 }

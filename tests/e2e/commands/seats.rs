@@ -115,3 +115,16 @@ fn a_purchase_hints_at_covering_and_reclaiming_leaves_its_seats_alone() {
     has(&deck.says("seats purchase --plan advanced --cover --yes"), "Moved 1 user");
     assert_eq!(each(&deck.reply("seats list")["seats"], "subscriptionId"), ["sub-1", "sub-1"]);
 }
+
+#[test]
+fn a_first_purchase_with_cover_leaves_no_paid_seat_empty() {
+    let deck = company();
+    deck.says("seats assign bob carol --plan everyday");
+    let buy = "subscriptions create advanced everyday everyday --card c --cover --yes --json";
+    let (code, out, notes) = deck.tries(buy);
+    let reply: Value = serde_json::from_str(&out).unwrap();
+    assert_eq!(code, Some(0));
+    assert_eq!(each(&reply["subscription"]["seats"], "username"), ["alice", "bob", "carol"]);
+    has(&notes, "Moved 3 users");
+    assert_eq!(each(&deck.reply("seats list")["seats"], "subscriptionId"), ["sub-1"; 3]);
+}
