@@ -123,7 +123,7 @@ const READS: &str = "seats list; seats show alice; seats consumption; seats enti
     credits status; credits term; credits packs; credits preview credits-50k; credits config; members plans;
     members list; members status alice; members limits alice; charges list; charges show CHARGE; cards list;
     alerts list; alerts settings; why alice; tokens list; catalog export; clock show; audit; backup copy.db;
-    doctor; completions zsh; man";
+    seats cover --dry-run; catalog import catalog.toml --dry-run; doctor; completions zsh; man";
 
 const WRITES: &str = "init; tick; clock set 2025-01-01; catalog import catalog.toml; seats refresh; seats cover;
     seats assign bob --plan free; seats unassign alice; seats transfer alice bob; seats boost alice 1;
@@ -135,7 +135,8 @@ const WRITES: &str = "init; tick; clock set 2025-01-01; catalog import catalog.t
     subscriptions reactivate SUB; credits purchase credits-50k --card c; credits cancel; credits reactivate;
     credits drop-pack credits-50k; credits card d; credits config --monthly-cap 2; credits legacy 5; credits convert;
     members subscribe bob --plan 2; members cancel alice; charges resolve CHARGE paid; cards add d; cards remove c;
-    alerts ack 1; alerts snooze 1; alerts test; alerts settings --at-80 off; tokens create bob; tokens revoke t";
+    alerts ack 1; alerts snooze 1; alerts test; alerts settings --at-80 off; tokens create bob; tokens revoke t;
+    restore copy.db";
 
 /// Every command that has no commands of its own, as the man page lists them.
 fn all_commands(deck: &Deck) -> Vec<String> {
