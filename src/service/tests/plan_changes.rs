@@ -4,6 +4,8 @@ use super::*;
 use crate::domain::catalog::{Catalog, Plan};
 use crate::domain::{BilledUsd, PlanId};
 
+type Action = fn(&Sandbox) -> Value;
+
 /// Advanced costs 20.00, and two more plans of its rank cost 19.00 and 20.60.
 fn prices(catalog: &mut Catalog) {
     catalog.plans[2].monthly_price = Some(BilledUsd::whole(20));
@@ -128,7 +130,7 @@ fn an_unbilled_seat_changes_at_once_and_free_by_either_strategy() {
 
 #[test]
 fn someone_new_keeps_the_plan_that_they_were_given_however_they_got_the_seat() {
-    let ways: [fn(&Sandbox) -> Value; 5] = [
+    let ways: [Action; 5] = [
         |sandbox| sandbox.run::<Transfer>(json!({"fromUsername": "alice", "toUsername": "bob"})),
         |sandbox| sandbox.run::<UpdateSeat>(json!({"id": "seat-1", "username": "bob", "planId": "advanced"})),
         |sandbox| {
@@ -224,7 +226,7 @@ fn the_holder_changes_when_due_work_finds_the_charge_paid() {
 
 #[test]
 fn a_late_payment_is_granted_even_if_its_handover_no_longer_can_be() {
-    let meanwhile: [(fn(&Sandbox) -> Value, &str); 3] = [
+    let meanwhile: [(Action, &str); 3] = [
         (|sandbox| sandbox.seat("bob", "strategic"), "alice"),
         (|sandbox| sandbox.run::<RemoveUser>(json!({"username": "bob"})), "alice"),
         (|sandbox| sandbox.run::<Transfer>(json!({"fromUsername": "alice", "toUsername": "chen"})), "chen"),
