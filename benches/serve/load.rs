@@ -38,16 +38,19 @@ impl Run {
 
 /// Sends each request once, over kept-alive connections. Any answer but a 200 ends the benchmark.
 pub fn run(address: &str, connections: usize, requests: Vec<String>) -> Run {
-    let queue = Arc::new((requests, AtomicUsize::new(0)));
+    let requests = Arc::new(requests);
+    let next = Arc::new(AtomicUsize::new(0));
     tokio::runtime::Builder::new_current_thread().enable_io().build().unwrap().block_on(async {
-        let (started, mut senders) = (Instant::now(), JoinSet::new());
+        let started = Instant::now();
+        let mut senders = JoinSet::new();
         for _ in 0..connections {
-            let (mut stream, queue) =
-                (BufReader::new(TcpStream::connect(address).await.unwrap()), queue.clone());
+            let mut stream = BufReader::new(TcpStream::connect(address).await.unwrap());
+            let requests = requests.clone();
+            let next = next.clone();
             stream.get_ref().set_nodelay(true).unwrap();
             senders.spawn(async move {
                 let mut replies = Vec::new();
-                while let Some(request) = queue.0.get(queue.1.fetch_add(1, Ordering::Relaxed)) {
+                while let Some(request) = requests.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let sent = Instant::now();
                     let body = exchange(&mut stream, request).await;
                     replies.push((sent.elapsed(), body));
@@ -55,7 +58,8 @@ pub fn run(address: &str, connections: usize, requests: Vec<String>) -> Run {
                 replies
             });
         }
-        let (replies, took) = (senders.join_all().await, started.elapsed());
+        let replies = senders.join_all().await;
+        let took = started.elapsed();
         let mut replies: Vec<_> = replies.into_iter().flatten().collect();
         replies.sort_by_key(|(wait, _)| *wait);
         Run { took, replies }

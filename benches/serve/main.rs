@@ -100,7 +100,8 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 /// Each round gives our rate and then the peer's, so that a change in the machine's load falls on both.
 fn compare(what: &str, peer: &str, round: impl FnMut() -> (f64, f64)) {
     let rounds: Vec<_> = std::iter::repeat_with(round).take(ROUNDS).collect();
-    let (ours, theirs) = (median(rounds.iter().map(|it| it.0)), median(rounds.iter().map(|it| it.1)));
+    let ours = median(rounds.iter().map(|(ours, _)| *ours));
+    let theirs = median(rounds.iter().map(|(_, theirs)| *theirs));
     let ratios: Vec<_> = rounds.iter().map(|(ours, theirs)| ours / theirs).collect();
     let ratio = median(ratios.iter().copied());
     println!("{what}: {ours:.0}/s; {peer}: {theirs:.0}/s; {ratio:.2}x (rounds {ratios:.2?})");

@@ -34,7 +34,8 @@ impl Renewals {
 
 /// Signatures a second.
 pub fn signing_rate() -> f64 {
-    let (key, started) = (SigningKey::from_bytes(&[7; 32]), Instant::now());
+    let key = SigningKey::from_bytes(&[7; 32]);
+    let started = Instant::now();
     for seat in 0..SEATS {
         std::hint::black_box(
             key.sign(format!("seatdeck-seat-v1\nseat-{seat}\neveryday\n1706745600").as_bytes()),

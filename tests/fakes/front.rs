@@ -155,8 +155,10 @@ fn message(stream: impl Read) -> io::Result<(Vec<String>, Headers, String)> {
     let header =
         |line: String| line.split_once(": ").map(|(name, value)| (name.to_lowercase(), value.to_owned()));
     let headers: Vec<_> = lines.map_while(|line| header(line.ok()?)).collect();
-    let length =
-        headers.iter().find(|(name, _)| name == "content-length").map_or(0, |it| it.1.parse().unwrap());
+    let length = headers
+        .iter()
+        .find(|(name, _)| name == "content-length")
+        .map_or(0, |(_, length)| length.parse().unwrap());
     let mut body = String::new();
     stream.take(length).read_to_string(&mut body)?;
     Ok((first.split(' ').map(str::to_owned).collect(), headers, body))

@@ -23,7 +23,9 @@ fn email(server: &Smtp) -> String {
 }
 
 fn sending(sandbox: &Sandbox, tables: &[String]) -> Sandbox {
-    sandbox.beside(|options| options.channels = tables.iter().map(|it| toml::from_str(it).unwrap()).collect())
+    sandbox.beside(|options| {
+        options.channels = tables.iter().map(|table| toml::from_str(table).unwrap()).collect()
+    })
 }
 
 fn bodies(hook: &Hook) -> Value {

@@ -118,8 +118,11 @@ fn a_write_whose_reply_is_lost_is_sent_again_under_its_key_and_done_once() {
     front.mishap("_boost", 1, Mishap::CutsOff);
     assert_eq!(row(&client.json("seats boost ann 5"), "boost.remaining"), "5.00");
     assert_eq!(row(&client.json("seats show ann"), "budget.boostRemaining"), "5.00");
-    let keys: Vec<_> =
-        front.asked("_boost").iter().map(|it| it.header("idempotency-key").unwrap().to_owned()).collect();
+    let keys: Vec<_> = front
+        .asked("_boost")
+        .iter()
+        .map(|request| request.header("idempotency-key").unwrap().to_owned())
+        .collect();
     assert_eq!((keys.len(), keys.iter().collect::<HashSet<_>>().len()), (3, 1));
 
     front.always("_boost", Mishap::LosesReply);

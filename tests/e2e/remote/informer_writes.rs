@@ -161,7 +161,7 @@ fn a_write_with_no_clear_answer_is_never_sent_again() {
         let sent: Vec<_> = (0..asked.len()).filter(|&at| asked[at].method == "POST").collect();
         assert_eq!(sent.len(), 1, "{mishap:?}");
         assert!(
-            asked[sent[0]..].iter().any(|it| it.target.contains("/api/usage?")),
+            asked[sent[0]..].iter().any(|request| request.target.contains("/api/usage?")),
             "no refresh after {mishap:?}"
         );
     }

@@ -9,7 +9,7 @@ impl Informer {
         let place = |id: &str| {
             self.subscriptions
                 .iter()
-                .position(|it| it["id"] == id)
+                .position(|subscription| subscription["id"] == id)
                 .ok_or(Answer::error(404, "Subscription not found"))
         };
         Ok(match (method, path) {

@@ -74,7 +74,7 @@ impl Informer {
     pub fn new() -> Self {
         let plan = |id, name, slug, weekly: f64, session: f64| json!({"id": id, "name": name, "slug": slug, "weeklyBudget": weekly, "sessionBudget": session, "purchasable": true});
         let user = |name: &str| json!({"username": name, "displayName": format!("{name} Sample"), "email": format!("{name}@example.com"), "enabled": true});
-        let mut it = Self {
+        let mut informer = Self {
             plans: vec![
                 plan("p-11", "Basic AI", "basic", 1.0, 0.25),
                 plan("p-22", "Plus AI", "plus", 3.0, 0.5),
@@ -93,12 +93,13 @@ impl Informer {
             unsynced: 0,
             ids: 0,
         };
-        it.subscribe(&json!({"billingCycle": "monthly", "seats": [{"planSlug": "plus", "quantity": 2}]}))
+        informer
+            .subscribe(&json!({"billingCycle": "monthly", "seats": [{"planSlug": "plus", "quantity": 2}]}))
             .unwrap();
-        it.hand(0, json!("ann"));
+        informer.hand(0, json!("ann"));
         let used = json!({"assignedAt": hours_from_now(-2000), "weeklyCostUsed": 0.75, "weeklyPeriodStart": hours_from_now(-50)});
-        it.seats[0] = merged(it.seats[0].take(), used);
-        it
+        informer.seats[0] = merged(informer.seats[0].take(), used);
+        informer
     }
 
     pub fn answer(&mut self, asked: &Asked) -> Answer {
@@ -143,7 +144,7 @@ impl Informer {
             ["ai-seats", id] => merged(self.shown(self.place(id)?), json!({"boost": self.boosts.get(*id)})),
             ["ai-entitlements"] => json!({"plans": self.plans}),
             ["subscriptions"] => {
-                json!({"subscriptions": self.subscriptions.iter().map(|it| self.with_seats(it)).collect::<Vec<_>>()})
+                json!({"subscriptions": self.subscriptions.iter().map(|subscription| self.with_seats(subscription)).collect::<Vec<_>>()})
             }
             ["users"] => hal("inf:user", &self.users, query),
             ["teams"] => hal("inf:team", &[json!({"id": "ops", "name": "Operations", "color": null})], query),
