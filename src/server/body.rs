@@ -97,10 +97,13 @@ impl BodyMemory {
             ensure_size(bytes.len(), LARGE)?;
             lease.grow_to(bytes.len())?;
         }
-        if !matches!(kind, BodyKind::Raw(_)) {
-            let values = json::count_values_within_limits(&bytes)?;
-            lease.grow_to(bytes.len() + values * BYTES_PER_PARSED_VALUE)?;
-        }
+        let values = match kind {
+            BodyKind::Json(_) => json::count_values_within_limits(&bytes, json::MAX_STRING_BYTES)?,
+            // A gateway's logs quote its callers, and one caller's long string must not lose everyone's calls.
+            BodyKind::FilteredJson(_) => json::count_values_within_limits(&bytes, LARGE)?,
+            BodyKind::Raw(_) => 0,
+        };
+        lease.grow_to(bytes.len() + values * BYTES_PER_PARSED_VALUE)?;
         Ok(ReceivedBody { bytes, lease })
     }
 }

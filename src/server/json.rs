@@ -9,14 +9,14 @@ use super::response::json_response;
 use crate::domain::Error;
 
 const MAX_DEPTH: usize = 32;
-const MAX_STRING_BYTES: usize = 8 << 10;
-/// Keys and values together. A full batch of events with every field has 190,000.
-const MAX_VALUES: usize = 250_000;
+pub const MAX_STRING_BYTES: usize = 8 << 10;
+/// Keys and values together. A full batch of events with every field has 370,000, and one of LiteLLM's 450,000.
+const MAX_VALUES: usize = 500_000;
 
 pub type Fields = Map<String, Value>;
 
 /// Counts the keys and values, and refuses JSON that is beyond a limit before anything is built from it.
-pub fn count_values_within_limits(json: &[u8]) -> Outcome<usize> {
+pub fn count_values_within_limits(json: &[u8], max_string_bytes: usize) -> Outcome<usize> {
     let mut lexer = Lexer::default();
     let mut depth = 0_usize;
     let mut values = 0;
@@ -38,7 +38,7 @@ pub fn count_values_within_limits(json: &[u8]) -> Outcome<usize> {
             Lexeme::Bare(b',') => values += 1,
             Lexeme::Bare(_) => {}
         }
-        if let Some(problem) = broken_limit(last_string.len(), depth, values) {
+        if let Some(problem) = broken_limit(last_string.len(), max_string_bytes, depth, values) {
             let field =
                 if last_key.is_empty() { "body".into() } else { String::from_utf8_lossy(&json[last_key]) };
             return Err(Failure::malformed(format!("{field}: {problem}")));
@@ -47,9 +47,9 @@ pub fn count_values_within_limits(json: &[u8]) -> Outcome<usize> {
     Ok(values)
 }
 
-fn broken_limit(string_bytes: usize, depth: usize, values: usize) -> Option<String> {
-    if string_bytes > MAX_STRING_BYTES {
-        Some(format!("a string may be at most {MAX_STRING_BYTES} bytes long"))
+fn broken_limit(string_bytes: usize, max_string_bytes: usize, depth: usize, values: usize) -> Option<String> {
+    if string_bytes > max_string_bytes {
+        Some(format!("a string may be at most {max_string_bytes} bytes long"))
     } else if depth > MAX_DEPTH {
         Some(format!("JSON may nest at most {MAX_DEPTH} deep"))
     } else if values > MAX_VALUES {
@@ -87,7 +87,7 @@ mod tests {
     #[test]
     fn structure_inside_strings_is_not_counted() {
         let brackets = format!(r#"{{"a":"\\\"{}","b":[1,2]}}"#, "[,:".repeat(MAX_DEPTH));
-        assert_eq!(count_values_within_limits(brackets.as_bytes()).unwrap(), 6);
+        assert_eq!(count_values_within_limits(brackets.as_bytes(), MAX_STRING_BYTES).unwrap(), 6);
     }
 
     #[test]
@@ -95,9 +95,12 @@ mod tests {
         let nested = |depth| "[".repeat(depth) + &"]".repeat(depth);
         let string = |length| format!("\"{}\"", "x".repeat(length));
         let list = |length: usize| format!("[{}0]", "0,".repeat(length - 1));
-        for (make, limit) in [(&nested as &dyn Fn(usize) -> String, 32), (&string, 8192), (&list, 250_000)] {
-            assert!(count_values_within_limits(make(limit).as_bytes()).is_ok(), "{limit}");
-            assert!(count_values_within_limits(make(limit + 1).as_bytes()).is_err(), "{limit}");
+        for (make, limit) in [(&nested as &dyn Fn(usize) -> String, 32), (&string, 8192), (&list, 500_000)] {
+            assert!(count_values_within_limits(make(limit).as_bytes(), MAX_STRING_BYTES).is_ok(), "{limit}");
+            assert!(
+                count_values_within_limits(make(limit + 1).as_bytes(), MAX_STRING_BYTES).is_err(),
+                "{limit}"
+            );
         }
     }
 }

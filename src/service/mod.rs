@@ -9,6 +9,7 @@ mod delivery;
 mod doctor;
 mod due;
 mod import;
+mod litellm;
 #[cfg(test)]
 mod tests;
 mod usage_import;
@@ -211,13 +212,8 @@ impl Service {
 /// Read-only mode guards the server, and the cache must still follow it, so a cache is always writable.
 fn open_cache(path: &Path, profile: &Profile) -> Result<Store> {
     let url = profile.url.trim().trim_end_matches('/');
-    Store::open(
-        path,
-        &Kind::Cache(url.to_owned()),
-        Access::ReadWrite,
-        || Ok(profile.seed()),
-        operations::upgrade,
-    )
+    let kind = Kind::Cache(url.to_owned());
+    Store::open(path, &kind, Access::ReadWrite, || Ok(profile.seed()), operations::upgrade)
 }
 
 fn open_record(path: &Path, init: Option<Init>, read_only: bool) -> Result<Store> {
@@ -230,17 +226,9 @@ fn open_record(path: &Path, init: Option<Init>, read_only: bool) -> Result<Store
     let Init { catalog, clock } = init.unwrap_or_default();
     // Checked first, so that a bad catalog leaves no file behind.
     let catalog = catalog.map(Catalog::validated).transpose()?;
-    Store::open(
-        path,
-        &Kind::Record,
-        access,
-        || {
-            let catalog = match catalog {
-                Some(catalog) => catalog,
-                None => built_in_catalog()?,
-            };
-            Ok(Seed { catalog, clock })
-        },
-        operations::upgrade,
-    )
+    let seed = || match catalog {
+        Some(catalog) => Ok(Seed { catalog, clock }),
+        None => Ok(Seed { catalog: built_in_catalog()?, clock }),
+    };
+    Store::open(path, &Kind::Record, access, seed, operations::upgrade)
 }

@@ -3,6 +3,7 @@
 mod event;
 pub mod imports;
 pub mod ledger;
+pub mod litellm;
 pub mod placement;
 pub mod prices;
 pub mod spend;

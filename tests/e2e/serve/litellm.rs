@@ -29,6 +29,7 @@ fn a_large_batch_counts_once_and_its_prompts_are_kept_nowhere() {
     let mut calls: Vec<_> = (0..512).map(|number| of_alice(&format!("chatcmpl-{number}"))).collect();
     calls[0]["response_cost"] = json!(-1);
     calls[1]["status"] = json!("failure");
+    calls[1]["response_cost"] = json!(0.0);
     let batch = Value::from(calls).to_string();
     assert!(batch.len() > 9_000_000);
     let first = site.root.send("POST", LOGS, &batch);
@@ -81,6 +82,110 @@ fn the_person_is_the_keys_user_then_its_email_then_the_end_user() {
     for name in ["alice", "bob", "chen"] {
         has!(site.budget(name), {"weeklyUsed": 0.0000135});
     }
+}
+
+/// A call of alice's that cost 0.02, and ended this many seconds after 08:50 on the sandbox's day.
+fn repeating(id: &str, call_id: &str, seconds: f64) -> Value {
+    let ended = 1_704_876_600.0 + seconds;
+    json!({
+        "id": id, "litellm_call_id": call_id, "status": "success", "response_cost": 0.02, "model": "local/llama",
+        "startTime": ended - 2.0, "endTime": ended, "metadata": {"user_api_key_user_id": "alice"},
+    })
+}
+
+fn total_spend(site: &Site) -> Value {
+    site.root.get("/api/spend").ok()["total"].take()
+}
+
+#[test]
+fn calls_that_share_an_id_each_count_once() {
+    let site = Site::new();
+    site.seat("alice", "advanced");
+    let long_id = "r".repeat(250);
+    let calls = [
+        repeating("chatcmpl-7", "a", 0.25),
+        repeating("chatcmpl-7", "b", 0.25),
+        // A caller can repeat `litellm_call_id` too.
+        repeating("chatcmpl-7", "b", 0.75),
+        repeating(&long_id, "c", 1.0),
+        repeating(&long_id, "d", 1.0),
+    ];
+    for call in &calls {
+        has!(site.root.post(LOGS, call.clone()).ok(), {"recorded": 1});
+    }
+    has!(site.root.post(LOGS, json!(calls)).ok(), {"recorded": 0, "duplicates": 5, "rejected": []});
+    has!(total_spend(&site), {"cost": 0.10, "events": 5});
+}
+
+#[test]
+fn a_call_that_is_recorded_under_its_bare_id_is_not_counted_again() {
+    let site = Site::new();
+    site.seat("alice", "advanced");
+    // As format 1 recorded a call: by its id and its end. An export dates one by its start.
+    let earlier = json!({"events": [
+        {"id": "old", "username": "alice", "cost": 0.02, "at": "2024-01-10T08:50:10Z"},
+        {"id": "exported", "username": "alice", "cost": 0.02, "at": "2024-01-10T08:50:18Z", "source": "litellm"},
+    ]});
+    site.root.post(super::EVENTS, earlier).ok();
+    let same = json!([repeating("old", "a", 10.5), repeating("exported", "b", 20.5)]);
+    has!(site.root.post(LOGS, same).ok(), {"recorded": 0, "duplicates": 2, "rejected": []});
+
+    // One event stands for one call, so a second in that very second is new, and so is a later one.
+    let others =
+        json!([repeating("old", "a", 10.5), repeating("old", "c", 10.75), repeating("old", "d", 90.0)]);
+    has!(site.root.post(LOGS, others.clone()).ok(), {"recorded": 2, "duplicates": 1});
+    has!(site.root.post(LOGS, others).ok(), {"recorded": 0, "duplicates": 3});
+    has!(total_spend(&site), {"cost": 0.08});
+}
+
+#[test]
+fn a_failure_counts_if_it_has_a_cost() {
+    let site = Site::new();
+    site.seat("alice", "advanced");
+    let failure = |id: &str, cost: Value| {
+        let mut call = repeating(id, id, 0.0);
+        call["status"] = json!("failure");
+        call["response_cost"] = cost;
+        call
+    };
+    let calls =
+        json!([failure("broken", json!(0.003)), failure("refused", json!(0.0)), failure("x", Value::Null)]);
+    has!(site.root.post(LOGS, calls).ok(), {"recorded": 1, "skipped": 2});
+    has!(total_spend(&site), {"cost": 0.003});
+}
+
+#[test]
+fn an_event_has_the_model_and_tokens_with_cached_ones_apart() {
+    let site = Site::new();
+    let with_usage = |model: &str, usage: Value| {
+        let mut call = repeating(model, "a", 0.0);
+        call["model"] = json!(model);
+        call["prompt_tokens"] = json!(1000);
+        call["completion_tokens"] = json!(50);
+        call["metadata"]["usage_object"] = usage;
+        call
+    };
+    let both_names = json!({
+        "prompt_tokens_details": {"cached_tokens": 700, "cache_creation_tokens": 200},
+        "cache_read_input_tokens": 700, "cache_creation_input_tokens": 200,
+    });
+    let calls = json!([
+        with_usage("claude", both_names),
+        with_usage("gpt", json!({"prompt_tokens_details": {"cached_tokens": 600}}))
+    ]);
+    site.root.post(LOGS, calls).ok();
+    has!(site.root.get("/api/spend?by=source&model=claude").ok(), {"rows": [{
+        "source": "litellm", "inputTokens": 100, "outputTokens": 50, "cacheReadTokens": 700, "cacheWriteTokens": 200
+    }]});
+    has!(site.root.get("/api/spend?model=gpt").ok()["total"], {"inputTokens": 400, "cacheReadTokens": 600});
+
+    // What a caller can write spoils neither the batch nor the call's own cost.
+    let mut strange = with_usage("strange", json!("none"));
+    strange["model"] = json!("m".repeat(20_000));
+    strange["end_user"] = json!("u".repeat(20_000));
+    strange["prompt_tokens"] = json!(-1);
+    has!(site.root.post(LOGS, strange).ok(), {"recorded": 1});
+    has!(total_spend(&site), {"cost": 0.06});
 }
 
 #[test]
