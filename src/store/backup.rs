@@ -10,8 +10,18 @@ use crate::domain::{Error, ErrorKind, Result};
 
 /// A database with no row in any of these has nothing that a restore could destroy. Not every
 /// schema has them all.
-const TABLES_WITH_DATA: [&str; 9] =
-    ["users", "teams", "seats", "subscriptions", "charges", "cards", "usage_events", "ledger", "audit"];
+const TABLES_WITH_DATA: [&str; 10] = [
+    "users",
+    "teams",
+    "seats",
+    "subscriptions",
+    "charges",
+    "cards",
+    "usage_events",
+    "ledger",
+    "pruned_spend",
+    "audit",
+];
 /// How long a restore waits for other processes to close the empty database.
 const IN_USE_TIMEOUT: Duration = Duration::from_secs(2);
 

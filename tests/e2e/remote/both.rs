@@ -3,7 +3,7 @@
 use super::{Operator, Shared, row, rows};
 
 /// After each scenario, these must read the same from the cache as from the server's own file.
-const READS: [&str; 15] = [
+const READS: [&str; 20] = [
     "seats list",
     "seats list --all-users",
     "seats consumption",
@@ -19,6 +19,11 @@ const READS: [&str; 15] = [
     "teams list",
     "catalog export",
     "audit",
+    "spend --by user,model",
+    "spend --by hour,source",
+    "usage list --all",
+    "usage imports",
+    "prices list",
 ];
 
 #[track_caller]
@@ -46,10 +51,12 @@ macro_rules! through_both {
     )+};
 }
 
-through_both!(seating, budgets, subscriptions, credits, members, directory);
+through_both!(seating, budgets, subscriptions, credits, members, directory, ledger, covering);
 
 fn add_users(me: &Operator, names: &str) {
-    names.split(' ').for_each(|name| drop(me.ok(&format!("users add {name}"))));
+    for name in names.split(' ') {
+        me.ok(&format!("users add {name}"));
+    }
 }
 
 fn seating(me: &Operator) {
@@ -135,4 +142,40 @@ fn directory(me: &Operator) {
     let token = me.json("tokens create sam --scope read");
     assert!(token["token"].is_string());
     me.ok(&format!("tokens revoke {}", row(&token, "id")));
+}
+
+fn ledger(me: &Operator) {
+    add_users(me, "ann ben");
+    me.ok("seats assign ann ben --plan strategic");
+    let spend = |flags: &str| rows(&me.json(&format!("spend {flags}"))["rows"], "user cost");
+    me.ok("usage record ann --id call/1?a --model acme/big --input-tokens 100000 --output-tokens 10000");
+    assert_eq!(spend(""), ["ann 0.00"]);
+    // 0.1 million tokens at 2.00, and 0.01 million at 10.00.
+    me.ok("prices set acme/big --input 2 --output 10");
+    assert_eq!(spend("--model acme/big"), ["ann 0.30"]);
+    assert!(rows(&me.json("prices list")["prices"], "model").contains(&"acme/big".to_owned()));
+
+    me.deck.write("usage.csv", "id,user,cost\nrow-a,ben,0.50\nrow-b,visitor,0.25\n");
+    assert_eq!(row(&me.json("usage import usage.csv --dry-run"), "recorded cost importId"), "2 0.75 null");
+    assert_eq!(spend("--limit 5"), ["ann 0.30"]);
+    let import = row(&me.json("usage import usage.csv"), "importId");
+    assert_eq!(rows(&me.json("usage imports")["imports"], "id"), [import.as_str()]);
+    assert_eq!(spend("--from 2024-03-01 --to 2024-03-01"), ["ben 0.50", "ann 0.30", "visitor 0.25"]);
+    assert_eq!(rows(&me.json("usage list --user ben")["events"], "id cost"), ["row-a 0.50"]);
+
+    me.ok("usage correct call/1?a --cost 0.20");
+    me.ok("usage void row-b");
+    me.is_refused("usage void no-such-event", "no-such-event");
+    assert_eq!(spend(""), ["ben 0.50", "ann 0.20"]);
+    me.ok(&format!("usage void --import {import}"));
+    assert_eq!(spend(""), ["ann 0.20"]);
+    assert_eq!(row(&me.json("seats show ben")["budget"], "weeklyUsed"), "0.00");
+}
+
+fn covering(me: &Operator) {
+    add_users(me, "ann");
+    me.ok("seats assign ann --plan advanced");
+    me.ok("subscriptions create advanced=1 --card po-1");
+    assert_eq!(me.json("seats cover")["covered"], 1);
+    assert_eq!(rows(&me.json("seats list")["seats"], "id username"), ["seat-2 ann"]);
 }

@@ -48,6 +48,38 @@ fn many_pages_apply_together_or_not_at_all() {
 }
 
 #[test]
+fn an_import_of_full_batches_with_every_field_goes_through() {
+    let Shared { client, host, server: _server, front: _front, .. } = with_ann();
+    let mut file =
+        "id,user,cost,date,model,source,inputTokens,outputTokens,cacheReadTokens,cacheWriteTokens,\
+                    entityType,entityId\n"
+            .to_owned();
+    for number in 0..10_001 {
+        file += &format!("e{number},ann,0.01,2024-03-01T00:00:00Z,big,tool,1,2,3,4,app,report\n");
+    }
+    client.deck.write("usage.csv", file);
+    assert_eq!(row(&client.json("usage import usage.csv"), "recorded cost"), "10001 100.01");
+    assert_eq!(host.json("usage imports")["imports"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_cache_of_an_older_schema_is_upgraded_and_goes_on_syncing() {
+    let shared = with_ann();
+    let path = shared.client.deck.path("old-cache.db");
+    let cache = rusqlite::Connection::open(&path).unwrap();
+    cache.execute_batch(include_str!("../schemas/1.sql")).unwrap();
+    // A cache never had a ledger. Its other rows are those of a server that has since been replaced.
+    let make_cache = "DROP TRIGGER usage_is_never_deleted; DELETE FROM usage_events;
+                      CREATE TRIGGER usage_is_never_deleted BEFORE DELETE ON usage_events BEGIN SELECT 1; END";
+    cache.execute_batch(make_cache).unwrap();
+    cache
+        .execute("UPDATE state SET kind = 'cache', identity = ?, signing_key = NULL", [shared.front.url()])
+        .unwrap();
+    drop(cache);
+    assert_eq!(shared.client.json("--db old-cache.db seats list"), shared.host.json("seats list"));
+}
+
+#[test]
 fn only_what_changed_is_sent_and_never_a_secret() {
     let shared = with_ann();
     shared.host.ok("users add ben");

@@ -81,6 +81,28 @@ fn what_informer_cannot_do_is_refused_and_not_sent() {
 }
 
 #[test]
+fn the_ledgers_commands_say_that_informer_does_not_offer_them() {
+    let Vendor { client, front, .. } = Vendor::start();
+    client.deck.write("usage.csv", "id,user,cost\nrow-a,ann,0.50\n");
+    for line in [
+        "spend",
+        "usage list",
+        "usage imports",
+        "usage import usage.csv",
+        "usage import usage.csv --dry-run",
+        "usage void row-a",
+        "usage void --import import-1",
+        "usage correct row-a --cost 1",
+        "prices list",
+        "prices set acme/big --input 2 --output 10",
+        "seats cover",
+    ] {
+        client.is_refused(line, "Informer has no route for");
+    }
+    assert!(front.asked("").iter().all(|request| request.method == "GET"));
+}
+
+#[test]
 fn one_billing_setting_is_changed_by_sending_them_all() {
     let vendor = Vendor::start();
     let mut config = json!({
