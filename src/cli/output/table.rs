@@ -65,7 +65,7 @@ impl<'a, T> Table<'a, T> {
         let mut lines = vec![String::new(); self.rows.len() + 1];
         for column in self.columns.iter().filter(|column| column.shows != Shows::InCsv) {
             let cells: Vec<_> = self.rows.iter().map(column.cell).collect();
-            if cells.iter().all(|cell| matches!(cell, Cell::Empty)) {
+            if cells.iter().all(|cell| matches!(cell, Cell::Empty | Cell::Absent(""))) {
                 continue;
             }
             let is_numeric = cells.iter().any(|cell| matches!(cell, Cell::Number { .. }));

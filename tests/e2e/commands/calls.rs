@@ -119,7 +119,8 @@ fn escape_codes_never_reach_the_output() {
 
 const READS: &str = "seats list; seats show alice; seats consumption; seats entitlements; seats public-key;
     seats reclaim --dry-run; seats import people.txt --plan free --dry-run; credits purchase credits-50k --card c --dry-run;
-    users list; users show alice; teams list; usage report; subscriptions list; subscriptions show SUB;
+    users list; users show alice; teams list; usage report;
+    spend; usage list; usage imports; prices list; subscriptions list; subscriptions show SUB;
     credits status; credits term; credits packs; credits preview credits-50k; credits config; members plans;
     members list; members status alice; members limits alice; charges list; charges show CHARGE; cards list;
     alerts list; alerts settings; why alice; tokens list; catalog export; clock show; audit; backup copy.db;
@@ -130,6 +131,7 @@ const WRITES: &str = "init; tick; clock set 2025-01-01; catalog import catalog.t
     seats change-plan alice --plan free; seats cancel-pending alice; seats create --plan free; seats delete alice;
     seats purchase --plan advanced; seats reclaim; seats import people.txt --plan free; users add dave;
     users update bob --role admin; users remove bob; users import people.txt; teams add T; teams update T --name U;
+    usage void e; usage correct e --cost 1; prices set m --input 1 --output 1; prices import people.txt;
     teams remove T; usage record alice 1; usage import people.txt; usage reserve alice 0.1; usage release h;
     subscriptions create advanced --card c; subscriptions update SUB --cycle annual; subscriptions cancel SUB;
     subscriptions reactivate SUB; credits purchase credits-50k --card c; credits cancel; credits reactivate;

@@ -114,7 +114,10 @@ fn usage_longer_than_a_batch_counts_once_and_a_refused_event_keeps_its_line() {
         n => format!("{{\"id\":\"e{n}\",\"username\":\"alice\",\"cost\":1e-05}}\n"),
     };
     deck.write("usage.jsonl", (1..=10_003).map(event).collect::<String>());
-    has(&deck.says("usage import usage.jsonl --dry-run"), "Nothing was recorded");
+    let (code, out, error) = deck.tries("usage import usage.jsonl --dry-run");
+    assert_eq!(code, Some(1));
+    has(&out, "10,002 events can be read. Nothing was recorded");
+    has(&error, "line 10002: ");
     for wanted in [["10002", "0"], ["0", "10002"]] {
         let (code, out, error) = deck.tries("usage import usage.jsonl --json");
         let reply: Value = serde_json::from_str(&out).unwrap();

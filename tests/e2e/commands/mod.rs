@@ -11,6 +11,8 @@ mod questions;
 mod schemas;
 mod seats;
 mod settings;
+mod spend;
+mod upgrade;
 mod usage;
 
 use std::io::Write;

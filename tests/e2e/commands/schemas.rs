@@ -9,7 +9,7 @@ use crate::support::server::Server;
 /// In order from schema 1. Each holds the same company, made by the commands at its top.
 const DUMPS: [&str; 2] = [include_str!("../schemas/1.sql"), include_str!("../schemas/2.sql")];
 
-fn restored(dump: &str) -> Deck {
+pub fn restored(dump: &str) -> Deck {
     let deck = Deck::new();
     std::fs::create_dir_all(deck.database().parent().unwrap()).unwrap();
     Connection::open(deck.database()).unwrap().execute_batch(dump).unwrap();

@@ -22,7 +22,7 @@ fn a_taken_address_is_refused_with_the_next_step() {
 #[test]
 fn sigterm_finishes_the_request_in_hand_and_does_not_wait_for_a_stalled_one() {
     let mut site = Site::new();
-    let body = json!({"events": [{"id": "last", "cost": 1}]}).to_string();
+    let body = json!({"events": [{"id": "last", "username": "root", "cost": 1}]}).to_string();
     let begin = || {
         let mut stream = site.root.with("Expect", "100-continue").begin("POST", EVENTS, body.len()).unwrap();
         assert_eq!(Reply::read(&mut stream).unwrap().status, 100);

@@ -16,7 +16,7 @@ fn a_bad_event_is_rejected_by_its_field_and_the_rest_count_once() {
         {"id": "dated", "username": "alice", "cost": 1, "at": "yesterday"},
         {"username": "alice", "cost": 1},
         ["listed", "alice", 1, null, null, null, null, null, null],
-        {"id": "tiny", "username": "alice", "cost": 1},
+        {"id": "tiny", "username": "alice", "cost": 0.0000135},
         {"id": "plain", "username": "Alice", "cost": 0.1}
     ]}"#;
     let outcome = site.root.send("POST", EVENTS, batch).ok();

@@ -71,7 +71,7 @@ fn table(events: &[EventInfo]) -> Table<'_, EventInfo> {
         .column("model", |event| event.model.cell())
         .column("source", |event| event.source.cell())
         .column("cost", cost_cell)
-        .picture("note", |event| remark(event).cell())
+        .picture("note", |event| remark(event).cell().or(""))
         .column("id", |event| event.id.as_str().cell())
         .extra("period_end", |event| event.period_end.cell())
         .extra("team", |event| event.team.cell())

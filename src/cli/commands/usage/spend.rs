@@ -44,7 +44,7 @@ impl Spend {
             .picture("share", |(_, share)| Cell::Gauge(*share))
             .extra("credits", |(row, _)| row.amounts.credits.cell())
             .column("events", |(row, _)| row.amounts.events.cell())
-            .picture("note", |(row, _)| row.unmatched.then_some("unmatched").cell())
+            .picture("note", |(row, _)| row.unmatched.then_some("unmatched").cell().or(""))
             .extra("input_tokens", |(row, _)| row.amounts.input_tokens.cell())
             .extra("output_tokens", |(row, _)| row.amounts.output_tokens.cell())
             .extra("cache_read_tokens", |(row, _)| row.amounts.cache_read_tokens.cell())
