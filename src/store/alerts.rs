@@ -1,4 +1,4 @@
-//! Alerts, raised and resolved in the same transaction as the change that causes it.
+//! Finds, lists and counts alerts.
 
 use super::Txn;
 use crate::domain::alerts::{Alert, AlertKind, Severity};

@@ -74,6 +74,7 @@ pub struct Hold {
     pub expires_at: Time,
 }
 
+/// A budget over a stretch of time: the week or the session.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Window {
     pub used: UsageUsd,
@@ -111,6 +112,7 @@ impl BoostTotal {
     }
 }
 
+/// A seat's week, session and boosts at one instant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Standing {
     pub week: Window,
@@ -120,34 +122,30 @@ pub struct Standing {
 
 impl Standing {
     pub fn new(plan: &Plan, assigned_at: Time, windows: &Windows, boosts: &[Boost], now: Time) -> Self {
-        let (week_used, week) = if now < windows.week_end {
-            (windows.week_used, Period { start: windows.week_end + -WEEK, end: windows.week_end })
-        } else {
-            (UsageUsd::ZERO, week_of(assigned_at, now))
-        };
-        let session = Period { start: windows.session_start, end: windows.session_end };
-        let session = (now < session.end).then_some(session);
+        let mut week = Window { used: UsageUsd::ZERO, budget: plan.weekly_budget, period: Some(week_of(assigned_at, now)) };
+        if now < windows.week_end {
+            week.used = windows.week_used;
+            week.period = Some(Period { start: windows.week_end + -WEEK, end: windows.week_end });
+        }
+        let mut session = Window { used: UsageUsd::ZERO, budget: plan.session_budget, period: None };
+        if now < windows.session_end {
+            session.used = windows.session_used;
+            session.period = Some(Period { start: windows.session_start, end: windows.session_end });
+        }
         let mut boost = BoostTotal::default();
         for grant in boosts.iter().filter(|grant| now < grant.expires_at) {
             boost.budget += grant.amount;
             boost.used += grant.used;
             boost.expires_at = boost.expires_at.max(Some(grant.expires_at));
         }
-        Self {
-            week: Window { used: week_used, budget: plan.weekly_budget, period: Some(week) },
-            session: Window {
-                used: session.map_or(UsageUsd::ZERO, |_| windows.session_used),
-                budget: plan.session_budget,
-                period: session,
-            },
-            boost,
-        }
+        Self { week, session, boost }
     }
 
     fn windows(&self) -> [(Limit, &Window); 2] {
         [(Limit::WeeklyBudget, &self.week), (Limit::SessionBudget, &self.session)]
     }
 
+    /// What can still be spent as far as one window goes: its own remainder, and the boosts'.
     fn room(&self, window: &Window) -> UsageUsd {
         window.remaining() + self.boost.remaining()
     }
@@ -173,18 +171,10 @@ impl Standing {
         Some(Refusal { limit, resets_at: window.resets_at() })
     }
 
-    /// When every window that blocks the seat has reset. A budget of zero never lifts.
-    pub fn lifts_at(&self) -> Option<Time> {
-        let spent =
-            || self.windows().into_iter().map(|(_, window)| window).filter(|it| self.room(it).is_zero());
-        spent()
-            .all(|window| window.budget.is_positive())
-            .then(|| spent().filter_map(Window::resets_at).max())?
-    }
 
     /// When the seat runs out at its pace so far, if that comes before the window resets.
     pub fn runs_out(&self, now: Time) -> Option<(Limit, Time)> {
-        // A first call a moment ago is no pace yet.
+        // A few minutes of use are too little to tell a pace from.
         const LEAST_ELAPSED: i64 = 15 * MINUTE;
         let projected = |(limit, window): (Limit, &Window)| {
             let period = window.period.filter(|_| window.used.is_positive())?;
@@ -196,35 +186,65 @@ impl Standing {
         self.windows().into_iter().filter_map(projected).min_by_key(|&(_, at)| at)
     }
 
-    /// The `seat_budget` thresholds that have been reached, each with when time alone clears it.
-    /// A boost counts as room, so granting one clears them.
-    pub fn reached(&self) -> [Option<Time>; 2] {
-        let last_reset = |is_reached: &dyn Fn(&Window) -> bool| {
-            let windows = self.windows().into_iter().map(|(_, window)| window);
-            windows
-                .filter(|window| window.used.is_positive() && is_reached(window))
-                .filter_map(Window::resets_at)
-                .max()
-        };
-        let is_high = |window: &Window| {
-            window.budget.is_zero() && self.room(window).is_zero()
-                || Share::of(window.budget.less(self.room(window)), window.budget) >= HIGH
-        };
-        [last_reset(&is_high), last_reset(&|window| self.room(window).is_zero())]
+
+
+    /// When every window that blocks the seat has reset. A budget of zero never lifts.
+    pub fn lifts_at(&self) -> Option<Time> {
+        let mut lifts_at = None;
+        for window in [&self.week, &self.session].into_iter().filter(|window| self.is_spent(window)) {
+            if window.budget.is_zero() {
+                return None;
+            }
+            lifts_at = lifts_at.max(window.resets_at());
+        }
+        lifts_at
+    }
+
+    fn is_spent(&self, window: &Window) -> bool {
+        self.room(window).is_zero()
+    }
+
+    /// A boost counts as room, so granting one makes a window less full.
+    fn is_high(&self, window: &Window) -> bool {
+        let taken = window.budget.less(self.room(window));
+        self.is_spent(window) || Share::of(taken, window.budget) >= HIGH
+    }
+
+    /// The `seat_budget` alerts that hold now.
+    pub fn thresholds_reached(&self) -> ThresholdsReached {
+        let mut reached = ThresholdsReached::default();
+        for window in [&self.week, &self.session].into_iter().filter(|window| window.used.is_positive()) {
+            if self.is_high(window) {
+                reached.high_until = reached.high_until.max(window.resets_at());
+            }
+            if self.is_spent(window) {
+                reached.spent_until = reached.spent_until.max(window.resets_at());
+            }
+        }
+        reached
     }
 
     pub fn conditions(&self, name: &str, zone: &Zone) -> Vec<Condition> {
-        let [high, exhausted] = self.reached();
-        let tighter = if self.week.share() >= self.session.share() { "weekly" } else { "session" };
-        let high = high.map(|until| {
+        let reached = self.thresholds_reached();
+        let mut conditions = Vec::new();
+        if let Some(until) = reached.high_until {
+            let tighter = if self.week.share() >= self.session.share() { "weekly" } else { "session" };
             let message = format!("{name} has used 80% of the {tighter} budget");
-            Condition::new(Severity::Warning, message).at(Threshold::Eighty).until(Some(until))
-        });
-        let exhausted =
-            exhausted.zip(self.refusal(UsageUsd::ZERO, UsageUsd::ZERO)).map(|(until, refusal)| {
-                let message = Refusal { resets_at: Some(until), ..refusal }.sentence(name, zone);
-                Condition::new(Severity::Critical, message).at(Threshold::Exhausted).until(Some(until))
-            });
-        high.into_iter().chain(exhausted).collect()
+            conditions.push(Condition::new(Severity::Warning, message).at(Threshold::Eighty).until(Some(until)));
+        }
+        if let Some(until) = reached.spent_until
+            && let Some(refusal) = self.refusal(UsageUsd::ZERO, UsageUsd::ZERO)
+        {
+            let message = Refusal { resets_at: Some(until), ..refusal }.sentence(name, zone);
+            conditions.push(Condition::new(Severity::Critical, message).at(Threshold::Exhausted).until(Some(until)));
+        }
+        conditions
     }
+}
+
+/// Whether a window is 80% used and whether one is spent, each as the time when that ends by itself.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct ThresholdsReached {
+    pub high_until: Option<Time>,
+    pub spent_until: Option<Time>,
 }

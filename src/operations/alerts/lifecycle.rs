@@ -14,47 +14,57 @@ pub fn would_change(txn: &Txn<'_>, kind: AlertKind, subject: &str, conditions: &
     Ok(open.len() != conditions.len() || !conditions.iter().all(is_raised))
 }
 
+
+
 /// Makes a subject's open alerts of one kind match the conditions that hold now.
 pub fn set(txn: &Txn<'_>, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<()> {
-    let mut standing = Vec::new();
+    let mut still_open = Vec::new();
     for alert in txn.open_alerts_of(kind, subject)? {
-        let ended = alert.ended(txn.now);
-        match conditions.iter().find(|condition| condition.threshold == alert.threshold && ended.is_none()) {
-            Some(condition) => {
-                standing.push(alert.threshold);
-                if (&condition.message, condition.clears_at) != (&alert.message, alert.clears_at) {
-                    txn.put(&Alert {
-                        message: condition.message.clone(),
-                        clears_at: condition.clears_at,
-                        ..alert
-                    })?;
-                }
+        let cleared_at = alert.ended(txn.now);
+        let cause = conditions.iter().find(|condition| condition.threshold == alert.threshold);
+        match cause {
+            Some(condition) if cleared_at.is_none() => {
+                still_open.push(alert.threshold);
+                reword(txn, alert, condition)?;
             }
-            None => txn.put(&Alert { resolved_at: ended.or(Some(txn.now)), ..alert })?,
+            _ => txn.put(&Alert { resolved_at: cleared_at.or(Some(txn.now)), ..alert })?,
         }
     }
-    for condition in conditions.iter().filter(|condition| !standing.contains(&condition.threshold)) {
-        // A cache's own alerts must not take the ids of its server's.
-        let prefix = if kind == AlertKind::SyncFailed { "sync" } else { "alert" };
-        txn.put(&Alert {
-            id: AlertId::new(txn.next_id(prefix)?),
-            kind,
-            severity: condition.severity,
-            subject: subject.to_owned(),
-            threshold: condition.threshold,
-            message: condition.message.clone(),
-            raised_at: txn.now,
-            clears_at: condition.clears_at,
-            resolved_at: None,
-            acknowledged_by: None,
-            snoozed_until: None,
-        })?;
+    for condition in conditions.iter().filter(|condition| !still_open.contains(&condition.threshold)) {
+        raise(txn, kind, subject, condition)?;
     }
     Ok(())
 }
 
+fn reword(txn: &Txn<'_>, alert: Alert, condition: &Condition) -> Result<()> {
+    if alert.message == condition.message && alert.clears_at == condition.clears_at {
+        return Ok(());
+    }
+    txn.put(&Alert { message: condition.message.clone(), clears_at: condition.clears_at, ..alert })
+}
+
+fn raise(txn: &Txn<'_>, kind: AlertKind, subject: &str, condition: &Condition) -> Result<()> {
+    // A cache's own alerts must not take the ids of its server's.
+    let prefix = if kind == AlertKind::SyncFailed { "sync" } else { "alert" };
+    txn.put(&Alert {
+        id: AlertId::new(txn.next_id(prefix)?),
+        kind,
+        severity: condition.severity,
+        subject: subject.to_owned(),
+        threshold: condition.threshold,
+        message: condition.message.clone(),
+        raised_at: txn.now,
+        clears_at: condition.clears_at,
+        resolved_at: None,
+        acknowledged_by: None,
+        snoozed_until: None,
+    })
+}
+
+/// Records as resolved the alerts that time alone has cleared.
 pub fn resolve_lapsed(txn: &Txn<'_>) -> Result<()> {
-    txn.lapsed_alerts()?
-        .into_iter()
-        .try_for_each(|alert| txn.put(&Alert { resolved_at: alert.clears_at, ..alert }))
+    for alert in txn.lapsed_alerts()? {
+        txn.put(&Alert { resolved_at: alert.clears_at, ..alert })?;
+    }
+    Ok(())
 }

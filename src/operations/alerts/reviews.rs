@@ -12,7 +12,7 @@ use crate::store::Txn;
 /// Sets a user's `seat_budget` alerts. With no standing they hold no seat.
 pub fn seat_budget(txn: &Txn<'_>, user: &UserKey, standing: Option<&Standing>) -> Result<()> {
     let mut conditions = Vec::new();
-    if let Some(standing) = standing.filter(|standing| standing.reached() != [None; 2]) {
+    if let Some(standing) = standing.filter(|standing| standing.thresholds_reached().high_until.is_some()) {
         let name = txn.get::<User>(user)?.map_or_else(|| user.to_string(), |user| user.username.to_string());
         conditions = standing.conditions(&name, txn.zone());
     }

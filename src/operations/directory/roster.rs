@@ -78,13 +78,13 @@ impl<'a> Importer<'a> {
 
     /// A row applies whole or not at all, so all that can refuse it comes before the first write.
     fn import_row(&mut self, row: &RosterRow) -> Result<()> {
-        let key = row.username.key();
+        let existing = self.txn.find_user(&row.username)?;
+        let key = existing.as_ref().map_or_else(|| row.username.key(), |user| user.key.clone());
         if !self.seen.insert(key.clone()) {
             return Err(Error::invalid(format!("{} is listed twice", row.username)));
         }
         text::checked_optional("displayName", row.display_name.as_deref())?;
         let team_name = text::checked_optional("team", row.team.as_deref())?;
-        let existing = self.txn.get::<User>(&key)?;
         if let Some(existing) = &existing {
             self.expect_may_change(existing, row, team_name.as_deref())?;
         }

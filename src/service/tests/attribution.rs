@@ -1,6 +1,7 @@
 //! Whose each dollar is: by name, and by the team and seat of its time.
 
 use super::*;
+use crate::wire::directory::roster::ImportRoster;
 
 const START: &str = "2026-03-10T09:00:00Z";
 
@@ -67,13 +68,22 @@ fn spend_that_came_before_its_person_becomes_theirs_with_their_first_team_and_se
     assert_eq!(spend_rows(&sandbox, json!({"unmatched": true})), ["Dara@example.com 2.00", "dara 0.30"]);
 
     let row = json!({"line": 1, "username": "dara", "email": "dara@example.com", "team": "Legal"});
-    sandbox.run::<crate::wire::directory::roster::ImportRoster>(
+    sandbox.run::<ImportRoster>(
         json!({"rows": [row], "seat": true, "planId": "advanced"}),
     );
     assert_eq!(spend_rows(&sandbox, json!({"by": "user,team,plan"})), ["dara Legal advanced 2.30"]);
     assert!(spend_rows(&sandbox, json!({"unmatched": true})).is_empty());
     assert_has(&consumption_of(&sandbox, "advanced"), json!({"activeUsers": 1, "monthlyUsage": 2.3}));
     assert_has(&sandbox.budget("dara"), json!({"weeklyUsed": 0}));
+}
+
+#[test]
+fn a_roster_that_names_someone_by_their_email_address_adds_nobody() {
+    let sandbox = with_ana();
+    let row = json!({"line": 1, "username": "ana.ruiz@example.com", "team": "Legal"});
+    let report = sandbox.run::<ImportRoster>(json!({"rows": [row], "seat": true, "planId": "advanced"}));
+    assert_has(&report, json!({"usersAdded": 0, "usersUpdated": 1}));
+    assert_has(&sandbox.budget("ana"), json!({"spendable": 0.4}));
 }
 
 #[test]
