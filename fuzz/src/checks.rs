@@ -70,7 +70,7 @@ pub fn delimited(bytes: &[u8]) {
     let Ok(rows) = split(&file, ';', None) else { return };
     // A first line of plain text keeps the rest from being taken for UTF-16 or a binary file.
     let controls = rows.concat().concat().bytes().filter(|byte| *byte < b' ' && *byte != b'\n').count();
-let padding = "x".repeat(40 * controls + 16);
+    let padding = "x".repeat(40 * controls + 16);
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     writer.write_record([&padding]).unwrap();
     for row in &rows {

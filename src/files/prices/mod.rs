@@ -21,7 +21,7 @@ const MAX_PRICE_FILE: u64 = 32 << 20;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PriceFile {
     pub format_name: &'static str,
-    /// One for each model, in the file's order.
+    /// One for each model.
     pub prices: Vec<ModelPrice>,
     /// What was skipped or chosen, as sentences.
     pub notes: Vec<String>,

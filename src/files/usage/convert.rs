@@ -12,7 +12,7 @@ use super::row::Row;
 use crate::domain::amount::{Amount, Unit};
 use crate::domain::usage::{Entity, Resource, UsageEvent};
 use crate::domain::{Credits, Error, EventId, Period, Result, SourceName, Time, UsageUsd, Username, Zone};
-use crate::files::cell::{ensure_not_sheet_error, quoted};
+use crate::files::cell::{ensure_not_sheet_error, narrowed, quoted};
 use crate::files::columns::key;
 
 /// How the whole file writes its numbers and dates.
@@ -66,8 +66,12 @@ impl Converter {
         event.hold_id = read(row, Field::HoldId, FromStr::from_str)?;
         event.at = self.time(row, Field::At, &row.when())?;
         if self.format.is_export() {
-            event.cost.ok_or_else(|| missing(Field::Cost))?;
-            event.at.ok_or_else(|| missing(Field::At))?;
+            if event.cost.is_none() {
+                return Err(self.missing_cost());
+            }
+            if event.at.is_none() {
+                return Err(missing(Field::At));
+            }
         }
         if event.at.is_none() {
             event.at = self.options.from.map(|day| self.options.zone.midnight(day));
@@ -89,7 +93,7 @@ impl Converter {
             Some(cost) => {
                 cost.trim_start_matches('-').parse().map_err(|error: Error| error.about(Field::Cost))?
             }
-            None => self.cost_of_units(row)?.ok_or_else(|| missing(Field::Cost))?,
+            None => self.cost_of_units(row)?.ok_or_else(|| self.missing_cost())?,
         };
         event.cost = Some(cost);
         Ok(Part { event, period: self.period(row)?, is_refund })
@@ -104,7 +108,7 @@ impl Converter {
         let id = read(row, Field::Id, event_id)?;
         let mut event = UsageEvent::new(id.unwrap_or_else(|| self.no_id.clone()));
         event.username = self.person(row)?;
-        event.model = read(row, Field::Model, FromStr::from_str)?;
+        event.model = read(row, Field::Model, name)?;
         event.source = Some(self.source(row)?);
         read_entity(row, &mut event)?;
         read_tokens(row, &mut event)?;
@@ -112,10 +116,10 @@ impl Converter {
     }
 
     fn person(&self, row: &Row) -> Result<Option<Username>> {
-        let named = read(row, Field::Username, FromStr::from_str)?;
+        let named = read(row, Field::Username, name)?;
         match named.or_else(|| self.options.user.clone()) {
             Some(person) => Ok(Some(person)),
-            None => read(row, Field::Account, FromStr::from_str),
+            None => read(row, Field::Account, name),
         }
     }
 
@@ -145,6 +149,11 @@ impl Converter {
         let Some(price) = self.options.unit_price else { return Ok(None) };
         let Some(units): Option<Credits> = self.amount(row, Field::Units)? else { return Ok(None) };
         price.times(units.decimal()).not_too_large(Field::Cost.word()).map(Some)
+    }
+
+    fn missing_cost(&self) -> Error {
+        let has_costs = self.format.column_for(Field::Cost).is_some();
+        missing(if has_costs { Field::Cost } else { Field::Units })
     }
 
     fn time(&self, row: &Row, field: Field, text: &str) -> Result<Option<Time>> {
@@ -177,7 +186,8 @@ impl Converter {
 
 pub fn ensure_dollars(row: &Row) -> Result<()> {
     const DOLLARS: [&str; 6] = ["USD", "$", "US$", "US dollar", "US dollars", "dollars"];
-    let currency = row.get(Field::Currency);
+    let currency = narrowed(row.get(Field::Currency));
+    let currency = currency.trim_end_matches('.');
     let is_dollars = currency.is_empty() || DOLLARS.iter().any(|name| currency.eq_ignore_ascii_case(name));
     if row.has(Field::Cost) && !is_dollars {
         return Err(Error::invalid(format!(
@@ -234,6 +244,11 @@ pub fn add_counts(one: Option<u64>, other: Option<u64>) -> Option<u64> {
         (Some(one), Some(other)) => Some(one.saturating_add(other)),
         _ => one.or(other),
     }
+}
+
+/// Text copied from a web page has no-break spaces, which would make one name two.
+fn name<T: FromStr<Err = Error>>(text: &str) -> Result<T> {
+    if text.is_ascii() { text.parse() } else { text.replace(['\u{a0}', '\u{202f}'], " ").parse() }
 }
 
 /// Reads `agent_run`, and also `Agent run` and `agentRun`.

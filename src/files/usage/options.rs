@@ -20,9 +20,9 @@ pub struct UsageOptions {
     pub date_order: Option<DateOrder>,
     /// The person of rows that name nobody.
     pub user: Option<Username>,
-    /// The first day of a file that has no dates, in UTC.
+    /// The first day of a file that has no dates. An export's days are UTC.
     pub from: Option<Day>,
-    /// The last day of a file that has no dates, in UTC.
+    /// The last day of an export that has no dates.
     pub to: Option<Day>,
     /// Dollars for each of a vendor's own credits or requests, in a file that has no dollars.
     pub unit_price: Option<UsageUsd>,

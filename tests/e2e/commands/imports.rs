@@ -127,3 +127,71 @@ fn usage_longer_than_a_batch_counts_once_and_a_refused_event_keeps_its_line() {
     }
     assert_eq!(text(&deck.reply("seats show alice")["budget"]["weeklyUsed"]), "0.10002");
 }
+
+const GITHUB_HEADER: &str = "date,username,sku,model,gross_amount,net_amount\n";
+
+/// What February's usage comes to, for each value of one dimension.
+fn february(deck: &Deck, dimension: &str) -> Vec<String> {
+    let rows = &deck.reply(&format!("spend --by {dimension} --from 2024-02-01 --to 2024-02-29"))["rows"];
+    let costs = each(rows, "cost");
+    each(rows, dimension).iter().zip(costs).map(|(name, cost)| format!("{name} {cost}")).collect()
+}
+
+#[test]
+fn a_later_export_restates_a_day_and_leaves_the_vendors_other_meter_alone() {
+    let deck = company();
+    let requests = |amounts: &[&str]| {
+        let row = |amount: &&str| format!("2024-02-05,alice,copilot_premium_request,large,9,{amount}\n");
+        GITHUB_HEADER.to_owned() + &amounts.iter().map(row).collect::<String>()
+    };
+    deck.write("monday.csv", requests(&["1.50", "0.50"]));
+    deck.write("tuesday.csv", requests(&["1.50", "1.00"]));
+    deck.write("credits.csv", format!("{GITHUB_HEADER}2024-02-05,alice,copilot_ai_credit,large,9,0.25\n"));
+    for file in ["monday.csv", "credits.csv", "tuesday.csv", "tuesday.csv"] {
+        deck.says(&format!("usage import {file}"));
+    }
+    assert_eq!(february(&deck, "source"), ["github-copilot 2.50", "github-copilot-credits 0.25"]);
+}
+
+#[test]
+fn an_export_that_lacks_something_names_the_flag_that_supplies_it() {
+    let deck = company();
+    for (export, missing, flags) in [
+        ("User,Spend this Month (USD)\nalice,$4.00\n", "--from", "--from 2024-02-01 --to 2024-02-10"),
+        ("date_partition,email,usage_credits\n2024-02-05,alice,50\n", "--unit-price", "--unit-price 0.04"),
+        (r#"{"daily": [{"date": "2024-02-05", "totalCost": 1}]}"#, "--user", "--user alice"),
+    ] {
+        deck.write("export", export);
+        deck.refuses("usage import export", missing);
+        deck.says(&format!("usage import export {flags}"));
+    }
+    assert_eq!(february(&deck, "source"), ["claude-code 4.00", "chatgpt 2.00", "ccusage 1.00"]);
+    assert_eq!(february(&deck, "user"), ["alice 7.00"]);
+}
+
+#[test]
+fn two_days_files_both_count_though_their_date_column_has_an_unknown_name() {
+    let deck = company();
+    for day in ["05.02.2024", "06.02.2024"] {
+        deck.write("day.csv", format!("user;Buchungstag;cost\nalice;{day};1,25\n"));
+        deck.says("usage import day.csv");
+    }
+    assert_eq!(february(&deck, "day"), ["2024-02-05 1.25", "2024-02-06 1.25"]);
+}
+
+#[test]
+fn an_imported_price_list_prices_a_file_of_tokens() {
+    let deck = company();
+    deck.write(
+        "prices.json",
+        r#"{"house-1": {"input_cost_per_token": 3e-06, "output_cost_per_token": 1.5e-05}}"#,
+    );
+    deck.says("prices import prices.json");
+    deck.write(
+        "calls.csv",
+        "user,date,model,input_tokens,output_tokens\nalice,2024-02-05,house-1,100000,2000\n",
+    );
+    deck.says("usage import calls.csv");
+    // 0.1 million at $3, and 0.002 million at $15.
+    assert_eq!(february(&deck, "model"), ["house-1 0.33"]);
+}

@@ -50,6 +50,17 @@ fn each_row_is_rounded_and_a_refund_comes_off_its_total() {
 }
 
 #[test]
+fn a_name_is_one_however_its_spaces_and_case_are_written() {
+    let text = "usage_date_utc,api_key,model,cost_usd,currency\n\
+        2025-11-03,Night job,Large 2,1,usd.\n\
+        2025-11-03,night\u{a0}job,LARGE\u{a0}2,2,ＵＳＤ\n";
+    assert_eq!(
+        summaries(text, &berlin()),
+        ["anthropic|Night job|Large 2|2025-11-03..2025-11-04|3.00|-/-/-/-"]
+    );
+}
+
+#[test]
 fn a_totals_id_changes_only_when_it_is_restated() {
     let id = |lines: &[(&str, u8, u8)]| events(focus(lines)).remove(0).id;
     assert_eq!(id(&[("2", 3, 4)]), id(&[("0.5", 3, 4), ("1.50", 3, 4)]));
