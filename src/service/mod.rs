@@ -179,11 +179,6 @@ impl Service {
         self.store.write(|txn| txn.set_clock(None)).await
     }
 
-    #[cfg(test)]
-    pub fn backup(&self, to: &Path) -> Result<()> {
-        back_up(self.store.path(), to)
-    }
-
     /// Lets the next request log in with a password that the profile's server has refused.
     pub async fn forget_refused_login(&self) -> Result<()> {
         remote::forget_refused_login(&self.store).await

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::open::{self, Kind, Upgrade};
 use super::staging::{self, StagedCopy};
 use super::txn::{Session, wall_clock};
-use crate::domain::{Error, ErrorKind, Result};
+use crate::domain::{Error, ErrorKind, Result, Time};
 
 /// A database with no row in any of these has nothing that a restore could destroy. Not every
 /// schema has them all.
@@ -38,15 +38,16 @@ pub fn back_up(database: &Path, backup: &Path) -> Result<()> {
     copy.fill_from(&source.connection).map_err(about_backup)?;
     // Pages are copied as they are, so checking the copy finds the database's damage as well as its own.
     let checked = copy.open_checked().map_err(about_database)?;
-    record_time_taken(checked, began_at.unix()).map_err(about_backup)?;
+    mark_as_backup(checked, began_at).map_err(about_backup)?;
     copy.rename_to_new(backup).map_err(about_backup)
 }
 
 /// Marks the copy as a backup, so that due work on it knows that later charges may be missing.
-fn record_time_taken(copy: Session, wall_seconds: i64) -> Result<()> {
+/// A sandbox's own clock stands in for `taken_at`.
+fn mark_as_backup(copy: Session, taken_at: Time) -> Result<()> {
     let sql = "INSERT INTO counters (name, value) SELECT 'backup_taken_at', coalesce(clock, ?) FROM state WHERE true
                ON CONFLICT (name) DO UPDATE SET value = excluded.value";
-    copy.connection.execute(sql, [wall_seconds])?;
+    copy.connection.execute(sql, [taken_at.unix()])?;
     staging::close(copy)
 }
 
@@ -77,7 +78,13 @@ fn fill_and_upgrade(copy: &StagedCopy, backup: &Path, upgrade: Upgrade) -> Resul
     } else {
         copy.fill_from_file(backup)?;
     }
-    staging::close(copy.open_checked()?)?;
+    let checked = copy.open_checked()?;
+    // A plain copy of a database, or a backup by format 1, is as far behind as any other.
+    if checked.connection.prepare("SELECT 1 FROM counters WHERE name = 'backup_taken_at'")?.exists([])? {
+        staging::close(checked)?;
+    } else {
+        mark_as_backup(checked, wall_clock())?;
+    }
     copy.migrate(upgrade)
 }
 

@@ -122,6 +122,11 @@ fn a_backup_is_private_and_says_when_it_was_taken() {
     // 2024-03-01T09:00:00Z, the sandbox's time.
     assert_eq!(number_in(&deck.path("copy.db"), taken_at), 1_709_283_600);
     assert_eq!(number_in(&deck.database(), taken_at), 0);
+
+    // A plain copy has no such mark until it is restored.
+    std::fs::copy(deck.database(), deck.path("plain.db")).unwrap();
+    deck.says("--db restored.db restore plain.db");
+    assert_eq!(number_in(&deck.path("restored.db"), taken_at), 1_709_283_600);
 }
 
 #[test]
