@@ -8,11 +8,13 @@
 use sha2::{Digest, Sha256};
 
 use super::UsageEvent;
+use crate::domain::time::HOUR;
 use crate::domain::{EventId, Result, Time, UsageUsd, text};
 
 pub const SOURCE: &str = "litellm";
 const SEPARATOR: char = '~';
 const DIGEST_DIGITS: usize = 16;
+const LONGEST_CALL: i64 = 2 * HOUR;
 
 /// A call that the proxy has just reported.
 pub struct LiveCall {
@@ -29,6 +31,13 @@ impl LiveCall {
         let Some(ended_at) = self.event.at else { return is_same_cost };
         is_same_cost && (self.started_at.unwrap_or(ended_at)..=ended_at).contains(&recorded_at)
     }
+}
+
+/// Whether a row of exported spend logs is the live call with its request id that ended at `ended_at`
+/// and cost `cost`. The row has only the time that its call began.
+pub fn is_export_of(row: &UsageEvent, ended_at: Time, cost: UsageUsd) -> bool {
+    row.cost == Some(cost)
+        && row.at.is_none_or(|began_at| (0..=LONGEST_CALL).contains(&(ended_at - began_at)))
 }
 
 /// The Responses API's ids can be far longer than ours, and are then replaced by their digest.

@@ -7,9 +7,9 @@ use super::prices::{self, Pricer};
 use crate::domain::catalog::{DEFAULT_SOURCE, SourceRules};
 use crate::domain::directory::NameMatch;
 use crate::domain::limits::Hold;
-use crate::domain::usage::UsageEvent;
 use crate::domain::usage::ledger::{Entry, EventStatus, Pricing};
 use crate::domain::usage::spend::{Label, LabelKind};
+use crate::domain::usage::{UsageEvent, litellm};
 use crate::domain::{Credits, Error, EventId, ImportId, Period, Result, Time, UsageUsd, UserKey, Username};
 use crate::operations::batch::{expect_batch, is_refusal};
 use crate::store::Txn;
@@ -166,6 +166,9 @@ impl<'a> Batch<'a> {
             }
             revision = latest.revision + 1;
         }
+        if self.was_reported_live(event)? {
+            return Ok(Outcome::Duplicate);
+        }
         event.validate(self.txn.now)?;
         self.ensure_retained(event)?;
         let hold = self.hold_of(event, &owner)?;
@@ -242,6 +245,17 @@ impl<'a> Batch<'a> {
              give this one an id of its own",
             event.id, latest.cost, latest.day
         )))
+    }
+
+    /// Whether this row of LiteLLM's spend logs is a call that the proxy has reported, under a longer id.
+    fn was_reported_live(&self, event: &UsageEvent) -> Result<bool> {
+        let is_from_file = matches!(self.origin, Origin::File { .. });
+        let is_litellms = event.source.as_ref().is_some_and(|source| source.as_str() == litellm::SOURCE);
+        if !is_from_file || !is_litellms {
+            return Ok(false);
+        }
+        let live_calls = self.txn.live_litellm_calls(&event.id)?;
+        Ok(live_calls.into_iter().any(|(ended_at, cost)| litellm::is_export_of(event, ended_at, cost)))
     }
 
     fn ensure_retained(&self, event: &UsageEvent) -> Result<()> {

@@ -3,6 +3,7 @@
 mod checks;
 mod entries;
 mod labels;
+mod live_calls;
 mod people;
 mod prices;
 mod pruning;

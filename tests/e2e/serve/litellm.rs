@@ -139,6 +139,25 @@ fn a_call_that_is_recorded_under_its_bare_id_is_not_counted_again() {
 }
 
 #[test]
+fn an_export_of_the_spend_logs_adds_only_the_calls_that_were_missed() {
+    let site = Site::new();
+    site.seat("alice", "advanced");
+    let long_id = "r".repeat(250);
+    site.root.post(LOGS, json!([repeating("seen", "a", 10.5), repeating(&long_id, "b", 10.5)])).ok();
+    let row = |id: &str| {
+        json!({
+            "request_id": id, "call_type": "acompletion", "spend": 0.02, "user": "alice", "model": "llama",
+            "startTime": "2024-01-10T08:50:08.500000Z",
+        })
+    };
+    site.deck.write("logs.json", json!([row("seen"), row(&long_id), row("see"), row("missed")]).to_string());
+    has!(site.deck.json(&["usage", "import", "logs.json", "--dry-run"]), {"recorded": 2, "duplicates": 2});
+    has!(site.deck.json(&["usage", "import", "logs.json"]), {"recorded": 2, "duplicates": 2});
+    has!(site.root.post(LOGS, repeating("missed", "c", 10.5)).ok(), {"recorded": 0, "duplicates": 1});
+    has!(total_spend(&site), {"cost": 0.08});
+}
+
+#[test]
 fn a_failure_counts_if_it_has_a_cost() {
     let site = Site::new();
     site.seat("alice", "advanced");
