@@ -17,15 +17,18 @@ pub fn update_seat(txn: &Txn<'_>, by: &str, order: &UpdateSeat) -> Result<Step<S
     let wanted_plan = order.plan_id.as_ref().map(|named| txn.catalog.plan(named)).transpose()?;
     let new_plan = wanted_plan.filter(|plan| plan.id != seat.plan_id);
 
-    if let Some(wanted_holder) = &order.username
-        && wanted_holder.as_ref().map(Username::key) != seat.holder
-    {
-        if let Some(plan) = new_plan
-            && needs_payment(txn, &seat, plan)?
-        {
-            return pay_then_hand_over(txn, by, order, &seat, plan, wanted_holder.as_ref());
+    if let Some(named) = &order.username {
+        // The name may be an email address or an alias, even of the present holder.
+        let user = named.as_ref().map(|name| txn.user(name)).transpose()?;
+        let wanted_holder = user.as_ref().map(|user| &user.username);
+        if wanted_holder.map(Username::key) != seat.holder {
+            if let Some(plan) = new_plan
+                && needs_payment(txn, &seat, plan)?
+            {
+                return pay_then_hand_over(txn, by, order, &seat, plan, wanted_holder);
+            }
+            seat = holders::set_holder(txn, by, seat, wanted_holder)?;
         }
-        seat = holders::set_holder(txn, by, seat, wanted_holder.as_ref())?;
     }
     match new_plan {
         Some(plan) => change_plan(txn, by, order, plan),

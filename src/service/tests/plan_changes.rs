@@ -242,3 +242,11 @@ fn a_late_payment_is_granted_even_if_its_handover_no_longer_can_be() {
         assert!(trail.to_string().contains("its holder was not changed"), "{trail}");
     }
 }
+
+#[test]
+fn naming_the_holder_by_email_changes_only_the_plan() {
+    let (_fake, sandbox) = midway("everyday");
+    sandbox.run::<UpdateUser>(json!({"username": "alice", "email": "a@example.com"}));
+    sandbox.run::<UpdateSeat>(upgrade_for(Some("a@example.com")));
+    assert_seat(&sandbox, Some("alice"), "advanced");
+}
