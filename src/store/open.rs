@@ -12,7 +12,14 @@ use crate::domain::catalog::Catalog;
 use crate::domain::{Error, ErrorKind, Result, Time};
 
 /// Never edit one that has been released: add the next.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/0001.sql"), include_str!("migrations/0002.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("migrations/0001.sql"),
+    concat!(
+        include_str!("migrations/0002/ledger.sql"),
+        include_str!("migrations/0002/limits.sql"),
+        include_str!("migrations/0002/feeds.sql"),
+    ),
+];
 pub const SCHEMA_VERSION: i64 = MIGRATIONS.len() as i64;
 /// "SEAT", in SQLite's header.
 const APPLICATION_ID: i64 = 0x5345_4154;

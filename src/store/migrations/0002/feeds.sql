@@ -1,0 +1,1 @@
+-- People who arrive by themselves, and the feeds that spend arrives by.

@@ -1,0 +1,1 @@
+-- Suspension, team budgets, usage profiles and entity budgets.
