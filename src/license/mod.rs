@@ -1,4 +1,5 @@
-//! The License Manager, through which every write goes: embedded in this process, or remote.
+//! The License Manager is what every write goes through. `embedded` applies the rules to the local
+//! database, and `remote` sends each request to a server and keeps a cache of its answers.
 
 pub mod embedded;
 pub mod remote;
@@ -12,7 +13,7 @@ pub use crate::operations::Caller;
 use crate::wire::alerts::{Examination, TickReport};
 use crate::wire::{Reply, Request};
 
-/// What to do about due work that another process has claimed.
+/// Whether to wait for due work that another process has claimed, or to skip it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Patience {
     Wait,

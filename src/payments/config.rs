@@ -23,8 +23,13 @@ pub struct GatewayConfig {
 impl GatewayConfig {
     /// Checks what can be checked without reading a credential.
     pub fn validate(&self) -> Result<()> {
-        self.stripe.iter().try_for_each(StripeConfig::validate)?;
-        self.quickbooks.iter().try_for_each(QuickBooksConfig::validate)
+        if let Some(stripe) = &self.stripe {
+            stripe.validate()?;
+        }
+        if let Some(quickbooks) = &self.quickbooks {
+            quickbooks.validate()?;
+        }
+        Ok(())
     }
 }
 
@@ -63,11 +68,14 @@ impl Default for StripeConfig {
 impl StripeConfig {
     pub(super) fn validate(&self) -> Result<()> {
         for (field, page) in [("success_url", &self.success_url), ("cancel_url", &self.cancel_url)] {
-            page.as_ref().map(|page| secure_url(STRIPE, field, page)).transpose()?;
+            if let Some(page) = page {
+                secure_url(STRIPE, field, page)?;
+            }
         }
-        not_blank(STRIPE, "customer", self.customer.as_deref())?;
+        ensure_not_blank(STRIPE, "customer", self.customer.as_deref())?;
         endpoint(STRIPE, "base_url", &self.base_url)?;
-        timeout(STRIPE, self.timeout_seconds).map(drop)
+        timeout(STRIPE, self.timeout_seconds)?;
+        Ok(())
     }
 }
 
@@ -109,19 +117,22 @@ impl QuickBooksConfig {
     pub(super) fn validate(&self) -> Result<()> {
         endpoint(QUICKBOOKS, "base_url", &self.base_url)?;
         endpoint(QUICKBOOKS, "token_url", &self.token_url)?;
-        not_blank(QUICKBOOKS, "client_id", self.client_id.as_deref())?;
-        not_blank(QUICKBOOKS, "customer", self.customer.as_deref())?;
+        ensure_not_blank(QUICKBOOKS, "client_id", self.client_id.as_deref())?;
+        ensure_not_blank(QUICKBOOKS, "customer", self.customer.as_deref())?;
         if self.token_file.is_some() && self.token_file == self.refresh_token_file {
             let why = "must differ from refresh_token_file, because seatdeck rewrites it";
             return Err(Error::invalid(format!("{QUICKBOOKS}.token_file: {why}")));
         }
-        timeout(QUICKBOOKS, self.timeout_seconds).map(drop)
+        timeout(QUICKBOOKS, self.timeout_seconds)?;
+        Ok(())
     }
 }
 
-fn not_blank(table: &str, field: &str, value: Option<&str>) -> Result<()> {
-    let checked = value.map(text::checked).transpose();
-    checked.map(drop).map_err(|error| error.about(format_args!("{table}.{field}")))
+fn ensure_not_blank(table: &str, field: &str, value: Option<&str>) -> Result<()> {
+    match value {
+        Some(value) => text::ensure_named(&format!("{table}.{field}"), value),
+        None => Ok(()),
+    }
 }
 
 fn secure_url(table: &str, field: &str, text: &str) -> Result<Url> {
@@ -143,4 +154,9 @@ pub(super) fn endpoint(table: &str, field: &str, text: &str) -> Result<Url> {
 
 pub(super) fn timeout(table: &str, seconds: u64) -> Result<Duration> {
     within(&format!("{table}.timeout_seconds"), seconds, 1..=300).map(Duration::from_secs)
+}
+
+/// A QuickBooks setting that has no default.
+pub(super) fn required<T: Clone>(field: &str, value: &Option<T>) -> Result<T> {
+    value.clone().ok_or_else(|| Error::invalid(format!("set {QUICKBOOKS}.{field}")))
 }

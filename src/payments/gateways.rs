@@ -2,9 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::config::GatewayConfig;
+use super::gateway::Gateway;
+use super::manual::Manual;
+use super::quickbooks::QuickBooks;
+use super::stripe::Stripe;
 use crate::domain::catalog::GatewayKind;
 use crate::domain::{Error, Result};
-use crate::payments::{Gateway, GatewayConfig, Manual, QuickBooks, Stripe};
 
 /// Each loads its secrets on first use, so that commands which move no money need none.
 #[derive(Clone)]
@@ -32,6 +36,11 @@ impl Gateways {
         self.0.stripe.get_or_init(load).as_ref().map_err(Clone::clone)
     }
 
+    pub fn quickbooks(&self) -> Result<&QuickBooks> {
+        let load = || load(GatewayKind::QuickBooks, self.0.config.quickbooks.as_ref(), QuickBooks::new);
+        self.0.quickbooks.get_or_init(load).as_ref().map_err(Clone::clone)
+    }
+
     pub fn ensure_credentials(&self, kind: GatewayKind) -> Result<()> {
         self.get(kind)?;
         Ok(())
@@ -41,10 +50,7 @@ impl Gateways {
         Ok(match kind {
             GatewayKind::Manual => &Manual,
             GatewayKind::Stripe => self.stripe()?,
-            GatewayKind::QuickBooks => {
-                let load = || load(kind, self.0.config.quickbooks.as_ref(), QuickBooks::new);
-                self.0.quickbooks.get_or_init(load).as_ref().map_err(Clone::clone)?
-            }
+            GatewayKind::QuickBooks => self.quickbooks()?,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use async_trait::async_trait;
 
-use super::{Attempt, Gateway, Outcome, StoredCard};
+use super::gateway::{Attempt, Gateway, Outcome, StoredCard};
 use crate::domain::{CardId, Result};
 
 #[derive(Debug, Clone, Copy)]

@@ -1,6 +1,7 @@
 //! Payment gateways behind one trait. They know nothing of seats, credits or the database.
 
 mod config;
+mod gateway;
 mod gateways;
 mod http;
 mod manual;
@@ -9,97 +10,9 @@ mod stripe;
 #[cfg(test)]
 pub mod tests;
 
-use async_trait::async_trait;
-
-pub use config::{GatewayConfig, QuickBooksConfig, StripeConfig};
+pub use config::GatewayConfig;
+#[cfg(test)]
+pub use config::{QuickBooksConfig, StripeConfig};
+pub use gateway::{Attempt, Outcome};
 pub use gateways::Gateways;
-pub use manual::Manual;
-pub use quickbooks::QuickBooks;
-pub use stripe::{
-    Checkout, Enrolment, Stripe, StripeStatus, Subscribed, SubscriptionState, Webhook, WebhookEvent,
-};
-
-use crate::domain::time::HOUR;
-use crate::domain::{BilledUsd, CardId, ChargeId, Result, Time};
-
-/// How long a key is trusted to replay its reply. Stripe promises 24 hours; Intuit names no figure.
-const KEY_LIFE: i64 = 23 * HOUR;
-
-/// One try at collecting a stored charge.
-#[derive(Debug, Clone)]
-pub struct Attempt {
-    pub charge_id: ChargeId,
-    /// The idempotency key: 32 hex digits, the same on every try of this charge.
-    pub key: String,
-    pub amount: BilledUsd,
-    pub card: CardId,
-    pub description: String,
-    /// When an earlier try may have reached the gateway. `None` on the first.
-    pub first_sent_at: Option<Time>,
-    pub now: Time,
-}
-
-impl Attempt {
-    fn is_repeat(&self) -> bool {
-        self.first_sent_at.is_some()
-    }
-
-    /// Seconds since the gateway may first have seen the key.
-    fn age(&self) -> i64 {
-        self.first_sent_at.map_or(0, |first| self.now - first)
-    }
-
-    /// Whether sending the key again could make a second charge.
-    fn key_may_have_expired(&self) -> bool {
-        self.age() >= KEY_LIFE
-    }
-
-    /// The outcome of a try that the gateway never looked at, which says nothing of earlier ones.
-    fn turned_away(&self, in_doubt: bool, why: String) -> Outcome {
-        if in_doubt || self.is_repeat() { Outcome::Unknown(why) } else { Outcome::Failed(why) }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Outcome {
-    Paid {
-        reference: String,
-        last4: Option<String>,
-    },
-    /// Recorded as owed. No money moved.
-    Invoiced,
-    /// The card was refused, and nothing was charged.
-    Declined(String),
-    /// Certainly not charged by this try or an earlier one, through no fault of the card.
-    Failed(String),
-    /// It may have been charged. Another try with the same key can tell.
-    Unknown(String),
-    /// It may have been charged, and the gateway cannot say. An operator must look.
-    Unresolved(String),
-}
-
-/// A card that can be charged again and again.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct StoredCard {
-    pub id: CardId,
-    pub last4: Option<String>,
-    pub brand: Option<String>,
-    pub expiry_month: Option<u8>,
-    pub expiry_year: Option<u16>,
-}
-
-impl StoredCard {
-    fn undescribed(id: &CardId) -> Self {
-        Self { id: id.clone(), last4: None, brand: None, expiry_month: None, expiry_year: None }
-    }
-}
-
-#[async_trait]
-pub trait Gateway: Send + Sync {
-    /// Turns what the operator gave into a reusable card: a single-use token is stored with the
-    /// gateway, and a stored card is described. An unknown card is `Invalid` or `Declined`.
-    async fn store_card(&self, card: &CardId) -> Result<StoredCard>;
-
-    /// Sends a charge, or finds out what became of it. Never charges one key twice.
-    async fn collect(&self, attempt: &Attempt) -> Outcome;
-}
+pub use stripe::{Checkout, Enrolment, StripeStatus, Subscribed, SubscriptionState, Webhook, WebhookEvent};

@@ -34,36 +34,55 @@ impl Service {
 
     /// Never returns. In read-only mode it only keeps a cache fresh.
     pub async fn background(self) {
-        let ticking = async {
-            let mut logged = Vec::new();
-            while !self.is_read_only || self.profile.is_some() {
-                let report = self.license.tick(Patience::Skip).await;
-                let notes = report.map_or_else(|error| vec![error.message], |report| report.notes);
-                notes.iter().filter(|note| !logged.contains(*note)).for_each(|note| tracing::warn!("{note}"));
-                logged = notes;
-                sleep(self.license.pause()).await;
-            }
-        };
-        let couriers = self.couriers.iter().filter(|_| !self.is_read_only);
-        join(ticking, join_all(couriers.map(|courier| self.keep_delivering(courier)))).await;
+        let couriers = if self.is_read_only { &[] } else { &self.couriers[..] };
+        let deliveries = join_all(couriers.iter().map(|courier| self.keep_delivering(courier)));
+        join(self.keep_ticking(), deliveries).await;
         std::future::pending().await
     }
 
+    async fn keep_ticking(&self) {
+        if self.is_read_only && self.profile.is_none() {
+            return;
+        }
+        let mut last_notes = Vec::new();
+        loop {
+            let notes = match self.license.tick(Patience::Skip).await {
+                Ok(report) => report.notes,
+                Err(error) => vec![error.message],
+            };
+            // A trouble that lasts is logged once, and not every second.
+            for note in notes.iter().filter(|note| !last_notes.contains(*note)) {
+                tracing::warn!("{note}");
+            }
+            last_notes = notes;
+            sleep(self.license.pause()).await;
+        }
+    }
+
     async fn keep_delivering(&self, courier: &Courier) {
-        let (mut seen, mut waited) = (None, 0);
+        let mut last_seen = None;
+        let mut pauses_waited = 0;
         loop {
             let newest = self.store.read(|txn| txn.last_alert_number()).await.ok();
-            if seen.is_some() && newest != seen && waited < LONGEST_BURST {
-                waited += 1;
+            let is_burst_growing = last_seen.is_some() && newest != last_seen;
+            if is_burst_growing && pauses_waited < LONGEST_BURST {
+                pauses_waited += 1;
             } else {
-                waited = 0;
-                let round = self.deliver(courier, Patience::Skip).await;
-                if let Some(failure) = round.map_or_else(|error| Some(error.message), |round| round.failure) {
-                    tracing::warn!("{failure}");
-                }
+                pauses_waited = 0;
+                self.deliver_and_log(courier).await;
             }
-            seen = newest;
+            last_seen = newest;
             sleep(DELIVERY_PAUSE).await;
+        }
+    }
+
+    async fn deliver_and_log(&self, courier: &Courier) {
+        let failure = match self.deliver(courier, Patience::Skip).await {
+            Ok(round) => round.failure,
+            Err(error) => Some(error.message),
+        };
+        if let Some(failure) = failure {
+            tracing::warn!("{failure}");
         }
     }
 }

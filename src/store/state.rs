@@ -17,7 +17,8 @@ impl Txn<'_> {
     /// Stops the clock at `time` for every process, or with `None` lets it run.
     pub fn set_clock(&self, time: Option<Time>) -> Result<()> {
         self.next_seq();
-        self.execute("UPDATE state SET clock = ?", &[&time]).map(drop)
+        self.execute("UPDATE state SET clock = ?", &[&time])?;
+        Ok(())
     }
 
     pub fn has_receipts_before(&self, time: Time) -> Result<bool> {
@@ -25,6 +26,7 @@ impl Txn<'_> {
     }
 
     pub fn forget_receipts_before(&self, time: Time) -> Result<()> {
-        self.execute("DELETE FROM receipts WHERE created_at < ?", &[&time]).map(drop)
+        self.execute("DELETE FROM receipts WHERE created_at < ?", &[&time])?;
+        Ok(())
     }
 }

@@ -70,13 +70,17 @@ fn table(cards: &[Card]) -> Table<'_, Card> {
         .column("brand", |card| card.brand.cell())
         .column("last4", |card| card.last4.cell())
         .column("expires", |card| {
-            card.expiry_year.zip(card.expiry_month).map(|(y, m)| format!("{y}-{m:02}")).cell()
+            card.expiry_year.zip(card.expiry_month).map(|(year, month)| format!("{year}-{month:02}")).cell()
         })
         .column("team", |card| card.team_id.cell())
 }
 
 /// A card's id, with its last four digits where they are known.
 pub fn label(id: Option<&CardId>, last4: Option<&str>) -> Option<String> {
-    let parts = [id.map(CardId::to_string), last4.map(|digits| format!("ending {digits}"))];
-    parts.into_iter().flatten().reduce(|id, ending| format!("{id}, {ending}"))
+    match (id, last4) {
+        (Some(id), Some(digits)) => Some(format!("{id}, ending {digits}")),
+        (Some(id), None) => Some(id.to_string()),
+        (None, Some(digits)) => Some(format!("ending {digits}")),
+        (None, None) => None,
+    }
 }

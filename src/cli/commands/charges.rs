@@ -57,7 +57,9 @@ impl Command {
                 let table = table(&reply.charges);
                 return session.show_list(newest.listing, &reply, &table, |page| {
                     page.table_or(&table, "No charges. `seatdeck subscriptions create` or `seatdeck credits purchase` makes one.");
-                    newest.more(reply.charges.len()).into_iter().for_each(|more| page.line(more));
+                    if let Some(more) = newest.more(reply.charges.len()) {
+                        page.line(more);
+                    }
                 });
             }
             Self::Show { id } => session.read(|view| view.charge(&id))?,

@@ -11,7 +11,10 @@ use crate::wire::alerts::{Check, Health, Measure};
 
 pub fn run(flags: Flags) -> ExitCode {
     let json = flags.json;
-    examine(flags).map_or_else(|error| unknown(error, json), |check| report(&check, json))
+    match examine(flags) {
+        Ok(check) => report(&check, json),
+        Err(error) => unknown(error, json),
+    }
 }
 
 fn examine(flags: Flags) -> Result<Check> {
@@ -19,7 +22,10 @@ fn examine(flags: Flags) -> Result<Check> {
     let refreshed = session.refresh();
     let check = session.service.read_blocking(|view| view.check())?;
     // A cache that knows it is stale also knows its age.
-    if check.status == Health::Unknown { Ok(check) } else { refreshed.map(|()| check) }
+    if check.status != Health::Unknown {
+        refreshed?;
+    }
+    Ok(check)
 }
 
 pub fn unknown(error: Error, json: bool) -> ExitCode {
@@ -28,7 +34,8 @@ pub fn unknown(error: Error, json: bool) -> ExitCode {
 
 fn report(check: &Check, json: bool) -> ExitCode {
     let printed = if json { output::json(check) } else { output::print(line(check)) };
-    ExitCode::from(printed.map_or(Health::Unknown, |()| check.status) as u8)
+    let status = if printed.is_ok() { check.status } else { Health::Unknown };
+    ExitCode::from(status as u8)
 }
 
 fn line(Check { status, summary, performance }: &Check) -> String {

@@ -32,7 +32,9 @@ impl Command {
 
 pub fn tick(session: &Session) -> Outcome {
     let report = session.wait(session.service.tick())?;
-    report.notes.iter().for_each(|note| output::note(format_args!("warning: {note}")));
+    for note in &report.notes {
+        output::note(format_args!("warning: {note}"));
+    }
     let counts = [
         (report.renewed, "renewal", "made"),
         (report.topped_up, "top-up", "made"),
@@ -42,9 +44,18 @@ pub fn tick(session: &Session) -> Outcome {
         (report.unknown, "charge", "still unknown"),
         (report.delivered, "alert message", "delivered"),
     ];
-    let done =
-        counts.iter().filter(|it| it.0 > 0).map(|(n, noun, verb)| format!("{} {verb}", count(*n, noun)));
-    let done = done.collect::<Vec<_>>().join(", ");
-    let idle = if report.notes.is_empty() { "Nothing was due" } else { "Nothing was done" };
-    session.say(&report, format_args!("{}.", if done.is_empty() { idle } else { &done }))
+    let mut done = Vec::new();
+    for (number, noun, verb) in counts {
+        if number > 0 {
+            done.push(format!("{} {verb}", count(number, noun)));
+        }
+    }
+    let summary = if !done.is_empty() {
+        done.join(", ")
+    } else if report.notes.is_empty() {
+        "Nothing was due".to_owned()
+    } else {
+        "Nothing was done".to_owned()
+    };
+    session.say(&report, format_args!("{summary}."))
 }

@@ -6,7 +6,7 @@ use crate::domain::catalog::GatewayKind;
 use crate::domain::{Error, Result, SubscriptionId, Time};
 use crate::operations::Caller;
 use crate::operations::members::link::link_mut;
-use crate::operations::members::plans::{self, Wish};
+use crate::operations::members::plans::{self, Signup};
 use crate::operations::receipts::IdempotencyKey;
 use crate::store::Txn;
 use crate::wire::Reply;
@@ -70,15 +70,15 @@ fn subscribe_here(
     if let Some(reply) = key.earlier_reply(txn, order.clone())? {
         return Ok(Some(reply));
     }
-    let wanted = Wish::new(txn, order)?;
-    if wanted.price.is_some() && txn.tenant().gateway == GatewayKind::Stripe {
+    let signup = Signup::new(txn, order)?;
+    if signup.price.is_some() && txn.tenant().gateway == GatewayKind::Stripe {
         return Ok(None);
     }
     // A checkout left open could still be paid, and the member would then have two plans.
-    if wanted.history.iter().any(|plan| plan.status == Status::Incomplete && plan.ended_at.is_none()) {
+    if signup.history.iter().any(|plan| plan.status == Status::Incomplete && plan.ended_at.is_none()) {
         return Err(Error::invalid("A payment for another plan is pending; cancel that plan first"));
     }
-    let subscription = plans::start(txn, by, &wanted)?;
+    let subscription = plans::start(txn, by, &signup)?;
     let subscribed = plans::subscribed(txn, &subscription)?;
     key.save_reply(txn, Reply::SubscribeMember(subscribed.into())).map(Some)
 }

@@ -7,7 +7,7 @@ use crate::domain::{BilledUsd, CardId, Error, PlanId, Result, SeatId, Time};
 use crate::operations::billing::subscriptions;
 use crate::operations::credits::packs;
 use crate::operations::orders::{NextRenewal, Order, next_bill};
-use crate::operations::seats::plans::{self, Route};
+use crate::operations::seats::plans::{self, ChangeMethod};
 use crate::store::Txn;
 use crate::wire::billing::{GetQuote, NextBill, Quote};
 
@@ -70,11 +70,11 @@ fn quote_plan_change(txn: &Txn<'_>, seat_id: &SeatId, plan_id: &PlanId, strategy
     let to = txn.catalog.plan(plan_id)?;
     let from = txn.plan_of(&seat)?;
     let free = |how: &str| free_quote(format!("{} to {}: {how}", from.name, to.name), txn.now);
-    let mut quote = match plans::route(txn, &seat, to, strategy)? {
-        Route::Paid(order) => quote_order(txn, *order)?,
-        Route::Swap(spare) => free(&format!("moves to the spare {} now", spare.id)),
-        Route::InPlace => free("the seat is unbilled, so it changes now"),
-        Route::Pending(at) => {
+    let mut quote = match plans::choose_method(txn, &seat, to, strategy)? {
+        ChangeMethod::Paid(order) => quote_order(txn, *order)?,
+        ChangeMethod::Swap(spare) => free(&format!("moves to the spare {} now", spare.id)),
+        ChangeMethod::InPlace => free("the seat is unbilled, so it changes now"),
+        ChangeMethod::Pending(at) => {
             let mut quote = free(&format!("at the renewal on {}", txn.zone().day(at)));
             quote.effective_at = at;
             quote.renewal = Some(with_tax(txn, at, renewal_after_downgrade(txn, &seat, to)?));

@@ -12,8 +12,6 @@ use crate::operations::orders::{Order, Step, next_bill};
 use crate::store::Txn;
 use crate::wire::seats::changes::*;
 
-pub use self::{ChangeMethod as Route, choose_method as route};
-
 /// How a change of plan comes about.
 pub enum ChangeMethod {
     /// The holder moves to this spare.

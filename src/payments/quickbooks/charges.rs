@@ -3,8 +3,9 @@
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::{Answer, QuickBooks};
-use crate::payments::{Attempt, Outcome, http};
+use super::client::{Answer, QuickBooks};
+use crate::payments::gateway::{Attempt, Outcome};
+use crate::payments::http;
 
 impl QuickBooks {
     pub(super) async fn charge(&self, attempt: &Attempt) -> Outcome {
@@ -18,24 +19,24 @@ impl QuickBooks {
             "currency": "USD",
             "cardOnFile": attempt.card,
             "capture": true,
-            "description": http::quote(&format!("{} {}", attempt.charge_id, attempt.description), &[]),
+            "description": http::sanitize(&format!("{} {}", attempt.charge_id, attempt.description), &[]),
             "context": {"mobile": "false", "isEcommerce": "true"},
         });
         match self.send(Method::POST, &["payments", "charges"], &attempt.key, Some(&body)).await {
-            Ok(answer) if !answer.reply.is_success() => self.not_accepted(attempt, answer).await,
+            Ok(answer) if !answer.reply.is_success() => self.outcome_of_error(attempt, answer).await,
             Ok(answer) if attempt.is_repeat() => self.confirm(attempt, &answer.reply.json).await,
             Ok(answer) => outcome(attempt, &answer.reply.json),
-            Err(silence) => attempt.turned_away(silence.in_doubt, silence.why),
+            Err(no_reply) => attempt.outcome_if_not_read(no_reply.may_have_acted, no_reply.why),
         }
     }
 
-    async fn not_accepted(&self, attempt: &Attempt, answer: Answer) -> Outcome {
+    async fn outcome_of_error(&self, attempt: &Attempt, answer: Answer) -> Outcome {
         let why = answer.why.clone();
         match answer.code {
             _ if answer.is_decline() => Outcome::Declined(why),
             // The fraud rules wanted the charge cancelled, and that did not work.
             Some(1000..2000) => self.void(attempt, unresolved(attempt, &why)).await,
-            _ if answer.reply.is_turned_away() => attempt.turned_away(false, why),
+            _ if answer.reply.was_not_read() => attempt.outcome_if_not_read(false, why),
             _ if attempt.is_repeat() && answer.is_system_error() => {
                 self.void(attempt, Outcome::Unknown(why)).await
             }
@@ -50,39 +51,42 @@ impl QuickBooks {
     /// A replay shows the charge as it was then. It may since have settled, or met a void whose
     /// reply was lost.
     async fn confirm(&self, attempt: &Attempt, replayed: &Value) -> Outcome {
-        let (then, id) = (outcome(attempt, replayed), http::name(&replayed["id"]));
-        let Some(id) = id.filter(|_| !matches!(then, Outcome::Declined(_))) else { return then };
+        let replayed_outcome = outcome(attempt, replayed);
+        if matches!(replayed_outcome, Outcome::Declined(_)) {
+            return replayed_outcome;
+        }
+        let Some(id) = http::text(&replayed["id"]) else { return replayed_outcome };
         match self.get(&["payments", "charges", &id]).await {
             Ok(answer) if answer.reply.is_success() => match answer.reply.json["status"].as_str() {
                 Some("CANCELLED" | "REFUNDED") => Outcome::Failed(format!("the charge {id} was voided")),
                 _ => outcome(attempt, &answer.reply.json),
             },
-            Ok(answer) if answer.is_refusal() => then,
+            Ok(answer) if answer.is_refusal() => replayed_outcome,
             Ok(answer) => Outcome::Unknown(answer.why),
-            Err(silence) => Outcome::Unknown(silence.why),
+            Err(no_reply) => Outcome::Unknown(no_reply.why),
         }
     }
 
     /// Undoes whatever the key did. `if_refused` is the answer when QuickBooks will not.
     async fn void(&self, attempt: &Attempt, if_refused: Outcome) -> Outcome {
-        let (path, id) =
-            (["payments", "txn-requests", &attempt.key, "void"], format!("{}-void", attempt.key));
-        match self.send(Method::POST, &path, &id, None).await {
+        let path = ["payments", "txn-requests", &attempt.key, "void"];
+        let request_id = format!("{}-void", attempt.key);
+        match self.send(Method::POST, &path, &request_id, None).await {
             Ok(answer) if answer.reply.is_success() && answer.reply.json["status"] == "ISSUED" => {
                 Outcome::Failed("QuickBooks could not confirm the charge, so it was voided".to_owned())
             }
             // Its own 500 may be replayed for ever, so that counts as a refusal.
-            Ok(answer) if answer.reply.is_passing() && !answer.is_system_error() => {
+            Ok(answer) if answer.reply.is_temporary() && !answer.is_system_error() => {
                 Outcome::Unknown(answer.why)
             }
             Ok(_) => if_refused,
-            Err(silence) => Outcome::Unknown(silence.why),
+            Err(no_reply) => Outcome::Unknown(no_reply.why),
         }
     }
 }
 
 fn outcome(attempt: &Attempt, charge: &Value) -> Outcome {
-    match (http::name(&charge["status"]).as_deref(), http::name(&charge["id"])) {
+    match (http::text(&charge["status"]).as_deref(), http::text(&charge["id"])) {
         (Some("CAPTURED" | "SETTLED"), Some(reference)) => {
             Outcome::Paid { reference, last4: http::last4(&charge["card"]["number"]) }
         }
@@ -94,7 +98,8 @@ fn outcome(attempt: &Attempt, charge: &Value) -> Outcome {
 }
 
 fn unresolved(attempt: &Attempt, why: &str) -> Outcome {
-    let (amount, id) = (attempt.amount.dollars(), &attempt.charge_id);
+    let amount = attempt.amount.dollars();
+    let id = &attempt.charge_id;
     Outcome::Unresolved(format!(
         "{why}; look in QuickBooks for a charge of {amount} whose description starts with {id}"
     ))

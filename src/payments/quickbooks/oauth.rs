@@ -11,12 +11,10 @@ use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 use tokio::sync::Mutex;
 
-use super::{digest, required};
 use crate::domain::{Error, Result};
 use crate::net::Secret;
-use crate::payments::QuickBooksConfig;
-use crate::payments::config::{self, QUICKBOOKS};
-use crate::payments::http::{self, Http};
+use crate::payments::config::{self, QUICKBOOKS, QuickBooksConfig, required};
+use crate::payments::http::{self, Http, digest};
 
 /// An access token this close to its end is not used.
 const MARGIN_SECONDS: i64 = 60;
@@ -39,7 +37,7 @@ pub struct OAuth {
     pub client_secret: Secret,
     configured: Option<Secret>,
     file: PathBuf,
-    patience: Duration,
+    longest_lock_wait: Duration,
     /// Refresh tokens that met `invalid_grant`, which is final.
     revoked: Mutex<Vec<Secret>>,
 }
@@ -66,7 +64,7 @@ impl OAuth {
             client_secret,
             configured,
             file,
-            patience: 2 * timeout,
+            longest_lock_wait: 2 * timeout,
             revoked: Mutex::default(),
         })
     }
@@ -81,21 +79,22 @@ impl OAuth {
             return Ok(token);
         }
         let mut revoked = self.revoked.lock().await;
-        let _lock = self.lock().await.map_err(|error| self.fault("lock", error))?;
+        let _lock = self.lock().await.map_err(|error| self.file_error("lock", error))?;
         // Another process may have refreshed while this one waited.
         let saved = self.read()?;
         if let Some(token) = usable(&saved) {
             return Ok(token);
         }
         // Made first, so that a token is not spent when its successor could not be kept.
-        let draft = NamedTempFile::new_in(self.directory()).map_err(|error| self.fault("write", error))?;
+        let draft =
+            NamedTempFile::new_in(self.directory()).map_err(|error| self.file_error("write", error))?;
         for (token, origin) in self.candidates(saved) {
             if revoked.contains(&token) {
                 continue;
             }
             match self.refresh(&token, origin).await? {
                 Some(fresh) => {
-                    self.save(draft, &fresh).map_err(|error| self.fault("write", error))?;
+                    self.save(draft, &fresh).map_err(|error| self.file_error("write", error))?;
                     return Ok(Secret::new(fresh.access_token));
                 }
                 None => revoked.push(token),
@@ -109,10 +108,17 @@ impl OAuth {
 
     /// The saved refresh token, then the configured one if the operator has replaced it.
     fn candidates(&self, saved: Option<Saved>) -> Vec<(Secret, String)> {
-        let saved = saved.map(|saved| (Secret::new(saved.refresh_token), saved.origin));
-        let configured = self.configured.clone().map(|token| (token.clone(), digest(token.expose())));
-        let replaced = configured.filter(|new| saved.as_ref().is_none_or(|old| old.1 != new.1));
-        saved.into_iter().chain(replaced).collect()
+        let mut candidates = Vec::new();
+        if let Some(saved) = saved {
+            candidates.push((Secret::new(saved.refresh_token), saved.origin));
+        }
+        if let Some(configured) = &self.configured {
+            let origin = digest(configured.expose());
+            if candidates.iter().all(|(_, saved_origin)| *saved_origin != origin) {
+                candidates.push((configured.clone(), origin));
+            }
+        }
+        candidates
     }
 
     /// `None` when the token is revoked or has expired.
@@ -122,7 +128,7 @@ impl OAuth {
             request.basic_auth(&self.client_id, Some(self.client_secret.expose())).form(&form)
         };
         let reply = self.http.send(Method::POST, &[], fill, |reply| reply.status == 429).await;
-        let reply = reply.map_err(|silence| Error::upstream(silence.why))?;
+        let reply = reply.map_err(|no_reply| Error::upstream(no_reply.why))?;
         let text =
             |field: &str| reply.json[field].as_str().filter(|text| !text.is_empty()).map(str::to_owned);
         match (text("access_token"), text("error").as_deref()) {
@@ -146,9 +152,9 @@ impl OAuth {
             Ok(bytes) if bytes.is_empty() => Ok(None),
             // The parser's own message could quote a token.
             Ok(bytes) => serde_json::from_slice(&bytes)
-                .map_err(|_| self.fault("read", "it is not a token file; move it away or name another")),
+                .map_err(|_| self.file_error("read", "it is not a token file; move it away or name another")),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(self.fault("read", error)),
+            Err(error) => Err(self.file_error("read", error)),
         }
     }
 
@@ -173,7 +179,7 @@ impl OAuth {
             match lock.try_lock() {
                 Ok(()) => return Ok(lock),
                 Err(TryLockError::Error(error)) => return Err(error),
-                Err(_) if started.elapsed() > self.patience => {
+                Err(_) if started.elapsed() > self.longest_lock_wait => {
                     return Err(io::Error::other("another process holds it"));
                 }
                 Err(_) => tokio::time::sleep(LOCK_POLL).await,
@@ -185,7 +191,7 @@ impl OAuth {
         self.file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
     }
 
-    fn fault(&self, verb: &str, cause: impl std::fmt::Display) -> Error {
+    fn file_error(&self, verb: &str, cause: impl std::fmt::Display) -> Error {
         Error::storage(format!("{QUICKBOOKS}.token_file: cannot {verb} {}: {cause}", self.file.display()))
     }
 }

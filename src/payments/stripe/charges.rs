@@ -3,10 +3,10 @@
 use reqwest::Method;
 use serde_json::Value;
 
-use super::{CHARGE_TAG, Form, KEY_TAG, Stripe};
+use super::client::{CHARGE_TAG, Form, KEY_TAG, Stripe};
 use crate::domain::time::HOUR;
+use crate::payments::gateway::{Attempt, Outcome};
 use crate::payments::http::{self, Reply};
-use crate::payments::{Attempt, Outcome};
 
 /// How far search can be behind during an outage.
 const SEARCH_LAG: i64 = HOUR;
@@ -37,37 +37,37 @@ impl Stripe {
             .with("off_session", true)
             .maybe(
                 "description",
-                (!attempt.description.is_empty()).then(|| http::quote(&attempt.description, &[])),
+                (!attempt.description.is_empty()).then(|| http::sanitize(&attempt.description, &[])),
             )
             .tag(CHARGE_TAG, &attempt.charge_id)
             .tag(KEY_TAG, &attempt.key);
         match self.send(Method::POST, &["payment_intents"], &form, Some(&attempt.key)).await {
             Ok(reply) if reply.is_success() => match self.outcome(attempt, &reply.json) {
                 // A replay shows the payment as it was then, for ever.
-                Outcome::Unknown(why) if attempt.is_repeat() => match http::name(&reply.json["id"]) {
+                Outcome::Unknown(why) if attempt.is_repeat() => match http::text(&reply.json["id"]) {
                     Some(id) => self.retrieve(attempt, &id).await,
                     None => self.recover(attempt, Outcome::Unknown(why)).await,
                 },
                 outcome => outcome,
             },
-            Ok(reply) => self.not_accepted(attempt, &reply).await,
-            Err(silence) => attempt.turned_away(silence.in_doubt, silence.why),
+            Ok(reply) => self.outcome_of_error(attempt, &reply).await,
+            Err(no_reply) => attempt.outcome_if_not_read(no_reply.may_have_acted, no_reply.why),
         }
     }
 
-    async fn not_accepted(&self, attempt: &Attempt, reply: &Reply) -> Outcome {
-        let (why, error) = (self.complaint(reply), &reply.json["error"]);
+    async fn outcome_of_error(&self, attempt: &Attempt, reply: &Reply) -> Outcome {
+        let (why, error) = (self.describe_error(reply), &reply.json["error"]);
         let is_replay = reply.flag("Idempotent-Replayed") == Some(true);
         let refusal = if error["param"] == "payment_method" { Outcome::Declined } else { Outcome::Failed };
         let otherwise = match reply.status {
             402 => return Outcome::Declined(why),
-            _ if reply.is_turned_away() => return attempt.turned_away(reply.in_doubt, why),
+            _ if reply.was_not_read() => return attempt.outcome_if_not_read(reply.may_have_acted, why),
             500.. if is_replay => unresolved(attempt, &why),
             // The key was used with other parameters, as after a change of `customer`.
             400 if error["type"] == "idempotency_error" => unresolved(attempt, &why),
-            400 | 404 if is_replay || !(attempt.is_repeat() || reply.in_doubt) => return refusal(why),
+            400 | 404 if is_replay || !(attempt.is_repeat() || reply.may_have_acted) => return refusal(why),
             // Parameters are checked before the key, so this says nothing of an earlier try.
-            400 | 404 if error.is_object() && !reply.in_doubt => refusal(why),
+            400 | 404 if error.is_object() && !reply.may_have_acted => refusal(why),
             _ if attempt.is_repeat() => Outcome::Unknown(why),
             _ => return Outcome::Unknown(why),
         };
@@ -75,10 +75,10 @@ impl Stripe {
     }
 
     fn outcome(&self, attempt: &Attempt, intent: &Value) -> Outcome {
-        let (Some(id), Some(status)) = (http::name(&intent["id"]), http::name(&intent["status"])) else {
+        let (Some(id), Some(status)) = (http::text(&intent["id"]), http::text(&intent["status"])) else {
             return Outcome::Unknown("Stripe's reply could not be read".to_owned());
         };
-        match (status.as_str(), self.quote(&intent["last_payment_error"])) {
+        match (status.as_str(), self.error_message(&intent["last_payment_error"])) {
             ("succeeded", _) => Outcome::Paid { reference: id, last4: None },
             ("processing", _) => Outcome::Unknown(format!("Stripe is still processing {id}")),
             ("requires_payment_method", Some(why)) => Outcome::Declined(why),
@@ -94,8 +94,8 @@ impl Stripe {
     async fn retrieve(&self, attempt: &Attempt, id: &str) -> Outcome {
         match self.get(&["payment_intents", id], &Form::default()).await {
             Ok(reply) if reply.is_success() => self.outcome(attempt, &reply.json),
-            Ok(reply) => Outcome::Unknown(self.complaint(&reply)),
-            Err(silence) => Outcome::Unknown(silence.why),
+            Ok(reply) => Outcome::Unknown(self.describe_error(&reply)),
+            Err(no_reply) => Outcome::Unknown(no_reply.why),
         }
     }
 
@@ -107,7 +107,7 @@ impl Stripe {
         }
         // Search also covers other customers and older payments, but its copy can be stale.
         match (listed, self.search(attempt).await) {
-            (_, Lookup::Found(intent)) => match (self.outcome(attempt, &intent), http::name(&intent["id"])) {
+            (_, Lookup::Found(intent)) => match (self.outcome(attempt, &intent), http::text(&intent["id"])) {
                 (paid @ Outcome::Paid { .. }, _) | (paid, None) => paid,
                 (_, Some(id)) => self.retrieve(attempt, &id).await,
             },
@@ -145,14 +145,16 @@ impl Stripe {
     /// Looks through one page of payments. Also gives its last id, if more follow.
     async fn page(&self, attempt: &Attempt, path: &[&str], query: &Form) -> (Lookup, Option<String>) {
         let reply = match self.get(path, query).await {
-            Ok(reply) if reply.is_passing() => return (Lookup::TryLater(self.complaint(&reply)), None),
+            Ok(reply) if reply.is_temporary() => {
+                return (Lookup::TryLater(self.describe_error(&reply)), None);
+            }
             Ok(reply) => reply,
-            Err(silence) => return (Lookup::TryLater(silence.why), None),
+            Err(no_reply) => return (Lookup::TryLater(no_reply.why), None),
         };
         let Some(intents) = reply.json["data"].as_array() else { return (Lookup::Unavailable, None) };
         let ours = intents.iter().find(|intent| intent["metadata"][KEY_TAG] == attempt.key.as_str());
         let last = intents.last().filter(|_| reply.json["has_more"] == true);
-        (ours.cloned().map_or(Lookup::Absent, Lookup::Found), last.and_then(|last| http::name(&last["id"])))
+        (ours.cloned().map_or(Lookup::Absent, Lookup::Found), last.and_then(|last| http::text(&last["id"])))
     }
 }
 

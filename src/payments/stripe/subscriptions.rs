@@ -3,7 +3,7 @@
 use reqwest::Method;
 use serde_json::Value;
 
-use super::{Form, KEY_TAG, SUBSCRIPTION_TAG, Stripe};
+use super::client::{Form, KEY_TAG, SUBSCRIPTION_TAG, Stripe};
 use crate::domain::text::word_enum;
 use crate::domain::{Error, ErrorKind, Period, Quantity, Result, SubscriptionId, Time};
 use crate::payments::http;
@@ -12,7 +12,7 @@ const USERNAME_TAG: &str = "seatdeck_username";
 const TAX_TAG: &str = "seatdeck_tax";
 const DAYS_TO_PAY_INVOICE: u32 = 30;
 
-/// A member's wish to start a paid plan. Sending it again with the same key makes nothing new.
+/// A member's request to start a paid plan. Sending it again with the same key makes nothing new.
 #[derive(Debug, Clone)]
 pub struct Enrolment {
     pub subscription_id: SubscriptionId,
@@ -77,7 +77,7 @@ pub(super) fn time(value: &Value) -> Option<Time> {
 
 /// The id in a field that holds an id or, when expanded, the whole object.
 pub(super) fn id_of(value: &Value) -> Option<String> {
-    http::name(value.get("id").unwrap_or(value))
+    http::text(value.get("id").unwrap_or(value))
 }
 
 impl SubscriptionState {
@@ -94,9 +94,9 @@ impl SubscriptionState {
         let ends_by_date =
             time(&object["cancel_at"]).zip(period).is_some_and(|(at, period)| at <= period.end);
         Some(Self {
-            stripe_id: http::name(&object["id"])?,
+            stripe_id: http::text(&object["id"])?,
             ours: http::parsed(&object["metadata"][SUBSCRIPTION_TAG]),
-            key: http::name(&object["metadata"][KEY_TAG]),
+            key: http::text(&object["metadata"][KEY_TAG]),
             customer: id_of(&object["customer"]),
             status: http::parsed(&object["status"])?,
             period,
@@ -179,7 +179,7 @@ impl Stripe {
         };
         let made = self.create(&["subscriptions"], &form, enrolment).await?;
         let intents = [&made["pending_setup_intent"], &made["latest_invoice"]["confirmation_secret"]];
-        let client_secret = intents.iter().find_map(|intent| http::name(&intent["client_secret"]));
+        let client_secret = intents.iter().find_map(|intent| http::text(&intent["client_secret"]));
         Ok(Subscribed { state: state(&made)?, client_secret })
     }
 
@@ -189,21 +189,21 @@ impl Stripe {
         stripe_id: &str,
         at_period_end: bool,
     ) -> Result<SubscriptionState> {
-        let (path, empty) = (["subscriptions", stripe_id], Form::default());
-        let end_now = self.call(Method::DELETE, &path, &empty, None);
+        let path = ["subscriptions", stripe_id];
         let result = if at_period_end {
             self.call(Method::POST, &path, &Form::default().with("cancel_at_period_end", true), None).await
         } else {
-            self.call(Method::DELETE, &path, &empty, None).await
+            self.delete(&path).await
         };
         let error = match result {
             Ok(object) => return state(&object),
             Err(error) => error,
         };
+        // A refusal may only mean that there is nothing left to cancel.
         let Ok(current) = self.subscription(stripe_id).await else { return Err(error) };
         match current.status {
             StripeStatus::Canceled | StripeStatus::IncompleteExpired => Ok(current),
-            StripeStatus::Incomplete if at_period_end => state(&end_now.await?),
+            StripeStatus::Incomplete if at_period_end => state(&self.delete(&path).await?),
             _ if at_period_end && current.cancel_at_period_end => Ok(current),
             _ => Err(error),
         }
@@ -255,22 +255,12 @@ impl Stripe {
         self.call(Method::POST, path, form, Some(&key)).await
     }
 
-    async fn read(&self, path: &[&str]) -> Result<Value> {
-        self.call(Method::GET, path, &Form::default(), None).await
+    async fn delete(&self, path: &[&str]) -> Result<Value> {
+        self.call(Method::DELETE, path, &Form::default(), None).await
     }
 
-    async fn call(&self, method: Method, path: &[&str], form: &Form, key: Option<&str>) -> Result<Value> {
-        let writes = method != Method::GET;
-        let kind = |in_doubt| if writes && in_doubt { ErrorKind::Unknown } else { ErrorKind::Upstream };
-        let reply = self.send(method, path, form, key).await;
-        let reply = reply.map_err(|silence| Error::new(kind(silence.in_doubt), silence.why))?;
-        let kind = match reply.status {
-            _ if reply.is_success() => return Ok(reply.json),
-            402 => ErrorKind::Declined,
-            404 if reply.json["error"]["code"] == "resource_missing" => ErrorKind::NotFound,
-            _ => kind(reply.in_doubt),
-        };
-        Err(Error::new(kind, self.complaint(&reply)))
+    async fn read(&self, path: &[&str]) -> Result<Value> {
+        self.call(Method::GET, path, &Form::default(), None).await
     }
 }
 

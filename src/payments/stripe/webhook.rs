@@ -4,8 +4,8 @@ use hmac::{Hmac, KeyInit, Mac};
 use serde_json::Value;
 use sha2::Sha256;
 
-use super::subscriptions::{id_of, time};
-use super::{CHARGE_TAG, SUBSCRIPTION_TAG, Stripe, SubscriptionState};
+use super::client::{CHARGE_TAG, SUBSCRIPTION_TAG, Stripe};
+use super::subscriptions::{SubscriptionState, id_of, time};
 use crate::domain::{ChargeId, Error, Result, SubscriptionId, Time};
 use crate::payments::http;
 
@@ -83,7 +83,8 @@ impl Stripe {
 impl Webhook {
     fn read(json: &Value) -> Option<Self> {
         let object = &json["data"]["object"];
-        let (id, customer) = (http::name(&object["id"]), id_of(&object["customer"]));
+        let id = http::text(&object["id"]);
+        let customer = id_of(&object["customer"]);
         let ours = http::parsed(&object["metadata"][SUBSCRIPTION_TAG]);
         let event = match json["type"].as_str()?.rsplit_once('.').unwrap_or_default() {
             ("customer.subscription", "created" | "updated" | "deleted") => {
@@ -108,6 +109,6 @@ impl Webhook {
             },
             _ => WebhookEvent::Other,
         };
-        Some(Self { id: http::name(&json["id"])?, created: time(&json["created"])?, event })
+        Some(Self { id: http::text(&json["id"])?, created: time(&json["created"])?, event })
     }
 }

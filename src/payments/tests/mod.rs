@@ -10,8 +10,12 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 
+use super::gateway::{Gateway, StoredCard};
+use super::manual::Manual;
+use super::stripe::Stripe;
 use super::*;
-use crate::domain::ErrorKind;
+use crate::domain::time::HOUR;
+use crate::domain::{BilledUsd, CardId, ChargeId, ErrorKind, Time};
 use crate::net::Secret;
 use fakes::stripe::{self as fake_stripe, FakeStripe};
 use fakes::{Fake, Fault, Vendor};
@@ -126,6 +130,9 @@ fn a_missing_stripe_key_is_named() {
 
 #[test]
 fn a_vendors_words_are_printable_short_and_free_of_secrets() {
-    assert_eq!(http::quote("bad\x1b[2J\nkey hush", &[&Secret::new("hush")]), "bad\u{fffd}[2J key [secret]");
-    assert_eq!(http::quote(&"é".repeat(9000), &[]), "é".repeat(240) + "...");
+    assert_eq!(
+        http::sanitize("bad\x1b[2J\nkey hush", &[&Secret::new("hush")]),
+        "bad\u{fffd}[2J key [secret]"
+    );
+    assert_eq!(http::sanitize(&"é".repeat(9000), &[]), "é".repeat(240) + "...");
 }

@@ -4,7 +4,7 @@ use std::os::unix::fs::PermissionsExt;
 use super::fakes::quickbooks::*;
 use super::*;
 // Not the fake's state, which has the same name.
-use crate::payments::QuickBooks;
+use crate::payments::quickbooks::QuickBooks;
 
 struct Rig {
     fake: FakeQuickBooks,

@@ -15,10 +15,11 @@ use crate::wire::credits::{Balance, CreditPacks, CreditStatus, CreditTerm, DaySp
 impl View<'_> {
     pub fn subscriptions(&self) -> Result<Subscriptions> {
         self.expect(Area::Subscriptions)?;
-        let all = self.txn.seat_subscriptions()?;
-        Ok(Subscriptions {
-            subscriptions: all.iter().map(|it| subscription_info(self.txn, it)).collect::<Result<_>>()?,
-        })
+        let mut subscriptions = Vec::new();
+        for subscription in self.txn.seat_subscriptions()? {
+            subscriptions.push(subscription_info(self.txn, &subscription)?);
+        }
+        Ok(Subscriptions { subscriptions })
     }
 
     pub fn subscription(&self, id: &SubscriptionId) -> Result<SeatSubscription> {
@@ -46,10 +47,14 @@ impl View<'_> {
     }
 
     pub fn credits(&self) -> Result<CreditStatus> {
-        let (txn, config) = (self.txn, self.billing_config()?);
+        let txn = self.txn;
+        let config = self.billing_config()?;
         let account = txn.credit_account()?;
         let pool = account.pool_at(txn.now);
-        let forecast = pool.map(|pool| txn.forecast(&pool)).transpose()?.flatten();
+        let forecast = match pool {
+            Some(pool) => txn.forecast(&pool)?,
+            None => None,
+        };
         Ok(CreditStatus {
             has_pool: pool.is_some(),
             balance: Balance::new(&account, txn.now),
