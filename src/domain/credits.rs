@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 
 use crate::domain::alerts::{Condition, Severity, Threshold};
 use crate::domain::billing::DaysLeft;
+use crate::domain::billing::declines::DeclinedCard;
 use crate::domain::time::{DAY, HOUR};
 use crate::domain::{
     BilledUsd, CardId, Credits, Day, Email, Error, Result, Share, Time, UsageUsd, Zone, within,
@@ -196,12 +197,17 @@ impl Default for Replenish {
     }
 }
 
-/// The top-ups so far that bear on the next.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+/// What bears on the next top-up.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct TopUps {
     pub this_month: i64,
     pub in_flight: bool,
-    pub last_refused_at: Option<Time>,
+    /// When one last failed through no fault of the card.
+    pub last_failed_at: Option<Time>,
+    /// The declines of the card that is set now.
+    pub declined: Option<DeclinedCard>,
+    /// When the pool's term stops, if it will not renew.
+    pub term_stops_at: Option<Time>,
 }
 
 /// What auto-replenish should do now.
@@ -210,6 +216,10 @@ pub enum TopUpDecision {
     NotDue,
     /// The pool is low, but the monthly cap is reached.
     Capped,
+    /// The pool is low, but what is bought now would expire at this time, within a day.
+    TermEnding(Time),
+    /// The pool is low, but the card is not to be tried again.
+    CardGivenUp(CardId),
     Buy {
         dollars: i64,
         card_id: CardId,
@@ -221,10 +231,23 @@ impl Replenish {
         if !self.enabled || !pool.is_some_and(Pool::is_low) || top_ups.in_flight {
             return TopUpDecision::NotDue;
         }
+        if let Some(stops_at) = top_ups.term_stops_at
+            && stops_at - now <= DAY
+        {
+            return TopUpDecision::TermEnding(stops_at);
+        }
         if top_ups.this_month >= self.monthly_cap {
             return TopUpDecision::Capped;
         }
-        if top_ups.last_refused_at.is_some_and(|refused_at| now < refused_at + HOUR) {
+        if let Some(declined) = top_ups.declined {
+            if declined.is_given_up() {
+                return TopUpDecision::CardGivenUp(declined.card_id);
+            }
+            if now < declined.last_at + DAY {
+                return TopUpDecision::NotDue;
+            }
+        }
+        if top_ups.last_failed_at.is_some_and(|failed_at| now < failed_at + HOUR) {
             return TopUpDecision::NotDue;
         }
         match (self.payg_dollars, self.card_id.clone()) {

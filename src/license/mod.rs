@@ -28,6 +28,11 @@ pub trait LicenseManager: Send + Sync {
     /// Does what is due: renewals and the like for a record, a refresh for a cache.
     async fn tick(&self, patience: Patience) -> Result<TickReport>;
 
+    /// Lets due work go on after the clock has jumped. A cache does no billing, so it never stops.
+    async fn confirm_clock(&self, _caller: &Caller) -> Result<()> {
+        Ok(())
+    }
+
     /// How long to rest between ticks.
     fn pause(&self) -> Duration {
         Duration::from_secs(1)

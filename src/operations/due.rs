@@ -5,19 +5,21 @@
 
 use crate::domain::billing::Charge;
 use crate::domain::billing::subscription::{Status, Subscription};
+use crate::domain::catalog::GatewayKind;
 use crate::domain::time::HOUR;
-use crate::domain::{ChargeId, Result, SubscriptionId};
+use crate::domain::{ChargeId, Result, SubscriptionId, Time};
 use crate::operations::billing::charges::{self, ClaimedCharge, NewCharge};
-use crate::operations::billing::lifecycle;
+use crate::operations::billing::{clock, lifecycle, unpaid};
 use crate::operations::credits::top_ups;
 use crate::operations::limits::counters;
 use crate::operations::orders::open_charges::is_claimed;
-use crate::operations::orders::{Order, next_bill};
+use crate::operations::orders::tax::{self, TaxAnswers};
+use crate::operations::orders::{Order, OrderTax, next_bill};
 use crate::operations::receipts::RECEIPT_LIFE;
 use crate::operations::usage;
 use crate::operations::{SYSTEM, alerts};
 use crate::payments::Gateways;
-use crate::store::Txn;
+use crate::store::{Mark, Txn};
 
 /// The charges and subscriptions that are due now.
 pub struct Due {
@@ -63,6 +65,7 @@ pub fn find(txn: &Txn<'_>) -> Result<Due> {
 }
 
 pub fn retry_charge(txn: &Txn<'_>, gateways: &Gateways, id: &ChargeId) -> Result<NextStep> {
+    clock::ensure_not_stalled(txn)?;
     let charge = txn.charge(id)?;
     if let Err(error) = gateways.get(charge.gateway) {
         return Ok(NextStep::LeaveToAnotherProcess(format!("{id} is left to another process. {error}")));
@@ -79,10 +82,12 @@ pub fn renew_or_end_batch(
     txn: &Txn<'_>,
     gateways: &Gateways,
     ids: &[SubscriptionId],
+    taxes: &TaxAnswers,
 ) -> Result<Vec<NextStep>> {
+    clock::ensure_not_stalled(txn)?;
     let mut steps = Vec::new();
     for id in ids {
-        let step = renew_or_end(txn, gateways, txn.subscription(id)?)?;
+        let step = renew_or_end(txn, gateways, txn.subscription(id)?, taxes)?;
         let needs_network = matches!(step, NextStep::SendCharge(_) | NextStep::CancelAtStripe(_));
         steps.push(step);
         if needs_network {
@@ -92,7 +97,12 @@ pub fn renew_or_end_batch(
     Ok(steps)
 }
 
-fn renew_or_end(txn: &Txn<'_>, gateways: &Gateways, mut subscription: Subscription) -> Result<NextStep> {
+fn renew_or_end(
+    txn: &Txn<'_>,
+    gateways: &Gateways,
+    mut subscription: Subscription,
+    taxes: &TaxAnswers,
+) -> Result<NextStep> {
     // Another process may have got to it since it was found.
     let is_due = subscription.due_at.is_some_and(|due| due <= txn.now);
     if !is_due || !txn.open_charges_of(&subscription.id)?.is_empty() {
@@ -111,27 +121,68 @@ fn renew_or_end(txn: &Txn<'_>, gateways: &Gateways, mut subscription: Subscripti
         return Ok(NextStep::CancelAtStripe(subscription.into()));
     }
     let order = next_bill::order(txn, &subscription)?;
-    charge_for(txn, gateways, order, &format!("The renewal of {}", subscription.id))
+    if order.needs_gateway() && unpaid::is_card_given_up(txn, &subscription)? {
+        unpaid::wait_for_new_card(txn, &mut subscription, "its renewal is unpaid")?;
+        return Ok(if subscription.ended_at.is_some() { NextStep::ReportEnded } else { NextStep::Nothing });
+    }
+    charge_for(txn, gateways, order, taxes, &format!("The renewal of {}", subscription.id))
 }
 
-pub fn top_up(txn: &Txn<'_>, gateways: &Gateways) -> Result<NextStep> {
+pub fn top_up(txn: &Txn<'_>, gateways: &Gateways, taxes: &TaxAnswers) -> Result<NextStep> {
+    clock::ensure_not_stalled(txn)?;
     match top_ups::due_order(txn)? {
-        Some(order) => charge_for(txn, gateways, order, "A top-up"),
+        Some(order) => charge_for(txn, gateways, order, taxes, "A top-up"),
         None => Ok(NextStep::Nothing),
     }
 }
 
 /// `what` names the order in the note of a process that has no credentials.
-fn charge_for(txn: &Txn<'_>, gateways: &Gateways, order: Order, what: &str) -> Result<NextStep> {
-    if order.needs_gateway()
-        && let Err(error) = gateways.get(order.gateway)
-    {
+fn charge_for(
+    txn: &Txn<'_>,
+    gateways: &Gateways,
+    mut order: Order,
+    taxes: &TaxAnswers,
+    what: &str,
+) -> Result<NextStep> {
+    if let Err(error) = ensure_credentials_for(&order, gateways) {
         return Ok(NextStep::LeaveToAnotherProcess(format!("{what} is left to another process. {error}")));
+    }
+    if let Err(error) = tax::add_tax(txn, &mut order, taxes) {
+        if taxes.has_unanswered() {
+            return Err(error);
+        }
+        // Nothing is charged at a guess.
+        return Ok(NextStep::ReportCharge(charges::fail_unsent(txn, SYSTEM, order, error.message)?.into()));
     }
     Ok(match charges::create(txn, gateways, SYSTEM, order)? {
         NewCharge::Closed(charge) => NextStep::ReportCharge(charge),
         NewCharge::ToSend(claimed) => NextStep::SendCharge(claimed),
     })
+}
+
+fn ensure_credentials_for(order: &Order, gateways: &Gateways) -> Result<()> {
+    if order.needs_gateway() {
+        gateways.ensure_credentials(order.gateway)?;
+    }
+    if matches!(order.tax, OrderTax::AwaitsStripe) {
+        gateways.ensure_credentials(GatewayKind::Stripe)?;
+    }
+    Ok(())
+}
+
+/// Since when some billing has been waiting for due work, if any has.
+pub fn waiting_since(txn: &Txn<'_>) -> Result<Option<Time>> {
+    let mut times = Vec::from_iter(txn.oldest_due_at()?);
+    for charge in txn.open_charges()? {
+        if charge.is_retry_due(txn.now) && !is_claimed(txn, &charge) {
+            times.extend(charge.retry_at);
+        }
+    }
+    // Nothing records when the pool ran low, but the last run would have seen to it.
+    if top_ups::due_order(txn)?.is_some() {
+        times.extend(txn.mark(Mark::DueWorkRan)?);
+    }
+    Ok(times.into_iter().min())
 }
 
 pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
@@ -146,6 +197,7 @@ pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
 
 /// Records what time alone has changed.
 pub fn sweep(txn: &Txn<'_>) -> Result<()> {
+    clock::ensure_not_stalled(txn)?;
     alerts::resolve_lapsed(txn)?;
     for user in txn.due_reviews()? {
         counters::review(txn, &user)?;
@@ -155,4 +207,10 @@ pub fn sweep(txn: &Txn<'_>) -> Result<()> {
     usage::upkeep::run(txn)?;
     txn.forget_receipts_before(txn.now + -RECEIPT_LIFE)?;
     alerts::review_pool(txn)
+}
+
+/// Deletes one commit's worth of the usage that is past its retention.
+pub fn prune(txn: &Txn<'_>) -> Result<()> {
+    clock::ensure_not_stalled(txn)?;
+    usage::upkeep::run(txn)
 }

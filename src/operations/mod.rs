@@ -1,7 +1,7 @@
 //! The rules: what each operation does within one transaction, in a folder for each subject.
 //!
-//! A subject uses only those listed before it: `alerts`, `orders`, `seats`, `credits`, `billing`,
-//! `members`, `limits`, `usage`, `directory`. `catalog` and `due` reach across all of them.
+//! A subject uses only those listed before it: `alerts`, `orders`, `seats`, `credits`, `limits`,
+//! `billing`, `members`, `usage`, `directory`. `catalog` and `due` reach across all of them.
 
 pub mod alerts;
 mod batch;

@@ -13,6 +13,6 @@ pub mod tests;
 pub use config::GatewayConfig;
 #[cfg(test)]
 pub use config::{QuickBooksConfig, StripeConfig};
-pub use gateway::{Attempt, Outcome};
+pub use gateway::{Attempt, History, Outcome, PaysFor};
 pub use gateways::Gateways;
 pub use stripe::{Checkout, Enrolment, StripeStatus, Subscribed, SubscriptionState, Webhook, WebhookEvent};

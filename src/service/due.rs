@@ -32,6 +32,12 @@ impl Service {
         Ok(report)
     }
 
+    /// Says that the clock is right, so that due work goes on although it has jumped.
+    pub async fn confirm_clock(&self) -> Result<()> {
+        self.expect_writable()?;
+        self.license.confirm_clock(self.operator()).await
+    }
+
     /// Never returns. In read-only mode it only keeps a cache fresh.
     pub async fn background(self) {
         let couriers = if self.is_read_only { &[] } else { &self.couriers[..] };

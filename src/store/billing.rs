@@ -1,11 +1,27 @@
 //! Subscriptions, charges and cards.
 
-use super::Txn;
 use super::record::Record;
+use super::txn::{Document, Txn};
+use crate::domain::billing::declines::{Debt, Declines};
+use crate::domain::billing::restore::RestoreWatch;
 use crate::domain::billing::subscription::{Product, Subscription};
+use crate::domain::billing::tax::StripeTaxState;
 use crate::domain::billing::{Card, Charge, Lot};
-use crate::domain::credits::TopUps;
-use crate::domain::{CardId, ChargeId, Error, Result, SubscriptionId, UserKey};
+use crate::domain::catalog::GatewayKind;
+use crate::domain::credits::{BillingConfig, TopUps};
+use crate::domain::{CardId, ChargeId, Error, Result, SubscriptionId, Time, UserKey};
+
+impl Document for Declines {
+    const NAME: &str = "declines";
+}
+
+impl Document for RestoreWatch {
+    const NAME: &str = "restore_watch";
+}
+
+impl Document for StripeTaxState {
+    const NAME: &str = "stripe_tax";
+}
 
 impl Txn<'_> {
     pub fn subscription(&self, id: &SubscriptionId) -> Result<Subscription> {
@@ -111,15 +127,45 @@ impl Txn<'_> {
         }
     }
 
+    /// Every charge that was meant for one gateway, oldest first.
+    pub fn charges_through(&self, gateway: GatewayKind) -> Result<Vec<Charge>> {
+        self.select("WHERE gateway = ? ORDER BY created_at", &[&gateway])
+    }
+
+    /// The charges with this description, on one subscription or on any.
+    pub fn charges_described(&self, description: &str, on: Option<&SubscriptionId>) -> Result<Vec<Charge>> {
+        match on {
+            Some(id) => self.select("WHERE subscription_id = ? AND description = ?", &[id, &description]),
+            None => self.select("WHERE description = ?", &[&description]),
+        }
+    }
+
+    pub fn has_charge_with_key(&self, key: &str) -> Result<bool> {
+        self.scalar("SELECT 1 FROM charges WHERE key = ?", &[&key])
+    }
+
+    /// Since when the subscription that has waited longest for due work has been due.
+    pub fn oldest_due_at(&self) -> Result<Option<Time>> {
+        let sql = "SELECT due_at FROM subscriptions WHERE due_at <= ? AND id NOT IN
+                       (SELECT subscription_id FROM charges WHERE status IN ('pending', 'unknown'))
+                   ORDER BY due_at LIMIT 1";
+        self.scalar(sql, &[&self.now])
+    }
+
     pub fn top_ups(&self) -> Result<TopUps> {
         let sql = "SELECT count(*) FILTER (WHERE created_at >= ? AND status NOT IN ('declined', 'failed')),
                           count(*) FILTER (WHERE status IN ('pending', 'unknown')),
-                          max(settled_at) FILTER (WHERE status IN ('declined', 'failed'))
+                          max(settled_at) FILTER (WHERE status = 'failed')
                    FROM charges WHERE purpose = 'top_up'";
-        let found = self.first(sql, &[&self.zone().month(self.now).start], |cells| {
-            Ok(TopUps { this_month: cells.take()?, in_flight: cells.take()?, last_refused_at: cells.take()? })
-        });
-        Ok(found?.unwrap_or_default())
+        let counts = self.first(sql, &[&self.zone().month(self.now).start], |cells| {
+            Ok((cells.take()?, cells.take()?, cells.take()?))
+        })?;
+        let (this_month, in_flight, last_failed_at) = counts.unwrap_or_default();
+        let card_id = self.document::<BillingConfig>()?.replenish.card_id;
+        let declined = self.document::<Declines>()?.of(&Debt::TopUp, card_id.as_ref()).cloned();
+        let running_term = self.credit_term()?.filter(|term| !term.has_ended(self.now));
+        let term_stops_at = running_term.and_then(|term| term.stops_at());
+        Ok(TopUps { this_month, in_flight, last_failed_at, declined, term_stops_at })
     }
 
     /// A card by its id, or by the token that it was stored from.

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+use super::state::Mark;
 use super::txn::{Session, Txn};
 use crate::domain::catalog::Catalog;
 use crate::domain::{Error, ErrorKind, Result, Time};
@@ -186,6 +187,10 @@ pub(super) fn migrate(
         let sql = "INSERT INTO state (id, kind, identity, signing_key, clock) VALUES (1, ?, ?, ?, ?)";
         session.connection.execute(sql, (kind, identity, signing_key, clock.map(Time::unix)))?;
         session.run(|txn| txn.put_document(&catalog.stamped(&Catalog::default(), txn.now)))?;
+        if kind == "record" && clock.is_none() {
+            // So that even the first run of due work can tell that the clock has jumped.
+            session.run(|txn| txn.set_mark(Mark::DueWorkRan, txn.now))?;
+        }
     }
     if found > 0 && *kind == Kind::Record {
         session.run(|txn| upgrade(txn, found))?;

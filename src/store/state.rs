@@ -3,7 +3,47 @@
 use super::Txn;
 use crate::domain::{Result, Time};
 
+/// A time that the database keeps outside its sequence of changes, so that setting it wakes no reader.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mark {
+    DueWorkRan,
+    /// `backup` sets it in the copy.
+    BackupTaken,
+    QuickBooksRenewalDue,
+}
+
+impl Mark {
+    fn name(self) -> &'static str {
+        match self {
+            Self::DueWorkRan => "due_work_ran_at",
+            Self::BackupTaken => "backup_taken_at",
+            Self::QuickBooksRenewalDue => "quickbooks_renewal_due_at",
+        }
+    }
+}
+
 impl Txn<'_> {
+    pub fn mark(&self, mark: Mark) -> Result<Option<Time>> {
+        self.scalar("SELECT value FROM counters WHERE name = ?", &[&mark.name()])
+    }
+
+    pub fn set_mark(&self, mark: Mark, time: Time) -> Result<()> {
+        let sql =
+            "INSERT INTO counters VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value";
+        self.execute(sql, &[&mark.name(), &time])?;
+        Ok(())
+    }
+
+    pub fn clear_mark(&self, mark: Mark) -> Result<()> {
+        self.execute("DELETE FROM counters WHERE name = ?", &[&mark.name()])?;
+        Ok(())
+    }
+
+    /// The time of the newest entry in the audit trail.
+    pub fn last_change_at(&self) -> Result<Option<Time>> {
+        self.scalar("SELECT at FROM audit ORDER BY id DESC LIMIT 1", &[])
+    }
+
     /// Random for a record, so that a cache can tell when it faces another database.
     pub fn identity(&self) -> Result<String> {
         self.scalar("SELECT identity FROM state", &[])

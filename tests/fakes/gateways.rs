@@ -5,6 +5,7 @@
 pub mod quickbooks;
 pub mod stripe;
 mod stripe_billing;
+mod stripe_tax;
 
 use std::sync::{Arc, Mutex, MutexGuard};
 

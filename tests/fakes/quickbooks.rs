@@ -1,7 +1,8 @@
 //! QuickBooks Payments and Intuit's token endpoint.
 //!
 //! Any text that starts with `tok_` is a single-use token for a Visa ending in 1111. Tokens that
-//! differ only after a full stop stand for the same card.
+//! differ only after a full stop stand for the same card. The bank always declines the card of
+//! `tok_declined`, and that of `tok_closed` can be stored but not charged.
 
 use std::collections::HashMap;
 
@@ -172,6 +173,12 @@ impl QuickBooks {
         let Some(card) = charge["cardOnFile"].as_str().and_then(|id| self.card(id)) else {
             return refusal(400, 4000, "cardOnFile");
         };
+        let token = (1..).zip(&self.cards).find(|&(number, _)| card["id"] == card_id(number));
+        match token.map(|(_, token)| token.as_str()) {
+            Some("tok_closed") => return refusal(400, 4000, "cardOnFile"),
+            Some("tok_declined") => return refusal(400, 5000, "The bank said no."),
+            _ => {}
+        }
         charge["status"] = json!(match fault {
             Some(Fault::Decline) => return refusal(400, 5000, "The bank said no."),
             Some(Fault::Status(status)) => status,
@@ -188,6 +195,11 @@ impl QuickBooks {
 impl FakeQuickBooks {
     pub fn token_url(&self) -> String {
         format!("{}{TOKEN_PATH}", self.url)
+    }
+
+    /// Every charge that was made, as it was sent and with its id and status, oldest first.
+    pub fn charges(&self) -> Vec<Value> {
+        self.lock().vendor.charges.iter().map(|(_, charge)| charge.clone()).collect()
     }
 
     /// Changes a charge's status, as QuickBooks would by itself.

@@ -1,8 +1,8 @@
 //! Stripe's keys, payment methods and PaymentIntents.
 //!
 //! Any id that starts with `pm_` is a Visa ending in 4242 and belongs to `CUSTOMER`, except that
-//! `pm_declined` always declines, `pm_loose` has no customer, `pm_foreign` has another, and
-//! `pm_bank` is no card.
+//! `pm_declined` and `pm_stolen` always decline, `pm_loose` has no customer, `pm_foreign` has another,
+//! and `pm_bank` is no card.
 
 use std::collections::HashMap;
 
@@ -25,6 +25,8 @@ pub struct Stripe {
     objects: Vec<Value>,
     keys: HashMap<String, (String, Reply)>,
     search_lags: bool,
+    has_long_pages: bool,
+    detached: Vec<String>,
     events: u32,
     pub(super) now: i64,
 }
@@ -132,7 +134,8 @@ impl Stripe {
             ("POST", ["v1", "payment_intents"]) => self.charge(&params, fault),
             ("GET", ["v1", "payment_intents"]) => self.list("payment_intent", &params),
             ("GET", ["v1", "payment_intents", "search"]) => self.search(&params),
-            ("GET", ["v1", "payment_intents", id]) => self.find(id).cloned(),
+            ("GET", ["v1", "payment_intents", id]) => self.intent(id, &params),
+            ("POST", ["v1", "tax", path @ ..]) => self.tax(path, &params),
             ("GET", ["v1", "payment_methods", id]) => self.method(id).ok_or_else(|| missing(404, "id", id)),
             ("POST", ["v1", "payment_methods", id, "attach"]) => {
                 let mut method = self.method(id).ok_or_else(|| missing(404, "id", id))?;
@@ -159,7 +162,7 @@ impl Stripe {
         self.objects.iter_mut().find(|object| object["id"] == id).ok_or_else(|| missing(404, "id", id))
     }
 
-    fn all(&self, kind: &str) -> impl DoubleEndedIterator<Item = &Value> {
+    pub(super) fn all(&self, kind: &str) -> impl DoubleEndedIterator<Item = &Value> {
         self.objects.iter().filter(move |object| object["object"] == kind)
     }
 
@@ -193,11 +196,21 @@ impl Stripe {
             return Err(invalid(name, "Not a charge of a stored card"));
         }
         let card = params.need("payment_method")?;
+        if self.detached.iter().any(|detached| detached == card) {
+            let message = "That PaymentMethod left its Customer, and is of no more use";
+            return Err(Reply::new(
+                400,
+                json!({"error": {"type": "invalid_request_error", "message": message}}),
+            ));
+        }
         let method = self.method(card).ok_or_else(|| missing(400, "payment_method", card))?;
         if !method["customer"].is_null() && method["customer"].as_str() != params.get("customer") {
             return Err(invalid("customer", "The payment method belongs to another customer"));
         }
-        let refusal = (fault == Some(Fault::Decline) || card == "pm_declined").then(declined);
+        let refusal = match card {
+            "pm_stolen" => Some(stolen()),
+            _ => (fault == Some(Fault::Decline) || card == "pm_declined").then(declined),
+        };
         let status = match fault {
             _ if refusal.is_some() => "requires_payment_method",
             Some(Fault::Status(status)) => status,
@@ -221,7 +234,19 @@ impl Stripe {
         let after =
             params.get("starting_after").and_then(|id| all.iter().position(|object| object["id"] == id));
         let rest = &all[after.map_or(0, |at| at + 1)..];
-        Ok(json!({"object": "list", "data": rest[..rest.len().min(3)], "has_more": rest.len() > 3}))
+        let size = if self.has_long_pages { 100 } else { 3 };
+        Ok(json!({"object": "list", "data": rest[..rest.len().min(size)], "has_more": rest.len() > size}))
+    }
+
+    /// A refund shows only in the payment's charge, and that only when it is asked for.
+    fn intent(&mut self, id: &str, params: &Params) -> Answer {
+        params.allow("expand[]")?;
+        let mut intent = self.find(id)?.clone();
+        intent["latest_charge"] = match params.get("expand[]") {
+            Some("latest_charge") => json!({"id": "ch_1", "refunded": intent["fake_refunded"] == true}),
+            _ => json!("ch_1"),
+        };
+        Ok(intent)
     }
 
     fn search(&self, params: &Params) -> Answer {
@@ -243,7 +268,28 @@ fn declined() -> Reply {
     Reply::new(402, json!({"error": error}))
 }
 
+fn stolen() -> Reply {
+    let mut reply = declined();
+    reply.json["error"]["decline_code"] = json!("stolen_card");
+    reply.json["error"]["advice_code"] = json!("do_not_try_again");
+    reply
+}
+
 impl FakeStripe {
+    /// Lists come in pages as long as Stripe's own, which makes a long history quick to read.
+    pub fn use_long_pages(&self) {
+        self.lock().vendor.has_long_pages = true;
+    }
+
+    /// Someone removes the card from its customer in Stripe's dashboard.
+    pub fn detach(&self, card: &str) {
+        self.lock().vendor.detached.push(card.to_owned());
+    }
+
+    pub fn refund(&self, id: &str) {
+        self.change(id, |intent| intent["fake_refunded"] = json!(true));
+    }
+
     /// While it lags, search finds nothing.
     pub fn lag_search(&self, lags: bool) {
         self.lock().vendor.search_lags = lags;
@@ -254,7 +300,7 @@ impl FakeStripe {
         self.lock().vendor.now = now;
     }
 
-    /// Every `payment_intent`, `customer`, `subscription`, `checkout.session` or `tax_rate`, oldest first.
+    /// Every `payment_intent`, `customer`, `subscription`, `tax.transaction` and so on, oldest first.
     pub fn objects(&self, kind: &str) -> Vec<Value> {
         self.lock().vendor.all(kind).cloned().collect()
     }

@@ -31,6 +31,9 @@ impl Command {
 }
 
 pub fn tick(session: &Session) -> Outcome {
+    if session.flags.yes {
+        session.wait(session.service.confirm_clock())?;
+    }
     let report = session.wait(session.service.tick())?;
     for note in &report.notes {
         output::note(format_args!("warning: {note}"));

@@ -36,10 +36,21 @@ pub struct Bill {
 }
 
 impl Bill {
-    /// Taxes the net. A net credit, or a total that the gateway would refuse, is carried instead.
-    pub fn new(mut lines: Vec<Line>, tenant: &Tenant, gateway: GatewayKind) -> Self {
+    /// A bill that is taxed by the tenant's `tax_percent`.
+    pub fn new(lines: Vec<Line>, tenant: &Tenant, gateway: GatewayKind) -> Self {
+        let tax = tenant.tax_on(Line::total(&lines));
+        Self::with_tax(lines, tax, gateway)
+    }
+
+    /// A bill whose tax is not yet known.
+    pub fn before_tax(lines: Vec<Line>) -> Self {
         let subtotal = Line::total(&lines);
-        let tax = tenant.tax_on(subtotal);
+        Self { lines, subtotal, tax: BilledUsd::ZERO, total: subtotal, carried: BilledUsd::ZERO }
+    }
+
+    /// A net credit, or a total too small for the gateway, is carried to the next bill instead.
+    pub fn with_tax(mut lines: Vec<Line>, tax: BilledUsd, gateway: GatewayKind) -> Self {
+        let subtotal = Line::total(&lines);
         if subtotal.is_zero() || subtotal + tax >= gateway.minimum() {
             return Self { lines, subtotal, tax, total: subtotal + tax, carried: BilledUsd::ZERO };
         }
@@ -61,6 +72,19 @@ pub fn expect_total(total: BilledUsd, shown: Option<BilledUsd>) -> Result<()> {
             "The price is now {}, not {}; nothing was charged. Ask for a new quote",
             total.dollars(),
             shown.dollars()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a bill that the gateway would not take as one charge. `what` starts the sentence.
+pub fn ensure_chargeable(what: &str, total: BilledUsd, gateway: GatewayKind) -> Result<()> {
+    match gateway.maximum() {
+        Some(maximum) if total > maximum => Err(Error::invalid(format!(
+            "{what} would be {}, but {gateway} takes at most {} in one charge. Put some of the seats on a \
+             subscription of their own, bill monthly, renew fewer packs, or use the manual gateway",
+            total.dollars(),
+            maximum.dollars()
         ))),
         _ => Ok(()),
     }

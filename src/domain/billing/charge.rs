@@ -5,10 +5,14 @@ use utoipa::ToSchema;
 
 use super::bill::Line;
 use super::claim::Claim;
+use super::declines::Debt;
 use super::grant::{Grant, Purpose};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::text::word_enum;
 use crate::domain::{BilledUsd, CardId, ChargeId, Error, SubscriptionId, TeamId, Time};
+
+/// Starts a key that follows from what its charge pays for. The keys of format 1 were random hex.
+pub const DERIVED_KEY_PREFIX: &str = "sd-";
 
 word_enum! {
     ChargeStatus {
@@ -73,6 +77,19 @@ pub struct Charge {
 }
 
 impl Charge {
+    pub fn is_of_format_1(&self) -> bool {
+        !self.key.starts_with(DERIVED_KEY_PREFIX)
+    }
+
+    /// What due work goes on trying to collect. A purchase is tried once, and so is no debt.
+    pub fn debt(&self) -> Option<Debt> {
+        match self.purpose {
+            Purpose::Renewal => Some(Debt::Renewal(self.subscription_id.clone())),
+            Purpose::TopUp => Some(Debt::TopUp),
+            Purpose::Subscription | Purpose::Seats | Purpose::PlanChange | Purpose::Pack => None,
+        }
+    }
+
     pub fn is_retry_due(&self, now: Time) -> bool {
         self.retry_at.is_some_and(|retry_at| retry_at <= now)
     }

@@ -3,11 +3,17 @@
 mod bill;
 mod charge;
 mod claim;
+pub mod clock;
+pub mod declines;
 mod grant;
+mod payment;
+pub mod restore;
 mod schedule;
 pub mod subscription;
+pub mod tax;
 
-pub use bill::{Bill, DaysLeft, Line, expect_total};
-pub use charge::{Card, Charge, ChargeStatus};
-pub use claim::{Claim, backoff};
+pub use bill::{Bill, DaysLeft, Line, ensure_chargeable, expect_total};
+pub use charge::{Card, Charge, ChargeStatus, DERIVED_KEY_PREFIX};
+pub use claim::{Claim, Instance, backoff};
 pub use grant::{Grant, Lot, Purpose};
+pub use payment::{BilledDays, Payment};

@@ -106,7 +106,11 @@ impl Subscription {
     }
 
     pub fn next_period(&self, zone: &Zone) -> Option<(Period, Schedule)> {
-        let (period, schedule) = self.schedule?.next(self.renewal_interval()?, zone);
+        let mut schedule = self.schedule?;
+        if self.product != Product::Member {
+            schedule = schedule.anchored_at_midnight(zone);
+        }
+        let (period, schedule) = schedule.next(self.renewal_interval()?, zone);
         // After a change of time zone the schedule alone would leave a gap or an overlap.
         Some((Period { start: self.period_end.unwrap_or(period.start), ..period }, schedule))
     }
@@ -148,6 +152,11 @@ impl Subscription {
     /// Whether it is a credit term from which every pack has been dropped.
     pub fn has_no_pack_to_renew(&self) -> bool {
         self.product == Product::Credits && self.packs.iter().all(|pack| pack.renewing() == 0)
+    }
+
+    /// When it will stop, if it is not going to renew.
+    pub fn stops_at(&self) -> Option<Time> {
+        self.period_end.filter(|_| self.status == Status::Canceled || self.has_no_pack_to_renew())
     }
 
     /// Whether it is a member plan that Stripe renews by itself.

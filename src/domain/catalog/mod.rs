@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 pub use self::interval::{Cycle, Interval};
 pub use self::member_plan::{MemberPlan, Price};
 pub use self::sources::{DEFAULT_SOURCE, SourceRules, SourceSettings};
-pub use self::tenant::{GatewayKind, StripeFlow, Tenant};
+pub use self::tenant::{Address, GatewayKind, StripeFlow, TaxSource, Tenant};
 use crate::domain::text::{self, ensure_named, word_enum};
 use crate::domain::{BilledUsd, Credits, Error, PlanId, Result, Time, UsageUsd};
 

@@ -122,7 +122,11 @@ pub struct Standing {
 
 impl Standing {
     pub fn new(plan: &Plan, assigned_at: Time, windows: &Windows, boosts: &[Boost], now: Time) -> Self {
-        let mut week = Window { used: UsageUsd::ZERO, budget: plan.weekly_budget, period: Some(week_of(assigned_at, now)) };
+        let mut week = Window {
+            used: UsageUsd::ZERO,
+            budget: plan.weekly_budget,
+            period: Some(week_of(assigned_at, now)),
+        };
         if now < windows.week_end {
             week.used = windows.week_used;
             week.period = Some(Period { start: windows.week_end + -WEEK, end: windows.week_end });
@@ -171,7 +175,6 @@ impl Standing {
         Some(Refusal { limit, resets_at: window.resets_at() })
     }
 
-
     /// When the seat runs out at its pace so far, if that comes before the window resets.
     pub fn runs_out(&self, now: Time) -> Option<(Limit, Time)> {
         // A few minutes of use are too little to tell a pace from.
@@ -185,8 +188,6 @@ impl Standing {
         };
         self.windows().into_iter().filter_map(projected).min_by_key(|&(_, at)| at)
     }
-
-
 
     /// When every window that blocks the seat has reset. A budget of zero never lifts.
     pub fn lifts_at(&self) -> Option<Time> {
@@ -230,13 +231,16 @@ impl Standing {
         if let Some(until) = reached.high_until {
             let tighter = if self.week.share() >= self.session.share() { "weekly" } else { "session" };
             let message = format!("{name} has used 80% of the {tighter} budget");
-            conditions.push(Condition::new(Severity::Warning, message).at(Threshold::Eighty).until(Some(until)));
+            conditions
+                .push(Condition::new(Severity::Warning, message).at(Threshold::Eighty).until(Some(until)));
         }
         if let Some(until) = reached.spent_until
             && let Some(refusal) = self.refusal(UsageUsd::ZERO, UsageUsd::ZERO)
         {
             let message = Refusal { resets_at: Some(until), ..refusal }.sentence(name, zone);
-            conditions.push(Condition::new(Severity::Critical, message).at(Threshold::Exhausted).until(Some(until)));
+            conditions.push(
+                Condition::new(Severity::Critical, message).at(Threshold::Exhausted).until(Some(until)),
+            );
         }
         conditions
     }

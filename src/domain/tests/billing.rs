@@ -4,7 +4,7 @@ use proptest::sample::select;
 
 use super::*;
 use crate::domain::billing::subscription::{Product, Schedule, Status, Subscription};
-use crate::domain::billing::{Bill, DaysLeft, Line, backoff};
+use crate::domain::billing::{Bill, DaysLeft, Line, backoff, clock};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::catalog::Interval;
 
@@ -57,6 +57,37 @@ fn a_short_day_counts_as_a_whole_one() {
     let left = |time| DaysLeft::new(march, &zone, at(time));
     assert_eq!(left("2024-03-10T23:59:59-04:00"), DaysLeft { left: 22, of: 31 });
     assert_eq!(left("2024-03-11T00:00:00-04:00"), DaysLeft { left: 21, of: 31 });
+}
+
+#[test]
+fn a_schedule_of_format_1_keeps_its_date_in_a_new_zone() {
+    let tokyo: Zone = "Asia/Tokyo".parse().unwrap();
+    for bought_in in ["UTC", "America/Los_Angeles", "Pacific/Honolulu", "Asia/Kolkata", "Pacific/Auckland"] {
+        let anchor = bought_in.parse::<Zone>().unwrap().midnight(date(2024, 3, 1).into());
+        let stored = format!(r#"{{"anchor":"{anchor}","steps":1}}"#);
+        let schedule: Schedule = serde_json::from_str(&stored).unwrap();
+        let (period, _) = schedule.anchored_at_midnight(&tokyo).next(Interval::Month, &tokyo);
+        assert_eq!(period.end, at("2024-05-01T00:00:00+09:00"), "{bought_in}");
+    }
+}
+
+#[test]
+fn the_clock_has_jumped_after_62_days_or_five_minutes_back() {
+    let has_jumped = |gap| clock::describe_jump(start(), start() + gap, &Zone::default()).is_some();
+    assert_eq!([-301, -300, 0, 62 * DAY, 62 * DAY + 1].map(has_jumped), [true, false, false, false, true]);
+}
+
+#[test]
+fn with_no_recorded_run_only_a_due_bill_or_a_later_change_counts_against_the_clock() {
+    let days_ago = |days: i64| start() + -days * DAY;
+    let presumed = |changed, due: Option<i64>| {
+        clock::presumed_last_run(Some(days_ago(changed)), due.map(days_ago), start())
+    };
+    assert_eq!(presumed(300, None), start());
+    assert_eq!(presumed(365, Some(0)), days_ago(365), "the clock may be just a year ahead");
+    assert_eq!(presumed(365, Some(30)), days_ago(365));
+    assert_eq!(presumed(0, Some(335)), days_ago(335));
+    assert_eq!(presumed(-10, None), days_ago(-10));
 }
 
 proptest! {

@@ -25,13 +25,16 @@ fn a_top_up_needs_a_low_pool_room_under_the_cap_and_no_recent_decline() {
     let on =
         Replenish { enabled: true, payg_dollars: Some(20), card_id: Some(card_id.clone()), monthly_cap: 2 };
     let decide = |used, top_ups| on.decide(Some(&pool(100, used)), top_ups, start());
-    let (none, due) = (TopUps::default(), TopUpDecision::Buy { dollars: 20, card_id });
-    assert_eq!([decide(94, none), decide(95, none)], [TopUpDecision::NotDue, due.clone()]);
-    assert_eq!(decide(95, TopUps { in_flight: true, ..none }), TopUpDecision::NotDue);
-    assert_eq!(decide(95, TopUps { this_month: 2, ..none }), TopUpDecision::Capped);
-    let declined = |ago: i64| decide(95, TopUps { last_refused_at: Some(start() + -ago), ..none });
-    assert_eq!([declined(HOUR - 1), declined(HOUR)], [TopUpDecision::NotDue, due]);
-    assert_eq!(on.decide(None, none, start()), TopUpDecision::NotDue);
+    let none = TopUps::default;
+    let due = TopUpDecision::Buy { dollars: 20, card_id: card_id.clone() };
+    assert_eq!([decide(94, none()), decide(95, none())], [TopUpDecision::NotDue, due.clone()]);
+    assert_eq!(decide(95, TopUps { in_flight: true, ..none() }), TopUpDecision::NotDue);
+    assert_eq!(decide(95, TopUps { this_month: 2, ..none() }), TopUpDecision::Capped);
+    let failed = |ago: i64| decide(95, TopUps { last_failed_at: Some(start() + -ago), ..none() });
+    assert_eq!([failed(HOUR - 1), failed(HOUR)], [TopUpDecision::NotDue, due.clone()]);
+    let stopping = |left: i64| decide(95, TopUps { term_stops_at: Some(start() + left), ..none() });
+    assert_eq!([stopping(DAY), stopping(DAY + 1)], [TopUpDecision::TermEnding(start() + DAY), due]);
+    assert_eq!(on.decide(None, none(), start()), TopUpDecision::NotDue);
 }
 
 proptest! {

@@ -7,8 +7,10 @@ use super::manager::Embedded;
 use crate::domain::billing::Charge;
 use crate::domain::{ChargeId, Error, ErrorKind, Result};
 use crate::operations::billing::charges::{self, ClaimedCharge};
+use crate::operations::billing::duplicates::{self, Decision};
 use crate::operations::billing::outcomes;
 use crate::operations::orders::open_charges::is_claimed;
+use crate::payments::Outcome;
 
 /// How often to look whether another process has finished with a charge.
 pub const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -18,14 +20,32 @@ pub const MOST_POLLS: u32 = 2400;
 impl Embedded {
     /// Gives the charge as it is once the gateway's answer has been recorded.
     pub(super) async fn send_charge(&self, claimed: ClaimedCharge) -> Result<Charge> {
-        let gateway = self.gateways.get(claimed.gateway)?;
-        let outcome = gateway.collect(&claimed.attempt).await;
+        let outcome = self.collect_unless_paid(&claimed).await?;
 
         // `claimed` lives to the end of this function, so the claim holds until the outcome is on disk.
         let id = claimed.id().clone();
         let try_number = claimed.try_number;
         let recorded = self.store.write(move |txn| outcomes::record(txn, &id, try_number, outcome)).await;
         recorded.map_err(|error| outcome_not_saved(claimed.id(), &error))
+    }
+
+    /// Asks the gateway what it has been paid, and charges the card only if that leaves this charge owed.
+    async fn collect_unless_paid(&self, claimed: &ClaimedCharge) -> Result<Outcome> {
+        let gateway = self.gateways.get(claimed.gateway)?;
+        let history = gateway.history().await;
+        let decision = {
+            let attempt = claimed.attempt.clone();
+            let try_number = claimed.try_number;
+            self.store.write(move |txn| duplicates::decide(txn, &attempt, try_number, &history)).await
+        };
+        Ok(match decision {
+            Ok(Decision::Send) => gateway.collect(&claimed.attempt).await,
+            Ok(Decision::UsePayment(reference)) => {
+                gateway.confirm_payment(&claimed.attempt, &reference).await
+            }
+            Ok(Decision::DoNotSend(outcome)) => outcome,
+            Err(error) => claimed.attempt.outcome_if_not_read(false, error.message),
+        })
     }
 
     /// Waits for whoever is sending a charge. If it then still has no outcome, sends it once more.
@@ -56,7 +76,8 @@ impl Embedded {
 }
 
 fn outcome_not_saved(id: &ChargeId, cause: &Error) -> Error {
-    let message =
-        format!("{id} was sent, but its outcome could not be saved; due work will find it out: {cause}");
+    let message = format!(
+        "{id} may have been sent, but its outcome could not be saved; due work will find it out: {cause}"
+    );
     Error::new(ErrorKind::Unknown, message)
 }

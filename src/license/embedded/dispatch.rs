@@ -3,7 +3,7 @@
 use crate::domain::billing::Charge;
 use crate::domain::{Error, Result};
 use crate::operations::alerts::triage;
-use crate::operations::billing::{cards, credit_term, quotes, subscriptions};
+use crate::operations::billing::{cards, credit_term, subscriptions};
 use crate::operations::directory::{roster, teams, tokens, users};
 use crate::operations::limits::holds;
 use crate::operations::orders::{Order, Step};
@@ -26,7 +26,6 @@ pub fn read(txn: &Txn<'_>, request: &Request) -> Result<Reply> {
 pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> {
     let by = caller.name.as_str();
     Ok(match request {
-        Request::GetQuote(order) => done(order, quotes::quote(txn, order)?),
         Request::PreviewProration(order) => done(order, credits::preview(txn, order)?),
         Request::GetUsage(order) => done(order, reports::credits_used(txn, order)?),
         Request::PreviewCatalog(order) => done(order, catalog::preview(txn, order)?),
@@ -94,7 +93,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::RevokeToken(order) => done(order, tokens::revoke(txn, by, order)?),
 
         // These call a gateway between transactions, so `Embedded::execute` takes them itself.
-        Request::SubscribeMember(_) | Request::CancelMember(_) | Request::ResolveCharge(_) => {
+        Request::GetQuote(_) | Request::SubscribeMember(_) | Request::CancelMember(_) | Request::ResolveCharge(_) => {
             return Err(misrouted(request));
         }
     })

@@ -2,11 +2,17 @@
 
 use super::manager::Embedded;
 use crate::domain::Result;
+use crate::domain::catalog::{GatewayKind, TaxSource};
+use crate::domain::text::count;
+use crate::domain::time::DAY;
 use crate::operations::billing::resolution;
 use crate::operations::seats::signing;
 use crate::payments::Gateways;
 use crate::store::Txn;
 use crate::wire::alerts::Examination;
+
+/// By then several weekly renewals have been missed.
+const OLDEST_REFRESH_TOKEN_DAYS: i64 = 30;
 
 impl Embedded {
     pub(super) async fn examine_billing(&self) -> Vec<Examination> {
@@ -20,10 +26,40 @@ impl Embedded {
 
 fn examine(txn: &Txn<'_>, gateways: &Gateways) -> Result<Vec<Examination>> {
     let kind = txn.tenant().gateway;
-    let credentials = gateways.get(kind).map(|_| Vec::new());
-    Ok(vec![
+    let mut all = vec![
         Examination::new("seat signatures", "against the tenant's key", signing::faults(txn)),
         Examination::new("charges", "that wait for an operator", resolution::faults(txn)),
-        Examination::new("gateway", kind.word(), credentials),
-    ])
+        Examination::new("gateway", kind.word(), credential_faults(gateways, kind)),
+    ];
+    if txn.tenant().tax == TaxSource::Stripe {
+        all.push(Examination::new("tax", "Stripe Tax", credential_faults(gateways, GatewayKind::Stripe)));
+    }
+    if kind == GatewayKind::QuickBooks
+        && let Ok(quickbooks) = gateways.quickbooks()
+    {
+        all.push(examine_refresh_token(quickbooks.refresh_token_age()));
+    }
+    Ok(all)
+}
+
+fn credential_faults(gateways: &Gateways, kind: GatewayKind) -> Result<Vec<String>> {
+    gateways.ensure_credentials(kind)?;
+    Ok(Vec::new())
+}
+
+fn examine_refresh_token(age: Result<Option<i64>>) -> Examination {
+    const NAME: &str = "refresh token";
+    let days = match age {
+        Ok(Some(seconds)) => seconds / DAY,
+        Ok(None) => return Examination::new(NAME, "QuickBooks', not used yet", Ok(Vec::new())),
+        Err(error) => return Examination::new(NAME, "QuickBooks'", Err(error)),
+    };
+    let mut faults = Vec::new();
+    if days > OLDEST_REFRESH_TOKEN_DAYS {
+        faults.push(
+            "due work should renew it weekly, and Intuit ends it after 100 days; run `seatdeck tick`"
+                .to_owned(),
+        );
+    }
+    Examination::new(NAME, format!("QuickBooks', {} old", count(days, "day")), Ok(faults))
 }

@@ -50,15 +50,22 @@ impl Run {
 impl Embedded {
     pub(super) async fn do_due_work(&self, patience: Patience) -> Result<TickReport> {
         let mut run = Run::default();
-        if self.store.read(due::is_all_done).await? {
+        self.look_for_restore().await?;
+        self.renew_quickbooks_token().await?;
+        if let Some(why_stalled) = self.check_clock().await? {
+            run.report.notes.push(why_stalled);
             return Ok(run.report);
         }
-        self.do_due_billing(patience, &mut run).await?;
-        if self.store.read(due::needs_sweeping).await? {
-            self.store.write(due::sweep).await?;
+        if !self.store.read(due::is_all_done).await? {
+            self.do_due_billing(patience, &mut run).await?;
+            if self.store.read(due::needs_sweeping).await? {
+                self.store.write(due::sweep).await?;
+            }
         }
+        self.record_sales().await?;
+        self.compare_payments_once().await?;
         while self.store.read(upkeep::has_entries_to_prune).await? {
-            self.store.write(upkeep::run).await?;
+            self.store.write(due::prune).await?;
         }
         Ok(run.report)
     }
@@ -97,9 +104,13 @@ impl Embedded {
 
     async fn renew_or_end(&self, mut ids: &[SubscriptionId], run: &mut Run) -> Result<()> {
         while !ids.is_empty() {
-            let batch = ids[..ids.len().min(BATCH_SIZE)].to_vec();
-            let gateways = self.gateways.clone();
-            let steps = self.store.write(move |txn| due::renew_or_end_batch(txn, &gateways, &batch)).await?;
+            let batch = &ids[..ids.len().min(BATCH_SIZE)];
+            let renew = |taxes| {
+                let batch = batch.to_vec();
+                let gateways = self.gateways.clone();
+                self.store.write(move |txn| due::renew_or_end_batch(txn, &gateways, &batch, &taxes))
+            };
+            let steps = self.with_tax(renew).await?;
             let (handled, rest) = ids.split_at(steps.len());
             for (id, step) in handled.iter().zip(steps) {
                 if matches!(step, NextStep::CancelAtStripe(_) | NextStep::LeaveToAnotherProcess(_)) {
@@ -116,8 +127,11 @@ impl Embedded {
         if self.store.read(top_ups::due_order).await?.is_none() {
             return Ok(());
         }
-        let gateways = self.gateways.clone();
-        let step = self.store.write(move |txn| due::top_up(txn, &gateways)).await?;
+        let buy = |taxes| {
+            let gateways = self.gateways.clone();
+            self.store.write(move |txn| due::top_up(txn, &gateways, &taxes))
+        };
+        let step = self.with_tax(buy).await?;
         self.take_step(step, run).await
     }
 

@@ -1,5 +1,7 @@
 //! What the embedded License Manager works with.
 
+use std::sync::atomic::AtomicBool;
+
 use crate::domain::Result;
 use crate::operations::usage::attribution;
 use crate::payments::{GatewayConfig, Gateways};
@@ -8,11 +10,19 @@ use crate::store::{Store, Txn};
 pub struct Embedded {
     pub(super) store: RuledStore,
     pub(super) gateways: Gateways,
+    /// A restore needs every process stopped, so due work looks for one only on its first run.
+    pub(super) has_looked_for_restore: AtomicBool,
+    pub(super) has_compared_payments: AtomicBool,
 }
 
 impl Embedded {
     pub fn new(store: Store, gateways: GatewayConfig) -> Self {
-        Self { store: RuledStore(store), gateways: Gateways::new(gateways) }
+        Self {
+            store: RuledStore(store),
+            gateways: Gateways::new(gateways),
+            has_looked_for_restore: AtomicBool::new(false),
+            has_compared_payments: AtomicBool::new(false),
+        }
     }
 }
 

@@ -13,7 +13,9 @@ mod manager;
 mod members;
 mod requests;
 mod resolve;
+mod safeguards;
 mod stripe;
+mod tax;
 mod webhooks;
 
 use async_trait::async_trait;
@@ -32,6 +34,10 @@ impl LicenseManager for Embedded {
 
     async fn tick(&self, patience: Patience) -> Result<TickReport> {
         self.do_due_work(patience).await
+    }
+
+    async fn confirm_clock(&self, caller: &Caller) -> Result<()> {
+        self.accept_clock(caller).await
     }
 
     async fn stripe_webhook(&self, signature: &str, body: &[u8]) -> Result<()> {

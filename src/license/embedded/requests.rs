@@ -11,11 +11,13 @@ use crate::domain::billing::Card;
 use crate::domain::{ChargeId, Result};
 use crate::operations::Caller;
 use crate::operations::billing::charges::{self, ClaimedCharge, NewCharge};
-use crate::operations::billing::outcomes;
+use crate::operations::billing::{outcomes, quotes};
 use crate::operations::orders::Step;
+use crate::operations::orders::tax::{self, TaxAnswers};
 use crate::operations::receipts::{EarlierTry, IdempotencyKey};
 use crate::payments::Gateways;
 use crate::store::Txn;
+use crate::wire::billing::GetQuote;
 use crate::wire::{Reply, Request};
 
 /// A request that changes something, with what its transactions need.
@@ -30,6 +32,8 @@ struct Write {
 /// What is left to do after a write's first transaction.
 enum Remaining {
     Nothing(Reply),
+    /// The purchase was granted without a gateway, but Stripe Tax may have to be told of it.
+    RecordSale(Reply),
     SendCharge(ClaimedCharge),
     /// An earlier try under the same idempotency key made this charge.
     AwaitCharge(ChargeId),
@@ -37,6 +41,9 @@ enum Remaining {
 
 impl Embedded {
     pub(super) async fn answer(&self, caller: &Caller, request: Request) -> Result<Reply> {
+        if let Request::GetQuote(asked) = request {
+            return self.quote(asked).await;
+        }
         if !request.route().writes() {
             return self.store.read(move |txn| dispatch::read(txn, &request)).await;
         }
@@ -49,27 +56,48 @@ impl Embedded {
         }
     }
 
+    async fn quote(&self, asked: GetQuote) -> Result<Reply> {
+        let price = |taxes| {
+            let asked = asked.clone();
+            self.store.read(move |txn| quotes::quote(txn, &asked, &taxes))
+        };
+        Ok(Reply::GetQuote(self.with_tax(price).await?.into()))
+    }
+
     async fn write(&self, caller: &Caller, mut request: Request, key: IdempotencyKey) -> Result<Reply> {
         let new_card = self.make_card_reusable(&mut request).await?;
         let write = Arc::new(Write { caller: caller.clone(), request, key, new_card });
 
-        let remaining = {
+        let begin = |taxes| {
             let write = write.clone();
             let gateways = self.gateways.clone();
-            self.store.write(move |txn| write.begin(txn, &gateways)).await?
+            self.store.write(move |txn| write.begin(txn, &gateways, &taxes))
         };
-        let charge = match remaining {
+        let charge = match self.with_tax(begin).await? {
             Remaining::Nothing(reply) => return Ok(reply),
+            Remaining::RecordSale(reply) => {
+                self.try_to_record_sales().await;
+                return Ok(reply);
+            }
             Remaining::SendCharge(claimed) => self.send_charge(claimed).await?,
             Remaining::AwaitCharge(id) => self.await_or_retry_charge(id).await?,
         };
-        self.store.write(move |txn| write.finish(txn, &charge.id)).await
+        let reply = self.store.write(move |txn| write.finish(txn, &charge.id)).await?;
+        self.try_to_record_sales().await;
+        Ok(reply)
+    }
+
+    /// The purchase has been made, so a failure here must not look like its own. Due work tries again.
+    async fn try_to_record_sales(&self) {
+        if let Err(error) = self.record_sales().await {
+            tracing::warn!("a sale's tax is not yet recorded: {error}");
+        }
     }
 }
 
 impl Write {
     /// Applies the request, or stores the charge that must be paid first.
-    fn begin(&self, txn: &Txn<'_>, gateways: &Gateways) -> Result<Remaining> {
+    fn begin(&self, txn: &Txn<'_>, gateways: &Gateways, taxes: &TaxAnswers) -> Result<Remaining> {
         match self.key.earlier_try(txn, &self.request)? {
             Some(EarlierTry::Replied(reply)) => return Ok(Remaining::Nothing(reply)),
             Some(EarlierTry::Charged(id)) => return Ok(Remaining::AwaitCharge(id)),
@@ -78,12 +106,13 @@ impl Write {
         if let Some(card) = &self.new_card {
             txn.put(card)?;
         }
-        let order = match dispatch::write(txn, &self.caller, &self.request)? {
+        let mut order = match dispatch::write(txn, &self.caller, &self.request)? {
             Step::Done(reply) => return self.key.save_reply(txn, reply).map(Remaining::Nothing),
             Step::Pay(order) => *order,
         };
+        tax::finish_pricing(txn, &mut order, taxes)?;
         match charges::create(txn, gateways, &self.caller.name, order)? {
-            NewCharge::Closed(charge) => self.finish(txn, &charge.id).map(Remaining::Nothing),
+            NewCharge::Closed(charge) => self.finish(txn, &charge.id).map(Remaining::RecordSale),
             NewCharge::ToSend(claimed) => {
                 self.key.save_charge(txn, claimed.id())?;
                 Ok(Remaining::SendCharge(claimed))

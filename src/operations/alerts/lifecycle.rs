@@ -14,8 +14,6 @@ pub fn would_change(txn: &Txn<'_>, kind: AlertKind, subject: &str, conditions: &
     Ok(open.len() != conditions.len() || !conditions.iter().all(is_raised))
 }
 
-
-
 /// Makes a subject's open alerts of one kind match the conditions that hold now.
 pub fn set(txn: &Txn<'_>, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<()> {
     let mut still_open = Vec::new();

@@ -3,15 +3,17 @@
 //! The charge and its idempotency key are on disk before the gateway hears of them. So whatever
 //! happens next, some process can ask the gateway what became of it.
 
-use crate::domain::billing::{Bill, Charge, ChargeStatus};
+use sha2::{Digest, Sha256};
+
+use crate::domain::billing::{Bill, Charge, ChargeStatus, DERIVED_KEY_PREFIX};
 use crate::domain::catalog::GatewayKind;
-use crate::domain::{ChargeId, Error, Result, SubscriptionId};
-use crate::operations::billing::outcomes;
+use crate::domain::{CardId, ChargeId, Error, Result, SubscriptionId};
+use crate::operations::billing::{outcomes, tax_records};
 use crate::operations::claims::Guard;
-use crate::operations::orders::Order;
 use crate::operations::orders::open_charges::is_claimed;
-use crate::payments::{Attempt, Gateways};
-use crate::store::{Txn, random_hex};
+use crate::operations::orders::{Order, OrderTax};
+use crate::payments::{Attempt, Gateways, PaysFor};
+use crate::store::Txn;
 
 pub enum NewCharge {
     /// It needed no gateway, and already has its final status.
@@ -50,6 +52,13 @@ pub fn invoice(txn: &Txn<'_>, by: &str, order: Order) -> Result<Charge> {
     outcomes::close(txn, by, charge, status)
 }
 
+/// Stores an order that could not be sent as a failed charge, so that it is tried again like any other.
+pub fn fail_unsent(txn: &Txn<'_>, by: &str, order: Order, why: String) -> Result<Charge> {
+    let mut charge = pending_charge(txn, by, order)?;
+    charge.error = Some(why);
+    outcomes::close(txn, by, charge, ChargeStatus::Failed)
+}
+
 /// Claims a charge for another try, unless it has an outcome by now or someone else has claimed it.
 pub fn claim_for_retry(txn: &Txn<'_>, gateways: &Gateways, charge: Charge) -> Result<Option<ClaimedCharge>> {
     if !charge.status.is_open() || is_claimed(txn, &charge) {
@@ -61,6 +70,12 @@ pub fn claim_for_retry(txn: &Txn<'_>, gateways: &Gateways, charge: Charge) -> Re
 
 fn pending_charge(txn: &Txn<'_>, by: &str, order: Order) -> Result<Charge> {
     let id = ChargeId::new(txn.next_id("charge")?);
+    let key = idempotency_key(txn, &order)?;
+    if let OrderTax::Stripe(Some(calculation)) = order.tax
+        && order.bill.total.is_positive()
+    {
+        tax_records::expect_sale(txn, &id, calculation)?;
+    }
     let subscription_id = match order.subscription_id {
         Some(existing) => existing,
         None => SubscriptionId::new(txn.next_id("sub")?),
@@ -68,7 +83,7 @@ fn pending_charge(txn: &Txn<'_>, by: &str, order: Order) -> Result<Charge> {
     let Bill { lines, subtotal, tax, total, carried } = order.bill;
     Ok(Charge {
         id,
-        key: random_hex(16)?,
+        key,
         subscription_id,
         purpose: order.grant.purpose(),
         grant: order.grant,
@@ -93,6 +108,27 @@ fn pending_charge(txn: &Txn<'_>, by: &str, order: Order) -> Result<Charge> {
     })
 }
 
+/// A key that follows from what is paid for, so that a copy of this database would come to the same one.
+fn idempotency_key(txn: &Txn<'_>, order: &Order) -> Result<String> {
+    let tenant = txn.identity()?;
+    let subscription = order.subscription_id.as_ref().map_or("", SubscriptionId::as_str);
+    let card = order.card_id.as_ref().map_or("", CardId::as_str);
+    // The description names a renewal's period. The same pack can be bought twice, so those are counted.
+    let earlier = txn.charges_described(&order.description, order.subscription_id.as_ref())?;
+    let times_paid = earlier.iter().filter(|charge| charge.status.is_granted()).count();
+    let pays_for = format!("{tenant}\n{subscription}\n{}\n{times_paid}\n{card}", order.description);
+
+    let mut attempt = 1;
+    loop {
+        let hash = Sha256::digest(format!("{pays_for}\n{attempt}"));
+        let key = format!("{DERIVED_KEY_PREFIX}{}", hex::encode(&hash[..16]));
+        if earlier.iter().all(|charge| charge.key != key) {
+            return Ok(key);
+        }
+        attempt += 1;
+    }
+}
+
 /// Stores the charge with this process's claim. From now on the gateway may have seen it.
 fn claim(txn: &Txn<'_>, mut charge: Charge) -> Result<ClaimedCharge> {
     let attempt = next_attempt(txn, &charge)?;
@@ -115,7 +151,14 @@ fn next_attempt(txn: &Txn<'_>, charge: &Charge) -> Result<Attempt> {
     let Some(card) = charge.card_id.clone() else {
         return Err(Error::invalid(format!("{} has no card to charge; give it one", charge.subscription_id)));
     };
+    let pays_for = PaysFor {
+        tenant: txn.identity()?,
+        subscription_id: charge.subscription_id.clone(),
+        purpose: charge.purpose,
+        days: charge.billed_days(),
+    };
     Ok(Attempt {
+        pays_for: (!charge.is_of_format_1()).then_some(pays_for),
         charge_id: charge.id.clone(),
         key: charge.key.clone(),
         amount: charge.total,

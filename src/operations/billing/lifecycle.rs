@@ -2,7 +2,10 @@
 
 use crate::domain::alerts::{AlertKind, Condition, Severity};
 use crate::domain::billing::subscription::{Product, Status, Subscription};
+use crate::domain::credits::POOL;
+use crate::domain::time::WEEK;
 use crate::domain::{CardId, Result, Time};
+use crate::operations::orders::next_bill;
 use crate::operations::orders::open_charges::expect_settled;
 use crate::operations::seats::moves;
 use crate::operations::{SYSTEM, alerts};
@@ -45,6 +48,7 @@ pub fn reactivate(txn: &Txn<'_>, by: &str, subscription: &mut Subscription) -> R
         return Ok(());
     }
     subscription.reactivate();
+    next_bill::ensure_renewal_chargeable(txn, subscription)?;
     set_end_of_seats_or_pool(txn, subscription, None)?;
     save_with_ending_alert(txn, subscription)?;
     txn.audit(by, "subscription.reactivate", subscription.id.as_str(), "")
@@ -84,19 +88,47 @@ pub fn expire(txn: &Txn<'_>, subscription: &mut Subscription) -> Result<()> {
 
 /// Records that a subscription has ended, and takes away what it gave.
 pub fn finish(txn: &Txn<'_>, subscription: &mut Subscription, ended_at: Time) -> Result<()> {
+    if subscription.product == Product::Credits {
+        let how = format!("The credit term {} ended on {}", subscription.id, txn.zone().day(ended_at));
+        return finish_credit_term(txn, subscription, ended_at, Severity::Warning, &how);
+    }
+    mark_ended(txn, subscription, ended_at)?;
+    remove_seats(txn, subscription)?;
+    if let Some(member) = &subscription.member {
+        alerts::review_member(txn, member)?;
+    }
+    Ok(())
+}
+
+/// The same for a credit term. With its pool gone nobody is refused for credits, so an alert says `how`.
+pub fn finish_credit_term(
+    txn: &Txn<'_>,
+    term: &mut Subscription,
+    ended_at: Time,
+    severity: Severity,
+    how: &str,
+) -> Result<()> {
+    mark_ended(txn, term, ended_at)?;
+    let mut account = txn.credit_account()?;
+    // A pool begun after the term ran out, by a conversion or a late payment, is not the term's.
+    account.pool = account.pool.filter(|pool| pool.since >= ended_at);
+    txn.put_credit_account(&account)?;
+    if account.pool.is_none() {
+        let message =
+            format!("{how}, so spend is no longer limited by credits; buy a pack to limit it again");
+        let unlimited = Condition::new(severity, message).until(Some(txn.now + WEEK));
+        alerts::set(txn, AlertKind::SubscriptionEnding, POOL, &[unlimited])?;
+    }
+    alerts::review_pool(txn)
+}
+
+fn mark_ended(txn: &Txn<'_>, subscription: &mut Subscription, ended_at: Time) -> Result<()> {
     subscription.ended_at = Some(ended_at);
     subscription.due_at = None;
     subscription.failed_at = None;
     txn.put(subscription)?;
-    remove_seats(txn, subscription)?;
     for kind in [AlertKind::PaymentFailed, AlertKind::SubscriptionEnding] {
         alerts::set(txn, kind, subscription.id.as_str(), &[])?;
-    }
-    if subscription.product == Product::Credits {
-        remove_pool(txn, ended_at)?;
-    }
-    if let Some(member) = &subscription.member {
-        alerts::review_member(txn, member)?;
     }
     Ok(())
 }
@@ -109,14 +141,6 @@ fn remove_seats(txn: &Txn<'_>, subscription: &Subscription) -> Result<()> {
         moves::remove(txn, seat)?;
     }
     Ok(())
-}
-
-fn remove_pool(txn: &Txn<'_>, term_ended_at: Time) -> Result<()> {
-    let mut account = txn.credit_account()?;
-    // A pool begun after the term ran out, by a conversion or a late payment, is not the term's.
-    account.pool = account.pool.filter(|pool| pool.since >= term_ended_at);
-    txn.put_credit_account(&account)?;
-    alerts::review_pool(txn)
 }
 
 /// Raises the `payment_failed` alert of a subscription or of the pool.

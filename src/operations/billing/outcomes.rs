@@ -4,7 +4,7 @@ use crate::domain::alerts::{AlertKind, Condition, Severity};
 use crate::domain::billing::{Charge, ChargeStatus, backoff};
 use crate::domain::time::WEEK;
 use crate::domain::{ChargeId, Error, ErrorKind, Result, Time};
-use crate::operations::billing::{grants, unpaid};
+use crate::operations::billing::{grants, tax_records, unpaid};
 use crate::operations::{SYSTEM, alerts};
 use crate::payments::Outcome;
 use crate::store::Txn;
@@ -19,7 +19,8 @@ pub fn record(txn: &Txn<'_>, id: &ChargeId, try_number: u32, outcome: Outcome) -
         // The later try may yet be paid, whatever this one was told.
         _ if !is_latest_try => Ok(charge),
         Outcome::Invoiced => close_as_answered(txn, charge, ChargeStatus::Invoiced, None),
-        Outcome::Declined(why) => close_as_answered(txn, charge, ChargeStatus::Declined, Some(why)),
+        Outcome::Declined(why) => record_decline(txn, charge, why, false),
+        Outcome::HardDeclined(why) => record_decline(txn, charge, why, true),
         Outcome::Failed(why) => close_as_answered(txn, charge, ChargeStatus::Failed, Some(why)),
         Outcome::Unknown(why) => {
             // A lost reply is usually a blip, so the second try does not wait.
@@ -48,6 +49,11 @@ fn record_payment(
     }
     charge.reference = Some(reference);
     close_as_answered(txn, charge, ChargeStatus::Paid, None)
+}
+
+fn record_decline(txn: &Txn<'_>, charge: Charge, why: String, is_hard: bool) -> Result<Charge> {
+    unpaid::count_decline(txn, &charge, is_hard)?;
+    close_as_answered(txn, charge, ChargeStatus::Declined, Some(why))
 }
 
 /// A payment can describe a card that the gateway did not describe when it was stored.
@@ -93,11 +99,17 @@ pub fn close(txn: &Txn<'_>, by: &str, mut charge: Charge, status: ChargeStatus) 
     charge.claim = None;
     txn.put(&charge)?;
     alerts::set(txn, AlertKind::PaymentUnknown, charge.id.as_str(), &[])?;
+    if let Some(reference) = &charge.reference {
+        // After a restore, this payment may have been reported as missing from the ledger.
+        alerts::set(txn, AlertKind::PaymentUnknown, reference, &[])?;
+    }
     let detail = format!("{}, {}: {}", charge.id, charge.total.dollars(), charge.description);
     txn.audit(by, &format!("charge.{status}"), charge.subscription_id.as_str(), &detail)?;
     if status.is_granted() {
+        unpaid::forget_declines(txn, &charge)?;
         grants::grant(txn, &charge)?;
     } else {
+        tax_records::forget_sale(txn, &charge.id)?;
         unpaid::follow_up(txn, &charge)?;
     }
     Ok(charge)

@@ -6,19 +6,20 @@ use crate::domain::seats::{Seat, Strategy};
 use crate::domain::{BilledUsd, CardId, Error, PlanId, Result, SeatId, Time};
 use crate::operations::billing::subscriptions;
 use crate::operations::credits::packs;
+use crate::operations::orders::tax::{self, TaxAnswers};
 use crate::operations::orders::{NextRenewal, Order, next_bill};
 use crate::operations::seats::plans::{self, ChangeMethod};
 use crate::store::Txn;
 use crate::wire::billing::{GetQuote, NextBill, Quote};
 
-pub fn quote(txn: &Txn<'_>, asked: &GetQuote) -> Result<Quote> {
+pub fn quote(txn: &Txn<'_>, asked: &GetQuote, taxes: &TaxAnswers) -> Result<Quote> {
     let order = match asked {
         GetQuote { seats: Some(seats), .. } => {
             subscriptions::new_order(txn, seats, asked.billing_cycle.unwrap_or_default(), None)?
         }
         GetQuote { pack_slug: Some(slug), .. } => packs::order(txn, slug, asked.quantity)?,
         GetQuote { seat_id: Some(seat_id), plan_id: Some(plan_id), .. } => {
-            return quote_plan_change(txn, seat_id, plan_id, asked.strategy.unwrap_or_default());
+            return quote_plan_change(txn, seat_id, plan_id, asked.strategy.unwrap_or_default(), taxes);
         }
         GetQuote { plan_id: Some(plan_id), quantity: Some(quantity), .. } => {
             subscriptions::more_seats(txn, plan_id, *quantity, asked.subscription_id.as_ref())?
@@ -29,16 +30,22 @@ pub fn quote(txn: &Txn<'_>, asked: &GetQuote) -> Result<Quote> {
             ));
         }
     };
-    quote_order(txn, order)
+    quote_order(txn, order, taxes)
 }
 
-fn quote_order(txn: &Txn<'_>, order: Order) -> Result<Quote> {
+fn quote_order(txn: &Txn<'_>, mut order: Order, taxes: &TaxAnswers) -> Result<Quote> {
+    tax::finish_pricing(txn, &mut order, taxes)?;
     let Bill { lines, subtotal, tax, total, carried } = order.bill;
     let card = match &order.card_id {
         Some(card_id) => Some(describe_card(txn, card_id)?),
         None => None,
     };
-    let renewal = order.renewal.map(|NextRenewal { at, net }| with_tax(txn, at, net + carried));
+    let renewal = match order.renewal {
+        // Stripe charges for each calculation, so the same amount is not asked about twice.
+        Some(NextRenewal { at, net }) if net + carried == subtotal => Some(NextBill { at, total }),
+        Some(NextRenewal { at, net }) => Some(with_tax(txn, at, net + carried, taxes)?),
+        None => None,
+    };
     Ok(Quote {
         description: order.description,
         lines,
@@ -60,24 +67,30 @@ fn describe_card(txn: &Txn<'_>, id: &CardId) -> Result<String> {
     })
 }
 
-fn with_tax(txn: &Txn<'_>, at: Time, net: BilledUsd) -> NextBill {
+fn with_tax(txn: &Txn<'_>, at: Time, net: BilledUsd, taxes: &TaxAnswers) -> Result<NextBill> {
     let net = net.max(BilledUsd::ZERO);
-    NextBill { at, total: net + txn.tenant().tax_on(net) }
+    Ok(NextBill { at, total: net + tax::on_renewal(txn, net, taxes)? })
 }
 
-fn quote_plan_change(txn: &Txn<'_>, seat_id: &SeatId, plan_id: &PlanId, strategy: Strategy) -> Result<Quote> {
+fn quote_plan_change(
+    txn: &Txn<'_>,
+    seat_id: &SeatId,
+    plan_id: &PlanId,
+    strategy: Strategy,
+    taxes: &TaxAnswers,
+) -> Result<Quote> {
     let seat = txn.seat(seat_id)?;
     let to = txn.catalog.plan(plan_id)?;
     let from = txn.plan_of(&seat)?;
     let free = |how: &str| free_quote(format!("{} to {}: {how}", from.name, to.name), txn.now);
     let mut quote = match plans::choose_method(txn, &seat, to, strategy)? {
-        ChangeMethod::Paid(order) => quote_order(txn, *order)?,
+        ChangeMethod::Paid(order) => quote_order(txn, *order, taxes)?,
         ChangeMethod::Swap(spare) => free(&format!("moves to the spare {} now", spare.id)),
         ChangeMethod::InPlace => free("the seat is unbilled, so it changes now"),
         ChangeMethod::Pending(at) => {
             let mut quote = free(&format!("at the renewal on {}", txn.zone().day(at)));
             quote.effective_at = at;
-            quote.renewal = Some(with_tax(txn, at, renewal_after_downgrade(txn, &seat, to)?));
+            quote.renewal = Some(with_tax(txn, at, renewal_after_downgrade(txn, &seat, to)?, taxes)?);
             quote
         }
     };

@@ -4,8 +4,10 @@ use crate::domain::alerts::AlertKind;
 use crate::domain::billing::subscription::{HeldPack, Product, Subscription};
 use crate::domain::billing::{Grant, Lot};
 use crate::domain::credits::Pool;
+use crate::domain::seats::Seat;
 use crate::domain::{BilledUsd, Credits, PlanId, Result, SubscriptionId, Time};
 use crate::operations::credits::pool;
+use crate::operations::limits::counters;
 use crate::operations::orders::next_bill;
 use crate::operations::seats::signing::Signer;
 use crate::operations::seats::{moves, plans};
@@ -55,13 +57,21 @@ fn renew_seats(txn: &Txn<'_>, subscription: &Subscription, lots: &[Lot]) -> Resu
         seat.price = price_of(lots, &seat.plan_id);
         seat.exp = subscription.period_end;
         signer.sign(txn, &mut seat)?;
-        if seat.plan_id == old_plan_id {
-            txn.put(&seat)?;
-        } else {
-            plans::switch(txn, SYSTEM, &seat, &old_plan_id)?;
+        txn.put(&seat)?;
+        if seat.plan_id != old_plan_id {
+            follow_downgrade(txn, &seat, &old_plan_id, subscription.period_start.unwrap_or(txn.now))?;
         }
     }
     Ok(())
+}
+
+/// The new plan began with the period, however late that is paid, so what was spent since stays spent.
+fn follow_downgrade(txn: &Txn<'_>, seat: &Seat, old_plan_id: &PlanId, period_start: Time) -> Result<()> {
+    if let Some(holder) = &seat.holder {
+        counters::restart_at(txn, holder, period_start)?;
+    }
+    let detail = format!("{} to {}", txn.catalog.plan(old_plan_id)?.name, txn.plan_of(seat)?.name);
+    txn.audit(SYSTEM, "seat.plan", plans::audit_subject(seat), &detail)
 }
 
 /// Replaces the pool. Usage since the term began is the new pool's, however late the renewal is paid.

@@ -2,7 +2,7 @@
 
 use crate::domain::billing::{Charge, ChargeStatus};
 use crate::domain::{Error, Result, text};
-use crate::operations::billing::outcomes;
+use crate::operations::billing::{outcomes, restores};
 use crate::operations::orders::open_charges::is_claimed;
 use crate::store::Txn;
 use crate::wire::billing::{ResolveCharge, Verdict};
@@ -21,11 +21,15 @@ pub fn resolve(txn: &Txn<'_>, by: &str, order: &ResolveCharge) -> Result<Charge>
     let reference = text::checked_optional("reference", order.reference.as_deref())?;
     match order.outcome {
         Verdict::Paid => {
-            charge.reference = reference;
+            charge.reference = reference.or(charge.reference);
             charge.error = None;
             outcomes::close(txn, by, charge, ChargeStatus::Paid)
         }
         Verdict::Failed => {
+            // It was held back and never sent, so what the operator looked for is an earlier payment.
+            if charge.first_sent_at.is_none() {
+                restores::note_unpaid(txn, &charge)?;
+            }
             charge.error = Some(format!("{by} found that it was not charged"));
             outcomes::close(txn, by, charge, ChargeStatus::Failed)
         }

@@ -195,7 +195,9 @@ impl<'a> Counters<'a> {
         let after = self.standing();
         self.txn.put(&self.meter)?;
         self.txn.update_risk_index(user, before.as_ref(), after.as_ref())?;
-        if before.map(|standing| standing.thresholds_reached()) != after.map(|standing| standing.thresholds_reached()) {
+        if before.map(|standing| standing.thresholds_reached())
+            != after.map(|standing| standing.thresholds_reached())
+        {
             alerts::seat_budget(self.txn, user, after.as_ref())?;
         }
         if self.has_time_online {

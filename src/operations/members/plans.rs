@@ -14,7 +14,6 @@ use crate::operations::orders::next_bill;
 use crate::store::Txn;
 use crate::wire::members::*;
 
-
 /// The free time before a paid plan's first bill.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Trial {

@@ -3,5 +3,6 @@
 pub mod next_bill;
 pub mod open_charges;
 mod order;
+pub mod tax;
 
-pub use order::{NextRenewal, Order, Step};
+pub use order::{NextRenewal, Order, OrderTax, Step};

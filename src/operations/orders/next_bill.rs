@@ -1,9 +1,10 @@
 //! What a subscription's next renewal will cost.
 
 use super::order::Order;
+use super::tax;
 use crate::domain::billing::subscription::{HeldPack, Product, Subscription};
-use crate::domain::billing::{Grant, Line, Lot};
-use crate::domain::catalog::{GatewayKind, Plan};
+use crate::domain::billing::{BilledDays, Grant, Line, Lot, ensure_chargeable};
+use crate::domain::catalog::Plan;
 use crate::domain::seats::Seat;
 use crate::domain::{BilledUsd, Error, Result, SubscriptionId};
 use crate::store::Txn;
@@ -14,10 +15,12 @@ pub fn order(txn: &Txn<'_>, subscription: &Subscription) -> Result<Order> {
     if !subscription.carry.is_zero() {
         lines.push(Line::new("Carried from earlier", 1, subscription.carry));
     }
-    // A member has no card here: they are invoiced, or Stripe bills them itself.
-    let gateway = if subscription.member.is_some() { GatewayKind::Manual } else { txn.tenant().gateway };
+    let description = describe(txn, subscription);
     let grant = Grant::Renewal { lots: lots(txn, subscription)?, packs: packs(txn, subscription) };
-    let order = Order::through(gateway, txn, describe(txn, subscription), lines, grant);
+    let order = match subscription.product {
+        Product::Member => Order::for_member(txn, description, lines, grant),
+        Product::Seats | Product::Credits => Order::new(txn, description, lines, grant),
+    };
     Ok(order.on(subscription, BilledUsd::ZERO))
 }
 
@@ -29,7 +32,9 @@ fn describe(txn: &Txn<'_>, subscription: &Subscription) -> String {
     };
     let zone = txn.zone();
     match subscription.next_period(zone) {
-        Some((period, _)) => format!("{what}, {} to {}", zone.day(period.start), zone.day(period.end)),
+        Some((period, _)) => {
+            BilledDays { start: zone.day(period.start), end: zone.day(period.end) }.describe(&what)
+        }
         None => what,
     }
 }
@@ -97,7 +102,10 @@ pub fn put_repriced(txn: &Txn<'_>, subscription: &mut Subscription) -> Result<()
     if subscription.ended_at.is_none() {
         let amount = Line::total(&lines(txn, subscription)?);
         subscription.amount = Some(amount);
-        subscription.taxes = Some(txn.tenant().tax_on(amount));
+        subscription.taxes = match subscription.product {
+            Product::Member => Some(txn.tenant().tax_on(amount)),
+            Product::Seats | Product::Credits => tax::estimate(txn, amount)?,
+        };
     }
     txn.put(subscription)
 }
@@ -106,7 +114,7 @@ pub fn reprice(txn: &Txn<'_>, id: &SubscriptionId) -> Result<()> {
     put_repriced(txn, &mut txn.subscription(id)?)
 }
 
-/// Refuses a subscription whose next renewal has a plan with no price for its cycle.
+/// Refuses a subscription whose next renewal has a plan with no price for its cycle, or is too large.
 pub fn expect_priced(txn: &Txn<'_>, subscription: &Subscription) -> Result<()> {
     let Some(interval) = subscription.renewal_interval() else { return Ok(()) };
     for lot in txn.renewing_lots(&subscription.id)? {
@@ -120,7 +128,17 @@ pub fn expect_priced(txn: &Txn<'_>, subscription: &Subscription) -> Result<()> {
             )));
         }
     }
-    Ok(())
+    ensure_renewal_chargeable(txn, subscription)
+}
+
+/// Refuses a subscription whose next renewal is more than the gateway takes in one charge.
+pub fn ensure_renewal_chargeable(txn: &Txn<'_>, subscription: &Subscription) -> Result<()> {
+    if subscription.next_bill().is_none() || subscription.product == Product::Member {
+        return Ok(());
+    }
+    let net = Line::total(&lines(txn, subscription)?) + subscription.carry;
+    let total = net + tax::estimate(txn, net)?.unwrap_or_default();
+    ensure_chargeable(&format!("The next renewal of {}", subscription.id), total, txn.tenant().gateway)
 }
 
 /// What one seat adds to the next renewal.

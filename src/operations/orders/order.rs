@@ -1,8 +1,9 @@
 //! Something to be charged for, before it is stored as a charge.
 
 use crate::domain::billing::subscription::Subscription;
+use crate::domain::billing::tax::TaxCalculation;
 use crate::domain::billing::{Bill, Grant, Line, expect_total};
-use crate::domain::catalog::GatewayKind;
+use crate::domain::catalog::{GatewayKind, TaxSource};
 use crate::domain::{BilledUsd, CardId, Result, SubscriptionId, Time};
 use crate::store::Txn;
 use crate::wire::Reply;
@@ -16,6 +17,18 @@ pub struct Order {
     pub subscription_id: Option<SubscriptionId>,
     pub card_id: Option<CardId>,
     pub renewal: Option<NextRenewal>,
+    pub tax: OrderTax,
+    /// The total that the buyer agreed to.
+    pub expected_total: Option<BilledUsd>,
+}
+
+/// Where the tax in an order's bill comes from.
+pub enum OrderTax {
+    Percent,
+    /// The bill has no tax yet: `orders::tax` adds it.
+    AwaitsStripe,
+    /// A bill with nothing to tax has no calculation.
+    Stripe(Option<TaxCalculation>),
 }
 
 /// The bill that will follow an order.
@@ -27,20 +40,34 @@ pub struct NextRenewal {
 }
 
 impl Order {
-    /// An order that is paid through the tenant's gateway.
+    /// An order that the tenant pays, through its gateway.
     pub fn new(txn: &Txn<'_>, description: String, lines: Vec<Line>, grant: Grant) -> Self {
-        Self::through(txn.tenant().gateway, txn, description, lines, grant)
+        let tenant = txn.tenant();
+        let (bill, tax) = match tenant.tax {
+            TaxSource::Percent => (Bill::new(lines, tenant, tenant.gateway), OrderTax::Percent),
+            TaxSource::Stripe => (Bill::before_tax(lines), OrderTax::AwaitsStripe),
+        };
+        Self::of(bill, tax, tenant.gateway, description, grant)
     }
 
-    pub fn through(
-        gateway: GatewayKind,
-        txn: &Txn<'_>,
-        description: String,
-        lines: Vec<Line>,
-        grant: Grant,
-    ) -> Self {
-        let bill = Bill::new(lines, txn.tenant(), gateway);
-        Self { description, bill, grant, gateway, subscription_id: None, card_id: None, renewal: None }
+    /// An order that a member is invoiced for. They have no card here, and no address to be taxed by.
+    pub fn for_member(txn: &Txn<'_>, description: String, lines: Vec<Line>, grant: Grant) -> Self {
+        let bill = Bill::new(lines, txn.tenant(), GatewayKind::Manual);
+        Self::of(bill, OrderTax::Percent, GatewayKind::Manual, description, grant)
+    }
+
+    fn of(bill: Bill, tax: OrderTax, gateway: GatewayKind, description: String, grant: Grant) -> Self {
+        Self {
+            description,
+            bill,
+            grant,
+            gateway,
+            subscription_id: None,
+            card_id: None,
+            renewal: None,
+            tax,
+            expected_total: None,
+        }
     }
 
     /// Bills the order to a subscription's card. `added_to_renewal` is what it adds to each later bill.
@@ -63,12 +90,15 @@ impl Order {
     }
 
     /// Refuses the order if its total is not the one that its buyer was shown, or is too large to keep.
-    pub fn expecting(self, shown: Option<BilledUsd>) -> Result<Self> {
+    pub fn expecting(mut self, shown: Option<BilledUsd>) -> Result<Self> {
         self.bill.total.not_too_large("total")?;
         if let Some(renewal) = self.renewal {
             renewal.net.not_too_large("renewal")?;
         }
-        expect_total(self.bill.total, shown)?;
+        self.expected_total = shown;
+        if !matches!(self.tax, OrderTax::AwaitsStripe) {
+            expect_total(self.bill.total, shown)?;
+        }
         Ok(self)
     }
 }

@@ -74,12 +74,13 @@ pub fn change(txn: &Txn<'_>, by: &str, order: &ChangePlan) -> Result<Step<PlanCh
     let seat = txn.seat(&order.id)?;
     let to = txn.catalog.plan(&order.plan_id)?;
     holders::expect_holder(&seat, order.expected_username.as_ref())?;
-    let method = choose_method(txn, &seat, to, order.strategy)?;
-    let total = match &method {
-        ChangeMethod::Paid(order) => order.bill.total,
-        _ => BilledUsd::ZERO,
+    let method = match choose_method(txn, &seat, to, order.strategy)? {
+        ChangeMethod::Paid(paid) => ChangeMethod::Paid(Box::new(paid.expecting(order.expected_total)?)),
+        free => {
+            expect_total(BilledUsd::ZERO, order.expected_total)?;
+            free
+        }
     };
-    expect_total(total, order.expected_total)?;
 
     if matches!(method, ChangeMethod::Paid(_)) {
         // An earlier charge that was declined may have left one, which this charge must not make.

@@ -4,6 +4,8 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::client::{Answer, QuickBooks};
+use crate::domain::BilledUsd;
+use crate::domain::billing::Purpose;
 use crate::payments::gateway::{Attempt, Outcome};
 use crate::payments::http;
 
@@ -14,7 +16,7 @@ impl QuickBooks {
                 .void(attempt, unresolved(attempt, "it is too late to repeat or void the charge"))
                 .await;
         }
-        let body = json!({
+        let mut body = json!({
             "amount": attempt.amount.to_string(),
             "currency": "USD",
             "cardOnFile": attempt.card,
@@ -22,6 +24,9 @@ impl QuickBooks {
             "description": http::sanitize(&format!("{} {}", attempt.charge_id, attempt.description), &[]),
             "context": {"mobile": "false", "isEcommerce": "true"},
         });
+        if attempt.pays_for.as_ref().is_some_and(|pays_for| pays_for.purpose == Purpose::Renewal) {
+            body["context"]["recurring"] = json!(true);
+        }
         match self.send(Method::POST, &["payments", "charges"], &attempt.key, Some(&body)).await {
             Ok(answer) if !answer.reply.is_success() => self.outcome_of_error(attempt, answer).await,
             Ok(answer) if attempt.is_repeat() => self.confirm(attempt, &answer.reply.json).await,
@@ -43,7 +48,7 @@ impl QuickBooks {
             _ if !answer.is_refusal() => Outcome::Unknown(why),
             // Nothing marks a replay, so this may not be what the first try was told.
             _ if attempt.is_repeat() => self.void(attempt, unresolved(attempt, &why)).await,
-            _ if why.contains("cardOnFile") => Outcome::Declined(why),
+            _ if why.contains("cardOnFile") => Outcome::HardDeclined(why),
             _ => Outcome::Failed(why),
         }
     }
@@ -88,6 +93,12 @@ impl QuickBooks {
 fn outcome(attempt: &Attempt, charge: &Value) -> Outcome {
     match (http::text(&charge["status"]).as_deref(), http::text(&charge["id"])) {
         (Some("CAPTURED" | "SETTLED"), Some(reference)) => {
+            // After a restore, a key can replay the charge that it was first used for.
+            if let Some(taken) = http::parsed::<BilledUsd>(&charge["amount"])
+                && taken != attempt.amount
+            {
+                return unresolved(attempt, &format!("the charge {reference} took {}", taken.dollars()));
+            }
             Outcome::Paid { reference, last4: http::last4(&charge["card"]["number"]) }
         }
         (Some("DECLINED" | "CANCELLED"), _) => Outcome::Declined("QuickBooks declined the card".to_owned()),

@@ -66,6 +66,16 @@ impl QuickBooks {
         })
     }
 
+    /// Gets a new refresh token, since Intuit ends one that goes unused for 100 days.
+    pub async fn renew_refresh_token(&self) -> Result<()> {
+        self.oauth.renew().await
+    }
+
+    /// Seconds of real time since the refresh token was last renewed, if it ever was.
+    pub fn refresh_token_age(&self) -> Result<Option<i64>> {
+        self.oauth.age()
+    }
+
     /// Sends a request, and once more with a new access token if the first is refused.
     pub(super) async fn send(
         &self,

@@ -18,6 +18,8 @@ use crate::payments::http::{self, Http, digest};
 
 /// An access token this close to its end is not used.
 const MARGIN_SECONDS: i64 = 60;
+/// How long Intuit lets an access token live.
+const ACCESS_TOKEN_LIFE: i64 = 3600;
 const LOCK_POLL: Duration = Duration::from_millis(25);
 
 #[derive(Serialize, Deserialize)]
@@ -67,6 +69,19 @@ impl OAuth {
             longest_lock_wait: 2 * timeout,
             revoked: Mutex::default(),
         })
+    }
+
+    pub async fn renew(&self) -> Result<()> {
+        let current = self.read()?.map(|saved| Secret::new(saved.access_token));
+        self.access_token(current.as_ref()).await?;
+        Ok(())
+    }
+
+    /// Both tokens are renewed together, so the access token's end dates the refresh token.
+    pub fn age(&self) -> Result<Option<i64>> {
+        let Some(saved) = self.read()? else { return Ok(None) };
+        let renewed_at = saved.expires_at.saturating_sub(ACCESS_TOKEN_LIFE);
+        Ok(Some(real_time().saturating_sub(renewed_at).max(0)))
     }
 
     /// A live access token other than `refused`.
@@ -135,7 +150,7 @@ impl OAuth {
             (Some(access_token), _) => Ok(Some(Saved {
                 access_token,
                 expires_at: real_time()
-                    .saturating_add(http::parsed(&reply.json["expires_in"]).unwrap_or(3600)),
+                    .saturating_add(http::parsed(&reply.json["expires_in"]).unwrap_or(ACCESS_TOKEN_LIFE)),
                 refresh_token: text("refresh_token").unwrap_or_else(|| token.expose().to_owned()),
                 origin,
             })),

@@ -14,6 +14,9 @@ const API_VERSION: &str = "2025-08-27.basil";
 // The metadata that ties Stripe's objects to ours.
 pub const CHARGE_TAG: &str = "seatdeck_charge";
 pub const KEY_TAG: &str = "seatdeck_key";
+pub const PERIOD_TAG: &str = "seatdeck_period";
+pub const PURPOSE_TAG: &str = "seatdeck_purpose";
+pub const TENANT_TAG: &str = "seatdeck_tenant";
 pub const SUBSCRIPTION_TAG: &str = "seatdeck_subscription";
 
 #[derive(Debug)]

@@ -3,7 +3,10 @@
 mod cards;
 mod charges;
 mod client;
+mod declines;
+mod history;
 mod subscriptions;
+mod tax;
 mod webhook;
 
 use async_trait::async_trait;
@@ -11,7 +14,7 @@ pub use client::Stripe;
 pub use subscriptions::{Checkout, Enrolment, StripeStatus, Subscribed, SubscriptionState};
 pub use webhook::{Webhook, WebhookEvent};
 
-use super::gateway::{Attempt, Gateway, Outcome, StoredCard};
+use super::gateway::{Attempt, Gateway, History, Outcome, StoredCard};
 use crate::domain::{CardId, Result};
 
 #[async_trait]
@@ -22,5 +25,13 @@ impl Gateway for Stripe {
 
     async fn collect(&self, attempt: &Attempt) -> Outcome {
         self.charge(attempt).await
+    }
+
+    async fn history(&self) -> History {
+        self.list_payments().await
+    }
+
+    async fn confirm_payment(&self, attempt: &Attempt, reference: &str) -> Outcome {
+        self.fetch_unless_refunded(attempt, reference).await
     }
 }

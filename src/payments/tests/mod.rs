@@ -46,6 +46,7 @@ fn first_try(card_id: &str) -> Attempt {
         amount: "1234.50".parse().unwrap(),
         card: card(card_id),
         description: "Seats & credits for Zoë".to_owned(),
+        pays_for: None,
         first_sent_at: None,
         now: Time::from_unix(START),
     }

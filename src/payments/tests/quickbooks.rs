@@ -95,7 +95,7 @@ async fn refusals_take_nothing() {
     assert_outcome!(Rig::new().first(Fault::Decline).await, Declined, "The bank said no.");
     assert_outcome!(Rig::new().first(Fault::Status("DECLINED")).await, Declined, "declined");
     assert_outcome!(Rig::new().first(Fault::Status("AUTHORIZED")).await, Unresolved, "E1 is AUTHORIZED");
-    assert_outcome!(Rig::new().client().collect(&first_try("gone")).await, Declined, "cardOnFile");
+    assert_outcome!(Rig::new().client().collect(&first_try("gone")).await, HardDeclined, "cardOnFile");
     let rig = Rig::new();
     let huge = Attempt { amount: BilledUsd::whole(100_000), ..rig.attempt.clone() };
     assert_outcome!(rig.client().collect(&huge).await, Failed, "amount");

@@ -31,7 +31,7 @@ async fn a_charge_is_in_cents_and_carries_our_ids() {
 #[tokio::test]
 async fn refusals_take_nothing() {
     let (fake, stripe) = stripe();
-    assert_outcome!(stripe.collect(&first_try("nonsense")).await, Declined, "nonsense");
+    assert_outcome!(stripe.collect(&first_try("nonsense")).await, HardDeclined, "nonsense");
     let tiny = Attempt { amount: "0.49".parse().unwrap(), ..first_try("pm_visa") };
     assert_outcome!(stripe.collect(&tiny).await, Failed, "50 cents");
     assert_outcome!(stripe.collect(&later(&tiny, 60)).await, Failed, "50 cents");
@@ -43,7 +43,7 @@ async fn refusals_take_nothing() {
 #[tokio::test]
 async fn only_succeeded_is_paid() {
     for (status, expected) in [
-        ("requires_action", "Declined"),
+        ("requires_action", "HardDeclined"),
         ("requires_payment_method", "Declined"),
         ("canceled", "Failed"),
         ("requires_capture", "Unresolved"),
@@ -209,11 +209,44 @@ async fn cards_are_described_and_attached() {
 }
 
 #[tokio::test]
-async fn a_card_that_cannot_be_looked_up_is_left_to_the_charge() {
-    let ((fake, stripe), visa) = (stripe(), card("pm_visa"));
+async fn a_card_that_cannot_be_looked_up_is_attached_all_the_same() {
     for fault in [Fault::Answer(403), Fault::Answer(404), Fault::Answer(500), Fault::ActThenLoseReply] {
-        fake.script_route("/pm_visa", [fault]);
-        let stored = stripe.store_card(&visa).await.unwrap();
-        assert_eq!((&stored.id, stored.last4), (&visa, None));
+        let (fake, stripe) = stripe();
+        fake.script_route("/pm_loose", [fault]);
+        assert_eq!(stripe.store_card(&card("pm_loose")).await.unwrap().last4.as_deref(), Some("4242"));
+        assert_eq!(fake.objects("payment_method")[0]["customer"], fake_stripe::CUSTOMER);
     }
+}
+
+#[tokio::test]
+async fn a_key_that_may_not_touch_cards_leaves_them_to_the_charge() {
+    let (fake, stripe) = stripe();
+    fake.script_route("/pm_visa", [Fault::Answer(403)]);
+    fake.script_route("/attach", [Fault::Answer(403)]);
+    assert_eq!(stripe.store_card(&card("pm_visa")).await.unwrap().last4, None);
+}
+
+#[tokio::test]
+async fn a_card_that_could_not_pay_a_renewal_is_refused() {
+    let (fake, stripe) = stripe();
+    for fault in [Fault::Answer(400), Fault::Answer(403), Fault::Answer(500)] {
+        fake.script_route("/attach", [fault]);
+        let error = stripe.store_card(&card("pm_loose")).await.unwrap_err();
+        assert!(error.message.contains("could not be saved for renewals"), "{error}");
+    }
+    let without_customer = stripe_with(&fake, |config| config.customer = None);
+    let error = without_customer.store_card(&card("pm_loose")).await.unwrap_err();
+    assert!(error.message.contains("gateway.stripe.customer"), "{error}");
+}
+
+#[tokio::test]
+async fn a_stolen_or_detached_card_is_a_hard_decline_however_it_is_found_out() {
+    let (fake, stripe) = stripe();
+    let stolen = first_try("pm_stolen");
+    assert_outcome!(stripe.collect(&stolen).await, HardDeclined, "stolen_card");
+    assert_outcome!(stripe.collect(&later(&stolen, 48 * HOUR)).await, HardDeclined, "stolen_card");
+    fake.detach("pm_visa");
+    let detached = Attempt { key: "1".repeat(32), ..first_try("pm_visa") };
+    assert_outcome!(stripe.collect(&detached).await, HardDeclined, "PaymentMethod");
+    assert_outcome!(stripe.collect(&later(&detached, 60)).await, HardDeclined, "PaymentMethod");
 }

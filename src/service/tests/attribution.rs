@@ -68,9 +68,7 @@ fn spend_that_came_before_its_person_becomes_theirs_with_their_first_team_and_se
     assert_eq!(spend_rows(&sandbox, json!({"unmatched": true})), ["Dara@example.com 2.00", "dara 0.30"]);
 
     let row = json!({"line": 1, "username": "dara", "email": "dara@example.com", "team": "Legal"});
-    sandbox.run::<ImportRoster>(
-        json!({"rows": [row], "seat": true, "planId": "advanced"}),
-    );
+    sandbox.run::<ImportRoster>(json!({"rows": [row], "seat": true, "planId": "advanced"}));
     assert_eq!(spend_rows(&sandbox, json!({"by": "user,team,plan"})), ["dara Legal advanced 2.30"]);
     assert!(spend_rows(&sandbox, json!({"unmatched": true})).is_empty());
     assert_has(&consumption_of(&sandbox, "advanced"), json!({"activeUsers": 1, "monthlyUsage": 2.3}));

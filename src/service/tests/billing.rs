@@ -122,6 +122,34 @@ fn periods_stay_end_to_end_when_the_time_zone_changes() {
 }
 
 #[test]
+fn bills_keep_their_date_when_the_time_zone_changes() {
+    for (zone, first_of_may) in
+        [("America/New_York", "2024-05-01T04:00:00Z"), ("Pacific/Kiritimati", "2024-04-30T10:00:00Z")]
+    {
+        let sandbox = Sandbox::new("2024-03-01");
+        sandbox.run::<CreateSubscription>(order("PO-1", "advanced", 4));
+        sandbox.change_catalog(|catalog| catalog.tenant.timezone = zone.parse().unwrap()).unwrap();
+        sandbox.tick_at("2024-04-30");
+        assert_has(&sandbox.charges(), json!([{"total": 100}, {"total": 100}]));
+        assert_has(&sandbox.subscription("sub-1"), json!({"nextBillingDate": first_of_may}));
+    }
+}
+
+#[test]
+fn a_downgrade_that_is_applied_late_keeps_what_was_spent_since_the_renewal() {
+    let sandbox = Sandbox::new("2024-01-10");
+    sandbox.run::<CreateSubscription>(order("PO-1", "advanced", 1));
+    sandbox.seat("alice", "advanced");
+    sandbox.run::<ChangePlan>(json!({"id": "seat-1", "planId": "everyday", "strategy": "direct"}));
+    sandbox.wait_until("2024-02-09T23:00:00Z");
+    sandbox.spend("alice", "0.20");
+    sandbox.wait_until("2024-02-10T01:00:00Z");
+    sandbox.spend("alice", "0.07");
+    sandbox.tick_at("2024-02-10T02:00:00Z");
+    assert_has(&sandbox.budget("alice"), json!({"weeklyUsed": 0.07, "sessionUsed": 0.07, "spendable": 0.03}));
+}
+
+#[test]
 fn a_new_cycle_and_a_deleted_spare_show_at_the_next_renewal() {
     let sandbox = Sandbox::new("2024-01-10");
     sandbox.run::<CreateSubscription>(order("PO-1", "advanced", 3));

@@ -135,11 +135,11 @@ fn the_monthly_cap_bars_a_top_up_and_one_alert_says_why() {
 }
 
 #[test]
-fn a_declined_top_up_rests_for_an_hour_and_does_not_count_toward_the_cap() {
+fn a_failed_top_up_rests_for_an_hour_and_does_not_count_toward_the_cap() {
     let (fake, sandbox) = funded();
     replenish(&sandbox, 100, 1);
     sandbox.record(json!({"credits": 49_000}));
-    fake.script([Fault::Decline]);
+    fake.script([Fault::Answer(403)]);
     assert_eq!(sandbox.tick().failed, 1);
     assert_eq!(sandbox.tick_at("2026-05-23T10:59:59Z").topped_up, 0);
     assert_eq!(sandbox.alerts("payment_failed"), ["pool open"]);
@@ -160,6 +160,47 @@ fn top_ups_end_with_the_term_unless_confirmed_too_late_to_spend() {
     sandbox.tick_at(RENEWAL);
     assert_has(&sandbox.balance(), json!({"included": 60_000, "used": 0}));
     assert_eq!(taken(&fake), [50_000, 10_000, 10_000, 50_000]);
+}
+
+#[test]
+fn no_top_up_is_bought_in_the_last_day_of_a_term_that_will_not_renew() {
+    for is_cancelled in [true, false] {
+        let (fake, sandbox) = funded();
+        replenish(&sandbox, 1000, 5);
+        if is_cancelled {
+            sandbox.run::<CancelCredits>(json!({}));
+        } else {
+            sandbox.run::<DropPack>(json!({"packSlug": "credits-50k"}));
+        }
+        sandbox.wait_until("2027-05-22T23:00:00Z");
+        sandbox.record(json!({"credits": 49_000}));
+        assert_eq!(sandbox.tick().topped_up, 0);
+        assert_eq!(sandbox.alerts("replenish_barred"), ["pool open"]);
+        assert!(
+            sandbox.read(|view| view.alerts(false, 10)).to_string().contains("would expire at 2027-05-23")
+        );
+
+        sandbox.run::<ReactivateCredits>(json!({}));
+        sandbox.run::<DropPack>(json!({"packSlug": "credits-50k", "quantity": 0}));
+        assert_eq!(sandbox.tick().topped_up, 1);
+        assert_eq!(taken(&fake), [50_000, 100_000]);
+    }
+}
+
+#[test]
+fn an_alert_says_that_spend_is_no_longer_limited_until_there_is_a_pool_again() {
+    let (_fake, sandbox) = funded();
+    sandbox.record(json!({"credits": 50_000}));
+    sandbox.run::<CancelCredits>(json!({}));
+    sandbox.tick_at(RENEWAL);
+    sandbox.assert_check(Health::Warning, "spend is no longer limited");
+    sandbox.run::<PurchasePack>(pack("credits-50k"));
+    sandbox.assert_check(Health::Ok, "50,000 credits left");
+
+    sandbox.run::<ChangeCreditsCard>(json!({"cardId": "pm_stolen"}));
+    sandbox.tick_at("2028-05-23");
+    sandbox.tick_at("2028-05-30");
+    sandbox.assert_check(Health::Critical, "cancelled unpaid, so spend is no longer limited");
 }
 
 #[test]

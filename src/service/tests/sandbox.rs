@@ -3,9 +3,10 @@
 use std::rc::Rc;
 use std::time::Duration;
 
+use rusqlite::{Connection, MAIN_DB};
 use rust_decimal::Decimal;
 use serde::Serialize;
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 use tokio::runtime::{Builder, Runtime};
 
 use super::*;
@@ -15,7 +16,10 @@ use crate::payments::tests::fakes::quickbooks::{self, FakeQuickBooks};
 use crate::payments::tests::fakes::stripe::{self, FakeStripe};
 use crate::payments::{QuickBooksConfig, StripeConfig};
 use crate::service::{Caller, Init, Options, Service, View, built_in_catalog};
+use crate::store::{Mark, Txn};
 use crate::wire::{Operation, Request, decode};
+
+const NO_PROGRESS: Option<fn(rusqlite::backup::Progress)> = None;
 
 pub struct Sandbox {
     pub service: Service,
@@ -125,6 +129,48 @@ impl Sandbox {
 
     pub fn restart(&mut self) {
         self.service = Service::open(self.options.clone()).unwrap();
+    }
+
+    /// A copy of the database that carries no sign of being one.
+    pub fn copy_database(&self) -> NamedTempFile {
+        let copy = NamedTempFile::new().unwrap();
+        Connection::open(&self.options.path).unwrap().backup(MAIN_DB, copy.path(), NO_PROGRESS).unwrap();
+        copy
+    }
+
+    /// Puts a copy back in the database's place, and restarts this process.
+    pub fn put_back(&mut self, copy: &std::path::Path) {
+        self.restart();
+        Connection::open(&self.options.path).unwrap().restore(MAIN_DB, copy, NO_PROGRESS).unwrap();
+        self.restart();
+    }
+
+    /// Sets the clock to any time, as a faulty one would, and has due work guard it as it does a real one.
+    pub fn jump_clock(&self, time: Time) {
+        self.write(move |txn| {
+            if txn.mark(Mark::DueWorkRan)?.is_none() {
+                txn.set_mark(Mark::DueWorkRan, txn.now)?;
+            }
+            txn.set_clock(Some(time))
+        });
+    }
+
+    /// Changes the database behind the rules' back.
+    pub fn write(&self, change: impl FnOnce(&Txn<'_>) -> Result<()> + Send + 'static) {
+        self.runtime.block_on(self.service.store.write(change)).unwrap();
+    }
+
+    /// What `tick --yes` does.
+    pub fn confirm_clock_and_tick(&self) -> TickReport {
+        self.runtime.block_on(self.service.confirm_clock()).unwrap();
+        self.tick()
+    }
+
+    /// Asserts `check`'s status, and some of its words.
+    #[track_caller]
+    pub fn assert_check(&self, status: Health, words: &str) {
+        let check = self.service.read_blocking(|view| view.check()).unwrap();
+        assert!(check.status == status && check.summary.contains(words), "{check:?}");
     }
 
     pub fn file(&self, name: &str, text: &str) -> std::path::PathBuf {

@@ -1,5 +1,6 @@
 //! The commands, run as a script or a person runs them.
 
+mod accidents;
 mod alerts;
 mod billing;
 mod calls;
