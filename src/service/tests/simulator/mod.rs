@@ -1,10 +1,13 @@
-//! Random operations, clock jumps, gateway faults and crashes on several real services that share one
-//! file, checked against a model that shares no code with them. See docs/testing.md.
+//! Random operations, clock jumps, restores, gateway faults and crashes on several real services that
+//! share one file, checked against a model that shares no code with them. See docs/testing.md.
 
 mod audit;
+mod bank;
 mod model;
 mod money;
+mod restores;
 mod seats;
+mod surroundings;
 mod usage;
 
 use std::collections::BTreeMap;
@@ -13,17 +16,20 @@ use std::task::Poll;
 use fastrand::Rng;
 use futures_util::future::join;
 
-use self::model::{DAY, Model, PACK_CENTS, PACK_CREDITS, PLANS, TAX_BASIS_POINTS, USERS};
+use self::bank::Bank;
+use self::model::{DAY, Model, PACK_CENTS, PACK_CREDITS, PLANS, USERS};
+use self::restores::{Lost, PaidPeriod};
+use self::surroundings::Inbox;
 use super::*;
 use crate::domain::catalog::{Catalog, GatewayKind};
+use crate::domain::directory::AuditEntry;
 use crate::domain::{BilledUsd, Credits, Quantity, Result, Time, UsageUsd};
-use crate::payments::tests::fakes::stripe::FakeStripe;
+use crate::store::Mark;
 use crate::wire::{Operation, Request};
 
 /// Each seed is a new tenant that lives this long.
 const STEPS_PER_SEED: u64 = 1000;
 const START: &str = "2024-01-31T09:00:00Z";
-const CARDS: [&str; 3] = ["pm_one", "pm_two", "pm_declined"];
 
 type Tally = BTreeMap<String, u64>;
 
@@ -35,7 +41,11 @@ struct World {
     actors: Vec<Sandbox>,
     /// A process that has no credentials for the gateway.
     bystander: Sandbox,
-    stripe: FakeStripe,
+    gateway: GatewayKind,
+    bank: Bank,
+    lost: Vec<Lost>,
+    paid_periods: Vec<PaidPeriod>,
+    inbox: Inbox,
     /// Purchases, each with its key and when it was made, that a client may send again.
     sent: Vec<(String, Request, i64)>,
     /// What has been done, to show on failure.
@@ -49,7 +59,8 @@ fn setting(name: &str, default: u64) -> u64 {
 
 #[test]
 fn the_service_agrees_with_the_model() {
-    let (first, steps) = (setting("SEATDECK_SIM_SEED", 1), setting("SEATDECK_SIM_STEPS", 2000));
+    let first = setting("SEATDECK_SIM_SEED", 1);
+    let steps = setting("SEATDECK_SIM_STEPS", 2000);
     let mut tally = Tally::new();
     for (seed, done) in (first..).zip((0..steps).step_by(STEPS_PER_SEED as usize)) {
         let mut world = World::new(seed, tally);
@@ -63,28 +74,27 @@ fn dollars(mills: i64) -> String {
     format!("{}.{:03}", mills / 1000, mills % 1000)
 }
 
-fn set_catalog(catalog: &mut Catalog, is_manual: bool) {
+fn set_catalog(catalog: &mut Catalog, model: &Model) {
     let template = catalog.plans[0].clone();
     let usd = |mills| dollars(mills).parse::<UsageUsd>().unwrap();
-    catalog.plans = Vec::from(PLANS.map(|plan| crate::domain::catalog::Plan {
+    let listed = |(plan, monthly): (&model::Plan, i64)| crate::domain::catalog::Plan {
         id: plan.slug.parse().unwrap(),
         slug: plan.slug.to_owned(),
         rank: plan.rank,
         weekly_budget: usd(plan.weekly),
         session_budget: usd(plan.session),
-        purchasable: plan.monthly > 0,
-        monthly_price: Some(BilledUsd::from_scaled(plan.monthly)),
-        annual_price: Some(BilledUsd::from_scaled(plan.monthly * 10)),
+        purchasable: monthly > 0,
+        monthly_price: Some(BilledUsd::from_scaled(monthly)),
+        annual_price: Some(BilledUsd::from_scaled(monthly * 10)),
         ..template.clone()
-    }));
+    };
+    catalog.plans = PLANS.iter().zip(model.monthly_prices).map(listed).collect();
     let pack = &mut catalog.credit_packs[0];
-    (pack.slug, pack.credits) = ("pack".to_owned(), Credits::whole(PACK_CREDITS));
+    pack.slug = "pack".to_owned();
+    pack.credits = Credits::whole(PACK_CREDITS);
     pack.price = BilledUsd::from_scaled(PACK_CENTS);
-    catalog.tenant.tax_percent = Quantity::from_scaled(TAX_BASIS_POINTS * 10_000);
+    catalog.tenant.tax_percent = Quantity::from_scaled(model.tax_basis_points * 10_000);
     catalog.tenant.credits_per_dollar = Quantity::whole(1);
-    if is_manual {
-        catalog.tenant.gateway = GatewayKind::Manual;
-    }
 }
 
 /// Abandons `work` after it has been woken `polls` times, wherever it has got to.
@@ -100,18 +110,32 @@ async fn abandon<T>(work: impl Future<Output = T>, mut polls: u32) {
 
 impl World {
     fn new(seed: u64, tally: Tally) -> Self {
-        let is_manual = seed.is_multiple_of(5);
-        let (stripe, first) = stripe(START, |catalog| set_catalog(catalog, is_manual));
-        USERS[3..].iter().for_each(|name| drop(first.run::<AddUser>(json!({"username": name}))));
-        CARDS.iter().for_each(|card| drop(first.run::<AddCard>(json!({"cardId": card}))));
+        let gateway = match seed % 5 {
+            0 => GatewayKind::Manual,
+            2 | 4 => GatewayKind::QuickBooks,
+            _ => GatewayKind::Stripe,
+        };
+        let model = Model::new(at(START).unix(), if gateway == GatewayKind::Stripe { 50 } else { 1 });
+        let (bank, first) = Bank::open(gateway);
+        first.change_catalog(|catalog| set_catalog(catalog, &model)).unwrap();
+        for name in &USERS[3..] {
+            first.run::<AddUser>(json!({"username": name}));
+        }
+        let inbox = Inbox::new();
+        let channel = format!("kind = 'webhook'\nurl = '{}'", inbox.hook.url("/"));
+        let actor = || first.beside(|options| options.channels = vec![toml::from_str(&channel).unwrap()]);
         Self {
             rng: Rng::with_seed(seed),
             seed,
             step: 0,
-            model: Model::new(at(START).unix(), is_manual),
-            bystander: first.beside(|options| options.gateways.stripe = None),
-            actors: vec![first.beside(|_| ()), first.beside(|_| ()), first],
-            stripe,
+            model,
+            bystander: first.beside(|options| options.gateways = Default::default()),
+            actors: vec![actor(), actor(), actor()],
+            gateway,
+            bank,
+            lost: Vec::new(),
+            paid_periods: Vec::new(),
+            inbox,
             sent: Vec::new(),
             log: Vec::new(),
             tally,
@@ -121,7 +145,7 @@ impl World {
     fn live(&mut self, steps: u64) {
         while self.step < steps {
             self.step += 1;
-            match self.rng.u32(..100) {
+            match self.rng.u32(..108) {
                 0..20 => self.record(),
                 20..26 => self.change_ledger(),
                 26..41 => self.reserve(),
@@ -129,10 +153,15 @@ impl World {
                 44..46 => self.release(),
                 46..66 => self.change_seats(),
                 66..78 => self.change_billing(),
-                78..80 => self.resolve(),
+                78..80 | 106..108 => self.resolve(),
                 80..81 => self.send_again(),
                 81..89 => self.tick(),
-                _ => self.pass_time(),
+                89..100 => self.pass_time(),
+                100..102 => self.change_member_plan(),
+                102 => self.change_catalog(),
+                103 => self.break_or_mend_webhook(),
+                104 => self.jump_clock(),
+                _ => self.restore(),
             }
             if self.rng.u32(..8) == 0 {
                 self.compare();
@@ -155,11 +184,15 @@ impl World {
             92..99 => self.rng.i64(8 * DAY..70 * DAY),
             _ => self.rng.i64(70 * DAY..400 * DAY),
         };
-        self.perform::<SetClock>(json!({"now": Time::from_unix(now + jump)})).unwrap();
-        self.model.pass_time(now + jump);
+        self.move_clock_to(now + jump);
         if jump >= DAY {
-            self.stripe.forget_keys();
+            self.bank.forget_keys();
         }
+    }
+
+    fn move_clock_to(&mut self, time: i64) {
+        self.perform::<SetClock>(json!({"now": Time::from_unix(time)})).unwrap();
+        self.model.pass_time(time);
     }
 
     fn note(&mut self, what: &str) {
@@ -187,7 +220,8 @@ impl World {
 
     /// Sends a request once, or twice at once, or again after a crash. It must act once.
     fn deliver(&mut self, key: &str, request: Request) -> Result<Value> {
-        let ((one, other), runtime) = (self.pair(), self.bystander.runtime.clone());
+        let (one, other) = self.pair();
+        let runtime = self.bystander.runtime.clone();
         let key = Some(key);
         match self.rng.u32(..25) {
             0 => {
@@ -212,12 +246,22 @@ impl World {
         self.actors[actor].restart();
     }
 
+    /// The number of the latest change, and the length of the audit trail, which nearly any write adds to.
+    fn fingerprint(&self) -> (i64, i64) {
+        self.bystander.service.store.read_blocking(|txn| Ok((txn.seq(), txn.count::<AuditEntry>()?))).unwrap()
+    }
+
     /// Asserts that the service allowed a request exactly if the model does, and gives its reply.
     #[track_caller]
     fn expect<O: Operation>(&mut self, is_allowed: bool, body: Value) -> Option<Value> {
+        let before = self.fingerprint();
         match self.perform::<O>(body) {
             Ok(reply) if is_allowed => Some(reply),
-            Err(error) if !is_allowed && matches!(error.kind, Invalid | NotFound | Conflict) => None,
+            Err(error) if !is_allowed && matches!(error.kind, Invalid | NotFound | Conflict) => {
+                assert_eq!(self.fingerprint(), before, "a refused operation changed something");
+                self.note("refusals");
+                None
+            }
             other => panic!("the model allows it: {is_allowed}, but the service said {other:?}"),
         }
     }

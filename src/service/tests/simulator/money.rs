@@ -16,18 +16,26 @@ const FAULTS: [Fault; 7] = [
 
 impl World {
     fn card(&mut self) -> &'static str {
-        CARDS[self.rng.usize(..5) / 2]
+        self.bank.cards()[[0, 0, 0, 1, 1, 1, 2, 3][self.rng.usize(..8)]]
     }
 
     pub(super) fn change_billing(&mut self) {
-        let (card, plan, quantity) = (self.card(), self.rng.usize(1..PLANS.len()), self.rng.i64(1..=3));
+        let card = self.card();
+        let plan = self.rng.usize(1..PLANS.len());
+        let quantity = self.rng.i64(1..=3);
         let live = |is_credits| {
-            let all = self.model.subscriptions.iter().filter(move |(_, it)| it.is_credits == is_credits);
+            let all = self
+                .model
+                .subscriptions
+                .iter()
+                .filter(move |(_, subscription)| subscription.is_credits == is_credits);
             all.map(|(id, _)| id.clone()).collect::<Vec<_>>()
         };
-        let (of_seats, term, has_room) = (live(false), live(true).pop(), self.model.seats.len() < MOST_SEATS);
+        let of_seats = live(false);
+        let term = live(true).pop();
+        let has_room = self.model.seats.len() < MOST_SEATS;
         let any = self.pick(&[of_seats.clone(), Vec::from_iter(term.clone())].concat());
-        match (self.rng.u32(..20), self.pick(&of_seats), any) {
+        match (self.rng.u32(..21), self.pick(&of_seats), any) {
             (0..4, ..) if of_seats.len() < 3 => {
                 let months = if self.rng.u32(..4) == 0 { 12 } else { 1 };
                 let new = self.model.order(None, Buys::Subscription { plan, quantity, months }, Some(card));
@@ -66,6 +74,15 @@ impl World {
                     self.model.subscription(&id).next_months = months;
                 }
             }
+            // The cycle is changed first, and must be undone when the team is not found.
+            (20, Some(id), _) => {
+                let cycle =
+                    if self.model.subscriptions[&id].next_months == 12 { "monthly" } else { "annual" };
+                self.expect::<UpdateSubscription>(
+                    false,
+                    json!({"id": id, "billingCycle": cycle, "teamId": "nobody"}),
+                );
+            }
             (15, _, Some(id)) => {
                 let is_allowed = self.model.is_settled(&id) || self.model.subscriptions[&id].is_canceled;
                 if self.on::<CancelSubscription, CancelCredits>(&id, is_allowed, json!({"id": id})) {
@@ -77,7 +94,8 @@ impl World {
                 self.model.cancel(&id, false);
             }
             _ => {
-                let (is_on, cap) = (self.rng.u32(..3) > 0, self.rng.i64(1..=2));
+                let is_on = self.rng.u32(..3) > 0;
+                let cap = self.rng.i64(1..=2);
                 let replenish =
                     json!({"enabled": is_on, "paygDollars": 20, "cardId": card, "monthlyCap": cap});
                 self.expect::<UpdateBillingConfig>(true, json!({"replenish": replenish}));
@@ -97,7 +115,7 @@ impl World {
     fn script_faults(&mut self, count: usize) {
         let faults: Vec<_> = (0..count).filter_map(|_| self.pick(&FAULTS)).collect();
         self.say(format_args!("the gateway will {faults:?}"));
-        self.stripe.script(faults);
+        self.bank.script(faults);
         self.note("steps with gateway faults");
     }
 
@@ -105,7 +123,7 @@ impl World {
     fn script_stall(&mut self) {
         let stall = if self.rng.bool() { Fault::Stall } else { Fault::ActThenStall };
         self.say(format_args!("the gateway will {stall:?}"));
-        self.stripe.script([stall]);
+        self.bank.script(vec![stall]);
     }
 
     /// With no `order`, the model says that the purchase must be refused.
@@ -115,13 +133,14 @@ impl World {
             return self.follow_ledger(None, false);
         };
         self.say(format_args!("{} {body}", O::ROUTE.name));
-        let (key, request, (actor, _)) =
-            (format!("key-{}", self.step), request::<O>(body).unwrap(), self.pair());
+        let key = format!("key-{}", self.step);
+        let request = request::<O>(body).unwrap();
+        let (actor, _) = self.pair();
         let reply = match self.rng.u32(..10) {
             0 => {
                 self.script_stall();
                 let buyer = &self.actors[actor];
-                let reply = buyer.cut_short(&self.stripe, buyer.send(Some(&key), request.clone()));
+                let reply = self.bank.cut_short(buyer, buyer.send(Some(&key), request.clone()));
                 self.crash(actor);
                 reply
             }
@@ -131,7 +150,7 @@ impl World {
             }
             _ => Some(self.deliver(&key, request.clone())),
         };
-        self.stripe.clear_script();
+        self.bank.clear_script();
         self.sent.push((key, request, self.model.now));
         self.follow_ledger(Some(order), false);
         let status = self.actors[0].read(|view| view.charges(None, 1))["charges"][0]["status"].take();
@@ -158,31 +177,36 @@ impl World {
 
     /// An operator looks a charge up at the gateway, and says what they found.
     pub(super) fn resolve(&mut self) {
-        let Some(id) = self.rng.choice(self.model.open.keys()).map(|number| format!("charge-{number}"))
-        else {
-            return;
+        let Some(&number) = self.rng.choice(self.model.open.keys()) else { return };
+        let charge = self.ledger().swap_remove(number - 1);
+        let own = self.own_payments().into_iter().find(|payment| payment.charge_id == charge.id.as_str());
+        let found = own.or_else(|| Some(self.lost_payment_for(&charge)?.payment.clone()));
+        let verdict = match found {
+            Some(payment) => json!({"id": charge.id, "outcome": "paid", "reference": payment.reference}),
+            None => json!({"id": charge.id, "outcome": "failed"}),
         };
-        let outcome = if self.payments().contains_key(&id) { "paid" } else { "failed" };
-        self.expect::<ResolveCharge>(true, json!({"id": id, "outcome": outcome}));
+        self.expect::<ResolveCharge>(true, verdict);
         self.note("charges resolved by an operator");
         self.follow_ledger(None, false);
     }
 
     pub(super) fn tick(&mut self) {
-        let ((one, other), runtime, way) = (self.pair(), self.bystander.runtime.clone(), self.rng.u32(..12));
+        let (one, other) = self.pair();
+        let runtime = self.bystander.runtime.clone();
+        let way = self.rng.u32(..12);
         self.say(format_args!("tick, way {way}"));
         let mut is_complete = true;
         match way {
             0 => {
                 self.script_stall();
-                self.actors[one].cut_short(&self.stripe, self.actors[one].service.tick());
+                self.bank.cut_short(&self.actors[one], self.actors[one].service.tick());
                 self.crash(one);
                 is_complete = false;
             }
             1 => {
-                let before = self.stripe.charge_requests();
+                let before = self.bank.charge_requests();
                 self.bystander.tick();
-                assert_eq!(self.stripe.charge_requests(), before, "a charge without credentials");
+                assert_eq!(self.bank.charge_requests(), before, "a charge without credentials");
                 is_complete = false;
             }
             2 => {
@@ -203,10 +227,23 @@ impl World {
         }
         // A tick buys at most one top-up.
         while is_complete && self.actors[other].tick().topped_up > 0 {}
-        self.stripe.clear_script();
+        self.bank.clear_script();
         self.follow_ledger(None, true);
+        self.follow_given_up_cards(is_complete);
         if is_complete {
             self.model.assert_nothing_is_due();
+            self.assert_alerts_are_delivered();
+        }
+    }
+
+    /// These leave no charge in the ledger, so of a tick that was cut short only the service knows.
+    fn follow_given_up_cards(&mut self, is_tick_complete: bool) {
+        for id in self.model.given_up() {
+            let look = |txn: &crate::store::Txn<'_>| Ok(txn.due_subscriptions()?.contains(&id.parse()?));
+            if is_tick_complete || !self.bystander.service.store.read_blocking(look).unwrap() {
+                self.note("renewals not sent to a card that was given up");
+                self.model.wait_for_new_card(&id);
+            }
         }
     }
 }

@@ -12,7 +12,8 @@ fn id_of(seat: &Value) -> String {
 
 impl World {
     pub(super) fn change_seats(&mut self) {
-        let (user, plan) = (self.user(), self.rng.usize(..PLANS.len()));
+        let user = self.user();
+        let plan = self.rng.usize(..PLANS.len());
         let Some(seat) = self.rng.choice(&self.model.seats).cloned() else { return self.assign(user, plan) };
         match self.rng.u32(..20) {
             0..6 => self.assign(user, plan),
@@ -91,7 +92,8 @@ impl World {
             billed_to => match (self.expect::<ChangePlan>(is_allowed, body), billed_to) {
                 (Some(_), Some(_)) => {
                     let seat = self.model.seat(&seat.id);
-                    (seat.pending, seat.is_dropping) = (Some(plan), false);
+                    seat.pending = Some(plan);
+                    seat.is_dropping = false;
                 }
                 (Some(_), None) => self.model.switch(&seat.id, plan),
                 (None, _) => {}
@@ -117,15 +119,16 @@ impl World {
         if self.is_settled(seat) {
             self.model.vacate(&seat.id);
             let given_up = self.model.seat(&seat.id);
-            (given_up.pending, given_up.is_dropping) = (None, true);
-            self.model.remove_seats(|it| it.id == seat.id && it.billed_to.is_none());
+            given_up.pending = None;
+            given_up.is_dropping = true;
+            self.model.remove_seats(|other| other.id == seat.id && other.billed_to.is_none());
         }
     }
 
     fn delete(&mut self, seat: &Seat) {
         let is_allowed = seat.holder.is_none() && self.is_settled(seat);
         if self.expect::<DeleteSeat>(is_allowed, json!({"id": seat.id})).is_some() {
-            self.model.remove_seats(|it| it.id == seat.id);
+            self.model.remove_seats(|other| other.id == seat.id);
         }
     }
 }

@@ -26,7 +26,9 @@ impl World {
         } else {
             0
         };
-        let (id, time, cost) = (format!("event-{}", self.step), self.model.now - late, self.cost());
+        let id = format!("event-{}", self.step);
+        let time = self.model.now - late;
+        let cost = self.cost();
         let event = json!({
             "id": id, "username": USERS[user].to_uppercase(), "cost": dollars(cost), "at": Time::from_unix(time),
             "holdId": hold.as_ref().map(|hold| &hold.id),
@@ -137,7 +139,9 @@ impl World {
     }
 
     pub(super) fn reserve(&mut self) {
-        let (user, cost, id) = (self.user(), self.cost(), format!("hold-{}", self.step));
+        let user = self.user();
+        let cost = self.cost();
+        let id = format!("hold-{}", self.step);
         let reply =
             self.perform::<Reserve>(json!({"id": id, "username": USERS[user], "cost": dollars(cost)}));
         self.expect_hold(Hold { id, user, cost, made_at: self.model.now }, reply);
@@ -145,7 +149,8 @@ impl World {
 
     /// Six equal reservations race through three processes.
     pub(super) fn reserve_at_once(&mut self) {
-        let (user, cost) = (self.user(), self.cost());
+        let user = self.user();
+        let cost = self.cost();
         self.say(format_args!("six reservations of {cost} for {}", USERS[user]));
         let ids: Vec<_> = (0..6).map(|number| format!("hold-{}-{number}", self.step)).collect();
         let send = |(id, actor): (&String, &'_ Sandbox)| {
@@ -176,7 +181,10 @@ impl World {
 
     pub(super) fn release(&mut self) {
         let hold = self.rng.choice(self.model.holds.clone());
-        self.expect::<ReleaseHold>(hold.is_some(), json!({"id": hold.as_ref().map_or("none", |it| &it.id)}));
+        self.expect::<ReleaseHold>(
+            hold.is_some(),
+            json!({"id": hold.as_ref().map_or("none", |hold| &hold.id)}),
+        );
         self.model.holds.retain(|held| Some(held) != hold.as_ref());
     }
 }

@@ -17,7 +17,7 @@ pub struct Hold {
 /// A time, and how many events had been recorded by then.
 type Moment = (i64, usize);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Account {
     pub assigned_at: i64,
     fresh_from: Moment,
@@ -38,6 +38,13 @@ impl Model {
     pub fn start_afresh(&mut self, user: usize, time: i64) {
         let recorded = if time == self.now { self.events.len() } else { 0 };
         self.accounts[user].fresh_from = (time, recorded);
+    }
+
+    /// As of a renewal, which every event of that very second comes after.
+    pub fn start_afresh_since(&mut self, user: usize, time: i64) {
+        if self.accounts[user].fresh_from.0 < time {
+            self.accounts[user].fresh_from = (time, 0);
+        }
     }
 
     pub fn boost(&mut self, user: usize, amount: i64) {

@@ -1,9 +1,11 @@
-//! The rules once more, as plainly as they can be put: one tenant in UTC, in memory, in integers.
+//! The rules once more, as plainly as they can be put: one tenant, in memory, in integers.
 //! Usage is in thousandths of a dollar, which is also a credit here, and bills are in cents.
 
 mod billing;
 mod budgets;
+mod members;
 mod seats;
+mod unpaid;
 mod usage;
 
 use std::collections::BTreeMap;
@@ -12,10 +14,11 @@ pub use billing::{Buys, Order, Replenish};
 pub use budgets::Hold;
 use jiff::civil::{Date, date};
 pub use seats::Seat;
+pub use unpaid::Refusal;
 
 pub const DAY: i64 = 86_400;
 pub const USERS: [&str; 6] = ["alice", "bob", "chen", "dara", "emil", "fay"];
-pub const TAX_BASIS_POINTS: i64 = 825;
+const TAX_BASIS_POINTS: i64 = 825;
 pub const PACK_CREDITS: i64 = 3;
 pub const PACK_CENTS: i64 = 5000;
 pub const FREE: usize = 0;
@@ -26,7 +29,7 @@ pub struct Plan {
     pub rank: i32,
     pub weekly: i64,
     pub session: i64,
-    /// A year costs ten months.
+    /// The price at the start. A year costs ten months.
     pub monthly: i64,
 }
 
@@ -39,10 +42,17 @@ pub const PLANS: [Plan; 5] = [
     Plan { slug: "large", rank: 3, weekly: 5000, session: 1000, monthly: 4999 },
 ];
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Model {
     pub now: i64,
-    pub is_manual: bool,
+    /// How many seconds the tenant's clocks are ahead of UTC.
+    pub offset: i64,
+    /// The smallest charge that the gateway takes.
+    minimum: i64,
+    pub tax_basis_points: i64,
+    pub monthly_prices: [i64; PLANS.len()],
+    pub members: BTreeMap<String, members::Member>,
+    declines: Vec<unpaid::Declines>,
     pub seats: Vec<Seat>,
     accounts: [budgets::Account; USERS.len()],
     pub holds: Vec<Hold>,
@@ -52,9 +62,9 @@ pub struct Model {
     /// Those that have not ended.
     pub subscriptions: BTreeMap<String, billing::Subscription>,
     pub replenish: Option<Replenish>,
-    /// When each top-up that was paid had been ordered, and when the last one was refused.
+    /// When each top-up that was paid had been ordered, and when the last one failed.
     top_ups: Vec<i64>,
-    top_up_refused_at: Option<i64>,
+    top_up_failed_at: Option<i64>,
     /// How many charges there have been, and by their number those with no outcome yet.
     pub charges: usize,
     pub open: BTreeMap<usize, Order>,
@@ -62,39 +72,64 @@ pub struct Model {
 
 const EPOCH: Date = date(1970, 1, 1);
 
-fn date_of(time: i64) -> Date {
-    EPOCH + jiff::Span::new().days(time / DAY)
+fn date_of(day: i64) -> Date {
+    EPOCH + jiff::Span::new().days(day)
 }
 
-/// Midnight on the same day of the month as `time`, or on a short month's last day.
-fn months_later(time: i64, months: i64) -> i64 {
-    let from = date_of(time);
+/// The same day of the month as `day`, or a short month's last. Days are counted from 1970.
+fn months_later(day: i64, months: i64) -> i64 {
+    let from = date_of(day);
     let month = i64::from(from.year()) * 12 + i64::from(from.month()) - 1 + months;
     let first = date((month / 12) as i16, (month % 12 + 1) as i8, 1);
-    (i64::from((first - EPOCH).get_days()) + i64::from(from.day().min(first.days_in_month())) - 1) * DAY
+    i64::from((first - EPOCH).get_days()) + i64::from(from.day().min(first.days_in_month())) - 1
+}
+
+/// Rounds half away from zero.
+fn divide(amount: i64, by: i64) -> i64 {
+    amount.signum() * ((2 * amount.abs() + by) / (2 * by))
 }
 
 impl Model {
-    pub fn new(now: i64, is_manual: bool) -> Self {
-        Self { now, is_manual, ..Self::default() }
+    pub fn new(now: i64, minimum: i64) -> Self {
+        let monthly_prices = PLANS.map(|plan| plan.monthly);
+        Self { now, minimum, monthly_prices, tax_basis_points: TAX_BASIS_POINTS, ..Self::default() }
     }
 
     pub fn pass_time(&mut self, now: i64) {
         self.now = now;
         self.holds.retain(|hold| now < hold.made_at + 600);
         self.pool.take_if(|pool| pool.ends_at.is_some_and(|end| end <= now));
-        let over = self.subscriptions.iter().filter(|(_, it)| it.is_canceled && it.end() <= now);
-        over.map(|(id, _)| id.clone()).collect::<Vec<_>>().iter().for_each(|id| self.end(id));
+        for (id, subscription) in self.subscriptions.clone() {
+            if subscription.is_canceled && subscription.end <= now {
+                self.end(&id);
+            }
+        }
     }
 
     /// The times at which something lifts, lapses or falls due.
     pub fn boundaries(&self) -> Vec<i64> {
-        let bills = self.subscriptions.values().flat_map(|it| [it.end(), it.retry.start]);
-        let holds = self.holds.iter().map(|hold| hold.made_at + 600);
-        bills.chain(holds).chain((0..USERS.len()).flat_map(|user| self.budget_boundaries(user))).collect()
+        let mut times: Vec<i64> = self.holds.iter().map(|hold| hold.made_at + 600).collect();
+        for subscription in self.subscriptions.values() {
+            times.extend([subscription.end - DAY, subscription.end, subscription.retry.start]);
+        }
+        times.extend((0..USERS.len()).flat_map(|user| self.budget_boundaries(user)));
+        times
+    }
+
+    fn day(&self, time: i64) -> i64 {
+        (time + self.offset) / DAY
+    }
+
+    fn midnight(&self, day: i64) -> i64 {
+        day * DAY - self.offset
     }
 
     fn month_start(&self) -> i64 {
-        (self.now / DAY - i64::from(date_of(self.now).day()) + 1) * DAY
+        let today = self.day(self.now);
+        self.midnight(today - i64::from(date_of(today).day()) + 1)
+    }
+
+    fn with_tax(&self, net: i64) -> i64 {
+        net + divide(net * self.tax_basis_points, 10_000)
     }
 }

@@ -10,6 +10,8 @@ pub struct Seat {
     pub billed_to: Option<String>,
     pub pending: Option<usize>,
     pub is_dropping: bool,
+    /// What was paid for it, for a whole period.
+    pub price: i64,
     last_holder: Option<usize>,
     changed_hands_at: Option<i64>,
 }
@@ -17,7 +19,8 @@ pub struct Seat {
 impl Model {
     pub fn add_seat(&mut self, id: String, plan: usize, billed_to: Option<String>) {
         assert!(self.seats.iter().all(|seat| seat.id != id), "{id} is not new");
-        self.seats.push(Seat { id, plan, billed_to, ..Seat::default() });
+        let price = billed_to.as_ref().map_or(0, |id| self.price(plan, self.subscriptions[id].months));
+        self.seats.push(Seat { id, plan, billed_to, price, ..Seat::default() });
     }
 
     pub fn seat(&mut self, id: &str) -> &mut Seat {
@@ -29,10 +32,7 @@ impl Model {
     }
 
     pub fn may_pass(&self, seat: &Seat, to: usize) -> bool {
-        let period_start = seat
-            .billed_to
-            .as_ref()
-            .map_or(self.month_start(), |id| self.subscriptions[id].start_at(self.now));
+        let period_start = seat.billed_to.as_ref().map_or(self.month_start(), |id| self.period_start_now(id));
         seat.plan == FREE || seat.last_holder == Some(to) || seat.changed_hands_at < Some(period_start)
     }
 
@@ -40,7 +40,7 @@ impl Model {
     pub fn spares(&self, plan: usize, user: usize) -> (Vec<String>, bool) {
         let spares = || self.seats.iter().filter(|seat| seat.plan == plan && seat.holder.is_none());
         (
-            spares().filter(|it| self.may_pass(it, user)).map(|it| it.id.clone()).collect(),
+            spares().filter(|seat| self.may_pass(seat, user)).map(|seat| seat.id.clone()).collect(),
             spares().count() > 0,
         )
     }
@@ -48,14 +48,17 @@ impl Model {
     pub fn seat_user(&mut self, id: &str, user: usize) {
         self.seats.retain(|seat| seat.holder != Some(user) || seat.plan != FREE);
         self.seats.iter_mut().for_each(|seat| _ = seat.holder.take_if(|holder| *holder == user));
-        let (now, seat) = (self.now, self.seat(id));
+        let now = self.now;
+        let seat = self.seat(id);
         if seat.last_holder.is_some_and(|last| last != user) {
             seat.changed_hands_at = Some(now);
         }
         if seat.last_holder != Some(user) {
             seat.pending = None;
         }
-        (seat.holder, seat.last_holder, seat.is_dropping) = (Some(user), Some(user), false);
+        seat.holder = Some(user);
+        seat.last_holder = Some(user);
+        seat.is_dropping = false;
         self.accounts[user].assigned_at = now;
         self.start_afresh(user, now);
     }
@@ -68,7 +71,9 @@ impl Model {
 
     pub fn switch(&mut self, id: &str, plan: usize) {
         let seat = self.seat(id);
-        (seat.plan, seat.pending, seat.is_dropping) = (plan, None, false);
+        seat.plan = plan;
+        seat.pending = None;
+        seat.is_dropping = false;
         if let Some(user) = seat.holder {
             self.start_afresh(user, self.now);
         }
