@@ -1,5 +1,7 @@
 //! `seatdeck demo`: a throwaway company, made and kept busy through the real service.
 
+mod calendar;
+mod calls;
 mod history;
 mod people;
 mod story;
@@ -9,9 +11,10 @@ pub mod traffic;
 
 use std::path::Path;
 
-pub use self::history::DAYS;
+use self::calendar::Calendar;
+pub use self::calendar::DAYS;
 use self::people::Person;
-use crate::domain::time::DAY;
+use crate::domain::catalog::SourceSettings;
 use crate::domain::{Quantity, Result, Time};
 use crate::service::{Init, Options, Service, built_in_catalog};
 
@@ -21,12 +24,14 @@ pub const USUAL_SEATS: u32 = 64;
 pub fn options(path: &Path, now: Time) -> Result<Options> {
     let mut catalog = built_in_catalog()?;
     catalog.tenant.tax_percent = Quantity::from_scaled(8_250_000);
-    let init = Init { catalog: Some(catalog), clock: Some(now + -(DAYS * DAY)) };
+    // Cursor bills by itself, so its spend is reported and limits nobody.
+    catalog.sources.push(SourceSettings { name: "cursor".parse()?, pool: None, budgets: Some(false) });
+    let init = Init { catalog: Some(catalog), clock: Some(Calendar::ending(now).start_of(0)) };
     Ok(Options { path: path.to_owned(), init: Some(init), login: "admin".to_owned(), ..Options::default() })
 }
 
 pub async fn populate(service: &Service, seats: u32, now: Time) -> Result<Vec<Person>> {
-    let people = people::cast(&built_in_catalog()?, seats)?;
-    history::live_through(service, &people, now).await?;
+    let people = people::sample(&built_in_catalog()?, seats)?;
+    history::live_through(service, &people, Calendar::ending(now)).await?;
     Ok(people)
 }

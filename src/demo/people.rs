@@ -51,35 +51,45 @@ pub struct Person {
     pub joins: i64,
 }
 
+/// In a larger company people work in shifts, one day in so many, which keeps the demo quick to start.
+pub fn shifts(people: &[Person]) -> usize {
+    const MAX_AT_WORK: usize = 4000;
+    people.len().div_ceil(MAX_AT_WORK)
+}
+
 /// The same people every time, so that the manual can name them.
-pub fn cast(catalog: &Catalog, count: u32) -> Result<Vec<Person>> {
-    let person = |number: usize| {
-        let (first, last) = (FIRST_NAMES[number % FIRST_NAMES.len()], LAST_NAMES[number % LAST_NAMES.len()]);
-        let login = match (number / FIRST_NAMES.len(), number / (FIRST_NAMES.len() * LAST_NAMES.len())) {
-            (0, _) => first.to_lowercase(),
-            (_, 0) => format!("{first}.{last}").to_lowercase(),
-            (_, namesakes) => format!("{first}.{last}{}", namesakes + 1).to_lowercase(),
-        };
-        let (team, slug) = POSTS[number % POSTS.len()];
-        let (plan, username) = (catalog.plan(&PlanId::new(slug))?, Username::new(&login));
-        let row = RosterRow {
-            line: number as u64 + 1,
-            username: username.clone(),
-            display_name: Some(format!("{first} {last}")),
-            email: Some(Email::stored(&format!("{login}@example.com"))),
-            team: Some(team.to_owned()),
-            plan: Some(slug.to_owned()),
-        };
-        Ok(Person {
-            username,
-            row,
-            team,
-            plan: slug,
-            weekly_budget: plan.weekly_budget,
-            session_budget: plan.session_budget,
-            appetite: APPETITES[number % APPETITES.len()],
-            joins: (number as i64 * 5 + 3) % 7,
-        })
+pub fn sample(catalog: &Catalog, count: u32) -> Result<Vec<Person>> {
+    (0..count as usize).map(|number| person(number, catalog)).collect()
+}
+
+fn person(number: usize, catalog: &Catalog) -> Result<Person> {
+    let first = FIRST_NAMES[number % FIRST_NAMES.len()];
+    let last = LAST_NAMES[number % LAST_NAMES.len()];
+    let namesakes = number / (FIRST_NAMES.len() * LAST_NAMES.len());
+    let login = match namesakes {
+        0 if number < FIRST_NAMES.len() => first.to_lowercase(),
+        0 => format!("{first}.{last}").to_lowercase(),
+        _ => format!("{first}.{last}{}", namesakes + 1).to_lowercase(),
     };
-    (0..count as usize).map(person).collect()
+    let (team, slug) = POSTS[number % POSTS.len()];
+    let plan = catalog.plan(&PlanId::new(slug))?;
+    let username = Username::new(&login);
+    let row = RosterRow {
+        line: number as u64 + 1,
+        username: username.clone(),
+        display_name: Some(format!("{first} {last}")),
+        email: Some(Email::stored(&format!("{login}@example.com"))),
+        team: Some(team.to_owned()),
+        plan: Some(slug.to_owned()),
+    };
+    Ok(Person {
+        username,
+        row,
+        team,
+        plan: slug,
+        weekly_budget: plan.weekly_budget,
+        session_budget: plan.session_budget,
+        appetite: APPETITES[number % APPETITES.len()],
+        joins: (number as i64 * 5 + 3) % 7,
+    })
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::history::{DAYS, turns};
-use super::people::Person;
+use super::people::{Person, shifts};
+use crate::domain::alerts::AlertKind;
 use crate::domain::catalog::Cycle;
 use crate::domain::seats::Strategy;
 use crate::domain::usage::UsageEvent;
@@ -18,9 +18,14 @@ use crate::wire::members::{CancelMember, SubscribeMember};
 use crate::wire::seats::changes::{Boost, ChangePlan};
 use crate::wire::usage::RecordUsage;
 
-/// Who takes which member plan on which day, by their place in the cast.
+/// Who takes which member plan on which day, by their place among the people.
 const MEMBERS: [(i64, usize, u32); 7] =
-    [(7, 1, 2), (8, 5, 3), (9, 6, 2), (12, 7, 1), (14, 10, 2), (28, 2, 2), (33, 4, 2)];
+    [(6, 1, 2), (6, 5, 3), (11, 6, 2), (11, 7, 1), (11, 10, 2), (33, 2, 2), (33, 4, 2)];
+/// People are hired from day 0 to this one.
+const LAST_HIRES: i64 = 6;
+const PILOT_BEGINS: i64 = 11;
+const UPGRADE: i64 = 19;
+const DOWNGRADE: i64 = 33;
 
 fn order_number(number: u32) -> CardId {
     CardId::stored(&format!("PO-{number}"))
@@ -32,24 +37,25 @@ async fn subscribe(
     cycle: Cycle,
     wanted: BTreeMap<&str, i64>,
 ) -> Result<()> {
-    let lines = wanted.into_iter().flat_map(|(plan, count)| {
-        (0..count)
-            .step_by(100)
-            .map(move |done| SeatOrder { plan_slug: PlanId::new(plan), quantity: (count - done).min(100) })
-    });
-    for seats in lines.collect::<Vec<_>>().chunks(1000) {
-        let card_id = order_number(if cycle == Cycle::Annual { 2040 } else { 2041 });
-        let (seats, team_id) = (seats.to_vec(), team.map(TeamId::new));
-        service
-            .run(CreateSubscription {
-                card_id,
-                billing_cycle: cycle,
-                seats,
-                team_id,
-                expected_total: None,
-                cover: false,
-            })
-            .await?;
+    const MAX_SEATS_IN_A_LINE: i64 = 100;
+    const MAX_LINES: usize = 1000;
+    let mut lines = Vec::new();
+    for (plan, mut left) in wanted {
+        while left > 0 {
+            lines.push(SeatOrder { plan_slug: PlanId::new(plan), quantity: left.min(MAX_SEATS_IN_A_LINE) });
+            left -= MAX_SEATS_IN_A_LINE;
+        }
+    }
+    for seats in lines.chunks(MAX_LINES) {
+        let order = CreateSubscription {
+            card_id: order_number(if cycle == Cycle::Annual { 2040 } else { 2041 }),
+            billing_cycle: cycle,
+            seats: seats.to_vec(),
+            team_id: team.map(TeamId::new),
+            expected_total: None,
+            cover: false,
+        };
+        service.run(order).await?;
     }
     Ok(())
 }
@@ -67,14 +73,21 @@ pub async fn open_the_books(service: &Service, people: &[Person]) -> Result<()> 
     subscribe(service, Some("engineering"), Cycle::Monthly, monthly).await?;
     subscribe(service, None, Cycle::Annual, annual).await?;
 
-    // About two months' worth, so that the pool has a run-out date to show.
+    buy_credits(service, people).await
+}
+
+/// Buys about two months' worth, so that the pool has a run-out date to show.
+async fn buy_credits(service: &Service, people: &[Person]) -> Result<()> {
     let weekly: UsageUsd =
         people.iter().map(|person| person.weekly_budget.prorated(person.appetite, 100)).sum();
-    let packs = weekly.prorated(7, 500 * turns(people) as u32).scaled() / UsageUsd::whole(1).scaled();
-    let (pack_slug, quantity) = ("credits-50k".to_owned(), Some(packs.clamp(1, 100) as i64));
-    service
-        .run(PurchasePack { pack_slug, card_id: order_number(2042), quantity, expected_total: None })
-        .await?;
+    let packs = weekly.prorated(7, 500 * shifts(people) as u32).scaled() / UsageUsd::whole(1).scaled();
+    let order = PurchasePack {
+        pack_slug: "credits-50k".to_owned(),
+        card_id: order_number(2042),
+        quantity: Some(packs.clamp(1, 100) as i64),
+        expected_total: None,
+    };
+    service.run(order).await?;
     service.run(SetLegacyDollars { amount: UsageUsd::whole(42) }).await?;
     let replenish = ReplenishPatch {
         enabled: Some(true),
@@ -84,7 +97,8 @@ pub async fn open_the_books(service: &Service, people: &[Person]) -> Result<()> 
     };
     let alerts =
         AlertsPatch { recipients: Some(vec![Email::stored("on-call@example.com")]), thresholds: None };
-    service.run(UpdateBillingConfig { replenish: Some(replenish), alerts: Some(alerts) }).await.map(drop)
+    service.run(UpdateBillingConfig { replenish: Some(replenish), alerts: Some(alerts) }).await?;
+    Ok(())
 }
 
 async fn seat_of(service: &Service, person: &Person) -> Result<SeatId> {
@@ -94,17 +108,25 @@ async fn seat_of(service: &Service, person: &Person) -> Result<SeatId> {
 
 async fn change_plan(service: &Service, person: Option<&Person>, plan: &str) -> Result<()> {
     let Some(person) = person else { return Ok(()) };
-    let (id, plan_id) = (seat_of(service, person).await?, PlanId::new(plan));
+    let id = seat_of(service, person).await?;
+    let plan_id = PlanId::new(plan);
     let change =
         ChangePlan { id, plan_id, strategy: Strategy::Direct, expected_total: None, expected_username: None };
-    service.run(change).await.map(drop)
+    service.run(change).await?;
+    Ok(())
+}
+
+/// Whether `on_day` does anything.
+pub fn has_news_on(day: i64) -> bool {
+    let has_new_member = MEMBERS.iter().any(|&(joins, ..)| joins == day);
+    day <= LAST_HIRES || has_new_member || [PILOT_BEGINS, UPGRADE, DOWNGRADE].contains(&day)
 }
 
 pub async fn on_day(service: &Service, people: &[Person], day: i64) -> Result<()> {
-    let rows = people.iter().filter(|person| person.joins == day).map(|person| person.row.clone()).collect();
-    service
-        .import_roster(ImportRoster { rows, seat: true, plan_id: None, create_if_barred: true }, drop)
-        .await?;
+    let hires = people.iter().filter(|person| person.joins == day);
+    let rows = hires.map(|person| person.row.clone()).collect();
+    let roster = ImportRoster { rows, seat: true, plan_id: None, create_if_barred: true };
+    service.import_roster(roster, |_| {}).await?;
     for (_, place, plan_id) in MEMBERS.into_iter().filter(|&(on, ..)| on == day) {
         if let Some(person) = people.get(place) {
             service
@@ -112,10 +134,12 @@ pub async fn on_day(service: &Service, people: &[Person], day: i64) -> Result<()
                 .await?;
         }
     }
-    match DAYS - day {
-        26 => subscribe(service, Some("research"), Cycle::Monthly, BTreeMap::from([("strategic", 2)])).await,
-        18 => change_plan(service, people.get(18), "advanced").await,
-        4 => change_plan(service, people.get(11), "everyday").await,
+    match day {
+        PILOT_BEGINS => {
+            subscribe(service, Some("research"), Cycle::Monthly, BTreeMap::from([("strategic", 2)])).await
+        }
+        UPGRADE => change_plan(service, people.get(18), "advanced").await,
+        DOWNGRADE => change_plan(service, people.get(11), "everyday").await,
         _ => Ok(()),
     }
 }
@@ -126,9 +150,10 @@ pub async fn bring_up_to_date(service: &Service, people: &[Person]) -> Result<()
         service.run(CancelSubscription { id: pilot.id }).await?;
     }
     for (login, name) in [("nadia", "Nadia Petrov"), ("theo", "Theo Brandt"), ("lucia", "Lucia Moreno")] {
-        let (username, display_name) = (Username::new(login), Some(name.to_owned()));
-        let (email, team_id) =
-            (Some(Email::stored(&format!("{login}@example.com"))), Some(TeamId::new("Engineering")));
+        let username = Username::new(login);
+        let display_name = Some(name.to_owned());
+        let email = Some(Email::stored(&format!("{login}@example.com")));
+        let team_id = Some(TeamId::new("Engineering"));
         service.run(AddUser { username, display_name, email, role: None, team_id }).await?;
     }
     if let Some(person) = people.get(2) {
@@ -147,7 +172,7 @@ pub async fn bring_up_to_date(service: &Service, people: &[Person]) -> Result<()
     service.run(RecordUsage { events: online.collect() }).await?;
     service.tick().await?;
     let alerts = service.read(|view| view.alerts(false, 1000)).await?.alerts;
-    if let Some(ending) = alerts.into_iter().find(|it| it.kind == alerts::AlertKind::SubscriptionEnding) {
+    if let Some(ending) = alerts.into_iter().find(|alert| alert.kind == AlertKind::SubscriptionEnding) {
         service.run(AckAlert { id: ending.id }).await?;
     }
     Ok(())

@@ -1,9 +1,12 @@
 use super::*;
 use crate::domain::Username;
 use crate::domain::seats::savings::SavingKind;
+use crate::domain::usage::spend::Dimension;
+use crate::wire::usage::spend::GetSpend;
 
 async fn company(seats: u32, now: &str) -> (tempfile::TempDir, Service, Vec<Person>) {
-    let (folder, now) = (tempfile::tempdir().unwrap(), now.parse().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let now = now.parse().unwrap();
     let service = Service::open(options(&folder.path().join("demo.db"), now).unwrap()).unwrap();
     let people = populate(&service, seats, now).await.unwrap();
     (folder, service, people)
@@ -30,6 +33,17 @@ async fn the_company_has_something_to_show_on_every_tab() {
     assert!(spent().await > before);
     let faults: Vec<_> = service.doctor().await.unwrap().into_iter().flat_map(|check| check.faults).collect();
     assert_eq!(faults, [""; 0]);
+}
+
+#[tokio::test]
+async fn this_months_costliest_person_is_the_spike_whatever_the_date() {
+    for now in ["2024-03-01T00:00:01Z", "2024-03-02T09:00:00Z", "2024-03-31T23:00:00Z"] {
+        let (_folder, service, _) = company(20, now).await;
+        let top = service.run(GetSpend::default()).await.unwrap().rows.remove(0);
+        assert_eq!(top.value(Dimension::User).as_deref(), Some("femi"), "{now}");
+        let unmatched = GetSpend { unmatched: Some(true), ..GetSpend::default() };
+        assert!(service.run(unmatched).await.unwrap().total.cost.is_positive(), "{now}");
+    }
 }
 
 #[tokio::test]

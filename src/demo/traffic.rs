@@ -5,7 +5,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::people::Person;
-use super::story;
+use super::{calls, story};
 use crate::domain::usage::UsageEvent;
 use crate::domain::{EventId, HoldId, Quantity, Result, UsageUsd};
 use crate::service::Service;
@@ -18,16 +18,20 @@ const CALLS_AT_ONCE: usize = 2;
 const ROUNDS_PER_MINUTE_ONLINE: u64 = 8;
 
 pub async fn flow(service: Service, people: Vec<Person>) {
-    let (mut rng, members): (_, Vec<_>) = (Rng::new(), story::members(&people).cloned().collect());
+    let mut rng = Rng::new();
+    let members: Vec<_> = story::members(&people).collect();
     for round in 0_u64.. {
         for turn in 0..CALLS_AT_ONCE {
             // Of two people, the hungrier calls, which keeps the top of the list moving.
-            let pair = [(); 2].map(|()| &people[rng.usize(..people.len())]);
-            let person = if pair[0].appetite > pair[1].appetite { pair[0] } else { pair[1] };
+            let one = &people[rng.usize(..people.len())];
+            let other = &people[rng.usize(..people.len())];
+            let person = if one.appetite > other.appetite { one } else { other };
             // Being refused, or having lost the seat, is part of the show.
             let _ = call(&service, person, &format!("live-{round}-{turn}"), &mut rng).await;
         }
-        if let Some(member) = rng.choice(&members).filter(|_| round % ROUNDS_PER_MINUTE_ONLINE == 0) {
+        if round % ROUNDS_PER_MINUTE_ONLINE == 0
+            && let Some(member) = rng.choice(&members)
+        {
             let online = UsageEvent {
                 username: Some(member.username.clone()),
                 minutes: Some(Quantity::whole(1)),
@@ -50,7 +54,7 @@ pub(super) async fn call(service: &Service, person: &Person, id: &str, rng: &mut
         .min(budget.spendable);
     let username = person.username.clone();
     let hold = service.run(Reserve::new(HoldId::new(id), username, cost)).await?;
-    let event =
-        UsageEvent { cost: Some(cost), hold_id: Some(hold.hold_id), ..UsageEvent::new(EventId::new(id)) };
-    service.run(RecordUsage { events: vec![event] }).await.map(drop)
+    let event = UsageEvent { hold_id: Some(hold.hold_id), ..calls::by(person, EventId::new(id), cost, rng) };
+    service.run(RecordUsage { events: vec![event] }).await?;
+    Ok(())
 }

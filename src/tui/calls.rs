@@ -3,12 +3,20 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::effect::OpenedUsage;
 use super::effect::{Call, Event, Outcome, RosterPreview, Work};
+use super::lookup::Answer;
 use crate::domain::{Error, Result};
+use crate::files::read_prices;
 use crate::files::read_roster;
+use crate::files::{UsageFile, UsageOptions};
 use crate::service::Service;
+use crate::service::board::usage::{Breakdown, UsagePage};
+use crate::service::{ImportMode, ImportProgress, ImportReport};
 use crate::wire::Request;
 use crate::wire::directory::roster::ImportRoster;
+use std::time::Instant;
+use tokio::runtime::Handle;
 
 const MAX_PATHS: usize = 200;
 
@@ -20,6 +28,20 @@ pub async fn perform(call: Call, service: Service, open: Opener, send: impl Fn(E
         Call::ReadDetail(item) => {
             let detail = service.read(|view| view.detail(item)).await;
             send(Event::Detail(Box::new(detail)));
+        }
+        Call::ReadUsage(asked, overview) => {
+            let began = Instant::now();
+            let value = UsagePage::read(&service, &overview, &asked.query).await.map(Arc::new);
+            send(Event::Usage(Box::new(Answer { asked, value, took: began.elapsed() })));
+        }
+        Call::ReadBreakdown(asked, overview) => {
+            let began = Instant::now();
+            let value = Breakdown::read(&service, &overview, &asked.query).await.map(Arc::new);
+            send(Event::Breakdown(Box::new(Answer { asked, value, took: began.elapsed() })));
+        }
+        Call::Pause(reader, duration) => {
+            tokio::time::sleep(duration).await;
+            send(Event::PauseEnded(reader));
         }
         Call::ListPaths(typed) => {
             let paths = blocking(move || Ok(paths_starting_with(&typed))).await;
@@ -48,6 +70,19 @@ async fn do_work(
             progress(0, total);
             let report = service.import_roster(import, |done| progress(done, total)).await?;
             Ok(Outcome::RosterImported(report))
+        }
+        Work::ReadPrices(path) => {
+            Ok(Outcome::PricesRead(blocking(move || read_prices(&expand_home(&path))).await?))
+        }
+        Work::PreviewUsage(path, options) => preview_usage(path, *options, service).await,
+        Work::ImportUsage(opened) => {
+            let report = import_usage(opened, ImportMode::Record, service, progress).await?;
+            Ok(Outcome::UsageImported(Box::new(report)))
+        }
+        Work::PreviewCover(order) => {
+            let asked = order.clone();
+            let preview = service.read(move |view| view.preview_cover(&asked)).await?;
+            Ok(Outcome::CoverPreviewed(order, preview))
         }
         Work::Tick => Ok(Outcome::Ticked(service.tick().await?)),
         Work::TestChannels => Ok(Outcome::Tested(service.test_channels().await?)),
@@ -86,6 +121,44 @@ async fn preview_roster(path: PathBuf, options: ImportRoster, service: &Service)
             Ok(Outcome::RosterPreviewed(Box::new(preview)))
         })
         .await
+}
+
+async fn preview_usage(path: PathBuf, options: UsageOptions, service: &Service) -> Result<Outcome> {
+    let opened = blocking(move || {
+        let file = UsageFile::open(&expand_home(&path), &options)?;
+        Ok(OpenedUsage { path, file: Arc::new(file) })
+    })
+    .await?;
+    let report = import_usage(opened.clone(), ImportMode::Preview, service, |_, _| {}).await?;
+    Ok(Outcome::UsagePreviewed(opened, Box::new(report)))
+}
+
+/// The import blocks, so it runs on a thread of its own and reports its progress through a channel.
+async fn import_usage(
+    opened: OpenedUsage,
+    mode: ImportMode,
+    service: &Service,
+    progress: impl Fn(usize, usize),
+) -> Result<ImportReport> {
+    let total = opened.file.event_count() as usize;
+    let service = service.clone();
+    let runtime = Handle::current();
+    let (sender, mut counts) = tokio::sync::mpsc::unbounded_channel();
+    let import = blocking(move || {
+        service.import_usage(&runtime, &opened.path, &opened.file, mode, &mut |step| {
+            if let ImportProgress::Done(done) = step {
+                // Nobody listens once the dashboard has closed.
+                let _ = sender.send(done as usize);
+            }
+        })
+    });
+    let relay = async {
+        while let Some(done) = counts.recv().await {
+            progress(done, total);
+        }
+    };
+    let (report, ()) = tokio::join!(import, relay);
+    report
 }
 
 async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {

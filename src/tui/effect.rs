@@ -4,15 +4,25 @@ use std::path::PathBuf;
 
 use ratatui::layout::Size;
 
+use super::lookup::{Answer, Asked};
 use super::terminal::Input;
 use crate::domain::Result;
 use crate::files::BadRow;
+use crate::files::PriceFile;
+use crate::files::{UsageFile, UsageOptions};
+use crate::service::ImportReport;
 use crate::service::Service;
+use crate::service::board::Overview;
+use crate::service::board::usage::{Breakdown, BreakdownQuery, UsagePage, UsageQuery};
 use crate::service::board::{Detail, Item, Query, Snapshot};
 use crate::wire::alerts::{ChannelTest, TickReport};
 use crate::wire::billing::{GetQuote, Quote};
 use crate::wire::directory::roster::{ImportRoster, RosterReport};
+use crate::wire::seats::cover::{CoverSeats, SeatsCovered};
 use crate::wire::{Reply, Request};
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
 
 /// Matches an answer to the work that was asked for.
 pub type WorkId = u64;
@@ -22,6 +32,9 @@ pub enum Event {
     Resized(Size),
     Snapshot(Snapshot),
     Detail(Box<Result<Detail>>),
+    Usage(Box<Answer<UsageQuery, UsagePage>>),
+    Breakdown(Box<Answer<BreakdownQuery, Breakdown>>),
+    PauseEnded(Reader),
     /// What a path that is being typed could lead to.
     Paths(Vec<String>),
     /// How many steps of how many are done.
@@ -45,8 +58,19 @@ pub enum Effect {
 
 pub enum Call {
     ReadDetail(Item),
+    ReadUsage(Asked<UsageQuery>, Arc<Overview>),
+    ReadBreakdown(Asked<BreakdownQuery>, Arc<Overview>),
+    /// Waits before a reader of the ledger may follow further writes.
+    Pause(Reader, Duration),
     ListPaths(String),
     Work(WorkId, Work),
+}
+
+/// The two parts of the screen that query the ledger.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reader {
+    Page,
+    Breakdown,
 }
 
 #[derive(Debug, Clone)]
@@ -57,6 +81,10 @@ pub enum Work {
     /// Reads the file into the import's rows, and works out what importing them would do.
     PreviewRoster(PathBuf, ImportRoster),
     ImportRoster(ImportRoster),
+    PreviewUsage(PathBuf, Box<UsageOptions>),
+    ImportUsage(OpenedUsage),
+    ReadPrices(PathBuf),
+    PreviewCover(CoverSeats),
     Tick,
     TestChannels,
     Refresh,
@@ -66,7 +94,10 @@ pub enum Work {
 
 impl Work {
     pub fn writes(&self) -> bool {
-        matches!(self, Self::Send(_) | Self::ImportRoster(_) | Self::Tick | Self::TestChannels)
+        matches!(
+            self,
+            Self::Send(_) | Self::ImportRoster(_) | Self::ImportUsage(_) | Self::Tick | Self::TestChannels
+        )
     }
 }
 
@@ -75,6 +106,10 @@ pub enum Outcome {
     Quoted(Box<Quote>),
     RosterPreviewed(Box<RosterPreview>),
     RosterImported(RosterReport),
+    UsagePreviewed(OpenedUsage, Box<ImportReport>),
+    UsageImported(Box<ImportReport>),
+    PricesRead(PriceFile),
+    CoverPreviewed(CoverSeats, SeatsCovered),
     Ticked(TickReport),
     Tested(Vec<ChannelTest>),
     Refreshed,
@@ -86,4 +121,17 @@ pub struct RosterPreview {
     pub report: RosterReport,
     pub bad: Vec<BadRow>,
     pub notes: Vec<String>,
+}
+
+/// A usage file that is kept open from its preview to its import, so that both read the same one.
+#[derive(Clone)]
+pub struct OpenedUsage {
+    pub path: PathBuf,
+    pub file: Arc<UsageFile>,
+}
+
+impl fmt::Debug for OpenedUsage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.path.fmt(f)
+    }
 }

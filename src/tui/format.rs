@@ -2,13 +2,17 @@
 
 use ratatui::text::Span;
 
+use crate::domain::Day;
 use crate::domain::alerts::{Alert, AlertState, Severity};
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, ChargeStatus};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::limits::Window;
 use crate::domain::time::{DAY, MINUTE, span};
+use crate::domain::usage::imports::UsageImport;
+use crate::domain::usage::spend::{Dimension, SpendAmounts};
 use crate::domain::{BilledUsd, Quantity, Time, UsageUsd};
+use crate::service::board::usage::{Bucket, Dates};
 use crate::service::board::{Overview, SeatState};
 use crate::tui::paint::{accent, bold, critical, good, muted, plain, warning};
 
@@ -152,5 +156,133 @@ pub fn gateway_caveat(gateway: Option<GatewayKind>) -> String {
         Some(GatewayKind::Manual) => "The manual gateway records an invoice and moves no money.".to_owned(),
         Some(gateway) => format!("It is billed through {gateway}."),
         None => String::new(),
+    }
+}
+
+/// To the cent, or to a hundredth of one if that would read as nothing.
+pub fn cost(amount: UsageUsd) -> String {
+    let dollars = amount.dollars();
+    if amount.is_positive() && dollars == "$0.00" { exact_cost(amount) } else { dollars }
+}
+
+/// Single calls often cost less than a cent.
+pub fn exact_cost(amount: UsageUsd) -> String {
+    format!("${}", amount.grouped(4))
+}
+
+/// `950`, `12.3k` or `4.5M`.
+pub fn compact(count: i64) -> String {
+    for (unit, suffix) in [(1_000_000_000_000, "T"), (1_000_000_000, "B"), (1_000_000, "M"), (1_000, "k")] {
+        if count >= unit {
+            return format!("{}.{}{suffix}", count / unit, count % unit / (unit / 10));
+        }
+    }
+    count.to_string()
+}
+
+pub fn all_tokens(amounts: &SpendAmounts) -> i64 {
+    let kinds =
+        [amounts.input_tokens, amounts.output_tokens, amounts.cache_read_tokens, amounts.cache_write_tokens];
+    kinds.into_iter().fold(0, i64::saturating_add)
+}
+
+/// A part's share of a whole, to the nearest percent.
+pub fn percent(part: UsageUsd, whole: UsageUsd) -> String {
+    if !part.is_positive() || !whole.is_positive() {
+        return "0%".to_owned();
+    }
+    match (part.scaled() * 200 / whole.scaled() + 1) / 2 {
+        0 => "<1%".to_owned(),
+        percent => format!("{percent}%"),
+    }
+}
+
+/// `+12%`, `-5%` or `×3.2`. Only a rise of half or more draws the eye.
+pub fn change(now: UsageUsd, before: UsageUsd) -> Span<'static> {
+    if !before.is_positive() {
+        return muted(if now.is_positive() { "new" } else { "" });
+    }
+    let percent = (now.scaled() * 200 / before.scaled() + 1) / 2;
+    match percent {
+        100 => muted("same"),
+        ..100 => plain(format!("-{}%", 100 - percent)),
+        101..150 => plain(format!("+{}%", percent - 100)),
+        150..200 => warning(format!("+{}%", percent - 100)),
+        200..1000 => warning(format!("×{}.{}", percent / 100, percent % 100 / 10)),
+        1000..100_000 => warning(format!("×{}", percent / 100)),
+        _ => warning("×999+"),
+    }
+}
+
+pub fn day(day: Day, pattern: &str) -> String {
+    day.date().strftime(pattern).to_string()
+}
+
+/// `March 2026`, `Mon Mar 2`, `Mar 2 – Mar 8` or `Apr 2025 – Mar 2026`.
+pub fn dates(dates: Dates, overview: &Overview) -> String {
+    let is_this_year = |day: Day| day.date().year() == overview.today().date().year();
+    let year = if is_this_year(dates.first) && is_this_year(dates.last) { "" } else { " %Y" };
+    match dates.whole_months() {
+        Some(1) => day(dates.first, "%B %Y"),
+        Some(_) => format!("{} – {}", day(dates.first, "%b %Y"), day(dates.last, "%b %Y")),
+        None if dates.days() == 1 => day(dates.first, &format!("%a %b %-d{year}")),
+        None => format!("{} – {}", day(dates.first, "%b %-d"), day(dates.last, &format!("%b %-d{year}"))),
+    }
+}
+
+pub fn bucket(bucket: Bucket, overview: &Overview) -> String {
+    let days = dates(bucket.dates(overview.zone()), overview);
+    match bucket {
+        Bucket::Hour(hour) => format!("{days} {}", overview.zone().format(hour.start(), "%H:%M")),
+        Bucket::Day(_) | Bucket::Month(_) => days,
+    }
+}
+
+/// A dimension's value, or what stands in for a missing one.
+pub fn value_of(dimension: Dimension, value: Option<&str>) -> Span<'static> {
+    match value {
+        Some(value) => plain(value.to_owned()),
+        None if dimension == Dimension::User => muted("(nobody)"),
+        None => muted(format!("(no {dimension})")),
+    }
+}
+
+#[cfg(test)]
+#[allow(clippy::unwrap_used)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_reads_as_a_percentage_until_it_has_doubled() {
+        let cases = [
+            ("1.12", "1", "+12%"),
+            ("0.95", "1", "-5%"),
+            ("0", "1", "-100%"),
+            ("1.004", "1", "same"),
+            ("3.25", "1", "×3.2"),
+            ("25", "0.5", "×50"),
+            ("1000000", "0.01", "×999+"),
+            ("1", "0", "new"),
+        ];
+        for (now, before, expected) in cases {
+            assert_eq!(change(now.parse().unwrap(), before.parse().unwrap()).content, expected);
+        }
+    }
+}
+
+pub fn import_dates(import: &UsageImport, overview: &Overview) -> String {
+    match import.first_day.zip(import.last_day) {
+        Some((first, last)) => dates(Dates { first, last }, overview),
+        None => String::new(),
+    }
+}
+
+pub fn import_state(import: &UsageImport) -> Span<'static> {
+    if import.undone_at.is_some() {
+        muted("undone")
+    } else if import.finished {
+        good("counted")
+    } else {
+        warning("partial")
     }
 }

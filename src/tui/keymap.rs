@@ -27,6 +27,8 @@ pub struct Bindable {
     pub default_keys: &'static str,
     /// Where its keys work; none is everywhere.
     pub pages: &'static [Page],
+    /// Whether it goes without a default key that the config file has given to another command.
+    pub gives_way: bool,
 }
 
 impl Bindable {
@@ -55,7 +57,9 @@ impl Keymap {
         let mut keymap = Self { bindings: Vec::new() };
         // The defaults go in first, so that a clash is blamed on a line of the config file.
         let mut commands = commands.to_vec();
-        commands.sort_by_key(|command| keys.0.contains_key(command.name));
+        let is_rebound = |command: &Bindable| keys.0.contains_key(command.name);
+        let gives_way = |command: &Bindable| command.gives_way && !is_rebound(command);
+        commands.sort_by_key(|command| (gives_way(command), is_rebound(command)));
         for command in commands {
             let spellings = match keys.0.get(command.name) {
                 Some(Spellings::One(key)) => vec![key.as_str()],
@@ -63,9 +67,11 @@ impl Keymap {
                 None => command.default_keys.split_whitespace().collect(),
             };
             for spelling in spellings {
-                keymap
-                    .bind(spelling, command)
-                    .map_err(|error| error.about(format!("keys.{}", command.name)))?;
+                if let Err(error) = keymap.bind(spelling, command)
+                    && !gives_way(&command)
+                {
+                    return Err(error.about(format!("keys.{}", command.name)));
+                }
             }
         }
         Ok(keymap)

@@ -35,11 +35,18 @@ impl Layout {
         let body_height = rest.height.saturating_sub(1);
         let body = split_top(&mut rest, body_height);
 
+        let mut list = body;
+        let mut chart = Rect::ZERO;
+        // The Spend page's chart lies across the list and the detail, and the pool's only over the list.
+        if state.page() == Page::Spend {
+            chart = split_top(&mut list, (body.height * 11 / 21).min(19));
+        }
         let detail_width = detail_width(body.width);
-        let mut list = Rect { width: body.width - detail_width, ..body };
-        let mut detail = Rect { x: list.right(), width: detail_width, ..body };
-        let chart_height = if state.page() == Page::Credits { (body.height * 4 / 7).min(20) } else { 0 };
-        let mut chart = split_top(&mut list, chart_height);
+        list.width -= detail_width;
+        let mut detail = Rect { x: list.right(), width: detail_width, ..list };
+        if state.page() == Page::Credits {
+            chart = split_top(&mut list, (body.height * 4 / 7).min(20));
+        }
         let list_height = list.height;
         if state.detail_scroll.is_some() {
             chart = Rect::ZERO;

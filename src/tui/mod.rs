@@ -12,17 +12,21 @@ mod job;
 mod key;
 mod keymap;
 mod layout;
+mod lookup;
 mod navigate;
 mod paint;
 mod report;
 mod runtime;
 mod settings;
+mod spend;
 mod state;
 mod tabs;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod update;
+mod usage_state;
+mod usage_sync;
 mod view;
 mod work;
 

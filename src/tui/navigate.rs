@@ -22,6 +22,12 @@ impl State {
         let opened_key = self.detail_scroll.and(self.selected_key());
         let old = std::mem::replace(&mut self.snapshot, snapshot);
         self.requested.detail = None;
+        if self.page().is_usage() {
+            if old.query.listing.page != self.page() {
+                self.usage.listed = None;
+            }
+            return;
+        }
         if old.list.items.is_same(&self.snapshot.list.items) {
             // A warning may have taken rows from the list.
             self.keep_cursor();
@@ -81,14 +87,18 @@ impl State {
         }
     }
 
-    pub fn step_page(&mut self, by: isize) {
-        self.step(by * Layout::new(self).rows().max(1) as isize);
+    pub fn rows_in_a_page(&self) -> isize {
+        Layout::new(self).rows().max(1) as isize
     }
 
     pub fn go(&mut self, page: Page) {
         self.detail_scroll = None;
-        self.came_from = None;
+        // A change of dates or grouping does not end a jump to the Spend page.
+        if page != Page::Spend || self.query.listing.page != Page::Spend {
+            self.came_from = None;
+        }
         if page != self.query.listing.page {
+            self.usage.deferred.clear();
             let listing = self.listings.remove(&page).unwrap_or_else(|| Listing::of(page));
             let previous = std::mem::replace(&mut self.query.listing, listing);
             self.listings.insert(previous.page, previous);
@@ -108,8 +118,9 @@ impl State {
     }
 
     pub fn next_sort(&mut self) {
+        let sorts = self.spend().map_or(self.query.listing.page.sorts(), |summary| summary.grouping.sorts());
         let listing = &mut self.query.listing;
-        listing.sort = cycle(listing.page.sorts(), listing.sort, 1);
+        listing.sort = cycle(sorts, listing.sort, 1);
         listing.is_reversed = false;
     }
 

@@ -95,6 +95,14 @@ impl Report {
         match reply {
             Reply::ChangePlan(reply) if !reply.message.is_empty() => self.summary = reply.message,
             Reply::CancelPending(reply) if !reply.message.is_empty() => self.summary = reply.message,
+            Reply::VoidUsage(reply) | Reply::CorrectUsage(reply) => self.summary = reply.message,
+            Reply::CoverSeats(reply) if self.succeeded == 0 => {
+                self.summary = format!("Moved {} onto bought seats", count(reply.covered, "user"));
+            }
+            Reply::SetPrices(reply) if reply.priced_events > 0 => {
+                let events = count(reply.priced_events, "waiting event");
+                self.summary += &format!(". {events} came to {}", reply.cost.dollars());
+            }
             Reply::SubscribeMember(reply) => {
                 self.summary += &format!(" ({})", reply.status);
                 self.link = reply.checkout_url;

@@ -183,7 +183,9 @@ impl Dashboard<'_> {
         for effect in update(&mut self.state, event) {
             match effect {
                 Effect::Query(query) => self.session.board.set_query(query),
-                Effect::Call(call @ Call::ReadDetail(_)) => self.after_frame.push(call),
+                Effect::Call(call @ (Call::ReadDetail(_) | Call::ReadBreakdown(..))) => {
+                    self.after_frame.push(call)
+                }
                 Effect::Call(call) => self.spawn(call),
                 Effect::Copy(text) => self.terminal.copy(&text).map_err(terminal_error)?,
                 Effect::Repaint => self.terminal.invalidate(),

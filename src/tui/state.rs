@@ -11,9 +11,12 @@ use super::dialog::{Dialog, Form};
 use super::effect::{Effect, WorkId};
 use super::keymap::Keymap;
 use super::terminal::Input;
+use super::usage_state::UsageState;
 use crate::domain::Error;
 use crate::domain::alerts::Alert;
 use crate::domain::billing::subscription::Subscription;
+use crate::service::board::List;
+use crate::service::board::usage::{Bucket, SpendSummary, UsageQuery};
 use crate::service::board::{Detail, Item, Items, Listing, Overview, Page, Query, Row, Snapshot, Totals};
 use crate::wire::Request;
 
@@ -47,6 +50,7 @@ pub struct State {
     pub detail: Option<Arc<Detail>>,
     /// While the detail fills the screen, how far it is scrolled.
     pub detail_scroll: Option<usize>,
+    pub usage: UsageState,
     pub dialog: Option<Dialog>,
     /// Reports that arrived while a dialog was in use.
     pub queued: VecDeque<Dialog>,
@@ -76,6 +80,8 @@ pub struct Requested {
     /// The half-typed path whose completions were last asked for.
     pub path: Option<String>,
     pub is_listing_paths: bool,
+    /// The preview that decides whether a purchase of seats is followed by an offer to cover.
+    pub cover_offer: Option<WorkId>,
     pub last_work_id: WorkId,
 }
 
@@ -104,6 +110,7 @@ impl State {
             snapshot: Snapshot::default(),
             detail: None,
             detail_scroll: None,
+            usage: UsageState::default(),
             dialog: None,
             queued: VecDeque::new(),
             message: None,
@@ -133,7 +140,49 @@ impl State {
     }
 
     pub fn items(&self) -> &Items {
-        &self.snapshot.list.items
+        &self.list().items
+    }
+
+    pub fn list(&self) -> &List {
+        if self.page().is_usage() { &self.usage.list } else { &self.snapshot.list }
+    }
+
+    /// What the page on screen wants of the ledger.
+    pub fn usage_query(&self) -> Option<UsageQuery> {
+        match self.page() {
+            Page::Imports => Some(UsageQuery::Imports),
+            Page::Prices => Some(UsageQuery::Prices),
+            Page::Spend => {
+                let is_cut = self.usage.page.value().is_some_and(|page| page.is_cut);
+                let was_searched = self.usage.page.answer().is_some_and(|answer| {
+                    matches!(answer.asked.query, UsageQuery::Spend { is_searched: true, .. })
+                });
+                Some(UsageQuery::Spend {
+                    scope: self.usage.view.scope.clone(),
+                    grouping: self.usage.view.grouping,
+                    is_searched: !self.query.listing.filter.is_empty() && (is_cut || was_searched),
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the rows on screen are left over from an earlier query of the ledger.
+    pub fn is_loading_usage(&self) -> bool {
+        self.usage_query().is_some_and(|query| !self.usage.page.answers(&query))
+    }
+
+    /// The chart and totals on screen, on the Spend page.
+    pub fn spend(&self) -> Option<&SpendSummary> {
+        if self.page() == Page::Spend { self.usage.page.value()?.spend.as_ref() } else { None }
+    }
+
+    /// The place among the chart's bars of its cursor.
+    pub fn bar_index(&self) -> Option<usize> {
+        let summary = self.spend()?;
+        let chosen = self.usage.view.bar.or(summary.scope.hour.map(Bucket::Hour));
+        let tallest = || (0..summary.bars.len()).max_by_key(|&index| summary.bars[index].cost);
+        summary.bars.iter().position(|bar| Some(bar.bucket) == chosen).or_else(tallest)
     }
 
     /// Whether the list on screen is the one last asked for.

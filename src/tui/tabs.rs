@@ -12,7 +12,7 @@ pub struct Tab {
 pub const TABS: [Tab; 4] = [
     Tab { name: "Seats", short_name: "Seats", pages: &[Seats, Users, Savings, Teams, Audit] },
     Tab { name: "Subscriptions", short_name: "Subs", pages: &[Subscriptions, Members, Charges, Cards] },
-    Tab { name: "Credits", short_name: "Credits", pages: &[Credits] },
+    Tab { name: "Credits", short_name: "Credits", pages: &[Credits, Spend, Imports, Prices] },
     Tab { name: "Alerts", short_name: "Alerts", pages: &[Alerts, History, Channels] },
 ];
 
@@ -22,7 +22,7 @@ pub fn tab_of(page: Page) -> usize {
 }
 
 pub fn title(page: Page) -> String {
-    if page == Credits { "Top spenders".to_owned() } else { format!("{page:?}") }
+    if page == Credits { "Pool".to_owned() } else { format!("{page:?}") }
 }
 
 /// The part of a remote server that a page cannot do without.
@@ -33,6 +33,7 @@ pub fn area(page: Page) -> Option<Area> {
         Members => Some(Area::Members),
         Charges | Cards => Some(Area::Charges),
         Credits => Some(Area::Credits),
+        Spend | Imports | Prices => None,
         Users | Teams | Audit | Alerts | History | Channels => None,
     }
 }

@@ -1,19 +1,23 @@
 //! Starts jobs and confirmations, and tells the operator how each ended.
 
 use super::actions::directory::roster;
-use super::actions::seats::assign;
+use super::actions::seats::{assign, cover};
+use super::actions::usage::{import, prices};
 use super::dialog::{Confirm, Dialog, Form, OpenConfirm, Price, Text};
 use super::effect::{Call, Effect, Outcome, Work, WorkId};
 use super::job::Job;
 use super::report::Report;
+use super::spend;
 use super::state::{RunningJob, State};
 use crate::domain::{Error, ErrorKind, Result};
+use crate::service::board::Page;
+use crate::wire::Request;
 
 /// `form` is the one that led to the job, which an error leads back to.
 pub fn start(state: &mut State, job: Job, form: Option<Form>) {
     let activity = match &job.work {
         Work::Send(_) => "Waiting for the answer",
-        Work::ImportRoster(_) => "Importing",
+        Work::ImportRoster(_) | Work::ImportUsage(_) => "Importing",
         Work::Refresh => "Refreshing",
         Work::Open(_) => "Opening the profile",
         _ => "Working",
@@ -59,7 +63,26 @@ pub fn finish(state: &mut State, work_id: WorkId, outcome: Result<Outcome>) {
             let job = state.jobs.remove(index);
             finish_job(state, job, outcome);
         }
+        None if state.requested.cover_offer == Some(work_id) => offer_cover(state, outcome),
         None => finish_prerequisite(state, work_id, outcome),
+    }
+}
+
+/// After a purchase of seats, finds out whether anyone on an unbilled seat could move onto them.
+fn ask_whether_to_cover(state: &mut State, purchase: &Request) {
+    if let Some(order) = cover::after_purchase(purchase) {
+        let work_id = state.next_work_id();
+        state.requested.cover_offer = Some(work_id);
+        state.effects.push(Effect::Call(Call::Work(work_id, Work::PreviewCover(order))));
+    }
+}
+
+/// A server that cannot cover seats has nothing to offer, so an error needs no word.
+fn offer_cover(state: &mut State, outcome: Result<Outcome>) {
+    if let Ok(Outcome::CoverPreviewed(order, preview)) = outcome
+        && preview.covered > 0
+    {
+        state.queued.push_back(cover::review(order, &preview));
     }
 }
 
@@ -72,6 +95,14 @@ fn finish_job(state: &mut State, job: RunningJob, outcome: Result<Outcome>) {
         }
         Ok(Outcome::Replies(replies)) => Report::of_replies(replies, job.done),
         Ok(Outcome::RosterImported(report)) => roster::report(&report),
+        Ok(Outcome::UsageImported(report)) => {
+            if matches!(state.query.listing.page, Page::Spend | Page::Credits)
+                && let Some(dates) = import::months(&report)
+            {
+                spend::start_afresh(state, dates);
+            }
+            import::report(&report)
+        }
         Ok(Outcome::Ticked(report)) => Report::of_tick(report),
         Ok(Outcome::Tested(tests)) => Report::of_tests(tests),
         Ok(_) => Report::new("Refreshed"),
@@ -80,6 +111,7 @@ fn finish_job(state: &mut State, job: RunningJob, outcome: Result<Outcome>) {
     if let Some(request) = job.last_request {
         if report.succeeded > 0 {
             state.marks.clear();
+            ask_whether_to_cover(state, &request);
         }
         if let Some(offer) = assign::offer_new_seats(request, &report) {
             state.queued.push_back(offer.into());
@@ -102,6 +134,9 @@ fn finish_prerequisite(state: &mut State, work_id: WorkId, outcome: Result<Outco
     let is_purchase = matches!(open.confirm.job.work, Work::Send(_));
     match outcome {
         Ok(Outcome::RosterPreviewed(preview)) => state.dialog = Some(roster::review(*preview)),
+        Ok(Outcome::PricesRead(file)) => state.dialog = Some(prices::review(file).into()),
+        Ok(Outcome::UsagePreviewed(opened, report)) => state.dialog = Some(import::review(opened, &report)),
+        Ok(Outcome::CoverPreviewed(order, preview)) => state.dialog = Some(cover::review(order, &preview)),
         Ok(Outcome::Quoted(quote)) => {
             open.confirm.lock_price(quote);
             state.dialog = Some(Dialog::Confirm(open));

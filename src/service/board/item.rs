@@ -6,13 +6,16 @@ use std::sync::Arc;
 use super::query::Sort;
 use super::row::Row;
 use super::totals::Tally;
+use super::usage::{Bucket, PriceLine, SpendLine};
 use crate::domain::alerts::Alert;
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, Charge};
 use crate::domain::catalog::Plan;
 use crate::domain::directory::{AuditEntry, Team};
+use crate::domain::usage::imports::UsageImport;
 use crate::domain::{BilledUsd, Time};
 use crate::wire::alerts::ChannelInfo;
+use crate::wire::usage::spend::EventInfo;
 
 /// One plan's seats that belong to no subscription.
 #[derive(Debug, PartialEq, Eq)]
@@ -47,6 +50,10 @@ pub enum Item {
     Card(Arc<Card>),
     Alert(Arc<AlertItem>),
     Channel(Arc<ChannelInfo>),
+    Spend(Arc<SpendLine>),
+    Call(Arc<EventInfo>),
+    Import(Arc<UsageImport>),
+    Price(Arc<PriceLine>),
 }
 
 impl Item {
@@ -62,6 +69,10 @@ impl Item {
             Self::Card(card) => card.id.as_str().into(),
             Self::Alert(item) => item.alert.id.as_str().into(),
             Self::Channel(channel) => channel.name.as_str().into(),
+            Self::Spend(line) => line.key().into(),
+            Self::Call(call) => call.id.as_str().into(),
+            Self::Import(import) => import.id.as_str().into(),
+            Self::Price(line) => line.model.as_str().into(),
         }
     }
 
@@ -73,6 +84,7 @@ impl Item {
             Self::Audit(entry) => entry.subject.as_str().into(),
             Self::Unbilled(unbilled) => unbilled.plan.slug.as_str().into(),
             Self::Alert(item) => item.alert.subject.as_str().into(),
+            Self::Import(import) => import.name.as_str().into(),
             _ => self.key(),
         }
     }
@@ -106,6 +118,31 @@ impl Item {
         if let Self::Card(card) = self { Some(card) } else { None }
     }
 
+    pub fn spend(&self) -> Option<&SpendLine> {
+        if let Self::Spend(line) = self { Some(line) } else { None }
+    }
+
+    pub fn call(&self) -> Option<&EventInfo> {
+        if let Self::Call(call) = self { Some(call) } else { None }
+    }
+
+    pub fn import(&self) -> Option<&UsageImport> {
+        if let Self::Import(import) = self { Some(import) } else { None }
+    }
+
+    pub fn price(&self) -> Option<&PriceLine> {
+        if let Self::Price(line) = self { Some(line) } else { None }
+    }
+
+    /// The name that its spend came under, if that is nobody's.
+    pub fn unmatched_name(&self) -> Option<&str> {
+        match self {
+            Self::Spend(line) if line.is_unmatched => line.value.as_deref(),
+            Self::Call(call) if call.unmatched => call.username.as_deref(),
+            _ => None,
+        }
+    }
+
     /// What a filter searches. Rows have a quicker way.
     pub(super) fn words(&self, now: Time) -> String {
         let more = match self {
@@ -132,6 +169,17 @@ impl Item {
                 format!("{} {} {} {}", alert.kind, alert.severity, alert.state(now), alert.message)
             }
             Self::Channel(channel) => channel.error.clone().unwrap_or_default(),
+            Self::Spend(line) if line.is_unmatched => "unmatched".to_owned(),
+            Self::Spend(_) => String::new(),
+            Self::Call(call) => {
+                let names = [&call.username, &call.team, &call.model, &call.source, &call.entity_id];
+                format!("{} {}", names.map(|name| name.as_deref().unwrap_or("")).join(" "), call.status)
+            }
+            Self::Import(import) => format!("{} {} {}", import.id, import.format, import.imported_by),
+            Self::Price(line) => match &line.price {
+                Some(dated) => dated.price.tier.map_or("", |tier| tier.word()).to_owned(),
+                None => "unpriced".to_owned(),
+            },
         };
         format!("{} {more}", self.label())
     }
@@ -156,7 +204,25 @@ impl Item {
             }
             (Self::Charge(charge), Sort::Amount) => largest_first(Some(charge.total)),
             (Self::Alert(item), Sort::Date) => -i128::from(item.alert.raised_at.unix()),
+            (Self::Spend(line), sort) => rank_spend(line, sort),
+            (Self::Call(call), Sort::Amount) => -call.cost.scaled(),
+            (Self::Import(import), Sort::Amount) => -import.cost.scaled(),
+            (Self::Price(line), Sort::Amount) => {
+                line.price.as_ref().map_or(0, |dated| -dated.price.rates.output.scaled())
+            }
             _ => 0,
         }
+    }
+}
+
+fn rank_spend(line: &SpendLine, sort: Sort) -> i128 {
+    let cost = line.amounts.cost.scaled();
+    match (sort, line.bucket) {
+        (Sort::Change, _) => line.before.map_or(0, |before| before.scaled() - cost),
+        (Sort::Date, Some(Bucket::Hour(hour))) => -i128::from(hour.start().unix()),
+        (Sort::Date, Some(Bucket::Day(day))) => -i128::from(day.0),
+        (Sort::Date, Some(Bucket::Month(month))) => -i128::from(month.first_day().0),
+        (Sort::Date, None) => 0,
+        _ => -cost,
     }
 }

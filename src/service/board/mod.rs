@@ -16,14 +16,16 @@ mod snapshots;
 #[cfg(test)]
 mod tests;
 mod totals;
+pub mod usage;
 mod worker;
 
 pub use detail::{Detail, PersonDetail};
 pub use item::{Item, Unbilled};
-pub use items::Items;
+pub use items::{Items, List};
 pub use overview::Overview;
 pub use people_list::Matches;
 pub use query::{Candidates, Listing, Page, Query, Search, Sort};
+pub use record_list::of_usage as usage_list;
 pub use row::{Member, Row, SeatState};
 #[cfg(test)]
 pub use snapshots::Board;

@@ -72,7 +72,13 @@ impl People {
     }
 
     fn catch_up(&mut self, txn: &Txn<'_>, since: i64) -> Result<Changes> {
-        let stale = self.stale(txn, since)?;
+        let mut stale = self.stale(txn, since)?;
+        // A change to any seat can decide whether another is needed to cover it.
+        if !stale.seats.is_empty() {
+            let covering = txn.covering_spares()?;
+            stale.seats.extend(covering.symmetric_difference(&self.reader.covering).cloned());
+            self.reader.covering = covering;
+        }
         if stale.users.len() + stale.seats.len() > MAX_LOOKED_UP {
             return self.read_all(txn);
         }
@@ -170,6 +176,7 @@ impl People {
 
     fn read_all(&mut self, txn: &Txn<'_>) -> Result<Changes> {
         let mut reader = std::mem::take(&mut self.reader);
+        reader.covering = txn.covering_spares()?;
         let mut rows = Vec::with_capacity(self.rows.len());
         let mut totals = Totals::default();
         let mut keep = |row: Row| {

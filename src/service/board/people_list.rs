@@ -52,7 +52,7 @@ fn rank(row: &Row, listing: &Listing) -> i64 {
             row.terms.saving.as_ref().map_or(0, |saving| -saving.monthly.unwrap_or_default().scaled() as i64)
         }
         (Sort::Date, _) => -row.last_used.unix(),
-        (Sort::Name | Sort::Urgency, _) => 0,
+        (Sort::Name | Sort::Urgency | Sort::Change, _) => 0,
     }
 }
 

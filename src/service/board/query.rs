@@ -16,6 +16,9 @@ pub enum Page {
     Charges,
     Cards,
     Credits,
+    Spend,
+    Imports,
+    Prices,
     Alerts,
     History,
     Channels,
@@ -31,12 +34,18 @@ pub enum Sort {
     Session,
     Spend,
     Amount,
+    /// What rose most since the period before first.
+    Change,
     Date,
     /// What most needs attention first.
     Urgency,
 }
 
 impl Page {
+    /// Whether its rows come from the usage ledger, and not from the board.
+    pub fn is_usage(self) -> bool {
+        matches!(self, Self::Spend | Self::Imports | Self::Prices)
+    }
     /// The orders that it offers. It opens in the first.
     pub fn sorts(self) -> &'static [Sort] {
         use Sort::*;
@@ -48,6 +57,9 @@ impl Page {
             Self::Members => &[Risk, Name, Plan],
             Self::Charges => &[Date, Urgency, Amount],
             Self::Credits => &[Spend, Week, Name],
+            Self::Spend => &[Amount, Change, Name],
+            Self::Imports => &[Date, Amount, Name],
+            Self::Prices => &[Urgency, Amount],
             Self::Alerts => &[Urgency, Date, Name],
             Self::Audit | Self::History => &[Date, Name],
             Self::Teams | Self::Cards | Self::Channels => &[Name],

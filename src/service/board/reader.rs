@@ -1,6 +1,6 @@
 //! Makes rows from the store's records.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::filter::plain;
@@ -15,7 +15,7 @@ use crate::domain::members::plan_in_force;
 use crate::domain::seats::savings::{Advice, RecentUsage, SavingKind, SeatUse, is_idle};
 use crate::domain::seats::{Finding, Seat, standing};
 use crate::domain::time::DAY;
-use crate::domain::{Day, PlanId, Result, SubscriptionId, TeamId, Time, UsageUsd};
+use crate::domain::{Day, PlanId, Result, SeatId, SubscriptionId, TeamId, Time, UsageUsd};
 use crate::store::{Person, Txn};
 
 /// Everything outside its own records that a row depends on. When it changes, all are read again.
@@ -62,6 +62,8 @@ pub struct Reader {
     pub inputs: RowInputs,
     /// With none, no row need look for a member plan.
     pub has_members: bool,
+    /// The bought spares that people on unbilled seats could move onto.
+    pub covering: HashSet<SeatId>,
     shared: HashMap<TermsKey, Arc<Terms>>,
 }
 
@@ -117,7 +119,11 @@ impl Reader {
         };
         let last_used = meter.and_then(|meter| meter.last_used);
         let seat_use = seated.map(|(seat, plan)| {
-            SeatUse::new(seat, plan, self.inputs.billing_interval(seat), meter, today, now)
+            let interval = self.inputs.billing_interval(seat);
+            SeatUse {
+                would_cover: self.covering.contains(&seat.id),
+                ..SeatUse::new(seat, plan, interval, meter, today, now)
+            }
         });
         let assigned_at = seat_use.and_then(|seat_use| seat_use.assigned_at);
         let habits = seat_use.map_or_else(|| RecentUsage::of(meter, today), |seat_use| seat_use.habits);

@@ -8,6 +8,7 @@ use super::items::List;
 use super::overview::Overview;
 use super::people::People;
 use super::query::{Listing, Page, Sort};
+use super::usage::UsagePage;
 use crate::domain::alerts::Alert;
 use crate::domain::{ChargeId, Result};
 use crate::service::View;
@@ -38,8 +39,17 @@ pub fn list(view: &View<'_>, overview: &Overview, people: &People, listing: &Lis
     Ok(arrange(items, is_cut, listing, overview))
 }
 
+/// Lists a page that was read from the ledger.
+pub fn of_usage(page: &UsagePage, listing: &Listing, overview: &Overview) -> List {
+    let mut all = items(page.lines.clone(), Item::Spend);
+    all.extend(items(page.calls.clone(), Item::Call));
+    all.extend(items(page.imports.clone(), Item::Import));
+    all.extend(items(page.prices.clone(), Item::Price));
+    arrange(all, page.is_cut, listing, overview)
+}
+
 /// Filters and orders items as a listing asks.
-pub fn arrange(mut items: Vec<Item>, is_cut: bool, listing: &Listing, overview: &Overview) -> List {
+fn arrange(mut items: Vec<Item>, is_cut: bool, listing: &Listing, overview: &Overview) -> List {
     let filter = Filter::new(&listing.filter);
     if !filter.is_empty() {
         items.retain(|item| filter.matches(&searched_text(item, overview)));

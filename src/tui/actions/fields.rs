@@ -1,11 +1,14 @@
 //! Pickers that several forms share.
 
+use crate::domain::Username;
 use crate::domain::catalog::{Cycle, GatewayKind, Interval, Plan};
 use crate::domain::{CardId, PlanId, Result, TeamId};
 use crate::service::board::{Overview, Snapshot};
 use crate::tui::dialog::{Choice, Field, Form};
 use crate::tui::format::{self, count_if_any, dollars, join_present};
 use crate::tui::state::State;
+use crate::wire::Request;
+use crate::wire::directory::AddUser;
 
 pub const PLAN: &str = "Plan";
 pub const CARD: &str = "Card";
@@ -98,4 +101,22 @@ pub fn card(overview: &Overview, current: Option<&CardId>) -> Field {
 /// An answer that differs from what was there. Sending only those undoes nobody else's change.
 pub fn if_changed<T: PartialEq>(answer: T, before: &T) -> Option<T> {
     (answer != *before).then_some(answer)
+}
+
+/// Starts a job's requests with one that adds the form's user, if they are new to the directory.
+pub fn add_user_if_new(form: &Form, username: &Username) -> Vec<(String, Request)> {
+    if !form.names_a_new_user() {
+        return Vec::new();
+    }
+    let user =
+        AddUser { username: username.clone(), display_name: None, email: None, role: None, team_id: None };
+    vec![(username.to_string(), user.into())]
+}
+
+pub fn new_user_note(form: &Form, username: &Username) -> String {
+    if form.names_a_new_user() {
+        format!("{username} is not a user yet, and will be added.")
+    } else {
+        String::new()
+    }
 }

@@ -36,15 +36,32 @@ pub struct Command {
     pub hint: &'static str,
     /// A footer that is too long drops the highest rank first.
     pub rank: u8,
+    /// Whether a config file may take its default key for another command, without rebinding this one.
+    /// That keeps config files working that were written before the command existed.
+    pub gives_way: bool,
 }
 
 impl Command {
     pub const fn new(name: &'static str, keys: &'static str, about: &'static str, action: Action) -> Self {
-        Self { name, keys, about, action, pages: &[], precondition: None, hint: "", rank: 0 }
+        Self {
+            name,
+            keys,
+            about,
+            action,
+            pages: &[],
+            precondition: None,
+            hint: "",
+            rank: 0,
+            gives_way: false,
+        }
     }
 
     pub const fn on(self, pages: &'static [Page]) -> Self {
         Self { pages, ..self }
+    }
+
+    pub const fn giving_way(self) -> Self {
+        Self { gives_way: true, ..self }
     }
 
     pub const fn needs(self, precondition: Precondition) -> Self {

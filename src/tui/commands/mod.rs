@@ -18,13 +18,18 @@ use super::job::Job;
 use super::key::Key;
 use super::keymap::{Bindable, Keymap, Keys};
 use super::state::State;
-use super::work;
+use super::{spend, work};
 use crate::domain::{Error, ErrorKind, Result};
 
 /// Binds every command, to the keys that the config file gives it or else to its own.
 pub fn keymap(keys: &Keys) -> Result<Keymap> {
     let commands: Vec<_> = all()
-        .map(|command| Bindable { name: command.name, default_keys: command.keys, pages: command.pages })
+        .map(|command| Bindable {
+            name: command.name,
+            default_keys: command.keys,
+            pages: command.pages,
+            gives_way: command.gives_way,
+        })
         .collect();
     Keymap::new(&commands, keys)
 }
@@ -86,6 +91,7 @@ pub fn take_step(state: &mut State, step: Step, origin: Option<Form>) {
         Step::Form(form) => state.dialog = Some(Dialog::Form(form)),
         Step::Confirm(confirm) => work::open_confirm(state, *confirm, origin),
         Step::Run(job) => work::start(state, job, origin),
+        Step::Dates(dates) => spend::set_dates(state, dates),
         Step::IdleDays(days) => state.query.idle_days = days,
         Step::Command(name) => {
             if let Some(command) = named(name) {

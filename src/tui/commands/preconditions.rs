@@ -2,8 +2,10 @@
 
 use crate::domain::alerts::{AlertKind, AlertState};
 use crate::domain::billing::subscription::{Status, Subscription};
+use crate::domain::seats::savings::SavingKind;
 use crate::domain::{Error, Result};
 use crate::service::board::{Item, Page, Row, SeatState};
+use crate::tui::spend;
 use crate::tui::state::State;
 
 #[derive(Debug, Clone, Copy)]
@@ -54,16 +56,20 @@ pub const ITEM: Precondition = for_hint(|state| state.selected().is_some());
 pub const ITEMS: Precondition = for_hint(|state| state.items().len() > 1 && state.detail_scroll.is_none());
 
 pub const MARKABLE: Precondition = for_hint(|state| {
-    ITEMS.is_met(state) && matches!(state.page(), Page::Seats | Page::Users | Page::Savings | Page::Alerts)
+    let is_call = state.selected().and_then(Item::call).is_some();
+    let is_markable = matches!(state.page(), Page::Seats | Page::Users | Page::Savings | Page::Alerts);
+    ITEMS.is_met(state) && (is_markable || is_call)
 });
 
 pub const A_WAY_BACK: Precondition = for_hint(|state| {
-    state.came_from.is_some() || !state.marks.is_empty() || !state.query.listing.filter.is_empty()
+    let is_narrowed = state.page() == Page::Spend && !state.usage.trail.is_empty();
+    is_narrowed
+        || state.came_from.is_some()
+        || !state.marks.is_empty()
+        || !state.query.listing.filter.is_empty()
 });
 
-pub const POOL_FIX: Precondition = for_hint(|state| {
-    fixes(state, &[AlertKind::PoolThreshold, AlertKind::PoolForecast, AlertKind::ReplenishBarred])
-});
+pub const POOL_FIX: Precondition = for_hint(|state| fixes(state, &spend::POOL_ALERTS));
 
 pub const HOLDERS: Precondition = required("select someone who holds a seat first", |state| {
     any_row(state, Row::is_holder) && fixes(state, &[AlertKind::SeatBudget])
@@ -147,3 +153,30 @@ pub const SANDBOX: Precondition =
     required("only a sandbox has a clock to set; make one with `seatdeck init --clock`", |state| {
         state.overview().is_sandbox
     });
+
+pub const SPENDER: Precondition = for_hint(|state| state.selected().and_then(spend::scope_of_item).is_some());
+
+pub const UNMATCHED_SPEND: Precondition = for_hint(|state| {
+    state.spend().is_some_and(|summary| summary.unmatched.is_positive() && !summary.scope.is_unmatched_only)
+});
+
+pub const UNMATCHED_NAME: Precondition =
+    required("select an unmatched name on the Spend page first", |state| {
+        state.selected().is_some_and(|item| item.unmatched_name().is_some() || !state.marks.is_empty())
+    });
+
+pub const CALL: Precondition =
+    required("narrow the Spend page to single calls, and select one first", |state| {
+        state.selected().and_then(Item::call).is_some()
+    });
+
+pub const IMPORT: Precondition = required("select an import that has not been undone first", |state| {
+    state.selected().and_then(Item::import).is_some_and(|import| import.undone_at.is_none())
+});
+
+pub const PRICE: Precondition = required("select a model on the Prices page first", |state| {
+    state.selected().and_then(Item::price).is_some()
+});
+
+pub const COVERABLE: Precondition =
+    for_hint(|state| state.totals().is_some_and(|totals| totals.saving(SavingKind::Cover).seats > 0));

@@ -6,18 +6,20 @@ use super::preconditions::*;
 use crate::service::board::Page::*;
 use crate::tui::actions::billing::subscriptions;
 use crate::tui::actions::directory::roster;
-use crate::tui::actions::seats::{assign, plans, savings};
+use crate::tui::actions::seats::{assign, cover, plans, savings};
+use crate::tui::actions::usage::{corrections, import, prices};
 use crate::tui::actions::{alerts, billing, credits, directory, due, limits, members, seats, usage};
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
-use crate::tui::work;
+use crate::tui::{spend, work};
 
 /// Help lists the first and the last group before the others.
-pub const GROUPS: [(&str, &[Command]); 6] = [
+pub const GROUPS: [(&str, &[Command]); 7] = [
     ("Lists", LISTS),
     ("Seats", SEATS),
     ("Subscriptions", SUBSCRIPTIONS),
     ("Credits", CREDITS),
+    ("Spend", SPEND),
     ("Alerts", ALERTING),
     ("Pages", PAGES),
 ];
@@ -32,8 +34,8 @@ const LISTS: &[Command] = &[
     Command::new("filter", "/", "Filter by name, plan, team or state as you type", Immediate(State::start_filter)).needs(ITEM).hint("filter", 2),
     Command::new("sort", "s", "Sort by the next column", Immediate(State::next_sort)).needs(ITEMS).hint("sort", 5),
     Command::new("next-view", "v ] right", "Go to the tab's next page", Immediate(|state| state.turn_page(1))),
-    Command::new("open", "enter", "Open the detail; from an alert, go to its subject", OnList(State::open)),
-    Command::new("back", "esc", "Close the detail, clear the filter, or clear the marks", Immediate(State::back)).needs(A_WAY_BACK).hint("back", 2),
+    Command::new("open", "enter", "Open the detail, narrow the spend, or go to an alert's subject", OnList(spend::open)),
+    Command::new("back", "esc", "Close the detail, clear the filter or marks, or go back", Immediate(spend::back)).needs(A_WAY_BACK).hint("back", 2),
     Command::new("palette", ":", "Run any command by name, or switch profile", Palette).hint("commands", 2),
     Command::new("help", "?", "List the keys", Help).hint("help", 0),
     Command::new("quit", "q", "Quit", Immediate(|state| state.effects.push(Effect::Exit(0)))).hint("quit", 0),
@@ -45,12 +47,12 @@ const LISTS: &[Command] = &[
     Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Immediate(State::toggle_freeze)),
     Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", OnList(State::copy)),
     Command::new("redraw", "ctrl-l", "Draw the whole screen again", Immediate(|state| state.effects.push(Effect::Repaint))),
-    Command::new("down", "j down", "Move down", OnList(|state| state.step(1))),
-    Command::new("up", "k up", "Move up", OnList(|state| state.step(-1))),
-    Command::new("page-down", "pgdn ctrl-f", "Move down a page", OnList(|state| state.step_page(1))),
-    Command::new("page-up", "pgup ctrl-b", "Move up a page", OnList(|state| state.step_page(-1))),
-    Command::new("top", "g home", "Go to the first row", OnList(|state| state.step(isize::MIN))),
-    Command::new("bottom", "G end", "Go to the last row", OnWholeList(|state| state.step(isize::MAX))),
+    Command::new("down", "j down", "Move down", OnList(|state| spend::move_row(state, 1))),
+    Command::new("up", "k up", "Move up", OnList(|state| spend::move_row(state, -1))),
+    Command::new("page-down", "pgdn ctrl-f", "Move down a page", OnList(|state| spend::move_page(state, 1))),
+    Command::new("page-up", "pgup ctrl-b", "Move up a page", OnList(|state| spend::move_page(state, -1))),
+    Command::new("top", "g home", "Go to the first row", OnList(|state| spend::move_row(state, isize::MIN))),
+    Command::new("bottom", "G end", "Go to the last row", OnWholeList(|state| spend::move_row(state, isize::MAX))),
 ];
 
 #[rustfmt::skip]
@@ -68,6 +70,9 @@ const PAGES: &[Command] = &[
     Command::new("members", "", "Member plans and daily limits", Immediate(|state| state.go(Members))),
     Command::new("charges", "", "The ledger of charges", Immediate(|state| state.go(Charges))),
     Command::new("cards", "", "Stored cards", Immediate(|state| state.go(Cards))),
+    Command::new("spend", "$", "Where the money went, by anything and over any period", Immediate(|state| state.go(Spend))).giving_way(),
+    Command::new("imports", "", "Past imports of usage", Immediate(|state| state.go(Imports))),
+    Command::new("prices", "", "What each model's tokens cost", Immediate(|state| state.go(Prices))),
     Command::new("history", "", "Resolved alerts", Immediate(|state| state.go(History))),
     Command::new("channels", "", "Where alerts are sent, and whether that works", Immediate(|state| state.go(Channels))),
 ];
@@ -84,6 +89,7 @@ const SEATS: &[Command] = &[
     Command::new("import", "i", "Import a roster and seat its people", Write(roster::seats)).on(&[Seats]).hint("import", 5),
     Command::new("create-seats", "n", "Create unbilled spare seats", Write(seats::create)).on(&[Seats]),
     Command::new("delete-seat", "x", "Delete a spare seat", Write(seats::delete)).on(&[Seats]).needs(SPARES).hint("delete", 2),
+    Command::new("cover", "m", "Move people from unbilled seats onto bought spares", Write(cover::every_plan)).on(&[Seats, Savings, Subscriptions]).needs(COVERABLE).hint("cover", 2).giving_way(),
     Command::new("record-usage", "U", "Record a usage event", Write(usage::record)).on(&[Seats, Users, Credits]),
     Command::new("idle-days", "e", "Choose how many days unused count as idle", Immediate(savings::idle_days)).on(&[Savings]).hint("idle days", 4),
     Command::new("add-user", "n", "Add a user", Write(directory::add_user)).on(&[Users]).hint("new", 1),
@@ -119,6 +125,29 @@ const CREDITS: &[Command] = &[
     Command::new("drop-packs", "D", "Leave packs out of the next renewal", Write(credits::drop_packs)).on(&[Credits]).needs(PACKS).hint("drop packs", 6),
     Command::new("convert", "L", "Turn legacy dollars into credits", Write(credits::convert)).on(&[Credits]).needs(LEGACY).hint("convert", 1),
     Command::new("legacy-dollars", "", "Set the opening balance of legacy dollars", Write(credits::set_legacy)),
+];
+
+#[rustfmt::skip]
+const SPEND: &[Command] = &[
+    Command::new("group", "b", "Group the spend by the next dimension", Immediate(|state| spend::turn_grouping(state, 1))).on(&[Spend]).hint("group by", 1).giving_way(),
+    Command::new("group-back", "B", "Group it by the previous one", Immediate(|state| spend::turn_grouping(state, -1))).on(&[Spend]).giving_way(),
+    Command::new("period", "p", "Show a month, seven days, a day or twelve months", Immediate(spend::next_length)).on(&[Spend]).hint("period", 1).giving_way(),
+    Command::new("dates", "P", "Type the first and last day to show", Immediate(usage::choose_dates)).on(&[Spend]).giving_way(),
+    Command::new("earlier", "< ,", "Show the period before", Immediate(|state| spend::shift_dates(state, -1))).on(&[Spend]).giving_way(),
+    Command::new("later", "> .", "Show the period after", Immediate(|state| spend::shift_dates(state, 1))).on(&[Spend]).giving_way(),
+    Command::new("bar-left", "h", "Move the chart's cursor left", OnList(|state| spend::move_bar(state, -1))).on(&[Spend]).giving_way(),
+    Command::new("bar-right", "l", "Move the chart's cursor right", OnList(|state| spend::move_bar(state, 1))).on(&[Spend]).giving_way(),
+    Command::new("zoom", "z", "Narrow to the bar under the chart's cursor", OnList(spend::zoom)).on(&[Spend]).giving_way(),
+    Command::new("unmatched", "u", "List only the names that are nobody's, or all again", Immediate(spend::toggle_unmatched)).on(&[Spend]).needs(UNMATCHED_SPEND).hint("unmatched", 2).giving_way(),
+    Command::new("give-name", "a", "Give an unmatched name, with its spend, to a person", Write(usage::give_name)).on(&[Spend]).needs(UNMATCHED_NAME).hint("give to", 1).giving_way(),
+    Command::new("void", "x", "Take back the selected or marked calls", Write(corrections::void)).on(&[Spend]).needs(CALL).hint("void", 1).giving_way(),
+    Command::new("correct", "e", "Correct a call's cost", Write(corrections::correct)).on(&[Spend]).needs(CALL).hint("correct", 1).giving_way(),
+    Command::new("import-usage", "i", "Import a vendor's export or a table of usage", Write(import::begin)).on(&[Imports, Spend, Credits]).hint("import", 3).giving_way(),
+    Command::new("undo-import", "x", "Take back everything that an import recorded", Write(corrections::undo_import)).on(&[Imports]).needs(IMPORT).hint("undo", 1).giving_way(),
+    Command::new("add-price", "n", "Set the price of any model", Write(prices::add)).on(&[Prices]).hint("new", 1).giving_way(),
+    Command::new("set-price", "e", "Change the selected model's price", Write(prices::edit)).on(&[Prices]).needs(PRICE).hint("set price", 1).giving_way(),
+    Command::new("import-prices", "i", "Import LiteLLM's or models.dev's price list", Write(prices::import)).on(&[Prices]).hint("import", 2).giving_way(),
+    Command::new("their-spend", "w", "See where the selected row's money went", OnList(spend::open_selected)).on(&[Users, Seats, Savings, Teams, Credits, Imports, Prices, Alerts, History]).needs(SPENDER).hint("spend", 3).giving_way(),
 ];
 
 #[rustfmt::skip]

@@ -44,6 +44,15 @@ impl Confirm {
         }
     }
 
+    /// Holds the place of the confirmation that a preview will lead to. It cannot be confirmed itself.
+    pub fn awaiting(title: &str, preview: Work) -> Self {
+        Self::new(title, "", Job::new(preview.clone())).after(preview)
+    }
+
+    pub fn reading(title: &str, path: &str, preview: Work) -> Self {
+        Self::awaiting(title, preview).line(format!("Reading {path}"))
+    }
+
     /// Adds the question itself, which stands out from the lines that explain it.
     pub fn question(self, question: impl Into<String>) -> Self {
         self.line(bold(question.into()))
@@ -58,7 +67,7 @@ impl Confirm {
         self
     }
 
-    pub fn after(self, prerequisite: Work) -> Self {
+    fn after(self, prerequisite: Work) -> Self {
         Self { price: Price::Pending, prerequisite: Some(prerequisite), ..self }
     }
 

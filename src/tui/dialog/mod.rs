@@ -13,6 +13,7 @@ pub use text::Text;
 
 use super::effect::WorkId;
 use super::job::Job;
+use crate::service::board::usage::Dates;
 
 pub type Form = form::Form<Step>;
 
@@ -57,6 +58,7 @@ pub enum Step {
     /// None is the local database.
     SwitchProfile(Option<String>),
     IdleDays(u32),
+    Dates(Dates),
 }
 
 impl From<Form> for Step {

@@ -8,6 +8,8 @@ use ratatui::text::Line;
 use super::text::{is_simple, line_width};
 use super::theme::{muted, plain};
 use crate::domain::text::printable;
+use ratatui::style::Modifier;
+use ratatui::widgets::Widget;
 
 pub struct Canvas<'a> {
     buffer: &'a mut Buffer,
@@ -80,6 +82,16 @@ impl<'a> Canvas<'a> {
         let taken = line_width(&right).min(area.width.into()) as u16;
         self.line(Rect { width: area.width.saturating_sub(taken + u16::from(taken > 0)), ..area }, left);
         self.line(area, &right.right_aligned());
+    }
+
+    /// Only for widgets that draw no text, since it would not be made safe.
+    pub fn widget(&mut self, widget: impl Widget, area: Rect) {
+        widget.render(area.intersection(self.buffer.area), self.buffer);
+    }
+
+    /// Fades what has been drawn, to show that it is out of date.
+    pub fn dim(&mut self, area: Rect) {
+        self.buffer.set_style(area, Style::new().add_modifier(Modifier::DIM).remove_modifier(Modifier::BOLD));
     }
 
     pub fn clear(&mut self, area: Rect) {

@@ -27,13 +27,19 @@ pub fn bar(share: Share, columns: usize, tone: Tone) -> [Span<'static>; 2] {
     [tone(filled), muted("░".repeat(columns - eighths.div_ceil(8)))]
 }
 
+/// A bar for a column of them, thin enough not to merge with the rows above and below.
+pub fn slim_bar(share: Share, columns: usize) -> Span<'static> {
+    let halves = share.of_steps(columns * 2).max(usize::from(share > Share::default() && columns > 0));
+    accent("━".repeat(halves / 2) + if halves % 2 == 1 { "╸" } else { "" })
+}
+
 /// How much of a limit is used.
 pub fn gauge(used: Share, columns: usize) -> [Span<'static>; 2] {
     bar(used, columns, tone(used))
 }
 
 /// A value's height in eighths of a row. Anything above zero shows.
-fn height(value: i128, most: i128, rows: usize) -> usize {
+pub(super) fn height(value: i128, most: i128, rows: usize) -> usize {
     Share::ratio(value, most).of_steps(rows * 8).max(usize::from(value > 0))
 }
 

@@ -5,6 +5,9 @@ pub mod chart;
 pub mod table;
 pub mod text;
 mod theme;
+mod time_chart;
 
 pub use canvas::{Canvas, split_top};
 pub use theme::{Colors, Theme, accent, bold, critical, good, muted, plain, warning};
+
+pub use time_chart::TimeChart;

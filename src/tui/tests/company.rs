@@ -17,6 +17,7 @@ use crate::wire::directory::roster::ImportRoster;
 use crate::wire::members::SubscribeMember;
 use crate::wire::seats::changes::Boost;
 use crate::wire::usage::RecordUsage;
+use crate::wire::usage::imports::ImportUsage;
 
 const START: &str = "2024-01-01T09:00:00Z";
 const PEOPLE: [(&str, &str, &str, &str); 8] = [
@@ -86,6 +87,52 @@ impl Company {
         company.spend("alice", "0.20");
         company.spend("bob", "0.19");
         company.run::<Boost>(json!({"id": company.why("chen").status.seat.unwrap().id, "amount": 1}));
+        company
+    }
+
+    /// On 2024-02-11 at 15:00. Alice is in Engineering, and Dara in Sales. February's spend is $100, and that of
+    /// January's first 11 days is $40.
+    ///
+    /// | Who | February | January |
+    /// |---|---|---|
+    /// | alice | opus $48 and $12 on the 7th at 02:00 and 03:00; haiku $10 on the 2nd | haiku $20 on the 5th |
+    /// | dara | gpt $15 and $5, as Cursor's totals for the 5th and 6th | gpt $20 on the 9th, and $7 on the 20th |
+    /// | a.smith@old.example | haiku $10 on the 9th | |
+    pub fn with_spend() -> Self {
+        let company = Self::empty();
+        let rows = json!([
+            {"line": 1, "username": "alice", "displayName": "Alice Smith", "team": "Engineering"},
+            {"line": 2, "username": "dara", "email": "dara@example.com", "team": "Sales"},
+        ]);
+        company.run::<ImportRoster>(json!({"rows": rows, "seat": true, "planId": "unlimited"}));
+        company.run::<SetClock>(json!({"now": "2024-02-11T15:00:00Z"}));
+        let call = |id: &str, username: &str, model: &str, dollars: i64, at: &str| {
+            json!({
+                "id": id, "username": username, "model": model, "cost": dollars, "at": format!("2024-{at}:00Z"),
+                "source": "litellm", "inputTokens": dollars * 100_000, "outputTokens": dollars * 20_000,
+            })
+        };
+        let events = [
+            call("c1", "alice", "claude-haiku-4-5", 20, "01-05T10:00"),
+            call("c2", "dara", "gpt-5", 20, "01-09T10:00"),
+            call("c3", "dara", "gpt-5", 7, "01-20T10:00"),
+            call("c4", "alice", "claude-haiku-4-5", 10, "02-02T10:00"),
+            call("c5", "alice", "claude-opus-5", 40, "02-07T02:10"),
+            call("c6", "alice", "claude-opus-5", 8, "02-07T02:40"),
+            call("c7", "alice", "claude-opus-5", 12, "02-07T03:05"),
+            call("c8", "a.smith@old.example", "claude-haiku-4-5", 10, "02-09T11:00"),
+        ];
+        company.run::<RecordUsage>(json!({"events": events}));
+        let total = |day: u8, dollars: i64| {
+            json!({
+                "id": format!("t{day}"), "username": "dara@example.com", "model": "gpt-5", "cost": dollars,
+                "source": "cursor", "at": format!("2024-02-0{day}T00:00:00Z"),
+                "periodEnd": format!("2024-02-0{}T00:00:00Z", day + 1),
+            })
+        };
+        let export =
+            json!({"name": "cursor.csv", "format": "Cursor usage", "events": [total(5, 15), total(6, 5)]});
+        company.run::<ImportUsage>(export);
         company
     }
 

@@ -209,7 +209,7 @@ fn the_screen_reads_with_no_colour_and_only_ascii() {
         assert!(text_of(&buffer).is_ascii());
         buffer
     };
-    for keys in ["2", "2vv", "3", "4", "2n\n\n\n", "3B\n\n\n"] {
+    for keys in ["2", "2vv", "3", "4", "2n\n\n\n", "3B\n\n\n", "$", "$\n\n", "$pp,", "3V"] {
         assert!(!text_of(&plain(keys)).replace("? help", "").replace("?\x20", "").contains('?'), "{keys:?}");
     }
     let buffer = plain("");

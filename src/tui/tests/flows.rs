@@ -55,9 +55,28 @@ fn what_is_quoted_is_what_is_charged() {
     for (keys, total) in purchases {
         rig.keys(keys).shows(&format!("for ${total}")).shows("moves no money").keys("y");
         assert_eq!(company.charges()[0], total);
+        // Declines the offer to move people onto the new seats, where there is one.
+        rig.keys("<esc>");
         let Some(Work::Send(requests)) = rig.writes.last() else { panic!("nothing was sent") };
         assert_eq!(serde_json::to_value(&requests[0].1).unwrap()["expectedTotal"].to_string(), total);
     }
+}
+
+#[test]
+fn a_purchase_offers_to_move_people_off_unbilled_seats() {
+    let company = Company::new();
+    let is_billed = |name| company.why(name).status.seat.unwrap().subscription_id.is_some();
+    let mut rig = Rig::new(&company);
+    rig.keys("2+every\n1\n\ny").shows("Move 1 user from unbilled seats").shows("left for 1 other user");
+    assert!(!is_billed("chen"));
+    rig.keys("y").shows("Moved 1 user onto bought seats");
+    assert_eq!((is_billed("chen"), company.boost_of("chen").as_str()), (true, "1.00"));
+
+    rig.keys("n1\n\n\n\n\n\ny").shows("Move 1 user from unbilled seats").keys("n");
+    assert!(!is_billed("山田"));
+    rig.keys(":savings\n/cover\n").shows_line(&["needed", "cover"]).keys("ay").shows("Nothing matches");
+    assert!(is_billed("山田"));
+    rig.keys(":cover\n").shows("There is nobody to move");
 }
 
 #[test]

@@ -8,3 +8,4 @@ mod flows;
 mod rig;
 mod screens;
 mod settings;
+mod spend;

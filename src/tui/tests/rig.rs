@@ -13,7 +13,7 @@ use crate::domain::Error;
 use crate::service::Service;
 use crate::service::board::{Board, Query, Snapshot};
 use crate::tui::calls::Opener;
-use crate::tui::effect::{Call, Effect, Event, Work};
+use crate::tui::effect::{Call, Effect, Event, Reader, Work};
 use crate::tui::key::Key;
 use crate::tui::state::{Setup, State};
 use crate::tui::terminal::Input;
@@ -27,6 +27,11 @@ pub struct Rig<'a> {
     pub is_stalled: bool,
     /// Every piece of work that would change something.
     pub writes: Vec<Work>,
+    /// While set, queries of the ledger go unanswered, and everything else is answered as usual.
+    pub is_ledger_slow: bool,
+    /// How many times a page has been read from the ledger.
+    pub ledger_reads: usize,
+    slow_reads: Vec<Effect>,
     pub copied: Vec<String>,
     pub exit: Option<u8>,
     pub switched_to: Option<Service>,
@@ -34,6 +39,8 @@ pub struct Rig<'a> {
     service: Service,
     board: Board,
     waiting: VecDeque<Effect>,
+    /// The pauses between live refreshes, which end only at the next `poll`.
+    pauses: Vec<Reader>,
 }
 
 impl<'a> Rig<'a> {
@@ -54,12 +61,16 @@ impl<'a> Rig<'a> {
             state: State::new(setup, Size::new(120, 40)),
             is_stalled: false,
             writes: Vec::new(),
+            is_ledger_slow: false,
+            ledger_reads: 0,
+            slow_reads: Vec::new(),
             copied: Vec::new(),
             exit: None,
             switched_to: None,
             company,
             board: Board::new(service.clone()),
             service,
+            pauses: Vec::new(),
             waiting: VecDeque::from([Effect::Query(Query::default())]),
         };
         rig.resume();
@@ -73,7 +84,13 @@ impl<'a> Rig<'a> {
             {
                 self.writes.push(work.clone());
             }
-            self.waiting.push_back(effect);
+            let is_ledger_read = matches!(effect, Effect::Call(Call::ReadUsage(..)));
+            self.ledger_reads += usize::from(is_ledger_read);
+            if is_ledger_read && self.is_ledger_slow {
+                self.slow_reads.push(effect);
+            } else {
+                self.waiting.push_back(effect);
+            }
         }
         if self.is_stalled { self } else { self.resume() }
     }
@@ -85,6 +102,7 @@ impl<'a> Rig<'a> {
             let send = |event| events.lock().unwrap().push(event);
             match effect {
                 Effect::Query(query) => send(Event::Snapshot(self.board.answer(&query))),
+                Effect::Call(Call::Pause(reader, _)) => self.pauses.push(reader),
                 Effect::Call(call) => {
                     self.company.runtime.block_on(calls::perform(
                         call,
@@ -106,6 +124,13 @@ impl<'a> Rig<'a> {
         self
     }
 
+    /// Answers the slow queries, the newest first, so that the stale ones arrive last.
+    pub fn speed_up(&mut self) -> &mut Self {
+        self.is_ledger_slow = false;
+        self.waiting.extend(self.slow_reads.drain(..).rev());
+        self.resume()
+    }
+
     fn opener(&self) -> Opener {
         let service = self.service.clone();
         Arc::new(move |name| {
@@ -115,6 +140,14 @@ impl<'a> Rig<'a> {
 
     /// Shows what another process has written.
     pub fn poll(&mut self) -> &mut Self {
+        for reader in std::mem::take(&mut self.pauses) {
+            self.send(Event::PauseEnded(reader));
+        }
+        self.poll_board()
+    }
+
+    /// The same, but before the pause after the last query of the ledger is over.
+    pub fn poll_board(&mut self) -> &mut Self {
         let snapshot = self.board.answer(&self.state.query);
         self.send(Event::Snapshot(snapshot))
     }
@@ -160,6 +193,15 @@ impl<'a> Rig<'a> {
     pub fn shows(&mut self, text: &str) -> &mut Self {
         let screen = self.screen();
         assert!(screen.contains(text), "{text:?} is not on the screen:\n{screen}");
+        self
+    }
+
+    /// Checks that one line holds all of `parts`.
+    #[track_caller]
+    pub fn shows_line(&mut self, parts: &[&str]) -> &mut Self {
+        let screen = self.screen();
+        let is_shown = screen.lines().any(|line| parts.iter().all(|part| line.contains(part)));
+        assert!(is_shown, "no line holds {parts:?}:\n{screen}");
         self
     }
 

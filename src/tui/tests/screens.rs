@@ -67,8 +67,32 @@ const SCENES: &[(&str, &str)] = &[
     ("alert_settings", "4e"),
 ];
 
+/// These are on `Company::with_spend`.
+const SPEND_SCENES: &[(&str, &str)] = &[
+    ("spend", "$"),
+    ("spend_of_a_person", "$\n"),
+    ("spend_by_hour", "$\n\n"),
+    ("spend_calls", "$\n\n\n"),
+    ("spend_of_a_year", "$pppbb"),
+    ("spend_of_daily_totals", "$j\n\n\n"),
+    ("spend_unmatched", "$u"),
+    ("spend_row_detail", "$d"),
+    ("give_name", "$uaali\n"),
+    ("void_call", "$\n\n\nx"),
+    ("correct_call", "$\n\n\ne"),
+    ("imports", "3vv"),
+    ("undo_import", "3vvx"),
+    ("import_usage_options", "3vviusage.csv\nset\n"),
+    ("prices", "3V/claude-haiku-4\n"),
+    ("set_price", "3V/claude-haiku-4\ne"),
+];
+
 fn picture(name: &str, rig: &mut Rig<'_>) {
-    let screens = [(80, 24), (120, 40)].map(|(width, height)| rig.resize(width, height).screen());
+    picture_at([(80, 24), (120, 40)], name, rig);
+}
+
+fn picture_at(sizes: [(u16, u16); 2], name: &str, rig: &mut Rig<'_>) {
+    let screens = sizes.map(|(width, height)| rig.resize(width, height).screen());
     insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(name, screens.join("\n"));
     });
@@ -85,11 +109,28 @@ fn every_page_and_dialog() {
 }
 
 #[test]
+fn every_view_of_spend() {
+    let company = Company::with_spend();
+    for (name, keys) in SPEND_SCENES {
+        let mut rig = Rig::new(&company);
+        picture_at([(80, 24), (160, 45)], name, rig.keys(keys));
+        assert!(rig.writes.is_empty(), "{name} wrote");
+    }
+    let rows = "user,date,cost\nalice,2024-02-10,1000\nnobody,2024-02-09,1.25\nalice,2024-02-08,much\n";
+    let keys = format!("$i{}\n\n", company.save("usage.csv", rows));
+    picture("import_usage_preview", Rig::new(&company).keys(&keys));
+}
+
+#[test]
 fn an_empty_database() {
     let company = Company::empty();
-    for (name, keys) in
-        [("empty_seats", ""), ("empty_subscriptions", "2"), ("empty_credits", "3"), ("empty_alerts", "4")]
-    {
+    for (name, keys) in [
+        ("empty_seats", ""),
+        ("empty_subscriptions", "2"),
+        ("empty_credits", "3"),
+        ("empty_spend", "$"),
+        ("empty_alerts", "4"),
+    ] {
         picture(name, Rig::new(&company).keys(keys));
     }
 }
@@ -144,12 +185,16 @@ fn a_charge_of_unknown_outcome_and_a_failing_channel() {
 
 #[test]
 fn no_size_panics_and_regrowing_restores_the_screen() {
-    let company = Company::new();
+    shrink_and_regrow(&Company::new(), SCENES);
+    shrink_and_regrow(&Company::with_spend(), SPEND_SCENES);
+}
+
+fn shrink_and_regrow(company: &Company, scenes: &[(&str, &str)]) {
     let widths = (0..=12).chain([20, 33, 59, 79, 99, 100, 101, 300]);
     let sizes: Vec<_> =
         widths.flat_map(|width| (0..=7).chain([11]).map(move |height| (width, height))).collect();
-    for (name, keys) in SCENES {
-        let mut rig = Rig::new(&company);
+    for (name, keys) in scenes {
+        let mut rig = Rig::new(company);
         let before = rig.keys(keys).screen();
         for &(width, height) in sizes.iter().chain(&[(1, 60), (7, 60), (30, 60)]) {
             rig.resize(width, height).buffer();

@@ -38,6 +38,20 @@ fn a_rebound_key_works_and_is_the_one_shown() {
 }
 
 #[test]
+fn a_config_file_may_take_the_keys_of_the_spend_commands() {
+    let company = Company::with_spend();
+    let keys = settings("keys = { previous-view = 'h', next-view = 'l', boost = 'w' }").keys;
+    let mut rig = Rig::on(&company, company.service.clone(), &keys);
+    rig.keys("w")
+        .shows("Boost")
+        .keys("<esc>3l")
+        .shows("[Spend]")
+        .shows(":bar-left")
+        .keys("l")
+        .shows("[Imports]");
+}
+
+#[test]
 fn a_chosen_colour_replaces_its_default() {
     let company = Company::new();
     let mut buffer = Rig::new(&company).buffer();

@@ -3,6 +3,7 @@
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::{Line, Span};
 
+use super::widgets::page_pane;
 use crate::domain::credits::Pool;
 use crate::domain::freshness::Area;
 use crate::domain::limits::meter::RECENT_DAYS;
@@ -22,8 +23,8 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     }
     let overview = state.overview();
     let unit = if overview.pool().is_some() { "credits" } else { "dollars" };
-    let title = dotted([bold("Pool"), plain(format!("{unit} spent by day"))]);
-    let mut inside = canvas.pane(area, title).inner(Margin::new(1, 0));
+    let mut inside = page_pane(canvas, area, state).inner(Margin::new(1, 0));
+    canvas.caption(area, muted(format!("{unit} spent by day")).into());
     let lines = if let Some(pool) = overview.pool() {
         vec![balance(&pool, inside.width.into()), outlook(&pool, overview)]
     } else if let Some(gap) = overview.freshness.gap(Area::Credits) {

@@ -37,7 +37,25 @@ fn advice(page: Page) -> (&'static str, Steps) {
             ("Nothing has been charged yet.", &[("subscribe", "buy seats"), ("buy-credits", "buy credits")])
         }
         Page::Cards => ("No cards are stored.", &[("add-card", "add one by its gateway token")]),
-        Page::Credits => ("No usage in the last 30 days.", &[("record-usage", "record some")]),
+        Page::Spend => (
+            "No spend here.",
+            &[("earlier", "look at the period before"), ("import-usage", "import a vendor's export")],
+        ),
+        Page::Imports => (
+            "No usage has been imported yet.",
+            &[("import-usage", "import an export of Copilot, Cursor, OpenAI, Anthropic, LiteLLM or another")],
+        ),
+        Page::Prices => {
+            ("No model has a price.", &[("add-price", "set one"), ("import-prices", "import a list")])
+        }
+        Page::Credits => (
+            "No usage in the last 30 days.",
+            &[
+                ("import-usage", "import a vendor's export"),
+                ("spend", "see earlier months"),
+                ("record-usage", "record some"),
+            ],
+        ),
         Page::Alerts => (
             "All clear: no open alerts.",
             &[("next-view", "see past alerts"), ("alert-settings", "choose thresholds and recipients")],
@@ -72,8 +90,13 @@ fn explanation(state: &State) -> (String, Steps) {
     if state.snapshot.error.is_some() {
         return ("The database could not be read.".into(), &[("refresh", "try again")]);
     }
-    if state.totals().is_none() || state.synced.is_some() {
+    if state.totals().is_none() || state.synced.is_some() || state.is_loading_usage() {
         return ("Loading…".into(), &[]);
+    }
+    if state.page().is_usage()
+        && let Some(Err(error)) = state.usage.page.answer().map(|answer| &answer.value)
+    {
+        return (error.message.clone(), &[("refresh", "try again")]);
     }
     if overview.is_unsynced() {
         return ("Nothing has been fetched from the server yet.".into(), &[("refresh", "try again")]);

@@ -8,6 +8,7 @@ mod footer;
 mod header;
 mod list;
 mod quote;
+mod spend;
 mod summary;
 mod widgets;
 
@@ -18,6 +19,7 @@ use super::dialog::Dialog;
 use super::layout::{Layout, warning_lines};
 use super::paint::Canvas;
 use super::state::State;
+use crate::service::board::Page;
 
 /// Gives the place of the text cursor, if anything is being typed.
 pub fn view(state: &State, buffer: &mut Buffer) -> Option<Position> {
@@ -26,7 +28,11 @@ pub fn view(state: &State, buffer: &mut Buffer) -> Option<Position> {
     header::draw(canvas, layout.header, state);
     summary::draw(canvas, layout.summary, state);
     canvas.lines(layout.warning, &warning_lines(state));
-    credits::draw(canvas, layout.chart, state);
+    match state.page() {
+        Page::Credits => credits::draw(canvas, layout.chart, state),
+        Page::Spend => spend::draw(canvas, layout.chart, state),
+        _ => {}
+    }
     list::draw(canvas, layout.list, layout.detail.is_empty(), state);
     detail::draw(canvas, layout.detail, state);
     footer::draw(canvas, layout.footer, state);

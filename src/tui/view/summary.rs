@@ -9,8 +9,9 @@ use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::count;
 use crate::domain::time::DAY;
 use crate::domain::{BilledUsd, Share, UsageUsd};
+use crate::service::board::usage::{SpendSummary, UsagePage};
 use crate::service::board::{Overview, Page, SeatState, Totals};
-use crate::tui::format::{count_if_any, date, dollars, number, spaced};
+use crate::tui::format::{self, all_tokens, compact, cost, count_if_any, date, dollars, number, spaced};
 use crate::tui::paint::chart::{bar, tone};
 use crate::tui::paint::text::{dotted, line_width};
 use crate::tui::paint::{Canvas, bold, critical, muted, plain, warning};
@@ -31,6 +32,10 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
         (Page::Savings, Some(totals)) => savings(totals),
         (Page::Members, Some(totals)) => members(totals),
         (Page::Subscriptions | Page::Charges | Page::Cards, Some(totals)) => subscriptions(totals, overview),
+        (Page::Spend, _) => state.spend().map(|summary| spend(summary, overview)).unwrap_or_default(),
+        _ if state.is_loading_usage() => Vec::new(),
+        (Page::Imports, _) => state.usage.page.value().map(imports).unwrap_or_default(),
+        (Page::Prices, _) => state.usage.page.value().map(prices).unwrap_or_default(),
         (Page::Credits, _) => credits(overview),
         (Page::Alerts | Page::History | Page::Channels, _) => alerts(overview),
     };
@@ -83,7 +88,11 @@ fn savings(totals: &Totals) -> Phrases {
         if is_unknown { "prices unknown".to_owned() } else { format!("{}/mo to save", dollars(saved)) };
     let mut phrases = vec![bold(headline)];
     for &kind in SavingKind::ALL {
-        let label = if kind == SavingKind::Blocked { "often blocked" } else { kind.word() };
+        let label = match kind {
+            SavingKind::Blocked => "often blocked",
+            SavingKind::Cover => "to cover",
+            _ => kind.word(),
+        };
         phrases.push(plain(count_if_any(totals.saving(kind).seats, label)));
     }
     phrases
@@ -143,6 +152,40 @@ fn credits(overview: &Overview) -> Phrases {
         plain(format!("7 days {}", spent(7).dollars())),
         plain(format!("30 days {}", spent(30).dollars())),
         plain(mention(unattributed, "unattributed")),
+    ]
+}
+
+fn spend(summary: &SpendSummary, overview: &Overview) -> Phrases {
+    let total = &summary.total;
+    let mut phrases = vec![bold(cost(total.cost))];
+    if let Some((dates, before)) = summary.before
+        && before.is_positive()
+    {
+        let mut change = format::change(total.cost, before);
+        change.content = format!("{} vs {}", change.content, format::dates(dates, overview)).into();
+        phrases.push(change);
+    }
+    if summary.unmatched.is_positive() {
+        phrases.push(warning(format!("{} unmatched", cost(summary.unmatched))));
+    }
+    phrases.push(plain(count(total.events, "call")));
+    if all_tokens(total) > 0 {
+        phrases.push(plain(format!("{} tokens", compact(all_tokens(total)))));
+    }
+    phrases
+}
+
+fn imports(page: &UsagePage) -> Phrases {
+    let undone = page.imports.iter().filter(|import| import.undone_at.is_some()).count();
+    vec![bold(count(page.imports.len(), "import")), plain(count_if_any(undone, "undone"))]
+}
+
+fn prices(page: &UsagePage) -> Phrases {
+    let unpriced = page.prices.iter().filter(|line| line.price.is_none()).count();
+    vec![
+        bold(count(page.prices.len(), "model")),
+        warning(count_if_any(unpriced, "unpriced")),
+        plain("dollars for a million tokens"),
     ]
 }
 

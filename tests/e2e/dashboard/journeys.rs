@@ -65,3 +65,36 @@ fn five_keys_lead_from_an_alert_in_the_demo_to_an_unblocked_user() {
     screen.press(&format!("1/{user}\r"));
     screen.see_line(&[user, "boosted"]);
 }
+
+#[test]
+fn two_keys_find_the_costliest_persons_model_and_day_in_an_old_export() {
+    let deck = Deck::sandbox("2024-06-10T09:00:00Z");
+    deck.write("people.txt", "ada\nbo\n");
+    deck.ok(&["seats", "import", "people.txt", "--plan", "advanced"]);
+    deck.write(
+        "usage.csv",
+        "user,date,model,cost\nada,2024-03-04,gpt-5,3\nbo,2024-03-05,gpt-5,1\nbo,2024-03-12,claude-opus-5,6\n",
+    );
+    deck.ok(&["usage", "import", "usage.csv", "--yes"]);
+    let mut screen = Screen::open(&deck.command(&[]), 80, 24);
+    screen.see("2/2 seats");
+    // Both at once: Enter must not be lost while the first query runs.
+    screen.go("$\r", "March 2024 › bo");
+    screen.see_line(&["▸", "claude-opus-5", "$6.00"]);
+    screen.see("▲ Tue Mar 12 · $6.00");
+    screen.go("\x1b", "the latest month with spend");
+
+    deck.ok(&["usage", "record", "ada", "0.25"]);
+    screen.see("June 2024");
+    screen.see_line(&["ada", "$0.25"]);
+    quit(screen);
+}
+
+#[test]
+fn four_keys_lead_to_the_calls_behind_the_demos_spike() {
+    let deck = Deck::new();
+    let mut screen = demo(&deck);
+    screen.go("$\r\r\r", "› femi › claude-opus-5");
+    screen.see_line(&["▸", "claude-code"]);
+    quit(screen);
+}

@@ -9,7 +9,9 @@ use crate::support::Deck;
 use crate::support::screen::Screen;
 
 const COLS: u16 = 120;
-const ROWS: u16 = 24;
+const ROWS: u16 = 34;
+/// The rows in which blocks are the chart's bars, and so fill their cells.
+const CHART_ROWS: std::ops::Range<u16> = 3..17;
 const WIDTH: u16 = 8;
 const HEIGHT: u16 = 18;
 const BACKGROUND: &str = "#14171c";
@@ -21,9 +23,12 @@ fn colour(cell: &Cell) -> String {
 }
 
 /// Blocks and borders are drawn as shapes, so that they meet in any font.
-fn shape(glyph: char, x: u16, y: u16, colour: &str) -> Option<String> {
+fn shape(glyph: char, x: u16, y: u16, colour: &str, is_chart: bool) -> Option<String> {
     let block = |top: u16, width: u16, height: u16, more: &str| {
-        format!(r#"<rect x="{x}" y="{}" width="{width}" height="{height}" fill="{colour}"{more}/>"#, y + top)
+        format!(
+            r#"<rect x="{x}" y="{}" width="{width}" height="{height}" fill="{colour}" shape-rendering="crispEdges"{more}/>"#,
+            y + top
+        )
     };
     let line =
         |path: &str| format!(r#"<path d="M{} {}{path}" stroke="{colour}" fill="none"/>"#, x + 4, y + 9);
@@ -31,9 +36,14 @@ fn shape(glyph: char, x: u16, y: u16, colour: &str) -> Option<String> {
     let up = u32::from(glyph).wrapping_sub(0x2580) as u16;
     let track = block(3, WIDTH, 12, r#" opacity=".22""#);
     Some(match glyph {
-        '█'..='▏' => track + &block(3, across, 12, ""),
+        '▁'..='█' if is_chart => block(HEIGHT - up * HEIGHT / 8, WIDTH, up * HEIGHT / 8, ""),
+        '▉'..='▏' | '█' => track + &block(3, across, 12, ""),
         '▁'..='▇' => block(15 - up * 3 / 2, WIDTH, up * 3 / 2, ""),
         '░' => track,
+        '━' => block(8, WIDTH, 3, ""),
+        '╸' => block(8, WIDTH / 2, 3, ""),
+        '┤' => line("m0-9v18m0-9h-4"),
+        '┬' => line("m-4 0h8m-4 0v5"),
         '─' => line("m-4 0h8"),
         '│' => line("m0-9v18"),
         '┌' => line("m4 0h-4v9"),
@@ -50,6 +60,7 @@ fn draw() {
     let deck = Deck::new();
     let mut screen = Screen::open(&deck.command(&["demo"]), COLS, ROWS);
     screen.see("History");
+    screen.go("$", "Models");
     while screen.read(std::time::Duration::from_millis(50)) {}
 
     let width = (COLS + 2) * WIDTH;
@@ -70,7 +81,7 @@ fn draw() {
         let weight = if cell.bold() { r#" font-weight="bold""# } else { "" };
         let text =
             || format!(r#"<text x="{x}" y="{}" fill="{ink}"{weight}>&#{};</text>"#, y + 13, u32::from(glyph));
-        svg += &shape(glyph, x, y, &ink).unwrap_or_else(text);
+        svg += &shape(glyph, x, y, &ink, CHART_ROWS.contains(&row)).unwrap_or_else(text);
     }
     assert!(svg.matches("<text").count() > 500, "{}", screen.text());
     std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/dashboard.svg"), svg + "</svg>\n").unwrap();

@@ -48,3 +48,28 @@ fn an_empty_tab_says_why_and_polls_leave_the_directory_alone() {
     eventually("it polls again", || (vendor.front.asked("/api/subscriptions").len() > 2).then_some(()));
     assert_eq!(vendor.front.asked("/api/users").len(), 1);
 }
+
+#[test]
+fn spend_is_explored_and_voided_through_a_profile() {
+    let shared = Shared::start();
+    shared.host.ok("seats assign root --plan advanced");
+    shared.host.ok("usage record root 0.25 --model gpt-5");
+    let mut screen = open(&shared.client);
+    screen.see_line(&["root", "0.25/2.00"]);
+    screen.go("$\r", "› root");
+    screen.see_line(&["▸", "gpt-5", "$0.25"]);
+    shared.host.ok("usage record root 0.05 --model gpt-5");
+    screen.see_line(&["▸", "gpt-5", "$0.30"]);
+    screen.go("\r\r", "$0.2500");
+    screen.go("*x", "Void 2 calls, worth $0.30?");
+    screen.go("y", "No spend here");
+}
+
+#[test]
+fn the_spend_page_says_why_informer_has_none() {
+    let vendor = Vendor::start_with(None, "poll_seconds = 1");
+    let mut screen = open(&vendor.client);
+    screen.see("ann");
+    screen.go("$", "try again");
+    screen.see("Informer");
+}

@@ -45,10 +45,7 @@ fn form(title: &str, plan: Option<Field>) -> Form {
             plan_id: form.get_optional(PLAN)?,
             create_if_barred: true,
         };
-        let confirm = Confirm::new("Import", "import", Job::new(Work::ImportRoster(import.clone())))
-            .line(format!("Reading {path}"))
-            .after(Work::PreviewRoster(path.into(), import));
-        Ok(confirm.into())
+        Ok(Confirm::reading("Import", &path, Work::PreviewRoster(path.clone().into(), import)).into())
     })
 }
 

@@ -4,14 +4,14 @@ use crate::domain::catalog::Plan;
 use crate::domain::text::count;
 use crate::domain::{PlanId, Result, Username, seats};
 use crate::service::board::{Candidates, Page, Row, SeatState, Snapshot};
-use crate::tui::actions::fields::{self, PLAN, chosen_plan, plans};
+use crate::tui::actions::fields::{self, PLAN, add_user_if_new, chosen_plan, new_user_note, plans};
 use crate::tui::actions::targets::{list_if_several, name_or_count, require};
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::job::Job;
 use crate::tui::report::Report;
 use crate::tui::state::State;
 use crate::wire::Request;
-use crate::wire::directory::AddUser;
+
 use crate::wire::seats::changes::{BulkAssign, Transfer};
 use crate::wire::usage::MAX_BATCH;
 
@@ -70,24 +70,6 @@ fn source_of_seats(wanted: i64, plan: &Plan, snapshot: &Snapshot) -> String {
             format!("There are too few spares, so it creates {missing}. Nothing is charged.")
         }
         None => "Without a spare seat, an unbilled one is created. Nothing is charged.".to_owned(),
-    }
-}
-
-/// Starts a job's requests with one that adds the form's user, if they are new to the directory.
-fn add_user_if_new(form: &Form, username: &Username) -> Vec<(String, Request)> {
-    if !form.names_a_new_user() {
-        return Vec::new();
-    }
-    let user =
-        AddUser { username: username.clone(), display_name: None, email: None, role: None, team_id: None };
-    vec![(username.to_string(), user.into())]
-}
-
-fn new_user_note(form: &Form, username: &Username) -> String {
-    if form.names_a_new_user() {
-        format!("{username} is not a user yet, and will be added.")
-    } else {
-        String::new()
     }
 }
 

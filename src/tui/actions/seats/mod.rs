@@ -1,6 +1,7 @@
 //! Takes seats away, changes their plans, and creates and deletes spares.
 
 pub mod assign;
+pub mod cover;
 pub mod plans;
 pub mod savings;
 

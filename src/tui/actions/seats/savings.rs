@@ -1,6 +1,7 @@
 //! Acts on the Savings page's advice.
 
-use super::plans;
+use super::{cover, plans};
+use crate::domain::catalog::Plan;
 use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::count;
 use crate::domain::{BilledUsd, Error, Result, within};
@@ -10,7 +11,9 @@ use crate::tui::dialog::{Confirm, Dialog, Field, Form, Step};
 use crate::tui::format::{first_names, number};
 use crate::tui::job::Job;
 use crate::tui::state::State;
+use crate::wire::Request;
 use crate::wire::reports::{Reclaim, ReclaimStep};
+use crate::wire::seats::cover::CoverSeats;
 use crate::wire::usage::MAX_BATCH;
 
 /// The advice for one seat.
@@ -35,39 +38,56 @@ impl Advised {
     }
 }
 
-fn is_paid_upgrade(row: &Row) -> bool {
-    let is_upgrade = row.terms.saving.as_ref().is_some_and(|saving| saving.kind == SavingKind::Blocked);
-    is_upgrade && row.terms.subscription.is_some()
+fn is_advised(row: &Row, kind: SavingKind) -> bool {
+    row.terms.saving.as_ref().is_some_and(|saving| saving.kind == kind)
 }
 
 pub fn apply(state: &State) -> Result<Step> {
-    let (upgrades, rows): (Vec<_>, Vec<_>) =
-        state.target_rows().into_iter().partition(|row| is_paid_upgrade(row));
+    let mut upgrades = Vec::new();
+    let mut plans_to_cover: Vec<&Plan> = Vec::new();
+    let mut rows = Vec::new();
+    for row in state.target_rows() {
+        if is_advised(row, SavingKind::Blocked) && row.terms.subscription.is_some() {
+            upgrades.push(row.label());
+        } else if is_advised(row, SavingKind::Cover) {
+            plans_to_cover.extend(row.terms.plan.as_ref().filter(|plan| !plans_to_cover.contains(plan)));
+        } else {
+            rows.push(row);
+        }
+    }
     let needs_quote =
         format!("a paid upgrade is charged now, so press {} on each for its price", state.key("change-plan"));
     if rows.is_empty() {
-        return if state.marks.is_empty() { plans::change(state) } else { Err(Error::invalid(needs_quote)) };
+        return match plans_to_cover.as_slice() {
+            [] if state.marks.is_empty() => plans::change(state),
+            [] => Err(Error::invalid(needs_quote)),
+            [plan] => Ok(cover::begin(Some(plan.id.clone()))),
+            _ => Ok(cover::begin(None)),
+        };
     }
     let advice = require_any(rows.into_iter().filter_map(Advised::of))?;
-    let mut confirm = confirm_advice(&advice);
+    let mut confirm = confirm_advice(&advice, &plans_to_cover);
     if !upgrades.is_empty() {
-        let names: Vec<_> = upgrades.into_iter().map(Row::label).collect();
-        confirm = confirm.line(format!("Left out: {} ({needs_quote}).", first_names(&names)));
+        confirm = confirm.line(format!("Left out: {} ({needs_quote}).", first_names(&upgrades)));
     }
     Ok(confirm.into())
 }
 
-fn confirm_advice(advice: &[Advised]) -> Confirm {
+fn confirm_advice(advice: &[Advised], plans_to_cover: &[&Plan]) -> Confirm {
     let effect = match advice.iter().map(|advised| advised.monthly).sum::<Option<BilledUsd>>() {
         Some(monthly) if monthly < BilledUsd::ZERO => format!("costs {} more", (-monthly).dollars()),
         Some(monthly) => format!("saves {}", monthly.dollars()),
         None => "saves an unknown amount".to_owned(),
     };
     let seats = count(advice.len(), "seat");
-    let mut requests = Vec::new();
+    let mut requests: Vec<(String, Request)> = Vec::new();
     for batch in advice.chunks(MAX_BATCH) {
         let steps = batch.iter().map(|advised| advised.step.clone()).collect();
-        requests.push((count(batch.len(), "seat"), Reclaim { steps }));
+        requests.push((count(batch.len(), "seat"), Reclaim { steps }.into()));
+    }
+    // Covering comes last, since it changes the seats that the other advice names.
+    for plan in plans_to_cover {
+        requests.push((plan.name.clone(), CoverSeats { plan_id: Some(plan.id.clone()) }.into()));
     }
     let job = Job::send_each(requests, format!("Applied the advice to {seats}: it {effect} a month"));
     let mut confirm = Confirm::new("Apply savings", "apply", job)
@@ -75,6 +95,10 @@ fn confirm_advice(advice: &[Advised]) -> Confirm {
         .line(list("Lose their seat now", advice, |step| step.to_plan.is_none() && step.username.is_some()))
         .line(list("Spares dropped", advice, |step| step.to_plan.is_none() && step.username.is_none()))
         .line(list("Change plan", advice, |step| step.to_plan.is_some()));
+    for plan in plans_to_cover {
+        confirm =
+            confirm.line(format!("People on unbilled {} seats move onto the bought spares.", plan.name));
+    }
     let unbilled = advice.iter().filter(|advised| advised.is_unbilled).count();
     if unbilled < advice.len() {
         confirm = confirm.line("Paid seats leave the bill, or change plan, at the next renewal.");

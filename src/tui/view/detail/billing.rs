@@ -110,6 +110,7 @@ pub fn unbilled(sheet: &mut Sheet<'_>, unbilled: &Unbilled) {
         "{} made by assigning or creating, on no subscription and no bill.",
         count(tally.seats, "seat")
     ));
+    sheet.key_hint("cover", "move their holders onto bought spares");
     sheet.gap();
     sheet.pair("Assigned", number(tally.assigned));
     sheet.pair("Spare", number(tally.seats - tally.assigned));

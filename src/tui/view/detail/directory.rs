@@ -2,7 +2,7 @@
 
 use super::sheet::Sheet;
 use crate::domain::directory::{AuditEntry, Team, User};
-use crate::tui::format::{moment, number, spaced};
+use crate::tui::format::{first_names, moment, number, spaced};
 use crate::tui::paint::muted;
 
 pub fn user(sheet: &mut Sheet<'_>, user: &User) {
@@ -12,10 +12,11 @@ pub fn user(sheet: &mut Sheet<'_>, user: &User) {
     {
         sheet.pair("Email", email.to_string());
     }
+    sheet.pair("Aliases", first_names(&user.aliases));
     sheet.pair("Role", spaced(user.role.word()));
 }
 
-pub fn team(sheet: &mut Sheet<'_>, team: &Team, history: &[AuditEntry]) {
+pub fn team(sheet: &mut Sheet<'_>, team: &Team) {
     sheet.title.clone_from(&team.name);
     sheet.text(team.description.clone().unwrap_or_default());
     let tally = sheet.state.totals().map(|totals| totals.team(&team.id)).unwrap_or_default();
@@ -25,7 +26,6 @@ pub fn team(sheet: &mut Sheet<'_>, team: &Team, history: &[AuditEntry]) {
     sheet.pair("Week", tally.week.dollars());
     sheet.pair("30 days", tally.spend.dollars());
     sheet.pair("Id", muted(team.id.to_string()));
-    sheet.history(history);
 }
 
 pub fn audit_entry(sheet: &mut Sheet<'_>, entry: &AuditEntry) {

@@ -9,6 +9,7 @@ mod members;
 mod person;
 mod seats;
 mod sheet;
+mod usage;
 
 use ratatui::layout::{Margin, Rect};
 
@@ -28,6 +29,7 @@ fn sheet(state: &State, area: Rect) -> Sheet<'_> {
     let detail = state.detail.as_deref().filter(|_| state.selected().is_some());
     match (state.page(), detail) {
         (Page::Credits, _) => credits::write(&mut sheet),
+        (page, _) if page.is_usage() => write_usage(&mut sheet),
         (_, Some(detail)) => write_item(&mut sheet, detail),
         (Page::Alerts | Page::Channels, None) => alerts::settings(&mut sheet),
         (Page::Seats | Page::Users | Page::Subscriptions, None) => billing::plans(&mut sheet),
@@ -45,8 +47,24 @@ fn write_item(sheet: &mut Sheet<'_>, detail: &Detail) {
         Item::Charge(charge) => billing::charge(sheet, charge),
         Item::Card(card) => billing::card(sheet, card),
         Item::Channel(channel) => alerts::channel(sheet, channel),
-        Item::Team(team) => directory::team(sheet, team, &detail.history),
+        Item::Team(team) => {
+            directory::team(sheet, team);
+            usage::of_spender(sheet);
+            sheet.history(&detail.history);
+        }
         Item::Audit(entry) => directory::audit_entry(sheet, entry),
+        Item::Spend(_) | Item::Call(_) | Item::Import(_) | Item::Price(_) => {}
+    }
+}
+
+/// A row from the ledger holds its own detail.
+fn write_usage(sheet: &mut Sheet<'_>) {
+    match sheet.state.selected() {
+        Some(Item::Spend(line)) => usage::spend(sheet, line),
+        Some(Item::Call(call)) => usage::call(sheet, call),
+        Some(Item::Import(import)) => usage::import(sheet, import),
+        Some(Item::Price(line)) => usage::price(sheet, line),
+        _ => {}
     }
 }
 
@@ -69,6 +87,9 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let overflow = overflow_of(&sheet, area);
     let scroll = state.detail_scroll.unwrap_or(0).min(overflow);
     canvas.lines(inside, sheet.lines.iter().skip(scroll));
+    if state.is_loading_usage() {
+        canvas.dim(inside);
+    }
     let is_open = state.detail_scroll.is_some();
     let more = state.key(if is_open { "down" } else { "details" });
     let back = state.key("back");

@@ -1,7 +1,7 @@
 //! The detail of a person or a spare seat. Its top lines keep their places, so that scrolling resends little.
 
 use super::sheet::Sheet;
-use super::{directory, limits, members, seats};
+use super::{directory, limits, members, seats, usage};
 use crate::service::board::{Detail, Page, Row};
 use crate::tui::paint::text::dotted;
 use crate::tui::paint::{muted, plain};
@@ -27,6 +27,7 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, detail: &Detail) {
             sheet.key_hint("assign", "assign it");
         }
     }
+    usage::of_spender(sheet);
     sheet.gap();
     // The list already shows the username, and an address is long: only the open detail has room.
     if let Some(person) = &detail.person

@@ -6,8 +6,7 @@ use super::people::{plan, spend, team, user};
 use super::table::{Cell, Column};
 use crate::domain::Share;
 use crate::service::board::{Item, Row};
-use crate::tui::paint::accent;
-use crate::tui::paint::chart::bar;
+use crate::tui::paint::chart::slim_bar;
 use crate::tui::state::State;
 
 pub fn spenders(state: &State) -> Vec<Column<Row>> {
@@ -26,6 +25,5 @@ fn spend_bar(row: &Row, cell: &Cell<'_>) -> Line<'static> {
     let items = cell.state.items();
     let spend_of = |item: Option<&Item>| item.and_then(Item::row).map(Row::spend).unwrap_or_default();
     let largest = spend_of(items.get(0)).max(spend_of(items.last()));
-    let [filled, _track] = bar(Share::of(row.spend(), largest), cell.width, accent);
-    filled.into()
+    slim_bar(Share::of(row.spend(), largest), cell.width).into()
 }

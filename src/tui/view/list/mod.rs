@@ -8,6 +8,7 @@ mod members;
 mod people;
 mod seats;
 mod table;
+mod usage;
 
 use ratatui::layout::Rect;
 use ratatui::style::Stylize;
@@ -15,42 +16,51 @@ use ratatui::text::Line;
 
 use self::table::Table;
 use super::empty;
-use super::widgets::hints;
+use super::widgets::{hints_beside, page_pane};
 use crate::service::board::{Item, Page, Sort};
 use crate::tui::format::{count_if_any, number};
-use crate::tui::paint::text::{dotted, line_width};
+use crate::tui::paint::text::dotted;
 use crate::tui::paint::{Canvas, accent, bold, muted, plain, warning};
 use crate::tui::state::State;
-use crate::tui::tabs::{TABS, tab_of, title};
 
 /// `is_alone` means that there is no room for the detail beside it.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, is_alone: bool, state: &State) {
-    let inside = canvas.pane(area, pages(state));
+    let inside = match state.page() {
+        Page::Credits => canvas.pane(area, bold("Top spenders").into()),
+        Page::Spend => canvas.pane(area, usage::groupings(state)),
+        _ => page_pane(canvas, area, state),
+    };
     if inside.is_empty() {
         return;
     }
-    if TABS[tab_of(state.page())].pages.len() > 1 {
-        canvas.label(area, hint_beside(&pages(state), &state.key("next-view"), "next view", inside));
-    }
     let caption = caption(state);
-    if is_alone && state.has_detail() {
-        let key = state.key(if state.alert().is_some() { "details" } else { "open" });
-        let label = if state.page() == Page::Credits { "term and packs" } else { "details" };
-        canvas.caption(area, hint_beside(&caption, &key, label, inside));
+    if let Some((command, label)) = next_step(state, is_alone) {
+        canvas.caption(area, hints_beside(&caption, [(state.key(command).as_str(), label)], area));
     }
     canvas.caption(area, caption);
     if state.items().is_empty() {
         empty::draw(canvas, inside, state);
     } else {
         draw_rows(Table { canvas, area: inside, state });
+        if state.is_loading_usage() {
+            canvas.dim(inside);
+        }
     }
 }
 
-/// A key's hint for the right end of a pane's edge, if there is room beside the text at its left.
-fn hint_beside(text: &Line<'_>, key: &str, label: &str, inside: Rect) -> Line<'static> {
-    let hint = hints([(key, label)]).right_aligned();
-    let fits = line_width(text) + line_width(&hint) + 4 <= inside.width.into();
-    if fits { hint } else { Line::default() }
+/// The command that shows more of the selected row, and a word for it.
+fn next_step(state: &State, is_alone: bool) -> Option<(&'static str, &'static str)> {
+    if state.selected().and_then(Item::spend).is_some() {
+        Some(("open", "narrow"))
+    } else if !is_alone || !state.has_detail() {
+        None
+    } else if state.page() == Page::Credits {
+        Some(("open", "term and packs"))
+    } else if state.alert().is_some() {
+        Some(("details", "details"))
+    } else {
+        Some(("open", "details"))
+    }
 }
 
 fn draw_rows(table: Table<'_, '_>) {
@@ -61,6 +71,12 @@ fn draw_rows(table: Table<'_, '_>) {
         Page::Savings => table.draw(seats::savings(state), Item::row),
         Page::Members => table.draw(members::members(state), Item::row),
         Page::Credits => table.draw(credits::spenders(state), Item::row),
+        Page::Spend if state.selected().and_then(Item::call).is_some() => {
+            table.draw(usage::calls(state), Item::call)
+        }
+        Page::Spend => table.draw(usage::spend(state), Item::spend),
+        Page::Imports => table.draw(usage::imports(), Item::import),
+        Page::Prices => table.draw(usage::prices(), Item::price),
         Page::Teams => table.draw(directory::teams(), Item::team),
         Page::Audit => table.draw(directory::audit(), directory::entry),
         Page::Subscriptions => table.draw(billing::subscriptions(), |item| Some(item)),
@@ -71,25 +87,12 @@ fn draw_rows(table: Table<'_, '_>) {
     }
 }
 
-/// The tab's pages, with the current one marked.
-fn pages(state: &State) -> Line<'static> {
-    let pages = TABS[tab_of(state.page())].pages;
-    let mut line = Line::default();
-    for &page in pages {
-        line.push_span(if page != state.page() {
-            plain(format!(" {} ", title(page)))
-        } else if pages.len() > 1 {
-            accent(format!("[{}]", title(page))).bold()
-        } else {
-            bold(title(page))
-        });
-    }
-    line
-}
-
 fn caption(state: &State) -> Line<'static> {
     let listing = &state.snapshot.query.listing;
     let mut phrases = Vec::new();
+    if state.is_loading_usage() {
+        phrases.push(warning("loading…"));
+    }
     if !listing.filter.is_empty() {
         phrases.push(warning(format!("/{}", listing.filter)).bold());
     }
@@ -97,7 +100,7 @@ fn caption(state: &State) -> Line<'static> {
     if !state.items().is_empty() {
         let total = match state.totals() {
             None => "…".to_owned(),
-            Some(_) if state.snapshot.list.is_cut => number(state.items().len()) + "+",
+            Some(_) if state.list().is_cut => number(state.items().len()) + "+",
             Some(_) => number(state.items().len()),
         };
         phrases.push(muted(order(listing.page, listing.sort, listing.is_reversed)));
@@ -114,6 +117,9 @@ fn order(page: Page, sort: Sort, is_reversed: bool) -> &'static str {
         (Sort::Week, _) => ["most this week first", "least this week first"],
         (Sort::Session, _) => ["most this session first", "least this session first"],
         (Sort::Spend, _) => ["most in 30 days first", "least in 30 days first"],
+        (Sort::Change, _) => ["largest rise first", "largest fall first"],
+        (Sort::Urgency, Page::Prices) => ["unpriced first, then by name", "by name, Z to A"],
+        (Sort::Amount, Page::Prices) => ["dearest output first", "cheapest output first"],
         (Sort::Amount, _) => ["largest amount first", "smallest amount first"],
         (Sort::Urgency, _) => ["most urgent first", "least urgent first"],
         (Sort::Date, Page::Seats | Page::Users | Page::Savings) => {

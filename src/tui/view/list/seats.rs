@@ -65,11 +65,15 @@ fn reason(row: &Row, _: &Cell<'_>) -> Line<'static> {
     let Some(saving) = &row.terms.saving else { return Line::default() };
     match saving.kind {
         SavingKind::Blocked => warning("often blocked").into(),
+        SavingKind::Cover => "needed".into(),
         kind => kind.word().into(),
     }
 }
 
 fn advice(row: &Row, _: &Cell<'_>) -> Line<'static> {
+    if row.terms.saving.as_ref().is_some_and(|saving| saving.kind == SavingKind::Cover) {
+        return "cover".into();
+    }
     match row.advised_plan() {
         Some(plan) => format!("to {}", plan.short_name()).into(),
         None if row.is_holder() => "reclaim".into(),
