@@ -125,7 +125,7 @@ pub fn has_news_on(day: i64) -> bool {
 pub async fn on_day(service: &Service, people: &[Person], day: i64) -> Result<()> {
     let hires = people.iter().filter(|person| person.joins == day);
     let rows = hires.map(|person| person.row.clone()).collect();
-    let roster = ImportRoster { rows, seat: true, plan_id: None, create_if_barred: true };
+    let roster = ImportRoster { rows, seat: true, create_if_barred: true, ..ImportRoster::default() };
     service.import_roster(roster, |_| {}).await?;
     for (_, place, plan_id) in MEMBERS.into_iter().filter(|&(on, ..)| on == day) {
         if let Some(person) = people.get(place) {

@@ -24,6 +24,11 @@ impl Delimited {
         Self { text, separator, width, line: String::new(), quoted: String::new() }
     }
 
+    /// The number of the line that is read next.
+    pub fn line(&self) -> u64 {
+        self.text.line()
+    }
+
     /// Puts the next row in `record`. False at the end of the file.
     pub fn next(&mut self, record: &mut Record) -> Result<bool> {
         record.start(self.text.line());

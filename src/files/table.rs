@@ -237,6 +237,11 @@ pub struct Rows {
 }
 
 impl Rows {
+    /// Whether the file ended on the line of `record`, which has just been read.
+    pub fn ended_without_line_break(&self, record: &Record) -> bool {
+        matches!(&self.cursor, Cursor::Text(text) if text.line() == record.line)
+    }
+
     /// Puts the next row in `record`. False at the end of the table.
     pub fn next(&mut self, record: &mut Record) -> Result<bool> {
         while self.cursor.next(record)? {

@@ -18,6 +18,7 @@ mod view;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use import::RosterFile;
 pub use usage_import::{ImportMode, ImportProgress, ImportReport};
 pub use view::{Identity, View};
 

@@ -104,7 +104,7 @@ pub struct Receipt {
     pub created_at: Time,
 }
 
-record!(User in "users" + seq, key: UserKey, username, display_name, email, role, team_id, aliases);
+record!(User in "users" + seq, key: UserKey, username, display_name, email, role, team_id, aliases, deactivated_at);
 record!(Team in "teams" + seq, id: TeamId, name, description, color);
 record!(
     Seat in "seats" + seq, id: SeatId, plan_id, holder, assigned_at, assigned_by, last_holder, reassignments,

@@ -136,13 +136,15 @@ impl Txn<'_> {
         Ok(self.zone().month(self.now))
     }
 
-    pub fn spares(&self, plan: &Plan) -> Result<Spares> {
-        self.spares_where(plan, |_| true)
+    /// A plan's spares, as they would be once the holders of `freed` had left them.
+    pub fn spares(&self, plan: &Plan, freed: &[Seat]) -> Result<Spares> {
+        self.spares_where(plan, freed, |_| true)
     }
 
-    fn spares_where(&self, plan: &Plan, is_wanted: impl Fn(&Seat) -> bool) -> Result<Spares> {
-        let seats: Vec<Seat> =
+    fn spares_where(&self, plan: &Plan, freed: &[Seat], is_wanted: impl Fn(&Seat) -> bool) -> Result<Spares> {
+        let mut seats: Vec<Seat> =
             self.select("WHERE holder IS NULL AND plan_id = ? ORDER BY rowid", &[&plan.id])?;
+        seats.extend(freed.iter().filter(|seat| seat.plan_id == plan.id).cloned());
         let mut periods = HashMap::new();
         let mut spares = Vec::new();
         for seat in seats.into_iter().filter(|seat| !seat.has_ended(self.now) && is_wanted(seat)) {
@@ -168,7 +170,7 @@ impl Txn<'_> {
             return Ok(moves);
         }
         for plan in self.catalog.plans.iter().filter(|plan| only.is_none_or(|id| *id == plan.id)) {
-            let spares = self.spares_where(plan, cover::can_cover)?;
+            let spares = self.spares_where(plan, &[], cover::can_cover)?;
             if spares.is_empty() {
                 continue;
             }

@@ -8,11 +8,10 @@ use super::effect::{Call, Event, Outcome, RosterPreview, Work};
 use super::lookup::Answer;
 use crate::domain::{Error, Result};
 use crate::files::read_prices;
-use crate::files::read_roster;
 use crate::files::{UsageFile, UsageOptions};
-use crate::service::Service;
 use crate::service::board::usage::{Breakdown, UsagePage};
 use crate::service::{ImportMode, ImportProgress, ImportReport};
+use crate::service::{RosterFile, Service};
 use crate::wire::Request;
 use crate::wire::directory::roster::ImportRoster;
 use std::time::Instant;
@@ -112,12 +111,12 @@ async fn send_in_turn(
 }
 
 async fn preview_roster(path: PathBuf, options: ImportRoster, service: &Service) -> Result<Outcome> {
-    let roster = blocking(move || read_roster(&expand_home(&path))).await?;
-    let import = ImportRoster { rows: roster.rows, ..options };
+    let RosterFile { import, bad, notes } =
+        blocking(move || RosterFile::read(&expand_home(&path), options)).await?;
     service
         .read(|view| {
             let report = view.preview_roster(&import)?;
-            let preview = RosterPreview { import, report, bad: roster.bad, notes: roster.notes };
+            let preview = RosterPreview { import, report, bad, notes };
             Ok(Outcome::RosterPreviewed(Box::new(preview)))
         })
         .await

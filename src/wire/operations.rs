@@ -245,6 +245,8 @@ operations! {
     AddUser -> UserInfo, Seatdeck Post "/api/users", Admin, "Add a user";
     UpdateUser -> UserInfo, Seatdeck Put "/api/users/{username}", Admin, "Change a user";
     RemoveUser -> Success, Seatdeck Delete "/api/users/{username}", Admin, "Remove a user who holds nothing";
+    DeactivateUsers -> ActivationChanged, Seatdeck Post "/api/users/_deactivate", Admin, "Free leavers' seats and revoke their tokens";
+    ReactivateUsers -> ActivationChanged, Seatdeck Post "/api/users/_reactivate", Admin, "Let deactivated users be seated again";
     ImportRoster -> RosterReport, Seatdeck Post "/api/users/_import", Admin, "Add a roster's users, and seat them";
     AddTeam -> Team, Seatdeck Post "/api/teams", Admin, "Add a team";
     UpdateTeam -> Team, Seatdeck Put "/api/teams/{id}", Admin, "Change a team";

@@ -11,6 +11,7 @@ use crate::domain::billing::subscription::Status;
 use crate::domain::billing::{ChargeStatus, Purpose};
 use crate::domain::catalog::{Catalog, ChangeType, GatewayKind, Tier};
 use crate::domain::catalog::{Cycle, Interval};
+use crate::domain::directory::roster::LeaveReason;
 use crate::domain::directory::{Role, Scope};
 use crate::domain::freshness::SyncFailure;
 use crate::domain::limits::Limit;
@@ -63,6 +64,7 @@ schemas!(
     Scope, SyncFailure, SavingKind, Finding, Strategy, Cycle, Interval, Status, Resource, EventStatus, Pricing
     => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word())))
 );
+schemas!(LeaveReason => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word()))));
 schemas!(Month => of(Type::String).description(Some("A month such as 2026-03")));
 schemas!(Dimensions => of(Type::String).description(Some(
     "Any of user, team, model, source, plan, entity, hour, day and month, joined by commas"

@@ -1,5 +1,6 @@
 //! The commands, one file for each group.
 
+mod activation;
 mod alerts;
 mod audit;
 mod cards;

@@ -2,6 +2,7 @@
 
 use clap::Subcommand;
 
+use super::activation;
 use super::roster::RosterFile;
 use crate::cli::Outcome;
 use crate::cli::args::{Clearable, Listing, patch};
@@ -64,6 +65,18 @@ pub enum Command {
         #[arg(long, value_name = "NAME")]
         remove_alias: Vec<Username>,
     },
+    /// Free leavers' seats and revoke their tokens; their history stays
+    Deactivate {
+        /// Their usernames, email addresses or aliases
+        #[arg(required = true, value_name = "USER")]
+        users: Vec<Username>,
+    },
+    /// Let deactivated users be seated again
+    Reactivate {
+        /// Their usernames, email addresses or aliases
+        #[arg(required = true, value_name = "USER")]
+        users: Vec<Username>,
+    },
     /// Remove a user who holds no seat or plan
     Remove {
         /// Their username
@@ -86,6 +99,11 @@ impl Command {
                     .column("email", |(user, _)| user.email.cell())
                     .column("role", |(user, _)| user.role.cell())
                     .column("team", |(_, team)| team.cell());
+                let table = if users.items.iter().all(|user| user.enabled) {
+                    table
+                } else {
+                    table.column("enabled", |(user, _)| user.enabled.cell())
+                };
                 session.list(listing, &users, table, NO_USERS)
             }
             Self::Show { user } => {
@@ -110,6 +128,8 @@ impl Command {
                 })?;
                 show(session, &user)
             }
+            Self::Deactivate { users } => activation::deactivate(session, users),
+            Self::Reactivate { users } => activation::reactivate(session, users),
             Self::Remove { user } => {
                 session.confirm(format_args!("Remove the user {user}?"))?;
                 session.say(
@@ -137,6 +157,7 @@ fn show(session: &Session, user: &UserInfo) -> Outcome {
             ("Aliases", Some(user.aliases.join(", ")).filter(|aliases| !aliases.is_empty()).cell()),
             ("Role", user.role.cell()),
             ("Team", team_name(&teams, user).cell()),
+            ("Enabled", user.enabled.cell()),
         ]);
     })
 }

@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::domain::text::word_enum;
-use crate::domain::{Email, Error, TeamId, Time, TokenId, UserKey, Username};
+use crate::domain::{Email, Error, Result, TeamId, Time, TokenId, UserKey, Username};
+
+pub const MOST_ALIASES: usize = 100;
 
 word_enum! {
     /// In rising order of power.
@@ -72,6 +74,9 @@ pub struct User {
     /// The other names that their spend arrives under, such as a GitHub login.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub aliases: Vec<UserKey>,
+    /// When they left. Someone who has left holds no seat and no token.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deactivated_at: Option<Time>,
 }
 
 impl User {
@@ -84,7 +89,32 @@ impl User {
             role: Role::default(),
             team_id: None,
             aliases: Vec::new(),
+            deactivated_at: None,
         }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.deactivated_at.is_none()
+    }
+
+    pub fn ensure_active(&self) -> Result<()> {
+        if self.is_active() {
+            return Ok(());
+        }
+        let name = &self.username;
+        Err(Error::conflict(format!(
+            "{name} is deactivated; bring them back with `seatdeck users reactivate`"
+        )))
+    }
+
+    /// Their username, email address and aliases, each with its case folded.
+    pub fn names(&self) -> impl Iterator<Item = UserKey> {
+        let email = self.email.iter().map(|email| Username::new(email.as_str()).key());
+        [self.key.clone()].into_iter().chain(email).chain(self.aliases.iter().cloned())
+    }
+
+    pub fn has_name_starting(&self, start: &UserKey) -> bool {
+        self.names().any(|name| name.as_str().starts_with(start.as_str()))
     }
 
     pub fn seatless(&self) -> Error {
@@ -149,6 +179,14 @@ pub struct RosterRow {
     pub team: Option<String>,
     /// A plan's id, slug or name, as the file spells it.
     pub plan: Option<String>,
+}
+
+impl RosterRow {
+    /// Its email address as a name to look for, unless that only repeats the username.
+    pub fn other_email(&self) -> Option<Username> {
+        let address = Username::new(self.email.as_ref()?.as_str());
+        (address.key() != self.username.key()).then_some(address)
+    }
 }
 
 /// An API token. Only the hash of its secret is kept.

@@ -1,5 +1,8 @@
 //! Reads a roster that has a header row.
 
+use std::borrow::Cow;
+
+use super::accounts::Account;
 use super::headers::{self, Columns, Field, WANTED, is_address};
 use super::people::People;
 use super::person::PersonCells;
@@ -8,20 +11,6 @@ use crate::domain::directory::RosterRow;
 use crate::files::cell::{Record, quoted};
 use crate::files::columns::key;
 use crate::files::table::{Header, Table};
-
-/// `blocked` is not among these, since seatdeck's own export says it of a spent budget.
-const DISABLED_STATUSES: [&str; 8] = [
-    "suspended",
-    "archived",
-    "deprovisioned",
-    "deactivated",
-    "disabled",
-    "inactive",
-    "deleted",
-    "terminated",
-];
-const YES: [&str; 7] = ["true", "yes", "y", "1", "wahr", "vrai", "verdadero"];
-const NO: [&str; 7] = ["false", "no", "n", "0", "falsch", "faux", "falso"];
 
 /// Words in the header of a column of addresses that are not the person's own.
 const OTHER_ADDRESSES: [&str; 7] =
@@ -43,10 +32,11 @@ pub fn read(table: &Table, mut header: Header, people: &mut People) -> Result<()
             people.footers.add(row.line);
         } else if let Err(error) = table.ensure_unshifted(&header, &row) {
             people.add(row.line, Err(error));
-        } else if is_disabled(&columns, &row) {
-            people.disabled.add(row.line);
         } else {
-            people.add(row.line, person(&columns, &row));
+            people.add_account(row.line, Account::of(&columns, &row), person(&columns, &row));
+        }
+        if rows.ended_without_line_break(&row) && row.len() < header.record.len() && !row.is_footer() {
+            people.mark_cut_off(row.line);
         }
     }
     Ok(())
@@ -108,12 +98,6 @@ fn address_column(table: &Table, header: &Record, columns: &Columns) -> Option<u
     }
 }
 
-fn is_disabled(columns: &Columns, row: &Record) -> bool {
-    let says =
-        |field, words: &[&str]| words.iter().any(|word| columns.cell(row, field).eq_ignore_ascii_case(word));
-    says(Field::Status, &DISABLED_STATUSES) || says(Field::Enabled, &NO) || says(Field::Disabled, &YES)
-}
-
 fn person(columns: &Columns, row: &Record) -> Result<RosterRow> {
     let cell = |field| columns.cell(row, field);
     let user_is_full_name = columns.has(Field::Username)
@@ -129,10 +113,32 @@ fn person(columns: &Columns, row: &Record) -> Result<RosterRow> {
     } else {
         cell(Field::User)
     };
-    let team = match cell(Field::Team) {
-        "" => cell(Field::OrgUnit).rsplit('/').next().unwrap_or("").trim(),
-        team => team,
+    let mut team = first_of_list(cell(Field::Team));
+    if team.is_empty() {
+        team = cell(Field::OrgUnit).rsplit('/').next().unwrap_or("").trim().into();
+    }
+    let email = match cell(Field::Email) {
+        "" => primary_address(cell(Field::ProxyAddresses)),
+        email => email,
     };
-    PersonCells { username, name, email: cell(Field::Email), team, plan: cell(Field::Plan) }
-        .into_row(row.line)
+    PersonCells { username, name, email, team: &team, plan: cell(Field::Plan) }.into_row(row.line)
+}
+
+/// ChatGPT gives departments as a list, in JSON's quotes or Python's. `[Ops]` is a name.
+fn first_of_list(cell: &str) -> Cow<'_, str> {
+    let Some(inside) = cell.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
+        return cell.into();
+    };
+    if let Ok(names) = serde_json::from_str::<Vec<Option<String>>>(cell) {
+        return names.into_iter().flatten().next().unwrap_or_default().trim().to_owned().into();
+    }
+    let first_quoted = inside.trim_start().strip_prefix('\'').and_then(|rest| rest.split_once('\''));
+    first_quoted.map_or(cell, |(name, _)| name.trim()).into()
+}
+
+/// Microsoft marks the address that someone's mail comes from with `SMTP:`, in capitals.
+fn primary_address(proxy_addresses: &str) -> &str {
+    let mut addresses = proxy_addresses.split(['+', ';', ',']).map(str::trim);
+    let primary = addresses.find_map(|address| address.strip_prefix("SMTP:"));
+    primary.filter(|address| is_address(address)).unwrap_or("")
 }

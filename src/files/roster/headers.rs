@@ -23,15 +23,30 @@ pub enum Field {
     Plan,
     Status,
     Enabled,
+    Active,
     Disabled,
+    Deleted,
+    DeletedAt,
+    /// The kind of account, such as member or guest.
+    Kind,
+    Role,
+    IsGuest,
+    IsBot,
+    /// The vendor's own kind of seat, which is none of our plans.
+    VendorSeat,
+    /// Microsoft's list of someone's addresses.
+    ProxyAddresses,
+    /// Neither of these two is read. They tell what `Active` and `Status` mean.
+    Activity,
+    BillingActive,
 }
 
 /// Each field's headers as `columns::key` gives them, the most telling first. `Licenses` is not a plan:
 /// Microsoft lists its own products there.
 #[rustfmt::skip]
-const SPELLINGS: [(Field, &[&str]); 13] = [
+const SPELLINGS: [(Field, &[&str]); 24] = [
     (Field::Username, &["username", "usernames", "userprincipalname", "upn", "login", "oktausername",
-        "loginname", "loginid", "userlogin", "signinname", "samaccountname", "benutzername",
+        "loginname", "githublogin", "githubusername", "assigneelogin", "loginid", "userlogin", "signinname", "samaccountname", "benutzername",
         "benutzerprinzipalname", "nomdutilisateur", "identifiant", "nombredeusuario", "gebruikersnaam"]),
     (Field::User, &["user", "users", "benutzer", "utilisateur", "usuario"]),
     (Field::UserId, &["userid", "uid", "account", "accountname"]),
@@ -40,21 +55,35 @@ const SPELLINGS: [(Field, &[&str]); 13] = [
         "businessemail", "companyemail", "employeeemail", "primarysmtpaddress", "emailadresse",
         "mailadresse", "adresseemail", "adressemail", "courriel", "correo", "correoelectronico",
         "emailadres", "epost", "メールアドレス", "邮箱"]),
-    (Field::Name, &["displayname", "fullname", "userfullname", "name", "names", "employeename", "employee",
+    (Field::Name, &["fullname", "displayname", "userfullname", "name", "names", "employeename", "employee",
         "person", "member", "anzeigename", "nomcomplet", "nom", "nombrecompleto", "nombre", "nome", "naam",
         "氏名", "姓名"]),
     (Field::FirstName, &["firstname", "givenname", "first", "forename", "vorname", "prenom", "voornaam"]),
     (Field::LastName, &["lastname", "surname", "familyname", "last", "nachname", "nomdefamille", "apellido",
         "apellidos", "achternaam"]),
-    (Field::Team, &["team", "teamname", "department", "dept", "group", "abteilung", "equipe", "departement",
+    (Field::Team, &["team", "teamname", "department", "departments", "dept", "group", "abteilung", "equipe", "departement",
         "equipo", "departamento", "afdeling"]),
     (Field::OrgUnit, &["orgunitpath", "orgunit"]),
     (Field::Plan, &["plan", "planname", "planslug", "planid", "aiplan", "seatplan", "seattype", "tier",
         "tarif"]),
-    (Field::Status, &["accountstatus", "oktauserstatus", "userstatus", "status", "employmentstatus"]),
-    (Field::Enabled, &["accountenabled", "enabled", "active", "isactive"]),
-    (Field::Disabled, &["blockcredential", "blocksignin", "signinblocked", "suspended", "disabled",
-        "accountdisabled"]),
+    (Field::Status, &["accountstatus", "oktauserstatus", "userstatus", "memberstatus", "status",
+        "employmentstatus"]),
+    (Field::Enabled, &["accountenabled", "enabled", "isenabled", "signinallowed"]),
+    (Field::Active, &["active", "isactive"]),
+    (Field::Disabled, &["blockcredential", "blockcredentials", "blocksignin", "signinblocked", "suspended",
+        "issuspended", "disabled", "isdisabled", "accountdisabled", "deactivated"]),
+    (Field::Deleted, &["isdeleted", "deleted", "archived"]),
+    (Field::DeletedAt, &["softdeletiontimestamp", "softdeletiontime", "deleteddatetime", "deletiontimestamp",
+        "deletiontime", "deleteddate", "deletedat", "deactivatedat"]),
+    (Field::Kind, &["usertype", "accounttype", "membertype", "type"]),
+    (Field::Role, &["userrole", "role"]),
+    (Field::IsGuest, &["isguest", "guest", "isrestricted"]),
+    (Field::IsBot, &["isbot", "bot"]),
+    (Field::VendorSeat, &["seattier", "seat"]),
+    (Field::ProxyAddresses, &["proxyaddresses"]),
+    (Field::Activity, &["messages", "lastdayactive", "firstdayactiveinperiod", "lastdayactiveinperiod",
+        "periodstart", "cadence"]),
+    (Field::BillingActive, &["billingactive"]),
 ];
 
 /// The field that a header names, and the rank of that spelling among the field's.
@@ -120,7 +149,8 @@ impl Columns {
 pub fn score(row: &Record) -> usize {
     use Field::{Email, FirstName, LastName, Name, User, UserId, Username};
     let columns = Columns::of(row);
-    let named = columns.0.iter().flatten().count();
+    // The fields after these are named by words that are also values, such as `Guest` and `Deleted`.
+    let named = columns.0[..=Field::Disabled as usize].iter().flatten().count();
     // `Active` or `Sales team` alone is a value or a title.
     let names_people = columns.has_any(&[Username, User, UserId, Email, Name, FirstName, LastName]);
     if (names_people || named > 1) && !row.cells().any(is_address) { named } else { 0 }

@@ -1,5 +1,6 @@
 //! Reads rosters: the people in a spreadsheet, a directory's export or a bare list.
 
+mod accounts;
 mod headed;
 mod headers;
 mod list;

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::accounts::{Account, is_guests_name};
 use crate::domain::directory::RosterRow;
 use crate::domain::{Email, Error, Result, UserKey, text};
 use crate::files::cell::quoted;
@@ -14,7 +15,11 @@ const MAX_TEAM_NOTES: usize = 10;
 pub struct Roster {
     /// One row a person, in the file's order.
     pub rows: Vec<RosterRow>,
+    /// The accounts that the file says are disabled or deleted.
+    pub disabled: Vec<RosterRow>,
     pub bad: Vec<BadRow>,
+    /// A last row that stops short, as if the file had been cut off in it.
+    pub cut_off: Option<BadRow>,
     /// What was assumed or skipped, as sentences.
     pub notes: Vec<String>,
 }
@@ -27,7 +32,10 @@ pub struct People {
     positions: HashMap<UserKey, usize>,
     pub headers: Skipped,
     pub footers: Skipped,
-    pub disabled: Skipped,
+    disabled: Skipped,
+    guests: Skipped,
+    bots: Skipped,
+    unseated: Skipped,
     repeats: Skipped,
 }
 
@@ -42,9 +50,31 @@ impl People {
 
     /// Adds the person on a line, or the reason that there is none.
     pub fn add(&mut self, line: u64, person: Result<RosterRow>) {
+        if person.as_ref().is_ok_and(|person| is_guests_name(person.username.as_str())) {
+            return self.guests.add(line);
+        }
         if let Err(error) = person.and_then(|person| self.merge(person)) {
             self.roster.bad.push(BadRow::new(line, error));
         }
+    }
+
+    /// Adds a line's person, or counts the line as skipped. A skipped line is never a bad row.
+    pub fn add_account(&mut self, line: u64, account: Account, person: Result<RosterRow>) {
+        match account {
+            Account::Person => self.add(line, person),
+            Account::Disabled => {
+                self.disabled.add(line);
+                self.roster.disabled.extend(person);
+            }
+            Account::Guest => self.guests.add(line),
+            Account::Bot => self.bots.add(line),
+            Account::Unseated => self.unseated.add(line),
+        }
+    }
+
+    pub fn mark_cut_off(&mut self, line: u64) {
+        let cause = "the file ends in the middle of this row; export it again";
+        self.roster.cut_off = Some(BadRow::new(line, cause));
     }
 
     /// A person's later row fills the gaps in their first, unless it contradicts it.
@@ -69,6 +99,9 @@ impl People {
         roster.notes.extend(self.headers.note("heading"));
         roster.notes.extend(self.footers.note("footer row"));
         roster.notes.extend(self.disabled.note("disabled account"));
+        roster.notes.extend(self.guests.note("guest"));
+        roster.notes.extend(self.bots.note("bot"));
+        roster.notes.extend(self.unseated.note("seatless account"));
         roster.notes.extend(self.repeats.note("repeated row"));
         roster.notes.extend(lookalike_teams(&roster.rows));
         for note in &mut roster.notes {

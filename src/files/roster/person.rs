@@ -35,7 +35,7 @@ impl PersonCells<'_> {
         Ok(RosterRow {
             line,
             display_name: tidy("name", name.unwrap_or(""))?,
-            email: email.or_else(|| username_as_email(&username)),
+            email: email.or_else(|| username.as_str().parse().ok()),
             username,
             team: tidy("team", self.team)?,
             plan: tidy("plan", self.plan)?,
@@ -46,14 +46,6 @@ impl PersonCells<'_> {
 fn email(cell: &str) -> Result<Option<Email>> {
     let Some(address) = tidy("email", cell)? else { return Ok(None) };
     address.parse().map(Some).map_err(|error: Error| error.about("email"))
-}
-
-/// A guest's sign-in name in Entra ID looks like an address, but receives no mail.
-fn username_as_email(username: &Username) -> Option<Email> {
-    if username.as_str().contains("#EXT#") {
-        return None;
-    }
-    username.as_str().parse().ok()
 }
 
 /// The two parts of `Name <address>`. Anything else is all address.

@@ -92,7 +92,7 @@ fn microsoft_exports_skip_blocked_accounts_and_name_no_plan() {
         assert_eq!(people(text), ["ada@x.test|Ada Oke|ada@x.test|Legal|"], "{text}");
     }
     assert_eq!(read(entra).notes, ["Skipped 1 disabled account (line 3)."]);
-    assert_eq!(people("userPrincipalName\nbo_y.test#EXT#@x.test"), ["bo_y.test#EXT#@x.test||||"]);
+    assert_eq!(people("userPrincipalName\nbo_y.test#EXT#@x.test"), [""; 0]);
 }
 
 #[test]
@@ -125,6 +125,62 @@ fn okta_exports_use_the_login_and_not_the_opaque_id() {
 }
 
 #[test]
+fn guests_bots_deleted_accounts_and_people_with_no_seat_are_skipped_and_counted() {
+    for (header, person, other, noun) in [
+        ("User principal name", "ada@x.test", "bo_y.test#ext#@x.test", "guest"),
+        ("mail,userType", "ada@x.test,Member", "bo@y.test,Guest", "guest"),
+        ("email,status", "ada@x.test,Primary Owner", "bo@x.test,Multi-Channel Guest", "guest"),
+        ("email,role", "ada@x.test,Guest Relations", "bo@x.test,guest", "guest"),
+        ("email,status", "ada@x.test,Admin", "bo@x.test,Bot", "bot"),
+        ("email,is_bot", "ada@x.test,0", "bo@x.test,1", "bot"),
+        ("Login,Organization", "ada@x.test,org", "builds[bot],org", "bot"),
+        ("Email,Seat Tier", "ada@x.test,Premium", "bo@x.test,Unassigned", "seatless account"),
+        ("email,Soft deletion time stamp", "ada@x.test,", "bo@x.test,2026-01-05 10:00Z", "disabled account"),
+        ("email,status", "ada@x.test,Active", "bo@x.test,Suspended by admin", "disabled account"),
+        ("email,is_active", "ada@x.test,1", "bo@x.test,0", "disabled account"),
+        (
+            "email,user_status,is_active,messages",
+            "ada@x.test,enabled,0,0",
+            "bo@x.test,deleted,1,4",
+            "disabled account",
+        ),
+        (
+            "email,status,billing-active",
+            "ada@x.test,Inactive,0",
+            "bo@x.test,Deactivated,0",
+            "disabled account",
+        ),
+    ] {
+        let roster = read(format!("{header}\n{person}\n{other}\n"));
+        assert_eq!(usernames(&roster), ["ada@x.test"], "{header}");
+        assert_eq!(roster.notes, [format!("Skipped 1 {noun} (line 3).")], "{header}");
+        assert_eq!(roster.disabled.len(), usize::from(noun == "disabled account"), "{header}");
+    }
+}
+
+#[test]
+fn a_list_of_departments_gives_its_first_and_a_primary_proxy_address_the_email() {
+    for (cell, team) in [
+        (r#""[""R\u00e9seau"", ""ops""]""#, "Réseau"),
+        (r#""['legal', 'ops']""#, "legal"),
+        ("[]", ""),
+        ("[Ops]", "[Ops]"),
+    ] {
+        assert_eq!(people(format!("username,department\nada,{cell}")), [format!("ada|||{team}|")]);
+    }
+    let microsoft = "User principal name,Proxy addresses\naoke@x.test,smtp:old@x.test+SMTP:ada@x.test";
+    assert_eq!(people(microsoft), ["aoke@x.test||ada@x.test||"]);
+}
+
+#[test]
+fn only_a_short_last_row_with_no_line_break_looks_cut_off() {
+    for (last_row, line) in [("bo@x.te", Some(3)), ("bo@x.test,Ops", None), ("bo@x.test\n", None)] {
+        let roster = read(format!("email,team\nada@x.test,Ops\n{last_row}"));
+        assert_eq!(roster.cut_off.map(|row| row.line), line, "{last_row:?}");
+    }
+}
+
+#[test]
 fn a_person_is_identified_by_the_best_column_there_is() {
     for (text, wanted) in [
         ("user,email\nada,a@x.test", "ada||a@x.test||"),
@@ -135,6 +191,7 @@ fn a_person_is_identified_by_the_best_column_there_is() {
         ("Name,Manager,Kontakt\nAda,m@x.test,a@x.test", "a@x.test|Ada|a@x.test||"),
         ("Prénom;Nom;Courriel\nAda;Oke;Ada <a@x.test>", "a@x.test|Ada Oke|a@x.test||"),
         ("username,name\nada,\"Bud\" Oke", "ada|\"Bud\" Oke|||"),
+        ("username,fullname,displayname\nada,Ada Oke,Ada (away)", "ada|Ada Oke|||"),
         ("username,team,status\nuser,Team,blocked", "user|||Team|"),
     ] {
         assert_eq!(people(text), [wanted], "{text}");

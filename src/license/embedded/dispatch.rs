@@ -4,7 +4,7 @@ use crate::domain::billing::Charge;
 use crate::domain::{Error, Result};
 use crate::operations::alerts::triage;
 use crate::operations::billing::{cards, credit_term, subscriptions};
-use crate::operations::directory::{roster, teams, tokens, users};
+use crate::operations::directory::{activation, roster, teams, tokens, users};
 use crate::operations::limits::holds;
 use crate::operations::orders::{Order, Step};
 use crate::operations::seats::{bulk, cover, holders, plans, reclaim, update};
@@ -83,6 +83,8 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::AddUser(order) => done(order, users::add_user(txn, caller, order)?),
         Request::UpdateUser(order) => done(order, users::update_user(txn, caller, order)?),
         Request::RemoveUser(order) => done(order, users::remove_user(txn, caller, order)?),
+        Request::DeactivateUsers(order) => done(order, activation::deactivate_all(txn, caller, order)?),
+        Request::ReactivateUsers(order) => done(order, activation::reactivate_all(txn, caller, order)?),
         Request::ImportRoster(order) => done(order, roster::import(txn, caller, order)?),
         Request::AddTeam(order) => done(order, teams::add_team(txn, by, order)?),
         Request::UpdateTeam(order) => done(order, teams::update_team(txn, by, order)?),

@@ -1,5 +1,6 @@
 //! The directory: users, teams and tokens.
 
+pub mod activation;
 pub mod roster;
 pub mod teams;
 pub mod tokens;

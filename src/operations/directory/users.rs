@@ -1,6 +1,6 @@
 //! Adds, changes and removes users.
 
-use crate::domain::directory::{NameMatch, Role, User};
+use crate::domain::directory::{MOST_ALIASES, NameMatch, Role, User};
 use crate::domain::{Error, ErrorKind, Result, Username, text};
 use crate::operations::directory::teams::find_or_add_team;
 use crate::operations::seats::moves;
@@ -10,9 +10,7 @@ use crate::store::Txn;
 use crate::wire::Success;
 use crate::wire::directory::{AddUser, RemoveUser, UpdateUser, UserInfo};
 
-const MOST_ALIASES: usize = 100;
-
-fn ensure_superadmin(caller: &Caller) -> Result<()> {
+pub(super) fn ensure_superadmin(caller: &Caller) -> Result<()> {
     if caller.role != Role::Superadmin {
         return Err(Error::new(
             ErrorKind::Forbidden,
@@ -22,7 +20,7 @@ fn ensure_superadmin(caller: &Caller) -> Result<()> {
     Ok(())
 }
 
-fn existing_user(txn: &Txn<'_>, name: &Username) -> Result<User> {
+pub(super) fn existing_user(txn: &Txn<'_>, name: &Username) -> Result<User> {
     txn.find_user(name)?.ok_or_else(|| Error::not_found(format!("User not found: {name}")))
 }
 

@@ -47,8 +47,9 @@ pub fn delete(txn: &Txn<'_>, by: &str, order: &DeleteSeat) -> Result<Success> {
     Ok(Success::YES)
 }
 
-/// Refuses a user who holds a seat, unless it is a free one that `plan` would replace.
+/// Refuses a user who has left, or who holds a seat, unless it is a free one that `plan` would replace.
 fn expect_seatable(txn: &Txn<'_>, user: &User, plan: &Plan) -> Result<()> {
+    user.ensure_active()?;
     let Some(seat) = held_seat(txn, &user.key)? else { return Ok(()) };
     let held = txn.plan_of(&seat)?;
     if held.is_free() && !plan.is_free() {

@@ -23,11 +23,20 @@ impl SparePicker {
         Self { spares: HashMap::new(), create_if_barred: create_if_barred || txn.tenant().enterprise }
     }
 
+    /// Reads every plan's spares now, with `freed` among them, so that a preview picks as its write will.
+    pub fn with_freed(txn: &Txn<'_>, create_if_barred: bool, freed: &[Seat]) -> Result<Self> {
+        let mut picker = Self::new(txn, create_if_barred);
+        for plan in &txn.catalog.plans {
+            picker.spares.insert(plan.id.clone(), txn.spares(plan, freed)?);
+        }
+        Ok(picker)
+    }
+
     /// The spare to give, or `None` if a seat must be created.
     pub fn take(&mut self, txn: &Txn<'_>, plan: &Plan, user: &UserKey) -> Result<Option<Seat>> {
         let spares = match self.spares.entry(plan.id.clone()) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(unread) => unread.insert(txn.spares(plan)?),
+            Entry::Vacant(unread) => unread.insert(txn.spares(plan, &[])?),
         };
         match spares.take(user) {
             Pick::Spare(seat) => Ok(Some(*seat)),

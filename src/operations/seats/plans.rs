@@ -6,7 +6,7 @@ use super::{handovers, holders, moves};
 use crate::domain::billing::{Charge, DaysLeft, Grant, expect_total};
 use crate::domain::catalog::{ChangeType, Plan};
 use crate::domain::seats::{Seat, Strategy};
-use crate::domain::{BilledUsd, Error, PlanId, Result, SubscriptionId, Time};
+use crate::domain::{BilledUsd, Error, PlanId, Result, SubscriptionId, Time, UserKey};
 use crate::operations::orders::open_charges::expect_settled;
 use crate::operations::orders::{Order, Step, next_bill};
 use crate::store::Txn;
@@ -134,6 +134,23 @@ pub fn apply_method(
         seat: seat_info(txn, seat)?,
         proration: Some(Proration::free(effective_at)),
     }))
+}
+
+/// Puts a user on a plan for nothing: on `spare`, or else on an unbilled seat, which may be their own.
+pub fn move_without_buying(
+    txn: &Txn<'_>,
+    by: &str,
+    to: &Plan,
+    spare: Option<Seat>,
+    user: &UserKey,
+) -> Result<()> {
+    let unbilled = moves::held_seat(txn, user)?.filter(|seat| seat.subscription_id.is_none());
+    if let Some(seat) = unbilled.filter(|_| spare.is_none()) {
+        apply_method(txn, by, seat, to, ChangeMethod::InPlace)?;
+    } else {
+        holders::seat_on_spare_or_new(txn, by, to, spare, user)?;
+    }
+    Ok(())
 }
 
 /// Stores a seat that is now on another plan, with fresh counters. The caller signs a bought seat first.

@@ -181,6 +181,7 @@ impl Row {
             role: self.terms.role,
             team_id: self.terms.team_id.clone(),
             aliases: Vec::new(),
+            deactivated_at: None,
         })
     }
 

@@ -21,6 +21,7 @@ mod outbox;
 mod plan_changes;
 mod prices;
 mod restores;
+mod rosters;
 mod sandbox;
 mod seats;
 mod simulator;

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 use crate::domain::catalog::Catalog;
 use crate::domain::directory::{AuditEntry, Role, Scope, User};
 use crate::domain::{Email, TeamId, Time, TokenId, Username};
+use crate::wire::seats::changes::UserResult;
 use crate::wire::{Patch, patch};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -19,6 +20,7 @@ pub struct UserInfo {
     pub given_name: Option<String>,
     pub family_name: Option<String>,
     pub email: Option<Email>,
+    /// False once they are deactivated.
     pub enabled: bool,
     pub role: Role,
     pub team_id: Option<TeamId>,
@@ -30,11 +32,11 @@ impl From<User> for UserInfo {
     fn from(user: User) -> Self {
         Self {
             display_name: user.shown_name().to_owned(),
+            enabled: user.is_active(),
             username: user.username,
             given_name: None,
             family_name: None,
             email: user.email,
-            enabled: true,
             role: user.role,
             team_id: user.team_id,
             aliases: user.aliases.iter().map(ToString::to_string).collect(),
@@ -119,6 +121,25 @@ impl UpdateUser {
 #[serde(rename_all = "camelCase")]
 pub struct RemoveUser {
     pub username: Username,
+}
+
+/// Frees their seats and revokes their tokens. Their history stays.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct DeactivateUsers {
+    pub usernames: Vec<Username>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ReactivateUsers {
+    pub usernames: Vec<Username>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ActivationChanged {
+    pub success: bool,
+    pub failed: usize,
+    /// A `seatId` is the seat that was freed.
+    pub results: Vec<UserResult>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

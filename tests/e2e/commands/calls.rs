@@ -130,7 +130,8 @@ const WRITES: &str = "init; tick; clock set 2025-01-01; catalog import catalog.t
     seats assign bob --plan free; seats unassign alice; seats transfer alice bob; seats boost alice 1;
     seats change-plan alice --plan free; seats cancel-pending alice; seats create --plan free; seats delete alice;
     seats purchase --plan advanced; seats reclaim; seats import people.txt --plan free; users add dave;
-    users update bob --role admin; users remove bob; users import people.txt; teams add T; teams update T --name U;
+    users update bob --role admin; users remove bob; users deactivate bob; users reactivate bob;
+    users import people.txt; teams add T; teams update T --name U;
     usage void e; usage correct e --cost 1; prices set m --input 1 --output 1; prices import people.txt;
     teams remove T; usage record alice 1; usage import people.txt; usage reserve alice 0.1; usage release h;
     subscriptions create advanced --card c; subscriptions update SUB --cycle annual; subscriptions cancel SUB;

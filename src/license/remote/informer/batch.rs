@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::Informer;
+use super::request::unsupported;
 use crate::domain::catalog::{ChangeType, Plan};
 use crate::domain::directory::roster;
 use crate::domain::directory::{RosterRow, User};
@@ -48,6 +49,9 @@ pub fn preview_roster(txn: &Txn<'_>, import: &ImportRoster) -> Result<RosterRepo
 
 /// Groups the rows that need a seat. The report counts the others.
 fn group_by_plan(txn: &Txn<'_>, import: &ImportRoster) -> Result<(RosterReport, Vec<PlanGroup>)> {
+    if import.sync {
+        return Err(unsupported("a sync deactivates users, which Informer has no route for"));
+    }
     let counts = txn.plan_counts(None)?;
     let mut report = RosterReport::default();
     let mut groups = BTreeMap::<PlanId, PlanGroup>::new();
@@ -59,12 +63,7 @@ fn group_by_plan(txn: &Txn<'_>, import: &ImportRoster) -> Result<(RosterReport, 
             continue;
         };
         let held_plan = txn.seat_of(&user.key)?.map(|seat| txn.plan_of(&seat)).transpose()?;
-        let wanted_plan = if import.seat {
-            roster::seating(&txn.catalog, row, import.plan_id.as_ref(), held_plan)
-        } else {
-            Ok(None)
-        };
-        match wanted_plan {
+        match plan_to_give(txn, import, row, held_plan) {
             Ok(Some(plan)) if seated.insert(user.key) => {
                 let spares = counts.get(&plan.id).map_or(0, |seats| (seats.total - seats.assigned) as usize);
                 let new_group = || PlanGroup { plan: plan.clone(), spares, rows: Vec::new() };
@@ -76,6 +75,22 @@ fn group_by_plan(txn: &Txn<'_>, import: &ImportRoster) -> Result<(RosterReport, 
         }
     }
     Ok((report, groups.into_values().collect()))
+}
+
+fn plan_to_give<'a>(
+    txn: &'a Txn<'_>,
+    import: &ImportRoster,
+    row: &RosterRow,
+    held: Option<&Plan>,
+) -> Result<Option<&'a Plan>> {
+    if !import.seat {
+        return Ok(None);
+    }
+    let plan = roster::seating(&txn.catalog, row, import.plan_id.as_ref(), held)?;
+    if plan.is_some() {
+        roster::ensure_no_plan_changes(row, held)?;
+    }
+    Ok(plan)
 }
 
 fn find_user(txn: &Txn<'_>, row: &RosterRow) -> Result<Option<User>> {

@@ -40,10 +40,10 @@ fn form(title: &str, plan: Option<Field>) -> Form {
         let path: String = form.get(FILE)?;
         // The preview counts on new seats where no spare may change hands, and shows how many.
         let import = ImportRoster {
-            rows: Vec::new(),
             seat,
             plan_id: form.get_optional(PLAN)?,
             create_if_barred: true,
+            ..ImportRoster::default()
         };
         Ok(Confirm::reading("Import", &path, Work::PreviewRoster(path.clone().into(), import)).into())
     })
