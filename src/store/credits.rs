@@ -8,9 +8,11 @@ use crate::domain::{Credits, Day, Result};
 impl Txn<'_> {
     pub fn credit_account(&self) -> Result<CreditAccount> {
         let read = |cells: &mut Cells<'_>| {
-            let (legacy_dollars, converted) = (cells.take()?, cells.take()?);
+            let legacy_dollars = cells.take()?;
+            let converted = cells.take()?;
             let pool = cells.take::<Option<Credits>>()?.map(|included| -> Result<Pool> {
-                let (used, since) = (cells.take()?, cells.take()?);
+                let used = cells.take()?;
+                let since = cells.take()?;
                 Ok(Pool { included, used, since, after_event: cells.take()?, ends_at: cells.take()? })
             });
             Ok(CreditAccount { pool: pool.transpose()?, legacy_dollars, converted })

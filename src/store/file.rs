@@ -13,15 +13,11 @@ use rusqlite::{Connection, ErrorCode};
 
 use super::open;
 use super::txn::Txn;
-use crate::domain::{Error, Result, Time};
+use crate::domain::billing::restore::JournalEntry;
+use crate::domain::{Error, Result};
 
 /// With less free space than this, the next large write or checkpoint fails.
 const LEAST_FREE_BYTES: u64 = 1 << 20;
-
-pub struct JournalEntry {
-    pub key: String,
-    pub sent_at: Time,
-}
 
 impl Txn<'_> {
     fn file_path(&self) -> PathBuf {
@@ -46,9 +42,12 @@ impl Txn<'_> {
     }
 
     /// Call it in a write transaction, which keeps other processes out.
-    pub fn append_to_charge_journal(&self, key: &str) -> Result<()> {
+    pub fn append_to_charge_journal(&self, entry: &JournalEntry) -> Result<()> {
         // The line feed comes first, so that a line cut short by a crash does not spoil the next.
-        let line = format!("\n{} {key} {}", self.identity()?, self.now);
+        let mut line = format!("\n{} {} {}", self.identity()?, entry.key, entry.sent_at);
+        if let Some((subscription_id, until)) = &entry.renews {
+            line += &format!(" {subscription_id} {until}");
+        }
         let append = || {
             let mode = fs::metadata(self.file_path())?.mode() & 0o666;
             let mut file =
@@ -91,8 +90,12 @@ impl Txn<'_> {
 }
 
 fn read_entry(line: &str, identity: &str) -> Option<JournalEntry> {
-    let (key, sent_at) = line.strip_prefix(identity)?.trim().split_once(' ')?;
-    Some(JournalEntry { key: key.to_owned(), sent_at: sent_at.parse().ok()? })
+    let mut words = line.strip_prefix(identity)?.split_whitespace();
+    let key = words.next()?.to_owned();
+    let sent_at = words.next()?.parse().ok()?;
+    let subscription_id = words.next().and_then(|word| word.parse().ok());
+    let until = words.next().and_then(|word| word.parse().ok());
+    Some(JournalEntry { key, sent_at, renews: subscription_id.zip(until) })
 }
 
 /// The flush puts the pages in the write-ahead log, where a commit would put them.

@@ -30,7 +30,6 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 pub use alerts::AlertCount;
 pub use backup::{back_up, restore};
 pub use cache::{Cursor, Mirror, ServerKind};
-pub use file::JournalEntry;
 pub use health::MOST_LISTED;
 pub use open::{Kind, SCHEMA_VERSION, Seed, Upgrade, random_hex};
 pub use record::Receipt;

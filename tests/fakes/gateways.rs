@@ -111,7 +111,8 @@ impl<V: Vendor> Fake<V> {
         let shared = Arc::<Mutex<Shared<V>>>::default();
         let state = Arc::clone(&shared);
         let handler = move |method: Method, uri: Uri, headers: HeaderMap, body: Bytes| {
-            let (path, query) = (uri.path().to_owned(), uri.query().unwrap_or_default().to_owned());
+            let path = uri.path().to_owned();
+            let query = uri.query().unwrap_or_default().to_owned();
             respond(state, Request { method: method.to_string(), path, query, headers, body })
         };
         let (_running, stopped) = tokio::sync::oneshot::channel();

@@ -55,7 +55,8 @@ pub struct Hook {
 impl Hook {
     pub fn start() -> Self {
         let listener = std::net::TcpListener::bind("127.0.0.1:0").expect("a free port");
-        let (address, state) = (listener.local_addr().expect("an address"), Shared::default());
+        let address = listener.local_addr().expect("an address");
+        let state = Shared::default();
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_io().build().expect("a runtime");
         runtime.spawn(serve(listener, state.clone()));
         Self { address, state, runtime: Some(runtime) }
@@ -89,7 +90,8 @@ async fn serve(listener: std::net::TcpListener, state: Shared) -> std::io::Resul
     listener.set_nonblocking(true)?;
     let listener = tokio::net::TcpListener::from_std(listener)?;
     loop {
-        let (stream, state) = (TokioIo::new(listener.accept().await?.0), state.clone());
+        let stream = TokioIo::new(listener.accept().await?.0);
+        let state = state.clone();
         let service = hyper::service::service_fn(move |request| answer(request, state.clone()));
         tokio::spawn(hyper::server::conn::http1::Builder::new().serve_connection(stream, service));
     }

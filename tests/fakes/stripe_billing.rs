@@ -133,7 +133,8 @@ impl Stripe {
 
     fn cancel(&mut self, id: &str, at_once: bool, params: &Params) -> Answer {
         params.allow("cancel_at_period_end")?;
-        let (now, subscription) = (self.now, self.find(id)?);
+        let now = self.now;
+        let subscription = self.find(id)?;
         match (subscription["status"].as_str(), at_once) {
             (Some("canceled" | "incomplete_expired"), true) => return Err(missing(404, "id", id)),
             (Some("canceled" | "incomplete_expired" | "incomplete"), false) => {

@@ -130,11 +130,18 @@ fn pay(session: &Session, order: CreateSubscription) -> Outcome {
 fn cancel(session: &Session, id: &SubscriptionId) -> Outcome {
     let subscription = session.read(|view| view.subscription(id))?;
     let seats = count(subscription.seats.len(), "seat");
-    session.confirm(format_args!("Cancel {id}, and lose its {seats} when the paid period ends?"))?;
+    let now = session.read(|view| Ok(view.clock().now))?;
+    let is_renewal_owed = subscription.current_period_end.is_some_and(|end| end <= now);
+    let when = if is_renewal_owed { "now, as its paid period is over" } else { "when the paid period ends" };
+    session.confirm(format_args!("Cancel {id}, and lose its {seats} {when}?"))?;
     let reply = session.run(CancelSubscription { id: id.clone() })?;
     session.show(&reply, |page| {
         let ends = page.when("on", subscription.current_period_end);
-        page.line(format_args!("Cancelled {id}. Its seats work until the paid period ends{ends}."));
+        if is_renewal_owed {
+            page.line(format_args!("Cancelled {id}. Its seats have ended, as the paid period did{ends}."));
+        } else {
+            page.line(format_args!("Cancelled {id}. Its seats work until the paid period ends{ends}."));
+        }
     })
 }
 

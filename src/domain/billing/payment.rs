@@ -10,7 +10,7 @@ use crate::domain::{BilledUsd, ChargeId, Day, SubscriptionId};
 /// A gateway may shorten a description, so only this many characters are compared.
 const COMPARED_LENGTH: usize = 200;
 /// A change of time zone can move the dates of one period by this much.
-const DRIFT_DAYS: i32 = 2;
+pub(super) const DRIFT_DAYS: i32 = 2;
 
 /// Money that the gateway has taken, or is taking, for some seatdeck database.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -18,7 +18,8 @@ fn divide(amount: i64, by: i64) -> i128 {
 
 /// The days after a first decline on which a renewal is tried again.
 fn retries(grace_days: u32) -> Vec<i64> {
-    let (tenant, mut now) = (Tenant { grace_days, ..Tenant::default() }, start());
+    let tenant = Tenant { grace_days, ..Tenant::default() };
+    let mut now = start();
     let mut subscription = Subscription::new(SubscriptionId::new("sub-1"), Product::Seats, None);
     let next = || subscription.mark_declined(&tenant, now).inspect(|&retry| now = retry);
     let days = std::iter::from_fn(next).map(|retry| (retry - start()) / DAY).collect();
@@ -103,7 +104,8 @@ proptest! {
             let month = date(year + months / 12, (months % 12 + 1) as i8, 1);
             let due = date(month.year(), month.month(), day.min(month.days_in_month()));
             prop_assert_eq!(period, Period { start: end, end: zone.midnight(due.into()) });
-            (end, schedule) = (period.end, next);
+            end = period.end;
+            schedule = next;
         }
     }
 
@@ -121,7 +123,8 @@ proptest! {
     ) {
         let tenant = Tenant { tax_percent: Quantity::from_scaled(rate * 10_000), ..Tenant::default() };
         let lines = amounts.iter().map(|&amount| Line::new("", 1, BilledUsd::from_scaled(amount))).collect();
-        let (bill, net) = (Bill::new(lines, &tenant, GatewayKind::Stripe), amounts.iter().sum::<i64>());
+        let bill = Bill::new(lines, &tenant, GatewayKind::Stripe);
+        let net = amounts.iter().sum::<i64>();
         let gross = i128::from(net) + divide(net * rate, 10_000);
         let expected = if gross >= 50 { (gross, 0) } else { (0, net.into()) };
         prop_assert_eq!((bill.total.scaled(), bill.carried.scaled()), expected);

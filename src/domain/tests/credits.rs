@@ -57,13 +57,14 @@ proptest! {
     fn a_forecast_warns_only_of_running_out_within_the_term(
         left in 1..5000_i64, burn in 0..200_i64, history in 0..20_i32, term in 1..60_i64,
     ) {
-        let (zone, now) = (Zone::default(), start());
+        let zone = Zone::default();
+        let now = start();
         let first_day = zone.day(now) + -history;
         // Today is not over, so whatever it holds must not count.
         let spent_on = |day| Credits::whole(if day == zone.day(now) { 9999 } else { burn * i64::from(day >= first_day) });
         let forecast = Forecast::new(&pool(left, 0), first_day, spent_on, &zone, now);
-        prop_assert_eq!(forecast.map(|it| it.per_day), (history >= 3).then(|| Credits::whole(burn)));
-        let warning = forecast.and_then(|it| it.condition(now + term * DAY, &zone, now));
+        prop_assert_eq!(forecast.map(|forecast| forecast.per_day), (history >= 3).then(|| Credits::whole(burn)));
+        let warning = forecast.and_then(|forecast| forecast.condition(now + term * DAY, &zone, now));
         prop_assert_eq!(warning.is_some(), history >= 3 && left < burn * term);
     }
 }

@@ -39,7 +39,8 @@ async fn mail_goes_encrypted_to_each_recipient_once() {
 
 #[tokio::test]
 async fn nothing_is_sent_without_the_promised_encryption() {
-    let (plain, stranger) = (Smtp::start(Security::None), Smtp::start(Security::StartTls));
+    let plain = Smtp::start(Security::None);
+    let stranger = Smtp::start(Security::StartTls);
     for (server, expected) in [(&plain, "STARTTLS"), (&stranger, "certificate")] {
         let failure = open(server, "starttls", &trusting(&plain)).send(&raised("ana")).await.unwrap_err();
         assert!(failure.cause.contains(expected), "{failure}");

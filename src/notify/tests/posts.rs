@@ -8,7 +8,8 @@ use super::*;
 const KEY: &str = "r0uting0key0r0uting0key0r0uting0";
 
 fn open(kind: &str, hook: &Hook, more: &str) -> Channel {
-    let (url, key) = (file(&hook.url("/hooks/hush?t=1")), file(KEY));
+    let url = file(&hook.url("/hooks/hush?t=1"));
+    let key = file(KEY);
     let key = if kind == "pagerduty" { &format!("routing_key_file={:?}", key.path()) } else { "" };
     channel(&format!("kind='{kind}'\nurl_file={:?}\n{key}\n{more}", url.path()))
 }
@@ -40,7 +41,9 @@ async fn a_webhook_gets_the_alert_at_the_top_level() {
 async fn a_webhook_digest_summarises_every_alert_and_lists_fifty() {
     let mut alerts = crowd(100_000);
     let last = alerts.last_mut().unwrap();
-    (last.severity, last.threshold, last.raised_at) = (Severity::Critical, None, morning() + -3600);
+    last.severity = Severity::Critical;
+    last.threshold = None;
+    last.raised_at = morning() + -3600;
     let mut posts = posted("webhook", &message(Event::Raised, alerts)).await;
     let listed = posts[0]["alerts"].take();
     assert_eq!((listed.as_array().unwrap().len(), &listed[49]["subject"]), (50, &json!("user49")));
@@ -95,7 +98,8 @@ async fn the_longest_texts_stay_within_the_vendors_limits() {
     for (filler, count) in [("&", 1), ("😀", 1), ("&", 500), ("😀", 500)] {
         let long = Alert { message: filler.repeat(9000), ..alert(&filler.repeat(256)) };
         let mut message = message(Event::Raised, vec![long; count]);
-        (message.tenant, message.dedup_key) = (filler.repeat(256), filler.repeat(256));
+        message.tenant = filler.repeat(256);
+        message.dedup_key = filler.repeat(256);
 
         let slack = &posted("slack", &message).await[0];
         let blocks = slack["blocks"].as_array().unwrap();

@@ -3,10 +3,10 @@
 //! A restored database has forgotten the charges made since its backup, and need not know that it was
 //! restored. So before every try the gateway's payments are compared with the ledger.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::domain::alerts::{AlertKind, Condition, Severity};
-use crate::domain::billing::{Charge, Payment, Purpose};
+use crate::domain::billing::{Charge, ChargeStatus, Payment, Purpose};
 use crate::domain::time::WEEK;
 use crate::domain::{ChargeId, Result};
 use crate::operations::alerts;
@@ -34,10 +34,13 @@ pub fn decide(txn: &Txn<'_>, attempt: &Attempt, try_number: u32, history: &Histo
         }
     };
     let ledger = Ledger::read(txn, &charge, payments)?;
-    // Format 1's open charges are settled as they always were, under their own keys.
-    let is_in_doubt = !is_complete
-        && !charge.is_of_format_1()
-        && restore.is_some_and(|restore| restore.may_have_forgotten(&charge, txn.zone()));
+    let is_in_doubt = match &restore {
+        // Format 1's open charges are settled as they always were, under their own keys.
+        Some(restore) if !is_complete && !charge.is_of_format_1() => {
+            restore.may_have_forgotten(&charge, txn.zone()) || restores::was_key_sent_before(txn, attempt)?
+        }
+        _ => false,
+    };
 
     let earlier = ledger.earlier_payment(&charge, payments);
     let decision = match earlier {
@@ -90,6 +93,8 @@ pub fn report_forgotten(txn: &Txn<'_>, payments: &[Payment]) -> Result<()> {
 struct Ledger {
     tenant: String,
     charges: Vec<Charge>,
+    /// The ids of the gateway's payments.
+    references: HashSet<String>,
     /// The keys that format 1 gave the charges which its payments name.
     format_1_keys: HashMap<ChargeId, String>,
     /// Whether another database of format 1 has used the same customer.
@@ -111,7 +116,9 @@ impl Ledger {
                 format_1_keys.insert(charge.id, charge.key);
             }
         }
-        let mut ledger = Self { tenant: txn.identity()?, charges, format_1_keys, is_customer_shared: false };
+        let references = payments.iter().map(|payment| payment.reference.clone()).collect();
+        let mut ledger =
+            Self { tenant: txn.identity()?, charges, references, format_1_keys, is_customer_shared: false };
         ledger.is_customer_shared =
             payments.iter().any(|payment| payment.tenant.is_none() && !ledger.is_ours(payment));
         Ok(ledger)
@@ -125,12 +132,14 @@ impl Ledger {
         }
     }
 
-    /// The charge that accounts for a payment. One that failed does so only by naming it.
+    /// The charge that accounts for a payment: one that names it, or else the one whose key it has.
     fn charge_for(&self, payment: &Payment) -> Option<&Charge> {
-        self.charges.iter().find(|charge| {
-            let may_be_paid = charge.status.is_open() || charge.status.is_granted();
-            charge.reference.as_ref() == Some(&payment.reference)
-                || (may_be_paid && charge.key == payment.key)
+        self.charges.iter().find(|charge| match &charge.reference {
+            Some(reference) if self.references.contains(reference) => *reference == payment.reference,
+            // An operator's reference may be any text. A carried charge can have the key, but took no money.
+            _ => {
+                charge.key == payment.key && (charge.status.is_open() || charge.status == ChargeStatus::Paid)
+            }
         })
     }
 

@@ -2,9 +2,10 @@
 
 use crate::domain::Result;
 use crate::domain::billing::Charge;
-use crate::domain::billing::restore::{Restore, RestoreWatch};
+use crate::domain::billing::restore::{JournalEntry, Restore, RestoreWatch};
 use crate::operations::SYSTEM;
-use crate::store::{JournalEntry, Mark, Txn};
+use crate::payments::Attempt;
+use crate::store::{Mark, Txn};
 
 /// Whether `notice` would record a restore.
 pub fn has_unnoticed(txn: &Txn<'_>) -> Result<bool> {
@@ -16,9 +17,7 @@ pub fn notice(txn: &Txn<'_>) -> Result<Option<Restore>> {
     let mut watch: RestoreWatch = txn.document()?;
     let journal = txn.charge_journal()?;
     if let Some(sign) = sign_of_restore(txn, &watch, &journal)? {
-        // A sandbox's clock goes back with the backup, so the journal may know of later times.
-        let last_sent_at = journal.iter().map(|entry| entry.sent_at).max().unwrap_or(txn.now);
-        watch.restore = Some(Restore::new(last_sent_at.max(txn.now)));
+        watch.restore = Some(Restore::new(&journal, txn.now));
         watch.journal_length = journal.len();
         watch.last_key = journal.last().map(|entry| entry.key.clone());
         txn.put_document(&watch)?;
@@ -67,13 +66,18 @@ fn sign_from_format_1(txn: &Txn<'_>) -> Result<Option<&'static str>> {
     Ok(None)
 }
 
+/// Whether a charge that has never been sent has the key of a forgotten one that was.
+pub fn was_key_sent_before(txn: &Txn<'_>, attempt: &Attempt) -> Result<bool> {
+    Ok(!attempt.is_repeat() && txn.charge_journal()?.iter().any(|entry| entry.key == attempt.key))
+}
+
 /// Writes a charge in the journal. Call it after `notice`, and before the charge is sent.
 pub fn note_sending(txn: &Txn<'_>, charge: &Charge) -> Result<()> {
     let mut watch: RestoreWatch = txn.document()?;
     if watch.last_key.as_ref() == Some(&charge.key) {
         return Ok(());
     }
-    txn.append_to_charge_journal(&charge.key)?;
+    txn.append_to_charge_journal(&JournalEntry::new(charge, txn.now))?;
     watch.journal_length = txn.charge_journal()?.len();
     watch.last_key = Some(charge.key.clone());
     txn.put_document(&watch)

@@ -15,7 +15,8 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
-        let (fake, directory) = (FakeQuickBooks::start(), TempDir::new().unwrap());
+        let fake = FakeQuickBooks::start();
+        let directory = TempDir::new().unwrap();
         let config = QuickBooksConfig {
             base_url: fake.url.clone(),
             token_url: fake.token_url(),
@@ -198,7 +199,8 @@ async fn the_newest_refresh_token_is_kept_privately() {
 #[tokio::test]
 async fn clients_that_share_a_token_file_refresh_once() {
     let rig = Rig::new();
-    let (clients, card) = ([(); 6].map(|()| rig.client()), card(CARD));
+    let clients = [(); 6].map(|()| rig.client());
+    let card = card(CARD);
     for stored in futures_util::future::join_all(clients.iter().map(|client| client.store_card(&card))).await
     {
         stored.unwrap();

@@ -119,7 +119,8 @@ async fn a_checkout_is_fulfilled_by_its_payment_status() {
     );
     for (status, paid) in [("no_payment_required", true), ("unpaid", false), ("paid", true)] {
         fake.change("cs_1", |session| session["payment_status"] = json!(status));
-        let (stripe_id, customer) = (Some("sub_1".to_owned()), Some("cus_1".to_owned()));
+        let stripe_id = Some("sub_1".to_owned());
+        let customer = Some("cus_1".to_owned());
         assert_eq!(
             event(&fake, &stripe, "checkout.session.completed", "cs_1"),
             WebhookEvent::Checkout {
@@ -201,7 +202,8 @@ async fn payment_events_name_our_charge() {
     let (fake, stripe) = stripe();
     stripe.collect(&first_try("pm_visa")).await;
     for (kind, succeeded) in [("payment_intent.succeeded", true), ("payment_intent.payment_failed", false)] {
-        let (charge_id, customer) = (Some(ChargeId::new("ch-7")), Some(fake_stripe::CUSTOMER.to_owned()));
+        let charge_id = Some(ChargeId::new("ch-7"));
+        let customer = Some(fake_stripe::CUSTOMER.to_owned());
         let expected = WebhookEvent::Payment { charge_id, customer, reference: "pi_1".to_owned(), succeeded };
         assert_eq!(event(&fake, &stripe, kind, "pi_1"), expected);
     }

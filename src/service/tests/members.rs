@@ -8,11 +8,9 @@ use crate::domain::catalog::Interval;
 const START: &str = "2025-11-01T00:00:00Z";
 
 fn no_trials(catalog: &mut Catalog) {
-    catalog
-        .member_plans
-        .iter_mut()
-        .flat_map(|plan| &mut plan.pricing)
-        .for_each(|it| it.trial_period_days = 0);
+    for price in catalog.member_plans.iter_mut().flat_map(|plan| &mut plan.pricing) {
+        price.trial_period_days = 0;
+    }
 }
 
 fn cancel(sandbox: &Sandbox) -> Value {

@@ -55,9 +55,9 @@ impl Tenant {
 
     /// Stripe changes the subscription, and makes an event that is not yet delivered.
     fn event(&self, status: &str, period_end: &str) -> Event {
-        self.fake.change("sub_1", |it| {
-            it["status"] = json!(status);
-            it["items"]["data"][0]["current_period_end"] = json!(at(period_end).unix());
+        self.fake.change("sub_1", |subscription| {
+            subscription["status"] = json!(status);
+            subscription["items"]["data"][0]["current_period_end"] = json!(at(period_end).unix());
         });
         self.fake.webhook("customer.subscription.updated", "sub_1")
     }
@@ -240,7 +240,7 @@ fn another_databases_subscription_of_the_same_id_is_left_alone() {
     let tenant = Tenant::new(StripeFlow::Checkout, 0);
     tenant.sandbox.run::<SubscribeMember>(plan(2));
     tenant.fake.complete_checkout("cs_1");
-    tenant.fake.change("sub_1", |it| it["metadata"]["seatdeck_key"] = json!("theirs"));
+    tenant.fake.change("sub_1", |subscription| subscription["metadata"]["seatdeck_key"] = json!("theirs"));
     tenant.deliver(&tenant.event("active", "2025-12-01"));
     tenant.expect("incomplete", "Free");
 }

@@ -43,7 +43,8 @@ fn blocked() -> Sandbox {
 
 #[test]
 fn two_processes_tell_a_channel_once_and_one_without_it_tells_nobody() {
-    let (sandbox, hook) = (blocked(), Hook::start());
+    let sandbox = blocked();
+    let hook = Hook::start();
     assert_eq!(sandbox.tick().delivered, 0);
     let [mut one, other] = [(); 2].map(|()| sending(&sandbox, &[webhook("ops", &hook)]));
     let (first, second) = sandbox.runtime.block_on(join(one.service.tick(), other.service.tick()));
@@ -56,14 +57,16 @@ fn two_processes_tell_a_channel_once_and_one_without_it_tells_nobody() {
 
 #[test]
 fn a_channel_that_is_down_shows_as_failing_and_loses_nothing() {
-    let (sandbox, hook, mail) = (blocked(), Hook::start(), Smtp::start(Security::None));
+    let sandbox = blocked();
+    let hook = Hook::start();
+    let mail = Smtp::start(Security::None);
     let mut sender = sending(&sandbox, &[webhook("ops", &hook), email(&mail)]);
     hook.reply(Reply::Down);
     assert_eq!(sender.tick().delivered, 1);
     assert_eq!(mail.accepted()[0].to, ["ops@example.com"]);
     assert_has(
-        &sandbox.read(|view| view.channels())[0],
-        json!({"name": "ops", "waiting": 1, "failingSince": START}),
+        &sandbox.read(|view| view.channels()),
+        json!([{"waiting": 0}, {"name": "ops", "waiting": 1, "failingSince": START}]),
     );
 
     mail.reply(smtp::Reply::Down);
@@ -82,7 +85,9 @@ fn a_channel_that_is_down_shows_as_failing_and_loses_nothing() {
 
 #[test]
 fn a_channel_that_hangs_delays_no_other() {
-    let (sandbox, hung, sound) = (blocked(), Hook::start(), Hook::start());
+    let sandbox = blocked();
+    let hung = Hook::start();
+    let sound = Hook::start();
     hung.reply(Reply::Stall);
     let sender = sending(&sandbox, &[webhook("hung", &hung), webhook("sound", &sound)]);
     let told = async {
@@ -103,7 +108,8 @@ fn a_channel_that_hangs_delays_no_other() {
 
 #[test]
 fn pagerduty_is_triggered_and_resolved_under_one_key() {
-    let (sandbox, hook) = (blocked(), Hook::start());
+    let sandbox = blocked();
+    let hook = Hook::start();
     let key = sandbox.file("routing-key", "0123456789abcdef0123456789abcdef");
     let sender =
         sending(&sandbox, &[format!("kind='pagerduty'\nurl='{}'\nrouting_key_file={key:?}", hook.url("/"))]);
@@ -163,7 +169,9 @@ fn a_throttled_page_and_a_webhooks_400_are_sent_again() {
 
 #[test]
 fn five_thousand_seats_running_out_send_one_digest() {
-    let (sandbox, hook, mail) = (blocked(), Hook::start(), Smtp::start(Security::None));
+    let sandbox = blocked();
+    let hook = Hook::start();
+    let mail = Smtp::start(Security::None);
     let names = || (1..5000).map(|number| format!("user{number}"));
     let rows: Value = names().map(|name| json!({"line": 1, "username": name})).collect();
     sandbox.run::<ImportRoster>(
@@ -178,7 +186,9 @@ fn five_thousand_seats_running_out_send_one_digest() {
 
 #[test]
 fn a_test_tries_every_channel_and_says_which_failed() {
-    let (sandbox, up, down) = (Sandbox::new(START), Hook::start(), Hook::start());
+    let sandbox = Sandbox::new(START);
+    let up = Hook::start();
+    let down = Hook::start();
     down.reply(Reply::Refuse(500, String::new()));
     let sender = sending(&sandbox, &[webhook("up", &up), webhook("down", &down)]);
     let results = json!(sandbox.runtime.block_on(sender.service.test_channels()).unwrap());

@@ -10,7 +10,8 @@ type Action = fn(&Sandbox) -> Value;
 fn prices(catalog: &mut Catalog) {
     catalog.plans[2].monthly_price = Some(BilledUsd::whole(20));
     for (slug, cents) in [("cheaper", 1900), ("dearer", 2060)] {
-        let (id, monthly_price) = (PlanId::new(slug), Some(BilledUsd::from_scaled(cents)));
+        let id = PlanId::new(slug);
+        let monthly_price = Some(BilledUsd::from_scaled(cents));
         catalog.plans.push(Plan { id, slug: slug.to_owned(), monthly_price, ..catalog.plans[2].clone() });
     }
 }

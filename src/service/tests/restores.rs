@@ -1,6 +1,7 @@
 //! A database that is put back from a backup pays for nothing twice.
 
 use super::*;
+use crate::domain::BilledUsd;
 use crate::domain::billing::Charge;
 use crate::payments::tests::fakes::quickbooks::CARD;
 use crate::payments::tests::fakes::stripe::FakeStripe;
@@ -234,6 +235,20 @@ fn quickbooks_cannot_be_asked_so_each_period_waits_until_one_is_found_unpaid() {
 }
 
 #[test]
+fn a_year_that_quickbooks_was_paid_for_holds_back_each_of_its_months() {
+    let (fake, mut sandbox) = quickbooks(START);
+    sandbox.run::<CreateSubscription>(order(CARD, "advanced", 2));
+    forget(&fake, &mut sandbox, |lost| {
+        lost.run::<UpdateSubscription>(json!({"id": "sub-1", "billingCycle": "annual"}));
+        lost.tick_at("2024-02-10");
+    });
+    sandbox.tick_at("2024-02-10");
+    resolve(&sandbox, "charge-2", "paid");
+    assert_eq!(sandbox.tick_at("2024-03-10").unknown, 1);
+    assert_eq!(taken(&fake), [5000, 50_000]);
+}
+
+#[test]
 fn a_purchase_after_a_restore_waits_once_if_quickbooks_is_the_gateway() {
     let (fake, mut sandbox) = quickbooks(START);
     let backup = sandbox.file("unused", "").with_file_name("backup.db");
@@ -243,6 +258,28 @@ fn a_purchase_after_a_restore_waits_once_if_quickbooks_is_the_gateway() {
     resolve(&sandbox, "charge-1", "failed");
     sandbox.run::<PurchasePack>(pack(CARD));
     assert_eq!(taken(&fake), [50_000]);
+}
+
+#[test]
+fn a_purchase_that_the_journal_shows_was_sent_waits_however_long_ago_the_restore_was() {
+    let (fake, mut sandbox) = quickbooks(START);
+    forget(&fake, &mut sandbox, |lost| drop(lost.run::<PurchasePack>(pack(CARD))));
+    sandbox.tick();
+    sandbox.tick_at("2024-06-01");
+    assert_eq!(sandbox.ask::<PurchasePack>(pack(CARD)).unwrap_err().kind, Unknown);
+    assert_eq!(taken(&fake), [50_000]);
+}
+
+#[test]
+fn a_charge_too_small_to_send_does_not_hide_a_forgotten_payment_with_its_key() {
+    let (fake, mut sandbox) = stripe(START, |catalog| catalog.credit_packs[0].price = BilledUsd::whole(50));
+    sandbox.run::<PurchasePack>(pack("pm_good"));
+    forget(&fake, &mut sandbox, |lost| drop(lost.run::<PurchasePack>(pack("pm_good"))));
+    // The term's last day costs $0.14, which is carried.
+    sandbox.wait_until("2025-01-09");
+    sandbox.run::<PurchasePack>(pack("pm_good"));
+    sandbox.tick();
+    assert_eq!(sandbox.alerts("payment_unknown"), ["pi_2 open"]);
 }
 
 #[test]

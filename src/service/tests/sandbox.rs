@@ -105,7 +105,8 @@ impl Sandbox {
     }
 
     pub fn with(time: &str, change: impl FnOnce(&mut Catalog)) -> Self {
-        let (folder, mut catalog) = (TempDir::new().unwrap(), built_in_catalog().unwrap());
+        let folder = TempDir::new().unwrap();
+        let mut catalog = built_in_catalog().unwrap();
         change(&mut catalog);
         let path = folder.path().join("sandbox.db");
         let options = Options { path, login: "admin".to_owned(), ..Options::default() };

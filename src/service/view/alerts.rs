@@ -29,6 +29,8 @@ impl View<'_> {
             })
         };
         let on_server = self.txn.document::<Mirror>()?.channels.into_iter().map(Ok);
-        self.txn.all()?.into_iter().map(info).chain(on_server).collect()
+        let mut local: Vec<ChannelState> = self.txn.all()?;
+        local.sort_by(|one, other| one.name.cmp(&other.name));
+        local.into_iter().map(info).chain(on_server).collect()
     }
 }

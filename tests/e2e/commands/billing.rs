@@ -59,6 +59,9 @@ fn a_subscription_is_changed_renewed_and_cancelled() {
     has_row(&deck.says(&format!("subscriptions show {id}")), "Next bill 2025-04-01 00:00 UTC");
     assert_eq!(deck.says("seats public-key").trim().len(), 44);
     deck.refuses("subscriptions show nope", "not found");
+
+    deck.says("clock set 2025-04-02T09:00:00Z");
+    has(&deck.says(&format!("subscriptions cancel {id} --yes")), "Its seats have ended");
 }
 
 #[test]

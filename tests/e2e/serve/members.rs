@@ -112,7 +112,8 @@ fn errors_have_wiwebbs_shapes_and_words() {
 #[test]
 fn no_member_reads_or_changes_anothers_plan() {
     let site = Site::new();
-    let (alice, bob) = (Member::new(&site, "alice"), Member::new(&site, "bob"));
+    let alice = Member::new(&site, "alice");
+    let bob = Member::new(&site, "bob");
     let keyed = |member: &Member| Member(member.0.with("Idempotency-Key", "shared"));
     let hers = keyed(&alice).subscribe(json!({"plan_id": 2})).ok();
     let before = alice.get("status/").ok();

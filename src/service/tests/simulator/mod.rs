@@ -270,7 +270,8 @@ impl World {
 impl Drop for World {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            eprintln!("{}", self.log[self.log.len().saturating_sub(25)..].join("\n"));
+            let shown = setting("SEATDECK_SIM_LOG_LINES", 25) as usize;
+            eprintln!("{}", self.log[self.log.len().saturating_sub(shown)..].join("\n"));
             eprintln!("replay with SEATDECK_SIM_SEED={} SEATDECK_SIM_STEPS={}", self.seed, self.step);
         }
     }
