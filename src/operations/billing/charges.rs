@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use crate::domain::billing::{Bill, Charge, ChargeStatus, DERIVED_KEY_PREFIX};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::{CardId, ChargeId, Error, Result, SubscriptionId};
-use crate::operations::billing::{outcomes, tax_records};
+use crate::operations::billing::{outcomes, restores, tax_records};
 use crate::operations::claims::Guard;
 use crate::operations::orders::open_charges::is_claimed;
 use crate::operations::orders::{Order, OrderTax};
@@ -69,6 +69,10 @@ pub fn claim_for_retry(txn: &Txn<'_>, gateways: &Gateways, charge: Charge) -> Re
 }
 
 fn pending_charge(txn: &Txn<'_>, by: &str, order: Order) -> Result<Charge> {
+    if order.gateway != GatewayKind::Manual {
+        // Once this charge is stored, it could pass for a forgotten one that had the same key.
+        restores::notice(txn)?;
+    }
     let id = ChargeId::new(txn.next_id("charge")?);
     let key = idempotency_key(txn, &order)?;
     if let OrderTax::Stripe(Some(calculation)) = order.tax

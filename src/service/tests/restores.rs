@@ -271,6 +271,14 @@ fn a_purchase_that_the_journal_shows_was_sent_waits_however_long_ago_the_restore
 }
 
 #[test]
+fn a_purchase_notices_a_restore_although_no_due_work_has_run() {
+    let (fake, mut sandbox) = quickbooks(START);
+    forget(&fake, &mut sandbox, |lost| drop(lost.run::<PurchasePack>(pack(CARD))));
+    assert_eq!(sandbox.ask::<PurchasePack>(pack(CARD)).unwrap_err().kind, Unknown);
+    assert_eq!(taken(&fake), [50_000]);
+}
+
+#[test]
 fn a_charge_too_small_to_send_does_not_hide_a_forgotten_payment_with_its_key() {
     let (fake, mut sandbox) = stripe(START, |catalog| catalog.credit_packs[0].price = BilledUsd::whole(50));
     sandbox.run::<PurchasePack>(pack("pm_good"));
