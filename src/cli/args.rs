@@ -6,6 +6,7 @@ use std::str::FromStr;
 use clap::Args;
 
 use crate::domain::{Error, Result};
+use crate::tui::Preset;
 use crate::wire::Patch;
 
 #[derive(Args, Clone, Default)]
@@ -26,6 +27,12 @@ pub struct Flags {
     /// Draw with ASCII characters only
     #[arg(long, global = true)]
     pub ascii: bool,
+    /// The dashboard's colours: terminal, dark, light or colorblind
+    #[arg(long, global = true, value_name = "NAME")]
+    pub theme: Option<Preset>,
+    /// Leave the mouse to the terminal, so that dragging selects text
+    #[arg(long, global = true)]
+    pub no_mouse: bool,
     /// Print what the matching HTTP route returns
     #[arg(long, global = true)]
     pub json: bool,

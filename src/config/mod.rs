@@ -17,6 +17,7 @@ pub struct Config {
     pub profiles: BTreeMap<String, Profile>,
     pub gateway: GatewayConfig,
     pub notify: Vec<ChannelConfig>,
+    mouse: Option<bool>,
     keys: tui::Keys,
     colors: tui::Colors,
 }
@@ -55,7 +56,7 @@ impl Config {
     }
 
     pub fn dashboard(&self) -> tui::Settings {
-        tui::Settings { keys: self.keys.clone(), colors: self.colors.clone() }
+        tui::Settings { mouse: self.mouse, keys: self.keys.clone(), colors: self.colors.clone() }
     }
 
     pub fn profile(&self, name: &str) -> Result<Profile> {

@@ -83,6 +83,11 @@ impl Txn<'_> {
         self.execute(sql, &[&self.next_seq(), &self.now, &actor, &action, &subject, &detail]).map(drop)
     }
 
+    /// Zero while the trail is empty.
+    pub fn last_audit_id(&self) -> Result<i64> {
+        self.scalar("SELECT id FROM audit ORDER BY id DESC LIMIT 1", &[])
+    }
+
     /// The newest entries before the id `before`, of one subject or of all.
     pub fn audit_trail(&self, subject: Option<&str>, before: i64, limit: i64) -> Result<Vec<AuditEntry>> {
         match subject {

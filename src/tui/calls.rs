@@ -9,7 +9,8 @@ use super::lookup::Answer;
 use crate::domain::{Error, Result};
 use crate::files::read_prices;
 use crate::files::{UsageFile, UsageOptions};
-use crate::service::board::usage::{Breakdown, UsagePage};
+use crate::service::board::FetchedPage;
+use crate::service::board::usage::Breakdown;
 use crate::service::{ImportMode, ImportProgress, ImportReport};
 use crate::service::{RosterFile, Service};
 use crate::wire::Request;
@@ -28,10 +29,13 @@ pub async fn perform(call: Call, service: Service, open: Opener, send: impl Fn(E
             let detail = service.read(|view| view.detail(item)).await;
             send(Event::Detail(Box::new(detail)));
         }
-        Call::ReadUsage(asked, overview) => {
+        Call::FindSubject(item) => {
+            send(Event::Subject(service.read(move |view| view.subject_of(&item)).await))
+        }
+        Call::FetchPage(asked, overview) => {
             let began = Instant::now();
-            let value = UsagePage::read(&service, &overview, &asked.query).await.map(Arc::new);
-            send(Event::Usage(Box::new(Answer { asked, value, took: began.elapsed() })));
+            let value = FetchedPage::read(&service, &overview, &asked.query).await.map(Arc::new);
+            send(Event::Page(Box::new(Answer { asked, value, took: began.elapsed() })));
         }
         Call::ReadBreakdown(asked, overview) => {
             let began = Instant::now();

@@ -13,11 +13,6 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    /// On an item of a list that has not arrived yet.
-    pub fn on(key: &str) -> Self {
-        Self { key: Some(key.to_owned()), is_placed: true, ..Self::default() }
-    }
-
     /// Back to the first item, whichever that turns out to be.
     pub fn restart(&mut self) {
         self.key = None;

@@ -1,5 +1,6 @@
 //! What `update` is told, and what it asks the runtime to do.
 
+use super::paint::Preset;
 use std::path::PathBuf;
 
 use ratatui::layout::Size;
@@ -13,8 +14,8 @@ use crate::files::{UsageFile, UsageOptions};
 use crate::service::ImportReport;
 use crate::service::Service;
 use crate::service::board::Overview;
-use crate::service::board::usage::{Breakdown, BreakdownQuery, UsagePage, UsageQuery};
-use crate::service::board::{Detail, Item, Query, Snapshot};
+use crate::service::board::usage::{Breakdown, BreakdownQuery};
+use crate::service::board::{Destination, Detail, FetchedPage, Item, PageQuery, Query, Snapshot};
 use crate::wire::alerts::{ChannelTest, TickReport};
 use crate::wire::billing::{GetQuote, Quote};
 use crate::wire::directory::roster::{ImportRoster, RosterReport};
@@ -32,7 +33,8 @@ pub enum Event {
     Resized(Size),
     Snapshot(Snapshot),
     Detail(Box<Result<Detail>>),
-    Usage(Box<Answer<UsageQuery, UsagePage>>),
+    Subject(Result<Option<Destination>>),
+    Page(Box<Answer<PageQuery, FetchedPage>>),
     Breakdown(Box<Answer<BreakdownQuery, Breakdown>>),
     PauseEnded(Reader),
     /// What a path that is being typed could lead to.
@@ -51,6 +53,9 @@ pub enum Effect {
     Copy(String),
     /// Start afresh on another profile's service.
     Switch(Service),
+    SetTheme(Preset),
+    /// Turns the reporting of the mouse on or off.
+    SetMouse(bool),
     Repaint,
     Suspend,
     Exit(u8),
@@ -58,7 +63,8 @@ pub enum Effect {
 
 pub enum Call {
     ReadDetail(Item),
-    ReadUsage(Asked<UsageQuery>, Arc<Overview>),
+    FindSubject(Item),
+    FetchPage(Asked<PageQuery>, Arc<Overview>),
     ReadBreakdown(Asked<BreakdownQuery>, Arc<Overview>),
     /// Waits before a reader of the ledger may follow further writes.
     Pause(Reader, Duration),

@@ -11,10 +11,11 @@ use crate::domain::limits::Window;
 use crate::domain::time::{DAY, MINUTE, span};
 use crate::domain::usage::imports::UsageImport;
 use crate::domain::usage::spend::{Dimension, SpendAmounts};
-use crate::domain::{BilledUsd, Quantity, Time, UsageUsd};
+use crate::domain::{BilledUsd, Quantity, Share, Time, UsageUsd};
 use crate::service::board::usage::{Bucket, Dates};
-use crate::service::board::{Overview, SeatState};
+use crate::service::board::{Offer, Overview, SeatState};
 use crate::tui::paint::{accent, bold, critical, good, muted, plain, warning};
+use crate::wire::directory::TokenInfo;
 
 pub const UNKNOWN: &str = "unknown";
 
@@ -31,11 +32,11 @@ pub fn money(amount: Option<BilledUsd>) -> String {
     amount.map_or(UNKNOWN.to_owned(), BilledUsd::dollars)
 }
 
-/// `1.25/2.00`. Rounding never makes a budget look spent while some is left.
-pub fn fraction(Window { used, budget, .. }: Window) -> String {
+/// `$1.25/2.00`. Rounding never makes a budget look spent while some is left.
+fn fraction(Window { used, budget, .. }: Window) -> String {
     let cent = UsageUsd::from_scaled(10_000_000);
     let shown = if used < budget { used.min(budget.less(cent)) } else { used };
-    format!("{}/{}", shown.grouped(2), budget.grouped(2))
+    format!("${}/{}", shown.grouped(2), budget.grouped(2))
 }
 
 /// `Jan 10`, with the year unless it is this one or the date is near.
@@ -247,6 +248,53 @@ pub fn value_of(dimension: Dimension, value: Option<&str>) -> Span<'static> {
     }
 }
 
+/// What a plan or a pack gives.
+pub fn allowance(offer: &Offer) -> String {
+    match offer {
+        Offer::Seat(plan) => {
+            let [week, session] = [plan.weekly_budget, plan.session_budget].map(|budget| budget.dollars());
+            format!("{}/week, {}/session", week.trim_end_matches(".00"), session.trim_end_matches(".00"))
+        }
+        Offer::Member(plan) => {
+            let minutes = plan.daily_time_minutes.map(|minutes| format!("{} min", number(minutes)));
+            let data = plan.daily_data_mb.map(|megabytes| format!("{} MB", number(megabytes)));
+            match join_present(&[minutes.unwrap_or_default(), data.unwrap_or_default()], ", ").as_str() {
+                "" => "no daily limit".to_owned(),
+                limits => format!("{limits} a day"),
+            }
+        }
+        Offer::Pack(pack) => format!("{} credits", pack.credits.grouped(0)),
+    }
+}
+
+pub fn token_state(token: &TokenInfo) -> Span<'static> {
+    if token.revoked_at.is_some() { muted("revoked") } else { good("live") }
+}
+
+/// How much of a window is used. A boost adds to its budget, so that the gauge shows the room that is left.
+pub fn window_gauge(used: UsageUsd, budget: UsageUsd, boost: UsageUsd) -> (Share, String) {
+    let budget = if boost.is_positive() { budget.max(used) + boost } else { budget };
+    let window = Window { used, budget, period: None };
+    (window.share(), fraction(window))
+}
+
+pub fn import_dates(import: &UsageImport, overview: &Overview) -> String {
+    match import.first_day.zip(import.last_day) {
+        Some((first, last)) => dates(Dates { first, last }, overview),
+        None => String::new(),
+    }
+}
+
+pub fn import_state(import: &UsageImport) -> Span<'static> {
+    if import.undone_at.is_some() {
+        muted("undone")
+    } else if import.finished {
+        good("counted")
+    } else {
+        warning("partial")
+    }
+}
+
 #[cfg(test)]
 #[allow(clippy::unwrap_used)]
 mod tests {
@@ -267,22 +315,5 @@ mod tests {
         for (now, before, expected) in cases {
             assert_eq!(change(now.parse().unwrap(), before.parse().unwrap()).content, expected);
         }
-    }
-}
-
-pub fn import_dates(import: &UsageImport, overview: &Overview) -> String {
-    match import.first_day.zip(import.last_day) {
-        Some((first, last)) => dates(Dates { first, last }, overview),
-        None => String::new(),
-    }
-}
-
-pub fn import_state(import: &UsageImport) -> Span<'static> {
-    if import.undone_at.is_some() {
-        muted("undone")
-    } else if import.finished {
-        good("counted")
-    } else {
-        warning("partial")
     }
 }

@@ -1,4 +1,4 @@
-//! Routes keys and pastes to the open dialog or to a command, holding back those typed ahead of their list.
+//! Routes keys, clicks and pastes to the open dialog or to a command, holding back those typed ahead of their list.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
@@ -7,7 +7,7 @@ use super::effect::Effect;
 use super::key::Key;
 use super::state::State;
 use super::terminal::Input;
-use super::{commands, view, work};
+use super::{commands, mouse, view, work};
 
 const MAX_TYPED_AHEAD: usize = 256;
 
@@ -42,17 +42,19 @@ fn is_esc_then_key(state: &State, key: Key) -> bool {
 
 /// A key that picks from a list waits for that list, so that typing ahead never acts on the wrong row.
 pub fn next_ready(state: &mut State) -> Option<Input> {
-    if let Input::Key { key, .. } = state.typed_ahead.front()?
-        && must_wait(state, Key::from(*key))
-    {
-        return None;
-    }
-    state.typed_ahead.pop_front()
+    let is_held = match *state.typed_ahead.front()? {
+        _ if state.requested.is_finding_subject => true,
+        Input::Key { key, .. } => must_wait(state, key.into()),
+        // A click is aimed at what is on screen, but acts on the list that was last asked for.
+        Input::Mouse(..) => !state.is_settled(),
+        _ => false,
+    };
+    if is_held { None } else { state.typed_ahead.pop_front() }
 }
 
-fn must_wait(state: &State, key: Key) -> bool {
+fn must_wait(state: &mut State, key: Key) -> bool {
     match &state.dialog {
-        None => commands::bound_to(key, state).is_some_and(|command| !command.is_ready(state)),
+        None => commands::bound_to(key, state).is_some_and(|command| !command.prepare(state)),
         Some(Dialog::Form(form)) => awaits_choices(state, key) || awaits_paths(state, form, key),
         Some(_) => false,
     }
@@ -77,6 +79,7 @@ pub fn handle(state: &mut State, input: Input) {
     match input {
         Input::Paste(text) => paste(state, &text),
         Input::Key { key, repeated } => press(state, key.into(), repeated),
+        Input::Mouse(gesture, position) => mouse::handle(state, gesture, position),
         _ => {}
     }
     view::limit_scrolling(state);
@@ -112,7 +115,7 @@ fn press(state: &mut State, key: Key, is_repeated: bool) {
 
 fn press_in_filter(state: &mut State, mut editor: Editor, key: Key) {
     if key.bare() == Some(KeyCode::Esc) {
-        state.query.listing.filter.clear();
+        state.clear_filter();
         return;
     }
     if key.code == KeyCode::Enter || key.controlled() == Some('j') {

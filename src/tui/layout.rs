@@ -13,14 +13,28 @@ use ratatui::text::Line;
 /// From this width on, the detail has a place beside the list.
 const WIDE: u16 = 100;
 
+/// A list this short still looks like one.
+const SHORTEST_LIST: u16 = 7;
+
+/// What fills the room under a short list.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Extra {
+    ComingBills,
+    DailySpend,
+}
+
+#[derive(Default)]
 pub struct Layout {
     pub header: Rect,
     pub summary: Rect,
     pub warning: Rect,
-    /// The chart, the list and the detail together.
+    /// All that lies between those and the footer.
     pub body: Rect,
     pub chart: Rect,
+    /// The credit term, beside the pool's chart.
+    pub term: Rect,
     pub list: Rect,
+    pub extra: Option<(Extra, Rect)>,
     pub detail: Rect,
     pub footer: Rect,
     list_height: u16,
@@ -34,32 +48,82 @@ impl Layout {
         let warning = split_top(&mut rest, warning_lines(state).len() as u16);
         let body_height = rest.height.saturating_sub(1);
         let body = split_top(&mut rest, body_height);
+        let frame = Self { header, summary, warning, body, footer: rest, ..Self::default() };
 
-        let mut list = body;
-        let mut chart = Rect::ZERO;
-        // The Spend page's chart lies across the list and the detail, and the pool's only over the list.
-        if state.page() == Page::Spend {
-            chart = split_top(&mut list, (body.height * 11 / 21).min(19));
+        let mut panes = Self { list: body, ..frame };
+        panes.place_panes(state);
+        let list_height = panes.list.height;
+        match state.detail_scroll {
+            None => Self { list_height, ..panes },
+            Some(_) => Self { list_height, detail: body, ..frame },
         }
-        let detail_width = detail_width(body.width);
-        list.width -= detail_width;
-        let mut detail = Rect { x: list.right(), width: detail_width, ..list };
-        if state.page() == Page::Credits {
-            chart = split_top(&mut list, (body.height * 4 / 7).min(20));
+    }
+
+    fn place_panes(&mut self, state: &State) {
+        let height = self.body.height;
+        match state.page() {
+            Page::Spend => self.chart = split_top(&mut self.list, (height * 11 / 21).min(19)),
+            Page::Credits => {
+                self.chart = split_top(&mut self.list, (height * 4 / 7).min(21));
+                self.term = split_side(&mut self.chart);
+            }
+            _ => {}
         }
-        let list_height = list.height;
-        if state.detail_scroll.is_some() {
-            chart = Rect::ZERO;
-            list = Rect::ZERO;
-            detail = body;
+        self.detail = split_side(&mut self.list);
+        if self.chart.is_empty() {
+            self.fill_under_a_short_list(state);
         }
-        Self { header, summary, warning, body, chart, list, detail, footer: rest, list_height }
+    }
+
+    /// A narrow screen has the detail there, since it has no room for it at the side.
+    fn fill_under_a_short_list(&mut self, state: &State) {
+        const LEAST_ROWS: u16 = 9;
+        const MOST_CHART_ROWS: u16 = 20;
+        let rows = u16::try_from(state.items().len()).unwrap_or(u16::MAX);
+        let spare = self.list.height.saturating_sub(rows.saturating_add(3).max(SHORTEST_LIST));
+        if rows == 0 || spare < LEAST_ROWS {
+            return;
+        }
+        match extra(state, self.detail.is_empty()) {
+            Some(extra) => {
+                self.extra = Some((extra, split_bottom(&mut self.list, spare.min(MOST_CHART_ROWS))))
+            }
+            None if self.detail.is_empty() => self.detail = split_bottom(&mut self.list, spare),
+            None => {}
+        }
     }
 
     /// How many items fit between the list's borders, below its headings.
     pub fn rows(&self) -> usize {
         self.list_height.saturating_sub(3).into()
     }
+}
+
+/// The company's totals would mislead under a filtered list.
+fn extra(state: &State, is_narrow: bool) -> Option<Extra> {
+    let overview = state.overview();
+    let has_bills = overview.subscriptions_and_term().any(|subscription| subscription.next_bill().is_some());
+    let has_spend = overview.days.iter().any(|total| total.cost.is_positive());
+    match state.page() {
+        _ if !state.snapshot.query.listing.filter.is_empty() => None,
+        Page::Subscriptions => has_bills.then_some(Extra::ComingBills),
+        _ if is_narrow => None,
+        Page::Charges | Page::Cards | Page::Plans => has_bills.then_some(Extra::ComingBills),
+        Page::Members | Page::Prices | Page::Tokens | Page::Channels => None,
+        _ => has_spend.then_some(Extra::DailySpend),
+    }
+}
+
+fn split_bottom(area: &mut Rect, rows: u16) -> Rect {
+    area.height -= rows;
+    Rect { y: area.bottom(), height: rows, ..*area }
+}
+
+/// Takes the detail's columns off the right of an area.
+fn split_side(area: &mut Rect) -> Rect {
+    let width = detail_width(area.width);
+    area.width -= width;
+    Rect { x: area.right(), width, ..*area }
 }
 
 /// The list keeps at least 70 columns, and most of what lies beyond them.

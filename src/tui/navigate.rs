@@ -1,4 +1,4 @@
-//! Moves between pages and rows, and keeps the marks, order and filter. Nothing here writes.
+//! Moves between tabs and rows, and keeps the marks, order and filter. Nothing here writes.
 
 use super::cursor::Cursor;
 use super::dialog::{Dialog, Editor};
@@ -6,9 +6,8 @@ use super::effect::Effect;
 use super::layout::Layout;
 use super::state::State;
 use super::tabs::{TABS, tab_of};
-use crate::domain::alerts::{Alert, AlertKind};
 use crate::domain::text::count;
-use crate::service::board::{Item, Listing, Page, Snapshot};
+use crate::service::board::{Page, ROWS_AT_A_TIME, Snapshot, Sort};
 
 /// The option that lies `by` places after `current`, going round at the ends.
 pub fn cycle<T: Copy + PartialEq>(options: &[T], current: T, by: isize) -> T {
@@ -19,13 +18,14 @@ pub fn cycle<T: Copy + PartialEq>(options: &[T], current: T, by: isize) -> T {
 impl State {
     /// Takes a new snapshot, keeping the cursor and the marks on their items.
     pub fn show(&mut self, snapshot: Snapshot) {
-        let opened_key = self.detail_scroll.and(self.selected_key());
+        let opened_key = self.detail_scroll.and(self.selected_key()).filter(|_| !self.is_term_open);
         let old = std::mem::replace(&mut self.snapshot, snapshot);
         self.requested.detail = None;
-        if self.page().is_usage() {
-            if old.query.listing.page != self.page() {
-                self.usage.listed = None;
-            }
+        if old.query.listing.page != self.page() {
+            self.fetched.listed = None;
+            self.detail = None;
+        }
+        if self.page().is_fetched() {
             return;
         }
         if old.list.items.is_same(&self.snapshot.list.items) {
@@ -54,7 +54,9 @@ impl State {
 
     /// Only a whole, unfiltered list can show that a marked item is gone.
     fn drop_vanished_marks(&mut self) {
-        let is_whole = self.snapshot.query.listing.filter.is_empty() && self.snapshot.totals.is_some();
+        let is_whole = self.snapshot.query.listing.filter.is_empty()
+            && self.snapshot.totals.is_some()
+            && !self.list().is_cut;
         if is_whole && !self.marks.is_empty() {
             let mut marks = std::mem::take(&mut self.marks);
             self.marks = self.items().iter().filter_map(|item| marks.take(&*item.key())).collect();
@@ -67,12 +69,15 @@ impl State {
         self.cursor_mut().follow(&items, rows);
     }
 
-    fn place_cursor(&mut self, index: usize) {
+    pub fn place_cursor(&mut self, index: usize) {
         let rows = Layout::new(self).rows();
         let items = self.items().clone();
         let cursor = self.cursor_mut();
         cursor.go_to(index, &items, rows);
         cursor.is_placed = true;
+        if self.list().is_cut && self.cursor().index + ROWS_AT_A_TIME / 4 >= items.len() {
+            self.query.depth = self.query.depth.max(items.len() + ROWS_AT_A_TIME);
+        }
     }
 
     fn cursor_mut(&mut self) -> &mut Cursor {
@@ -91,19 +96,15 @@ impl State {
         Layout::new(self).rows().max(1) as isize
     }
 
-    pub fn go(&mut self, page: Page) {
+    pub fn close_detail(&mut self) {
         self.detail_scroll = None;
-        // A change of dates or grouping does not end a jump to the Spend page.
-        if page != Page::Spend || self.query.listing.page != Page::Spend {
-            self.came_from = None;
-        }
-        if page != self.query.listing.page {
-            self.usage.deferred.clear();
-            let listing = self.listings.remove(&page).unwrap_or_else(|| Listing::of(page));
-            let previous = std::mem::replace(&mut self.query.listing, listing);
-            self.listings.insert(previous.page, previous);
-            self.marks.clear();
-        }
+        self.is_term_open = false;
+    }
+
+    /// Drops what belonged to the rows that are being left.
+    pub fn forget_rows(&mut self) {
+        self.marks.clear();
+        self.query.depth = ROWS_AT_A_TIME;
     }
 
     pub fn turn_tab(&mut self, by: isize) {
@@ -118,10 +119,15 @@ impl State {
     }
 
     pub fn next_sort(&mut self) {
-        let sorts = self.spend().map_or(self.query.listing.page.sorts(), |summary| summary.grouping.sorts());
+        self.query.listing.sort = cycle(self.sorts(), self.query.listing.sort, 1);
+        self.query.listing.is_reversed = false;
+    }
+
+    /// Asking for the present order again reverses it.
+    pub fn sort_by(&mut self, sort: Sort) {
         let listing = &mut self.query.listing;
-        listing.sort = cycle(sorts, listing.sort, 1);
-        listing.is_reversed = false;
+        listing.is_reversed = listing.sort == sort && !listing.is_reversed;
+        listing.sort = sort;
     }
 
     pub fn reverse_order(&mut self) {
@@ -132,9 +138,15 @@ impl State {
         self.query.is_frozen = !self.query.is_frozen;
     }
 
+    /// Typing replaces the operator's own filter, but adds to one that a jump set.
     pub fn start_filter(&mut self) {
-        self.detail_scroll = None;
-        self.dialog = Some(Dialog::Filter(Editor::preset(&self.query.listing.filter)));
+        self.close_detail();
+        let filter = &self.query.listing.filter;
+        let editor = match self.base_filter() {
+            "" => Editor::preset(filter),
+            _ => Editor::new(&format!("{filter} ")),
+        };
+        self.dialog = Some(Dialog::Filter(editor));
     }
 
     /// From here on the cursor stays with whom the filter found, even once it is cleared.
@@ -144,54 +156,15 @@ impl State {
 
     pub fn toggle_detail(&mut self) {
         let opens = self.detail_scroll.is_none() && self.has_detail();
+        self.close_detail();
         self.detail_scroll = opens.then_some(0);
         self.place_cursor(self.cursor().index);
     }
 
-    /// Goes to what an alert is about. Anything else opens its detail.
-    pub fn open(&mut self) {
-        match self.alert().cloned() {
-            Some(alert) if alert.kind != AlertKind::SyncFailed => self.go_to_subject(&alert),
-            _ => self.toggle_detail(),
-        }
-    }
-
-    fn go_to_subject(&mut self, alert: &Alert) {
-        let page = self.page_of_subject(alert);
-        let origin = self.page();
-        self.go(page);
-        self.came_from = Some(origin);
-        // A filter shows plainly when the subject is gone, where a cursor would land on a stranger.
-        self.query.listing.filter = if page == Page::Credits { String::new() } else { alert.subject.clone() };
-        self.cursors.insert(page, Cursor::on(&alert.subject));
-    }
-
-    fn page_of_subject(&self, alert: &Alert) -> Page {
-        let is_charge = self.selected().and_then(Item::charge).is_some();
-        let subscription = self.subscription();
-        let is_seat_subscription = subscription.is_some() && subscription != self.overview().term.as_ref();
-        match alert.kind {
-            AlertKind::SeatBudget => Page::Seats,
-            AlertKind::MemberLimit => Page::Members,
-            _ if is_charge => Page::Charges,
-            _ if is_seat_subscription => Page::Subscriptions,
-            _ => Page::Credits,
-        }
-    }
-
-    /// Undoes one thing: the open detail, a jump, the filter, and last the marks.
-    pub fn back(&mut self) {
-        if self.detail_scroll.is_some() {
-            self.detail_scroll = None;
-            return;
-        }
-        let had_filter = !self.query.listing.filter.is_empty();
-        self.query.listing.filter.clear();
-        if let Some(page) = self.came_from {
-            self.go(page);
-        } else if !had_filter {
-            self.marks.clear();
-        }
+    pub fn open_term(&mut self) {
+        self.ensure_on(Page::Credits);
+        self.detail_scroll = Some(0);
+        self.is_term_open = true;
     }
 
     pub fn toggle_mark(&mut self) {

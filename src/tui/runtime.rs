@@ -116,9 +116,18 @@ pub fn run(launch: Launch, runtime: &Handle) -> Result<ExitCode> {
     let (outbox, inbox) = channel();
     let session = Session::start(0, service, &outbox)?;
     let send = event_sender(&outbox, None);
-    let terminal = Terminal::open(move |input| send(Event::Input(input))).map_err(terminal_error)?;
-    let setup =
-        session.setup(Setup { keymap, profile: None, profiles, is_demo, is_read_only: true, nonce: 0 });
+    let mut terminal = Terminal::open(move |input| send(Event::Input(input))).map_err(terminal_error)?;
+    let has_mouse = settings.mouse.unwrap_or(true);
+    terminal.set_mouse(has_mouse).map_err(terminal_error)?;
+    let setup = session.setup(Setup {
+        keymap,
+        profile: None,
+        profiles,
+        is_demo,
+        is_read_only: true,
+        has_mouse,
+        nonce: 0,
+    });
     let state = State::new(setup, terminal.size());
     let mut dashboard =
         Dashboard { state, session, terminal, theme, open, outbox, runtime, after_frame: Vec::new() };
@@ -188,6 +197,8 @@ impl Dashboard<'_> {
                 }
                 Effect::Call(call) => self.spawn(call),
                 Effect::Copy(text) => self.terminal.copy(&text).map_err(terminal_error)?,
+                Effect::SetTheme(preset) => self.theme.switch_to(preset),
+                Effect::SetMouse(is_on) => self.terminal.set_mouse(is_on).map_err(terminal_error)?,
                 Effect::Repaint => self.terminal.invalidate(),
                 Effect::Suspend => self.terminal.suspend().map_err(terminal_error)?,
                 Effect::Exit(status) => return Ok(ControlFlow::Break(status)),

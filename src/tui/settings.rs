@@ -1,4 +1,4 @@
-//! The config file's `[keys]` and `[colors]`.
+//! The config file's `mouse`, `[keys]` and `[colors]`.
 
 use serde::Deserialize;
 
@@ -10,6 +10,8 @@ use crate::domain::Result;
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default)]
 pub struct Settings {
+    /// It is on unless turned off.
+    pub mouse: Option<bool>,
     pub keys: Keys,
     pub colors: Colors,
 }

@@ -3,13 +3,15 @@
 //! Every key here takes effect at once. One that needs rows which are still loading is kept until they arrive.
 
 use super::cursor::Cursor;
+use super::fetch_state::{Deferred, SpendView};
 use super::navigate::cycle;
 use super::state::State;
-use super::usage_state::{Deferred, SpendView, WiderView};
+use crate::domain::Day;
 use crate::domain::alerts::AlertKind;
+use crate::domain::limits::meter::RECENT_DAYS;
 use crate::domain::usage::spend::{Dimension, Month};
 use crate::service::board::usage::{Dates, Grouping, Scope, SpendLine};
-use crate::service::board::{Item, Listing, Page};
+use crate::service::board::{Destination, Item, Listing, Page};
 
 /// The alerts that everyone's spend is the cause of.
 pub const POOL_ALERTS: [AlertKind; 3] =
@@ -17,19 +19,19 @@ pub const POOL_ALERTS: [AlertKind; 3] =
 
 /// Keeps a key for later if its rows have not arrived, and says whether it did.
 fn defer(state: &mut State, key: Deferred) -> bool {
-    let is_loading = state.is_loading_usage();
+    let is_loading = state.is_fetching();
     if is_loading {
-        state.usage.deferred.push(key);
+        state.fetched.deferred.push(key);
     }
     is_loading
 }
 
 /// Carries out the keys that were waiting for the rows now on screen.
 pub fn resume(state: &mut State) {
-    if state.is_loading_usage() || !state.is_settled() {
+    if state.is_fetching() || !state.is_settled() {
         return;
     }
-    for key in std::mem::take(&mut state.usage.deferred) {
+    for key in std::mem::take(&mut state.fetched.deferred) {
         match key {
             Deferred::MoveRow(by) => move_row(state, by),
             Deferred::MoveBar(by) => move_bar(state, by),
@@ -42,7 +44,7 @@ pub fn resume(state: &mut State) {
 /// Moves down or up any page's list. Over rows that are loading it moves now, and again when they arrive.
 pub fn move_row(state: &mut State, by: isize) {
     // A cursor that was placed before the query follows its row into the answer by itself.
-    let is_on_a_row = state.cursor().is_placed && state.usage.deferred.is_empty();
+    let is_on_a_row = state.cursor().is_placed && state.fetched.deferred.is_empty();
     if state.detail_scroll.is_none() && !is_on_a_row {
         defer(state, Deferred::MoveRow(by));
     }
@@ -54,12 +56,29 @@ pub fn move_page(state: &mut State, by: isize) {
 }
 
 pub fn move_bar(state: &mut State, by: isize) {
+    if state.page() == Page::Credits {
+        let today = state.overview().today();
+        let first = today + (1 - RECENT_DAYS as i32);
+        state.pool_day = Some((pool_day(state) + by as i32).clamp(first, today));
+        return;
+    }
     if defer(state, Deferred::MoveBar(by)) {
         return;
     }
     let Some((summary, index)) = state.spend().zip(state.bar_index()) else { return };
     let index = index.saturating_add_signed(by).min(summary.bars.len() - 1);
-    state.usage.view.bar = Some(summary.bars[index].bucket);
+    state.spend_view.bar = Some(summary.bars[index].bucket);
+}
+
+/// The day under the cursor of the pool's chart.
+pub fn pool_day(state: &State) -> Day {
+    let today = state.overview().today();
+    state.pool_day.filter(|&day| today - day < RECENT_DAYS as i32).unwrap_or(today)
+}
+
+/// Whether Enter on the page's rows shows their spend.
+pub fn is_led_to_from(page: Page) -> bool {
+    matches!(page, Page::Credits | Page::Imports | Page::Prices)
 }
 
 /// Narrows to the selected row of the Spend page. Any other row opens as usual.
@@ -69,6 +88,7 @@ pub fn open(state: &mut State) {
     }
     match state.selected().and_then(|item| scope_of(item.spend()?, state)) {
         Some(scope) => narrow(state, scope.next_grouping(), scope),
+        None if is_led_to_from(state.page()) && state.selected().is_some() => open_selected(state),
         None => state.open(),
     }
 }
@@ -84,13 +104,21 @@ pub fn scope_of(line: &SpendLine, state: &State) -> Option<Scope> {
 
 /// Narrows to the bar under the chart's cursor.
 pub fn zoom(state: &mut State) {
+    if state.page() == Page::Credits {
+        open_scope(state, Scope::default().during(Dates::day(pool_day(state))));
+        // It was the chart that led here, and not the selected row.
+        if let Some(stop) = state.trail.last_mut() {
+            stop.label.clear();
+        }
+        return;
+    }
     if defer(state, Deferred::Zoom) {
         return;
     }
     let Some((summary, index)) = state.spend().zip(state.bar_index()) else { return };
     let scope = summary.scope.clone().within(summary.bars[index].bucket, state.overview().zone());
     if scope != summary.scope {
-        narrow(state, suited(state.usage.view.grouping, &scope), scope);
+        narrow(state, suited(state.spend_view.grouping, &scope), scope);
     }
 }
 
@@ -104,64 +132,32 @@ fn suited(grouping: Grouping, scope: &Scope) -> Grouping {
 }
 
 fn narrow(state: &mut State, grouping: Grouping, scope: Scope) {
-    let wider = WiderView {
-        view: state.usage.view.clone(),
-        listing: state.query.listing.clone(),
-        cursor: state.cursor(),
-        answer: state.usage.page.answer().cloned(),
-    };
-    state.usage.trail.push(wider);
+    state.jump(Destination { page: Page::Spend, filter: String::new() });
     show(state, SpendView { scope, grouping, bar: None });
 }
 
 /// Shows other rows, from the top and with no filter.
 fn show(state: &mut State, view: SpendView) {
     state.query.listing = Listing { sort: view.grouping.sorts()[0], ..Listing::of(Page::Spend) };
-    state.usage.view = view;
+    state.spend_view = view;
     state.cursors.insert(Page::Spend, Cursor::default());
-    state.marks.clear();
-    state.detail_scroll = None;
-}
-
-/// Undoes one thing. On the Spend page, once the detail, filter and marks are gone, that is the last narrowing.
-pub fn back(state: &mut State) {
-    state.usage.deferred.clear();
-    let is_bare =
-        state.detail_scroll.is_none() && state.query.listing.filter.is_empty() && state.marks.is_empty();
-    if state.query.listing.page != Page::Spend || (is_bare && state.usage.trail.is_empty()) {
-        state.back();
-    } else if !is_bare {
-        let came_from = state.came_from.take();
-        state.back();
-        state.came_from = came_from;
-    } else if let Some(wider) = state.usage.trail.pop() {
-        state.usage.view = wider.view;
-        state.query.listing = wider.listing;
-        state.cursors.insert(Page::Spend, wider.cursor);
-        state.usage.page.restore(wider.answer);
-        state.usage.listed = None;
-        // The view that a jump led to is the first on the trail, so leaving it ends the jump.
-        if state.usage.trail.is_empty()
-            && let Some(page) = state.came_from
-        {
-            state.go(page);
-        }
-    }
+    state.forget_rows();
+    state.close_detail();
 }
 
 /// The dates asked for, or else those that were chosen for the operator.
 pub fn dates(state: &State) -> Dates {
     let shown = state.spend().map(|summary| summary.dates);
-    state.usage.view.scope.dates.or(shown).unwrap_or(Dates::month(Month::of(state.overview().today())))
+    state.spend_view.scope.dates.or(shown).unwrap_or(Dates::month(Month::of(state.overview().today())))
 }
 
 pub fn set_dates(state: &mut State, dates: Dates) {
-    state.go(Page::Spend);
-    let scope = state.usage.view.scope.clone().during(dates);
-    let grouping = suited(state.usage.view.grouping, &scope);
-    state.usage.deferred.clear();
-    if grouping == state.usage.view.grouping {
-        state.usage.view = SpendView { scope, grouping, bar: None };
+    state.ensure_on(Page::Spend);
+    let scope = state.spend_view.scope.clone().during(dates);
+    let grouping = suited(state.spend_view.grouping, &scope);
+    state.fetched.deferred.clear();
+    if grouping == state.spend_view.grouping {
+        state.spend_view = SpendView { scope, grouping, bar: None };
         state.marks.clear();
     } else {
         show(state, SpendView { scope, grouping, bar: None });
@@ -171,9 +167,7 @@ pub fn set_dates(state: &mut State, dates: Dates) {
 /// Shows all the spend of some dates, with no way back.
 pub fn start_afresh(state: &mut State, dates: Dates) {
     state.go(Page::Spend);
-    state.came_from = None;
-    state.usage.trail.clear();
-    state.usage.deferred.clear();
+    state.fetched.deferred.clear();
     show(state, SpendView { scope: Scope::default().during(dates), ..SpendView::default() });
 }
 
@@ -190,57 +184,55 @@ pub fn next_length(state: &mut State) {
 
 /// The grouping that the table's heading marks.
 pub fn grouping(state: &State) -> Grouping {
-    match (state.usage.view.grouping, state.spend()) {
-        (Grouping::Time, Some(summary)) if !state.is_loading_usage() => summary.grouping,
+    match (state.spend_view.grouping, state.spend()) {
+        (Grouping::Time, Some(summary)) if !state.is_fetching() => summary.grouping,
         (Grouping::Time, _) => Grouping::By(Dimension::Hour),
         (grouping, _) => grouping,
     }
 }
 
 pub fn turn_grouping(state: &mut State, by: isize) {
-    state.go(Page::Spend);
-    let grouping = cycle(&state.usage.view.scope.groupings(), grouping(state), by);
-    state.usage.deferred.clear();
-    show(state, SpendView { grouping, ..state.usage.view.clone() });
+    group_by(state, cycle(&state.spend_view.scope.groupings(), grouping(state), by));
+}
+
+pub fn group_by(state: &mut State, grouping: Grouping) {
+    state.ensure_on(Page::Spend);
+    state.fetched.deferred.clear();
+    show(state, SpendView { grouping, ..state.spend_view.clone() });
 }
 
 /// Lists only the names that are nobody's, or everyone again.
 pub fn toggle_unmatched(state: &mut State) {
-    state.go(Page::Spend);
-    state.usage.deferred.clear();
-    let mut scope = Scope { dates: Some(dates(state)), ..state.usage.view.scope.clone() };
-    scope.is_unmatched_only = !scope.is_unmatched_only;
-    scope.filters.retain(|(dimension, _)| *dimension != Dimension::User);
-    if scope.is_unmatched_only {
-        narrow(state, Grouping::default(), scope);
-    } else {
-        state.usage.trail.retain(|wider| !wider.view.scope.is_unmatched_only);
-        state.usage.trail.pop();
-        show(state, SpendView { scope, ..SpendView::default() });
+    state.ensure_on(Page::Spend);
+    state.fetched.deferred.clear();
+    if state.spend_view.scope.is_unmatched_only {
+        while state.spend_view.scope.is_unmatched_only && !state.trail.is_empty() {
+            state.return_to(state.trail.len() - 1);
+        }
+        return;
     }
+    let mut scope =
+        Scope { dates: Some(dates(state)), is_unmatched_only: true, ..state.spend_view.scope.clone() };
+    scope.filters.retain(|(dimension, _)| *dimension != Dimension::User);
+    narrow(state, Grouping::default(), scope);
 }
 
 /// Goes to the spend of the selected person, team, alert or import.
 pub fn open_selected(state: &mut State) {
-    let Some(scope) = state.selected().and_then(scope_of_item) else { return };
-    let origin = state.page();
-    state.go(Page::Spend);
-    state.came_from = Some(origin);
-    state.usage.deferred.clear();
-    state.usage.page.restore(None);
-    let everything = WiderView {
-        view: SpendView::default(),
-        listing: Listing::of(Page::Spend),
-        cursor: Cursor::default(),
-        answer: None,
-    };
-    state.usage.trail = vec![everything];
-    show(state, SpendView { grouping: scope.next_grouping(), scope, bar: None });
+    if let Some(scope) = state.selected().and_then(scope_of_item) {
+        open_scope(state, scope);
+    }
+}
+
+/// Jumps from any page to some spend, such as one person's in one hour.
+pub fn open_scope(state: &mut State, scope: Scope) {
+    narrow(state, scope.next_grouping(), scope);
+    state.fetched.page.restore(None);
 }
 
 pub fn scope_of_item(item: &Item) -> Option<Scope> {
     match item {
-        Item::Team(team) => Some(Scope::of(Dimension::Team, &team.name)),
+        Item::Team(line) => Some(Scope::of(Dimension::Team, &line.team.name)),
         Item::Price(line) => Some(Scope::of(Dimension::Model, &line.model)),
         Item::Import(import) => {
             Some(Scope::default().during(Dates::new(import.first_day?, import.last_day?).ok()?))

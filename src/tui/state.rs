@@ -9,15 +9,20 @@ use ratatui::layout::Size;
 use super::cursor::Cursor;
 use super::dialog::{Dialog, Form};
 use super::effect::{Effect, WorkId};
+use super::fetch_state::{FetchState, SpendView};
 use super::keymap::Keymap;
 use super::terminal::Input;
-use super::usage_state::UsageState;
+use super::trail::Stop;
+use crate::domain::Day;
 use crate::domain::Error;
 use crate::domain::alerts::Alert;
 use crate::domain::billing::subscription::Subscription;
 use crate::service::board::List;
-use crate::service::board::usage::{Bucket, SpendSummary, UsageQuery};
-use crate::service::board::{Detail, Item, Items, Listing, Overview, Page, Query, Row, Snapshot, Totals};
+use crate::service::board::usage::{Bucket, SpendSummary};
+use crate::service::board::{
+    Detail, Item, Items, Listing, Overview, Page, Query, Row, Snapshot, Sort, Totals,
+};
+use crate::service::board::{PageQuery, ROWS_AT_A_TIME};
 use crate::wire::Request;
 
 /// What stays the same until another profile is opened.
@@ -29,6 +34,7 @@ pub struct Setup {
     pub profiles: Vec<String>,
     pub is_demo: bool,
     pub is_read_only: bool,
+    pub has_mouse: bool,
     /// Keeps the ids that this dashboard makes apart from any other's.
     pub nonce: u64,
 }
@@ -50,15 +56,20 @@ pub struct State {
     pub detail: Option<Arc<Detail>>,
     /// While the detail fills the screen, how far it is scrolled.
     pub detail_scroll: Option<usize>,
-    pub usage: UsageState,
+    /// Whether that detail is the credit term's, and not the selected row's.
+    pub is_term_open: bool,
+    pub fetched: FetchState,
+    pub spend_view: SpendView,
+    /// Where the operator put the cursor of the pool's chart. Until they do, it is on today.
+    pub pool_day: Option<Day>,
     pub dialog: Option<Dialog>,
     /// Reports that arrived while a dialog was in use.
     pub queued: VecDeque<Dialog>,
     pub message: Option<Message>,
     /// The keys of marked items.
     pub marks: HashSet<String>,
-    /// Where Esc leads after a jump.
-    pub came_from: Option<Page>,
+    /// The places that Esc leads back through, the earliest first.
+    pub trail: Vec<Stop>,
     pub jobs: Vec<RunningJob>,
     /// Records fetched so far by a first sync.
     pub synced: Option<u64>,
@@ -77,6 +88,8 @@ pub struct Requested {
     /// The key of the item whose detail was last asked for. A new snapshot clears it.
     pub detail: Option<String>,
     pub is_reading_detail: bool,
+    /// Keys wait while the row that Enter leads to is looked up.
+    pub is_finding_subject: bool,
     /// The half-typed path whose completions were last asked for.
     pub path: Option<String>,
     pub is_listing_paths: bool,
@@ -110,12 +123,15 @@ impl State {
             snapshot: Snapshot::default(),
             detail: None,
             detail_scroll: None,
-            usage: UsageState::default(),
+            is_term_open: false,
+            fetched: FetchState::default(),
+            spend_view: SpendView::default(),
+            pool_day: None,
             dialog: None,
             queued: VecDeque::new(),
             message: None,
             marks: HashSet::new(),
-            came_from: None,
+            trail: Vec::new(),
             jobs: Vec::new(),
             synced: None,
             cursors: HashMap::new(),
@@ -144,43 +160,54 @@ impl State {
     }
 
     pub fn list(&self) -> &List {
-        if self.page().is_usage() { &self.usage.list } else { &self.snapshot.list }
+        if self.page().is_fetched() { &self.fetched.list } else { &self.snapshot.list }
     }
 
-    /// What the page on screen wants of the ledger.
-    pub fn usage_query(&self) -> Option<UsageQuery> {
-        match self.page() {
-            Page::Imports => Some(UsageQuery::Imports),
-            Page::Prices => Some(UsageQuery::Prices),
-            Page::Spend => {
-                let is_cut = self.usage.page.value().is_some_and(|page| page.is_cut);
-                let was_searched = self.usage.page.answer().is_some_and(|answer| {
-                    matches!(answer.asked.query, UsageQuery::Spend { is_searched: true, .. })
-                });
-                Some(UsageQuery::Spend {
-                    scope: self.usage.view.scope.clone(),
-                    grouping: self.usage.view.grouping,
-                    is_searched: !self.query.listing.filter.is_empty() && (is_cut || was_searched),
-                })
-            }
-            _ => None,
+    /// What the page on screen needs fetched.
+    pub fn page_query(&self) -> Option<PageQuery> {
+        let page = self.page();
+        if !page.is_fetched() || page != self.query.listing.page {
+            return None;
         }
+        if page != Page::Spend {
+            return Some(PageQuery::Whole(page));
+        }
+        let is_cut = self.fetched.page.value().is_some_and(|page| page.is_cut);
+        let answered = self.fetched.page.answer().map(|answer| &answer.asked.query);
+        let was_deep = matches!(answered, Some(PageQuery::Spend { is_deep: true, .. }));
+        let wants_more = !self.query.listing.filter.is_empty() || self.query.depth > ROWS_AT_A_TIME;
+        Some(PageQuery::Spend {
+            scope: self.spend_view.scope.clone(),
+            grouping: self.spend_view.grouping,
+            is_deep: wants_more && (is_cut || was_deep),
+        })
     }
 
-    /// Whether the rows on screen are left over from an earlier query of the ledger.
-    pub fn is_loading_usage(&self) -> bool {
-        self.usage_query().is_some_and(|query| !self.usage.page.answers(&query))
+    /// Whether the rows on screen are left over from an earlier query.
+    pub fn is_fetching(&self) -> bool {
+        self.page_query().is_some_and(|query| !self.fetched.page.answers(&query))
+    }
+
+    /// Whether the rows on screen were fetched before the operator's last change.
+    fn awaits_fetch(&self) -> bool {
+        let epoch = self.fetched.page.answer().map(|answer| answer.asked.version.epoch);
+        self.page().is_fetched() && (self.is_fetching() || epoch != Some(self.query.epoch))
+    }
+
+    /// The orders that the list on screen can be put in.
+    pub fn sorts(&self) -> &'static [Sort] {
+        self.spend().map_or(self.query.listing.page.sorts(), |summary| summary.grouping.sorts())
     }
 
     /// The chart and totals on screen, on the Spend page.
     pub fn spend(&self) -> Option<&SpendSummary> {
-        if self.page() == Page::Spend { self.usage.page.value()?.spend.as_ref() } else { None }
+        if self.page() == Page::Spend { self.fetched.page.value()?.spend.as_ref() } else { None }
     }
 
     /// The place among the chart's bars of its cursor.
     pub fn bar_index(&self) -> Option<usize> {
         let summary = self.spend()?;
-        let chosen = self.usage.view.bar.or(summary.scope.hour.map(Bucket::Hour));
+        let chosen = self.spend_view.bar.or(summary.scope.hour.map(Bucket::Hour));
         let tallest = || (0..summary.bars.len()).max_by_key(|&index| summary.bars[index].cost);
         summary.bars.iter().position(|bar| Some(bar.bucket) == chosen).or_else(tallest)
     }
@@ -189,7 +216,9 @@ impl State {
     pub fn is_settled(&self) -> bool {
         let shown = &self.snapshot.query;
         let has_arrived = self.is_fully_read() || !self.items().is_empty();
+        // The Spend page's queries can be slow, so it keeps its own keys for later.
         has_arrived
+            && (self.page() == Page::Spend || !self.awaits_fetch())
             && shown.listing == self.query.listing
             && shown.epoch == self.query.epoch
             && shown.idle_days == self.query.idle_days
@@ -198,6 +227,12 @@ impl State {
     /// Whether the board has read every row, or has failed to.
     pub fn is_fully_read(&self) -> bool {
         self.totals().is_some() || self.snapshot.error.is_some()
+    }
+
+    /// Whether the list on screen has every row that it can hold.
+    pub fn is_whole(&self) -> bool {
+        let is_deepest = !self.list().is_cut || self.snapshot.query.depth == usize::MAX;
+        self.is_settled() && self.is_fully_read() && is_deepest && !self.is_fetching()
     }
 
     pub fn cursor(&self) -> Cursor {

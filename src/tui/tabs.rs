@@ -10,8 +10,12 @@ pub struct Tab {
 }
 
 pub const TABS: [Tab; 4] = [
-    Tab { name: "Seats", short_name: "Seats", pages: &[Seats, Users, Savings, Teams, Audit] },
-    Tab { name: "Subscriptions", short_name: "Subs", pages: &[Subscriptions, Members, Charges, Cards] },
+    Tab { name: "Seats", short_name: "Seats", pages: &[Seats, Users, Savings, Teams, Audit, Tokens] },
+    Tab {
+        name: "Subscriptions",
+        short_name: "Subs",
+        pages: &[Subscriptions, Members, Charges, Cards, Plans],
+    },
     Tab { name: "Credits", short_name: "Credits", pages: &[Credits, Spend, Imports, Prices] },
     Tab { name: "Alerts", short_name: "Alerts", pages: &[Alerts, History, Channels] },
 ];
@@ -25,6 +29,11 @@ pub fn title(page: Page) -> String {
     if page == Credits { "Pool".to_owned() } else { format!("{page:?}") }
 }
 
+/// The name of the command that goes to a page.
+pub fn command_of(page: Page) -> String {
+    format!("{page:?}").to_lowercase()
+}
+
 /// The part of a remote server that a page cannot do without.
 pub fn area(page: Page) -> Option<Area> {
     match page {
@@ -33,7 +42,7 @@ pub fn area(page: Page) -> Option<Area> {
         Members => Some(Area::Members),
         Charges | Cards => Some(Area::Charges),
         Credits => Some(Area::Credits),
-        Spend | Imports | Prices => None,
+        Spend | Imports | Prices | Plans | Tokens => None,
         Users | Teams | Audit | Alerts | History | Channels => None,
     }
 }

@@ -5,16 +5,17 @@ use std::sync::Arc;
 use super::dialog::{Dialog, Field, Kind};
 use super::effect::{Call, Effect, Event};
 use super::state::State;
-use super::{input, spend, usage_sync, work};
+use super::{fetch, input, spend, work};
+use crate::service::board::Page;
 
 pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
     apply(state, event);
-    usage_sync::relist(state);
+    fetch::relist(state);
     spend::resume(state);
     while let Some(input) = input::next_ready(state) {
         input::handle(state, input);
         follow_dialog(state);
-        usage_sync::relist(state);
+        fetch::relist(state);
     }
     if state.dialog.is_none() {
         state.dialog = state.queued.pop_front();
@@ -23,7 +24,7 @@ pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
     request_list(state);
     request_detail(state);
     request_paths(state);
-    usage_sync::request(state);
+    fetch::request(state);
     std::mem::take(&mut state.effects)
 }
 
@@ -43,9 +44,10 @@ fn apply(state: &mut State, event: Event) {
             // The board reports a database that cannot be read; a person just removed needs no word.
             state.detail = detail.ok().map(Arc::new);
         }
-        Event::Usage(answer) => usage_sync::receive_page(state, *answer),
-        Event::Breakdown(answer) => usage_sync::receive_breakdown(state, *answer),
-        Event::PauseEnded(reader) => usage_sync::end_pause(state, reader),
+        Event::Subject(subject) => state.go_to_subject(subject),
+        Event::Page(answer) => fetch::receive_page(state, *answer),
+        Event::Breakdown(answer) => fetch::receive_breakdown(state, *answer),
+        Event::PauseEnded(reader) => fetch::end_pause(state, reader),
         Event::Paths(paths) => {
             state.requested.is_listing_paths = false;
             if let Some(field) = focused_field(&mut state.dialog)
@@ -99,8 +101,8 @@ fn request_list(state: &mut State) {
 /// One lookup runs at a time, so that a held key leaves no backlog.
 fn request_detail(state: &mut State) {
     let key = state.selected_key();
-    // A row from the ledger holds its own detail.
-    if state.page().is_usage() || state.requested.is_reading_detail || key == state.requested.detail {
+    let holds_its_own = state.page().is_fetched() && state.page() != Page::Teams;
+    if holds_its_own || state.requested.is_reading_detail || key == state.requested.detail {
         return;
     }
     let Some(item) = state.selected().cloned() else { return };

@@ -40,9 +40,14 @@ pub fn dashboard(setup: Setup) -> Outcome {
 /// Quitting waits for nothing that is still running, such as a server that never answers.
 pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> Outcome {
     let handle = runtime.handle().clone();
+    let mut settings = setup.config.dashboard();
+    settings.colors.theme = setup.flags.theme.unwrap_or(settings.colors.theme);
+    if setup.flags.no_mouse {
+        settings.mouse = Some(false);
+    }
     let launch = Launch {
         service: service.clone(),
-        settings: setup.config.dashboard(),
+        settings,
         ascii: setup.flags.ascii,
         is_demo,
         // The demo never leads to real data.

@@ -3,18 +3,20 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::fetched::PriceLine;
 use super::query::Sort;
 use super::row::Row;
-use super::totals::Tally;
-use super::usage::{Bucket, PriceLine, SpendLine};
+use super::totals::{Tally, Totals};
+use super::usage::{Bucket, SpendLine, TeamLine};
 use crate::domain::alerts::Alert;
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, Charge};
-use crate::domain::catalog::Plan;
+use crate::domain::catalog::{CreditPack, Interval, MemberPlan, Plan};
 use crate::domain::directory::{AuditEntry, Team};
 use crate::domain::usage::imports::UsageImport;
 use crate::domain::{BilledUsd, Time};
 use crate::wire::alerts::ChannelInfo;
+use crate::wire::directory::TokenInfo;
 use crate::wire::usage::spend::EventInfo;
 
 /// One plan's seats that belong to no subscription.
@@ -31,6 +33,51 @@ impl Unbilled {
     }
 }
 
+/// Something that the catalog sells.
+#[derive(Debug, Clone)]
+pub enum Offer {
+    Seat(Plan),
+    Member(MemberPlan),
+    Pack(CreditPack),
+}
+
+impl Offer {
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Seat(_) => "seat",
+            Self::Member(_) => "member",
+            Self::Pack(_) => "credits",
+        }
+    }
+
+    pub fn id(&self) -> String {
+        match self {
+            Self::Seat(plan) => plan.slug.clone(),
+            Self::Member(plan) => plan.id.to_string(),
+            Self::Pack(pack) => pack.slug.clone(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Seat(plan) => &plan.name,
+            Self::Member(plan) => &plan.name,
+            Self::Pack(pack) => &pack.name,
+        }
+    }
+
+    pub fn price(&self, interval: Interval) -> Option<BilledUsd> {
+        match self {
+            Self::Seat(plan) => plan.listed_price(interval),
+            Self::Member(plan) => {
+                let price = plan.pricing.iter().find(|price| price.active && price.interval == interval)?;
+                Some(price.amount)
+            }
+            Self::Pack(pack) => (interval == Interval::Year).then_some(pack.price),
+        }
+    }
+}
+
 /// An alert, with the person or charge that it is about.
 #[derive(Debug)]
 pub struct AlertItem {
@@ -42,7 +89,9 @@ pub struct AlertItem {
 #[derive(Debug, Clone)]
 pub enum Item {
     Person(Arc<Row>),
-    Team(Arc<Team>),
+    Team(Arc<TeamLine>),
+    Token(Arc<TokenInfo>),
+    Offer(Arc<Offer>),
     Audit(Arc<AuditEntry>),
     Subscription(Arc<Subscription>),
     Unbilled(Arc<Unbilled>),
@@ -61,7 +110,9 @@ impl Item {
     pub fn key(&self) -> Cow<'_, str> {
         match self {
             Self::Person(row) => row.key().into(),
-            Self::Team(team) => team.id.as_str().into(),
+            Self::Team(line) => line.team.id.as_str().into(),
+            Self::Token(token) => token.id.as_str().into(),
+            Self::Offer(offer) => format!("{} {}", offer.kind(), offer.id()).into(),
             Self::Audit(entry) => entry.id.to_string().into(),
             Self::Subscription(subscription) => subscription.id.as_str().into(),
             Self::Unbilled(unbilled) => format!("unbilled {}", unbilled.plan.id).into(),
@@ -80,7 +131,8 @@ impl Item {
     pub fn label(&self) -> Cow<'_, str> {
         match self {
             Self::Person(row) => row.label().into(),
-            Self::Team(team) => team.name.as_str().into(),
+            Self::Team(line) => line.team.name.as_str().into(),
+            Self::Offer(offer) => offer.name().into(),
             Self::Audit(entry) => entry.subject.as_str().into(),
             Self::Unbilled(unbilled) => unbilled.plan.slug.as_str().into(),
             Self::Alert(item) => item.alert.subject.as_str().into(),
@@ -110,8 +162,24 @@ impl Item {
         if let Self::Alert(item) = self { Some(&item.alert) } else { None }
     }
 
+    pub fn team_line(&self) -> Option<&TeamLine> {
+        if let Self::Team(line) = self { Some(line) } else { None }
+    }
+
     pub fn team(&self) -> Option<&Team> {
-        if let Self::Team(team) = self { Some(team) } else { None }
+        Some(&self.team_line()?.team)
+    }
+
+    pub fn audit_entry(&self) -> Option<&AuditEntry> {
+        if let Self::Audit(entry) = self { Some(entry) } else { None }
+    }
+
+    pub fn token(&self) -> Option<&TokenInfo> {
+        if let Self::Token(token) = self { Some(token) } else { None }
+    }
+
+    pub fn offer(&self) -> Option<&Offer> {
+        if let Self::Offer(offer) = self { Some(offer) } else { None }
     }
 
     pub fn card(&self) -> Option<&Card> {
@@ -143,49 +211,8 @@ impl Item {
         }
     }
 
-    /// What a filter searches. Rows have a quicker way.
-    pub(super) fn words(&self, now: Time) -> String {
-        let more = match self {
-            Self::Person(_) => String::new(),
-            Self::Team(team) => team.description.clone().unwrap_or_default(),
-            Self::Audit(entry) => format!("{} {} {}", entry.actor, entry.action, entry.detail),
-            Self::Subscription(subscription) => {
-                let cycle = subscription.interval.map_or("", |interval| interval.adjective());
-                let card = subscription.card_id.as_ref().map_or("", |id| id.as_str());
-                format!("{} {cycle} {card}", subscription.status_at(now))
-            }
-            Self::Unbilled(_) => "unbilled".to_owned(),
-            Self::Charge(charge) => {
-                format!(
-                    "{} {} {} {}",
-                    charge.status, charge.subscription_id, charge.description, charge.total
-                )
-            }
-            Self::Card(card) => {
-                format!("{} {}", card.brand.as_deref().unwrap_or(""), card.last4.as_deref().unwrap_or(""))
-            }
-            Self::Alert(item) => {
-                let alert = &item.alert;
-                format!("{} {} {} {}", alert.kind, alert.severity, alert.state(now), alert.message)
-            }
-            Self::Channel(channel) => channel.error.clone().unwrap_or_default(),
-            Self::Spend(line) if line.is_unmatched => "unmatched".to_owned(),
-            Self::Spend(_) => String::new(),
-            Self::Call(call) => {
-                let names = [&call.username, &call.team, &call.model, &call.source, &call.entity_id];
-                format!("{} {}", names.map(|name| name.as_deref().unwrap_or("")).join(" "), call.status)
-            }
-            Self::Import(import) => format!("{} {} {}", import.id, import.format, import.imported_by),
-            Self::Price(line) => match &line.price {
-                Some(dated) => dated.price.tier.map_or("", |tier| tier.word()).to_owned(),
-                None => "unpriced".to_owned(),
-            },
-        };
-        format!("{} {more}", self.label())
-    }
-
     /// Its place in an order other than by name, lowest first. Ties keep the store's order.
-    pub(super) fn rank(&self, sort: Sort, now: Time) -> i128 {
+    pub(super) fn rank(&self, sort: Sort, now: Time, totals: &Totals) -> i128 {
         let largest_first = |amount: Option<BilledUsd>| -amount.unwrap_or_default().scaled();
         match (self, sort) {
             (Self::Subscription(subscription), Sort::Urgency) => match subscription.status_at(now) {
@@ -204,6 +231,13 @@ impl Item {
             }
             (Self::Charge(charge), Sort::Amount) => largest_first(Some(charge.total)),
             (Self::Alert(item), Sort::Date) => -i128::from(item.alert.raised_at.unix()),
+            (Self::Team(line), Sort::Spend) => -line.tally(totals).spend.scaled(),
+            (Self::Team(line), Sort::Last7Days) => -line.tally(totals).last_7_days.scaled(),
+            (Self::Token(token), Sort::Date) => -i128::from(token.created_at.unix()),
+            (Self::Offer(offer), Sort::Amount) => {
+                let monthly = offer.price(Interval::Month);
+                largest_first(offer.price(Interval::Year).or(monthly.map(|price| price.times(12))))
+            }
             (Self::Spend(line), sort) => rank_spend(line, sort),
             (Self::Call(call), Sort::Amount) => -call.cost.scaled(),
             (Self::Import(import), Sort::Amount) => -import.cost.scaled(),

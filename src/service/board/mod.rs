@@ -2,6 +2,8 @@
 //! so that the screen never waits on the database.
 
 mod detail;
+mod fetched;
+mod fields;
 mod filter;
 mod item;
 mod items;
@@ -13,6 +15,7 @@ mod reader;
 mod record_list;
 mod row;
 mod snapshots;
+mod subject;
 #[cfg(test)]
 mod tests;
 mod totals;
@@ -20,15 +23,18 @@ pub mod usage;
 mod worker;
 
 pub use detail::{Detail, PersonDetail};
-pub use item::{Item, Unbilled};
+pub use fetched::{FetchedPage, PageQuery, PriceLine};
+pub use filter::exactly;
+pub use item::{Item, Offer, Unbilled};
 pub use items::{Items, List};
 pub use overview::Overview;
 pub use people_list::Matches;
-pub use query::{Candidates, Listing, Page, Query, Search, Sort};
-pub use record_list::of_usage as usage_list;
-pub use row::{Member, Row, SeatState};
+pub use query::{Candidates, Listing, Page, Query, ROWS_AT_A_TIME, Search, Sort};
+pub use record_list::Lister;
+pub use row::{Member, Row, SeatState, TREND_DAYS};
 #[cfg(test)]
 pub use snapshots::Board;
 pub use snapshots::Snapshot;
+pub use subject::Destination;
 pub use totals::{Tally, Totals};
 pub use worker::Worker;

@@ -11,7 +11,7 @@ use crate::domain::directory::Team;
 use crate::domain::freshness::Freshness;
 use crate::domain::limits::meter::RECENT_DAYS;
 use crate::domain::usage::DailyTotal;
-use crate::domain::{CardId, Day, Result, TeamId, Time, Zone};
+use crate::domain::{CardId, Day, Result, TeamId, Time, UsageUsd, Zone};
 use crate::store::{Txn, wall_clock};
 
 /// The alerts whose cause still holds.
@@ -27,6 +27,8 @@ pub struct AlertTotals {
 #[derive(Debug, Clone, Default)]
 pub struct Overview {
     pub seq: i64,
+    /// The id of the newest audit entry.
+    pub last_change: i64,
     pub now: Time,
     pub is_sandbox: bool,
     pub catalog: Arc<Catalog>,
@@ -60,6 +62,7 @@ impl Overview {
         }
         let mut overview = Self {
             seq: txn.seq(),
+            last_change: txn.last_audit_id()?,
             now: txn.now,
             is_sandbox: txn.is_sandbox,
             catalog: txn.catalog.clone(),
@@ -98,6 +101,12 @@ impl Overview {
 
     pub fn today(&self) -> Day {
         self.zone().day(self.now)
+    }
+
+    /// Everyone's spend on the last so many days of the calendar, today included.
+    pub fn spent_in(&self, days: i32) -> UsageUsd {
+        let today = self.today();
+        self.days.iter().filter(|total| today - total.day < days).map(|total| total.cost).sum()
     }
 
     pub fn subscriptions_and_term(&self) -> impl Iterator<Item = &Subscription> {

@@ -47,6 +47,7 @@ fn rank(row: &Row, listing: &Listing) -> i64 {
         (Sort::Plan, None) => row.terms.plan.as_ref().map_or(i64::MAX, |plan| -i64::from(plan.rank)),
         (Sort::Week, _) => -row.week,
         (Sort::Session, _) => -row.session,
+        (Sort::Last7Days, _) => -row.last_7_days,
         (Sort::Spend, _) => -row.spend,
         (Sort::Amount, _) => {
             row.terms.saving.as_ref().map_or(0, |saving| -saving.monthly.unwrap_or_default().scaled() as i64)
@@ -75,7 +76,7 @@ impl<'a> RowOrder<'a> {
     }
 
     fn holds(&self, row: &Row) -> bool {
-        belongs(row, self.listing.page) && self.filter.all(|word| row.matches(word))
+        belongs(row, self.listing.page) && self.filter.holds(|term| row.matches(term))
     }
 
     /// `name` is anything that sorts as the row's key does.
@@ -130,7 +131,7 @@ pub fn search(people: &People, search: &Search) -> Matches {
     let from = people.rows.partition_point(|row| row.key() < typed.as_str());
     let starting = people.rows[from..].iter().take_while(|row| row.key().starts_with(&typed));
     let others = people.rows.iter().filter(|row| !row.key().starts_with(&typed));
-    let holding = others.filter(|row| filter.all(|word| row.is_named(word)));
+    let holding = others.filter(|row| filter.holds(|term| row.is_named(&term.word)));
     // One who is named in full but cannot be chosen must not give way to a near namesake.
     let barred = people.get(&typed).filter(|row| !is_offered(row)).cloned();
     let most = if barred.is_some() { 0 } else { MAX_MATCHES };

@@ -2,6 +2,9 @@
 
 use crate::domain::seats::savings::IDLE_DAYS;
 
+/// How many more rows of a long list are read whenever the cursor nears its end.
+pub const ROWS_AT_A_TIME: usize = 1_000;
+
 /// One list. Each belongs to a tab.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Page {
@@ -11,10 +14,12 @@ pub enum Page {
     Savings,
     Teams,
     Audit,
+    Tokens,
     Subscriptions,
     Members,
     Charges,
     Cards,
+    Plans,
     Credits,
     Spend,
     Imports,
@@ -32,6 +37,8 @@ pub enum Sort {
     Plan,
     Week,
     Session,
+    Last7Days,
+    /// Over the last 30 days.
     Spend,
     Amount,
     /// What rose most since the period before first.
@@ -42,10 +49,11 @@ pub enum Sort {
 }
 
 impl Page {
-    /// Whether its rows come from the usage ledger, and not from the board.
-    pub fn is_usage(self) -> bool {
-        matches!(self, Self::Spend | Self::Imports | Self::Prices)
+    /// Whether its rows are fetched through operations, and not kept by the board.
+    pub fn is_fetched(self) -> bool {
+        matches!(self, Self::Teams | Self::Tokens | Self::Spend | Self::Imports | Self::Prices)
     }
+
     /// The orders that it offers. It opens in the first.
     pub fn sorts(self) -> &'static [Sort] {
         use Sort::*;
@@ -56,13 +64,15 @@ impl Page {
             Self::Subscriptions => &[Urgency, Amount, Date],
             Self::Members => &[Risk, Name, Plan],
             Self::Charges => &[Date, Urgency, Amount],
-            Self::Credits => &[Spend, Week, Name],
+            Self::Credits => &[Spend, Last7Days, Name],
             Self::Spend => &[Amount, Change, Name],
             Self::Imports => &[Date, Amount, Name],
             Self::Prices => &[Urgency, Amount],
             Self::Alerts => &[Urgency, Date, Name],
-            Self::Audit | Self::History => &[Date, Name],
-            Self::Teams | Self::Cards | Self::Channels => &[Name],
+            Self::Audit | Self::History | Self::Tokens => &[Date, Name],
+            Self::Teams => &[Name, Spend, Last7Days],
+            Self::Plans => &[Plan, Name, Amount],
+            Self::Cards | Self::Channels => &[Name],
         }
     }
 }
@@ -99,16 +109,25 @@ pub struct Search {
 pub struct Query {
     pub listing: Listing,
     pub search: Option<Search>,
+    /// How many rows to read of a list that only grows, such as the audit trail.
+    pub depth: usize,
     pub idle_days: u32,
     /// While frozen, the board reads changes only when `epoch` moves.
     pub is_frozen: bool,
-    /// AlertItem to ask for the latest changes at once.
+    /// Raised to ask for the latest changes at once.
     pub epoch: u64,
 }
 
 impl Default for Query {
     fn default() -> Self {
         let listing = Listing::of(Page::default());
-        Self { listing, search: None, idle_days: IDLE_DAYS, is_frozen: false, epoch: 0 }
+        Self {
+            listing,
+            search: None,
+            depth: ROWS_AT_A_TIME,
+            idle_days: IDLE_DAYS,
+            is_frozen: false,
+            epoch: 0,
+        }
     }
 }

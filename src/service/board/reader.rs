@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::filter::plain;
-use super::row::{Member, Names, Row, Saving, SeatState, Terms};
+use super::row::{Member, Names, Row, Saving, SeatState, TREND_DAYS, Terms};
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::catalog::Interval;
 use crate::domain::catalog::{Catalog, Plan};
@@ -135,6 +135,7 @@ impl Reader {
             None if seat.is_none() => SeatState::Seatless,
             None => SeatState::Unknown,
         };
+        let days = recent_days(meter, today);
         let idles_at = assigned_at.max(last_used).map(|since| since + i64::from(idle_days) * DAY);
         Ok(Row {
             names: Names::new(user, seat.map(|seat| &seat.id)),
@@ -145,7 +146,10 @@ impl Reader {
             is_suspect: seat.is_some_and(|seat| seat.is_suspect(now)),
             week: standing.map_or(0, |standing| billionths(standing.week.used)),
             session: standing.map_or(0, |standing| billionths(standing.session.used)),
+            boost: standing.map_or(0, |standing| billionths(standing.boost.remaining())),
+            last_7_days: billionths(days.iter().rev().take(7).copied().sum()),
             spend: billionths(habits.total),
+            trend: trend(days),
             last_used: last_used.unwrap_or_default(),
             lapses_at: next_change(standing.as_ref(), meter, seat, idles_at, now),
         })
@@ -201,12 +205,10 @@ impl Reader {
             let words = [
                 plan.map(|plan| plan.slug.as_str()),
                 plan.map(Plan::short_name),
-                plan.map(|_| key.subscription.as_ref().map_or("unbilled", SubscriptionId::as_str)),
+                key.subscription.as_ref().map(SubscriptionId::as_str),
                 team.as_deref(),
                 Some(key.role.word()).filter(|_| key.role != Role::default()),
                 advice.map(|advice| advice.kind.word()).filter(|&word| word != SeatState::Blocked.word()),
-                key.has_pending_plan.then_some("pending"),
-                key.is_dropping.then_some("dropping"),
             ];
             Arc::new(Terms {
                 tags: words.into_iter().flatten().flat_map(str::split_whitespace).map(plain).collect(),
@@ -226,6 +228,18 @@ impl Reader {
         };
         self.shared.entry(key).or_insert_with_key(new).clone()
     }
+}
+
+/// Oldest first, and ending today.
+fn recent_days(meter: Option<&Meter>, today: Day) -> [UsageUsd; TREND_DAYS] {
+    let first = today + (1 - TREND_DAYS as i32);
+    std::array::from_fn(|offset| meter.map_or(UsageUsd::ZERO, |meter| meter.recent.on(first + offset as i32)))
+}
+
+fn trend(days: [UsageUsd; TREND_DAYS]) -> [u8; TREND_DAYS] {
+    let costs = days.map(|cost| billionths(cost).max(0).unsigned_abs());
+    let step = costs.into_iter().max().unwrap_or(0).div_ceil(u8::MAX.into()).max(1);
+    costs.map(|cost| cost.div_ceil(step) as u8)
 }
 
 /// When a row would next change with no write: a window resets, a boost or the seat ends, or it falls idle.

@@ -3,76 +3,112 @@
 use std::sync::Arc;
 
 use super::filter::{Filter, plain};
-use super::item::{AlertItem, Item, Unbilled};
+use super::item::{AlertItem, Item, Offer, Unbilled};
 use super::items::List;
 use super::overview::Overview;
 use super::people::People;
-use super::query::{Listing, Page, Sort};
-use super::usage::UsagePage;
+use super::query::{Listing, Page, Query, ROWS_AT_A_TIME, Sort};
+use super::totals::Totals;
 use crate::domain::alerts::Alert;
+use crate::domain::catalog::Catalog;
 use crate::domain::{ChargeId, Result};
 use crate::service::View;
 use crate::store::Txn;
 
-/// How many of the newest alerts, charges or audit entries a list holds.
-const MAX_LISTED: usize = 1_000;
-/// How many of them a filter searches.
-const MAX_SEARCHED: usize = 20_000;
-
-pub fn list(view: &View<'_>, overview: &Overview, people: &People, listing: &Listing) -> Result<List> {
-    let txn = view.txn;
-    let depth = if listing.filter.trim().is_empty() { MAX_LISTED } else { MAX_SEARCHED };
-    let limit = depth as i64;
-    let items = match listing.page {
-        Page::Teams => items(overview.teams.clone(), Item::Team),
-        Page::Cards => items(overview.cards.clone(), Item::Card),
-        Page::Subscriptions => subscriptions(overview, people),
-        Page::Audit => items(txn.audit_trail(None, i64::MAX, limit)?, Item::Audit),
-        Page::Charges => items(txn.charges(None, limit)?, Item::Charge),
-        Page::Alerts => alerts(txn, people, txn.unresolved_alerts(limit)?)?,
-        Page::History => alerts(txn, people, txn.resolved_alerts(limit)?)?,
-        Page::Channels => items(view.channels()?, Item::Channel),
-        _ => Vec::new(),
-    };
-    let is_limited = matches!(listing.page, Page::Audit | Page::Charges | Page::Alerts | Page::History);
-    let is_cut = is_limited && items.len() == depth;
-    Ok(arrange(items, is_cut, listing, overview))
-}
-
-/// Lists a page that was read from the ledger.
-pub fn of_usage(page: &UsagePage, listing: &Listing, overview: &Overview) -> List {
-    let mut all = items(page.lines.clone(), Item::Spend);
-    all.extend(items(page.calls.clone(), Item::Call));
-    all.extend(items(page.imports.clone(), Item::Import));
-    all.extend(items(page.prices.clone(), Item::Price));
-    arrange(all, page.is_cut, listing, overview)
-}
+/// How many times more rows are searched when those so far hold too few matches.
+const WIDENING: usize = 8;
 
 /// Filters and orders items as a listing asks.
-fn arrange(mut items: Vec<Item>, is_cut: bool, listing: &Listing, overview: &Overview) -> List {
-    let filter = Filter::new(&listing.filter);
-    if !filter.is_empty() {
-        items.retain(|item| filter.matches(&searched_text(item, overview)));
-    }
-    match listing.sort {
-        Sort::Name => items.sort_by_cached_key(|item| plain(&item.label())),
-        sort => items.sort_by_key(|item| item.rank(sort, overview.now)),
-    }
-    if listing.is_reversed {
-        items.reverse();
-    }
-    List { items: items.into_iter().collect(), is_cut }
+pub struct Lister<'a> {
+    listing: &'a Listing,
+    filter: Filter,
+    overview: &'a Overview,
+    totals: &'a Totals,
 }
 
-fn searched_text(item: &Item, overview: &Overview) -> String {
-    let team = match item {
-        Item::Subscription(subscription) => overview.team_name(subscription.team_id.as_ref()),
-        _ => None,
-    };
-    format!("{} {}", item.words(overview.now), team.unwrap_or(""))
+impl<'a> Lister<'a> {
+    pub fn new(listing: &'a Listing, overview: &'a Overview, totals: &'a Totals) -> Self {
+        Self { listing, filter: Filter::new(&listing.filter), overview, totals }
+    }
+
+    pub fn list(&self, items: Vec<Item>, is_cut: bool) -> List {
+        self.ordered(self.matching(items), is_cut)
+    }
+
+    fn matching(&self, mut items: Vec<Item>) -> Vec<Item> {
+        if !self.filter.is_empty() {
+            items.retain(|item| self.filter.matches(&item.fields(self.overview, self.totals)));
+        }
+        items
+    }
+
+    fn ordered(&self, mut items: Vec<Item>, is_cut: bool) -> List {
+        match self.listing.sort {
+            Sort::Name => items.sort_by_cached_key(|item| plain(&item.label())),
+            sort => items.sort_by_key(|item| item.rank(sort, self.overview.now, self.totals)),
+        }
+        if self.listing.is_reversed {
+            items.reverse();
+        }
+        List { items: items.into_iter().collect(), is_cut }
+    }
+
+    /// Reads more and more of a list's first rows, until `wanted` of them match or there are no more.
+    fn search(&self, wanted: usize, read_first: impl Fn(i64) -> Result<Vec<Item>>) -> Result<List> {
+        let mut limit = wanted;
+        loop {
+            let items = read_first(i64::try_from(limit).unwrap_or(i64::MAX))?;
+            let is_cut = items.len() == limit;
+            let found = self.matching(items);
+            if !is_cut || found.len() >= wanted {
+                return Ok(self.ordered(found, is_cut));
+            }
+            limit = limit.saturating_mul(WIDENING);
+        }
+    }
+
+    /// The trail can hold millions of entries, so only those that match are kept in memory.
+    fn search_audit_trail(&self, txn: &Txn<'_>, wanted: usize) -> Result<List> {
+        let mut found = Vec::new();
+        let mut before = i64::MAX;
+        while found.len() < wanted {
+            let entries = txn.audit_trail(None, before, ROWS_AT_A_TIME as i64)?;
+            let Some(oldest) = entries.last() else { return Ok(self.ordered(found, false)) };
+            before = oldest.id;
+            found.extend(self.matching(items(entries, Item::Audit)));
+        }
+        Ok(self.ordered(found, true))
+    }
 }
 
-fn items<T>(records: Vec<T>, item: fn(Arc<T>) -> Item) -> Vec<Item> {
+pub fn list(view: &View<'_>, overview: &Overview, people: &People, query: &Query) -> Result<List> {
+    let txn = view.txn;
+    let listing = &query.listing;
+    let lister = Lister::new(listing, overview, &people.totals);
+    // The store gives only a page's usual order, so any other needs every row.
+    let is_in_stores_order = listing.sort == listing.page.sorts()[0] && !listing.is_reversed;
+    let wanted = if is_in_stores_order { query.depth } else { usize::MAX };
+    Ok(match listing.page {
+        Page::Audit => lister.search_audit_trail(txn, wanted)?,
+        Page::Charges => lister.search(wanted, |limit| Ok(items(txn.charges(None, limit)?, Item::Charge)))?,
+        Page::Alerts => lister.search(wanted, |limit| alerts(txn, people, txn.unresolved_alerts(limit)?))?,
+        Page::History => lister.search(wanted, |limit| alerts(txn, people, txn.resolved_alerts(limit)?))?,
+        Page::Cards => lister.list(items(overview.cards.clone(), Item::Card), false),
+        Page::Plans => lister.list(items(offers(&overview.catalog), Item::Offer), false),
+        Page::Subscriptions => lister.list(subscriptions(overview, people), false),
+        Page::Channels => lister.list(items(view.channels()?, Item::Channel), false),
+        _ => List::default(),
+    })
+}
+
+fn offers(catalog: &Catalog) -> Vec<Offer> {
+    let seats = catalog.plans.iter().cloned().map(Offer::Seat);
+    let members = catalog.member_plans.iter().cloned().map(Offer::Member);
+    let packs = catalog.credit_packs.iter().cloned().map(Offer::Pack);
+    seats.chain(members).chain(packs).collect()
+}
+
+pub(super) fn items<T>(records: Vec<T>, item: fn(Arc<T>) -> Item) -> Vec<Item> {
     records.into_iter().map(Arc::new).map(item).collect()
 }
 

@@ -1,8 +1,8 @@
-//! One person or spare seat, in about 200 bytes, so that 100,000 of them can stay in memory.
+//! One person or spare seat, in about 230 bytes, so that 100,000 of them can stay in memory.
 
 use std::sync::Arc;
 
-use super::filter::{contains_word, matches_tag, plain};
+use super::filter::{Term, contains_word, matches_tag, plain};
 use crate::domain::billing::subscription::Status;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::{Role, User};
@@ -25,6 +25,25 @@ const SEAT: usize = 0;
 const KEY: usize = 1;
 const USERNAME: usize = 2;
 const DISPLAY_NAME: usize = 3;
+
+/// How many days a row's trend covers.
+pub const TREND_DAYS: usize = 14;
+
+type TextOf = fn(&Row) -> &str;
+
+/// What `field:value` can name. A field's first letters find the earliest here.
+pub(super) const FIELDS: [(&str, TextOf); 9] = [
+    ("user", Row::label),
+    ("name", Row::display_name),
+    ("email", Row::email),
+    ("team", |row| row.terms.team.as_deref().unwrap_or("")),
+    ("plan", |row| row.terms.plan.as_ref().map_or("", Plan::short_name)),
+    (STATE, |row| row.state.word()),
+    ("role", |row| row.terms.role.word()),
+    ("seat", Row::seat_text),
+    ("subscription", |row| row.terms.subscription.as_ref().map_or("", SubscriptionId::as_str)),
+];
+const STATE: &str = "state";
 
 word_enum! {
     /// Most pressing first.
@@ -137,7 +156,11 @@ pub struct Row {
     // Billionths of a dollar.
     pub(super) week: i64,
     pub(super) session: i64,
+    pub(super) boost: i64,
+    pub(super) last_7_days: i64,
     pub(super) spend: i64,
+    /// Each day's spend, oldest first, to the scale of 255 for the largest.
+    pub trend: [u8; TREND_DAYS],
     /// Zero for never.
     pub(super) last_used: Time,
     pub(super) lapses_at: Time,
@@ -169,15 +192,22 @@ impl Row {
         self.names.part(DISPLAY_NAME)
     }
 
+    fn email(&self) -> &str {
+        match self.names.email() {
+            SAME => self.label(),
+            email => email,
+        }
+    }
+
     /// The directory's record of the person.
     pub fn record(&self) -> Option<User> {
         let name = Some(self.display_name()).filter(|name| !name.is_empty());
-        let email = Some(self.names.email()).filter(|email| !email.is_empty());
+        let email = Some(self.email()).filter(|email| !email.is_empty());
         Some(User {
             key: self.user()?,
             username: self.username()?,
             display_name: name.map(str::to_owned),
-            email: email.map(|email| Email::stored(if email == SAME { self.label() } else { email })),
+            email: email.map(Email::stored),
             role: self.terms.role,
             team_id: self.terms.team_id.clone(),
             aliases: Vec::new(),
@@ -223,6 +253,16 @@ impl Row {
         UsageUsd::from_scaled(self.session)
     }
 
+    /// What is left of their boosts.
+    pub fn boost(&self) -> UsageUsd {
+        UsageUsd::from_scaled(self.boost)
+    }
+
+    /// By the calendar, where `week` is what counts against their budget.
+    pub fn last_7_days(&self) -> UsageUsd {
+        UsageUsd::from_scaled(self.last_7_days)
+    }
+
     /// Over the last 30 days.
     pub fn spend(&self) -> UsageUsd {
         UsageUsd::from_scaled(self.spend)
@@ -236,12 +276,32 @@ impl Row {
         contains_word(&self.names.text[self.names.ends[SEAT].into()..], word)
     }
 
-    pub(super) fn matches(&self, word: &str) -> bool {
-        let status = self.member_status().map(Status::word);
-        let flags = [self.is_holder().then_some("assigned"), self.is_suspect.then_some("suspect"), status];
-        self.is_named(word)
-            || self.seat_text().eq_ignore_ascii_case(word)
-            || self.terms.tags.iter().any(|tag| matches_tag(tag, word))
-            || flags.into_iter().flatten().chain([self.state.word()]).any(|tag| matches_tag(tag, word))
+    /// The words that `state:` finds it by.
+    fn states(&self) -> impl Iterator<Item = &'static str> {
+        let terms = &self.terms;
+        let flags = [
+            Some(self.state.word()),
+            self.member_status().map(Status::word),
+            self.is_holder().then_some("assigned"),
+            self.is_suspect.then_some("suspect"),
+            (self.has_seat() && terms.subscription.is_none()).then_some("unbilled"),
+            terms.has_pending_plan.then_some("pending"),
+            terms.is_dropping.then_some("dropping"),
+        ];
+        flags.into_iter().flatten()
+    }
+
+    pub(super) fn matches(&self, term: &Term) -> bool {
+        let word = &term.word;
+        match term.field(&FIELDS) {
+            Some((STATE, _)) => self.states().any(|state| term.fits(state)),
+            Some((_, text_of)) => term.fits(text_of(self)),
+            None => {
+                self.is_named(word)
+                    || self.seat_text().eq_ignore_ascii_case(word)
+                    || self.terms.tags.iter().any(|tag| matches_tag(tag, word))
+                    || self.states().any(|state| matches_tag(state, word))
+            }
+        }
     }
 }

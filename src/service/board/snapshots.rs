@@ -7,7 +7,7 @@ use super::items::List;
 use super::overview::Overview;
 use super::people::{Changes, People};
 use super::people_list::{self, Matches};
-use super::query::Query;
+use super::query::{Page, Query};
 use super::reader::RowInputs;
 use super::record_list;
 use super::totals::Totals;
@@ -113,6 +113,7 @@ impl Board {
 
         let listing = &query.listing;
         let is_same_list = last_was_whole && *listing == last.query.listing;
+        let is_same_trail = listing.page == Page::Audit && overview.last_change == last.overview.last_change;
         let list = if listing.page.lists_people() {
             match changes {
                 Changes::Rows(changes) if is_same_list && changes.len() <= MAX_MOVED => {
@@ -120,10 +121,10 @@ impl Board {
                 }
                 _ => people_list::list(&self.people, listing, usize::MAX),
             }
-        } else if is_same_list && stays_frozen {
+        } else if is_same_list && query.depth == last.query.depth && (stays_frozen || is_same_trail) {
             last.list.clone()
         } else {
-            record_list::list(view, &overview, &self.people, listing)?
+            record_list::list(view, &overview, &self.people, query)?
         };
         let matches = match &query.search {
             Some(search) => people_list::search(&self.people, search),

@@ -171,5 +171,5 @@ fn a_large_database_opens_on_its_first_screenful_and_then_follows_writes() {
     assert_eq!(keys(&first), keys(&whole)[..SCREENFUL]);
     assert_eq!(whole.totals.unwrap().all.assigned, LARGE + 1);
     sandbox.spend("u5", 50);
-    assert_eq!(next().totals.unwrap().all.week, "1.20".parse::<UsageUsd>().unwrap());
+    assert_eq!(next().totals.unwrap().all.last_7_days, "1.20".parse::<UsageUsd>().unwrap());
 }

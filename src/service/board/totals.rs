@@ -12,8 +12,8 @@ pub struct Tally {
     pub users: i64,
     pub seats: i64,
     pub assigned: i64,
-    /// In the holders' current weeks.
-    pub week: UsageUsd,
+    /// What the people now in it have spent.
+    pub last_7_days: UsageUsd,
     /// Over the last 30 days.
     pub spend: UsageUsd,
 }
@@ -23,7 +23,7 @@ impl Tally {
         self.users += sign * i64::from(row.state != SeatState::Spare);
         self.seats += sign * i64::from(row.has_seat());
         self.assigned += sign * i64::from(row.is_holder());
-        self.week += UsageUsd::from_scaled(sign * row.week);
+        self.last_7_days += UsageUsd::from_scaled(sign * row.last_7_days);
         self.spend += UsageUsd::from_scaled(sign * row.spend);
     }
 }

@@ -10,4 +10,5 @@ pub mod limits;
 pub mod members;
 pub mod seats;
 mod targets;
+pub mod theme;
 pub mod usage;

@@ -14,6 +14,8 @@ pub enum Action {
     OnList(fn(&mut State)),
     /// Waits until every row of that list has been read.
     OnWholeList(fn(&mut State)),
+    /// Asks something, and changes no record.
+    Ask(fn(&State) -> Result<Step>),
     /// Leads to a change, so read-only mode refuses it.
     Write(fn(&State) -> Result<Step>),
     /// These two list the commands, so the table cannot hold their functions without importing itself.
@@ -80,11 +82,17 @@ impl Command {
         self.pages.is_empty() || self.pages.contains(&page)
     }
 
-    pub fn is_ready(&self, state: &State) -> bool {
+    /// Asks for any rows that it needs, and says whether they are there.
+    pub fn prepare(&self, state: &mut State) -> bool {
         match self.action {
-            Action::Immediate(_) | Action::Help | Action::Palette => true,
+            Action::Immediate(_) | Action::Ask(_) | Action::Help | Action::Palette => true,
             Action::OnList(_) | Action::Write(_) => state.is_settled(),
-            Action::OnWholeList(_) => state.is_settled() && state.is_fully_read(),
+            Action::OnWholeList(_) => {
+                if state.is_settled() && state.list().is_cut {
+                    state.query.depth = usize::MAX;
+                }
+                state.is_whole()
+            }
         }
     }
 

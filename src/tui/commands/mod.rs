@@ -13,7 +13,7 @@ pub use table::all;
 
 use self::command::Action;
 use super::dialog::{Dialog, Form, Step};
-use super::effect::Work;
+use super::effect::{Effect, Work};
 use super::job::Job;
 use super::key::Key;
 use super::keymap::{Bindable, Keymap, Keys};
@@ -34,7 +34,7 @@ pub fn keymap(keys: &Keys) -> Result<Keymap> {
     Keymap::new(&commands, keys)
 }
 
-fn named(name: &str) -> Option<&'static Command> {
+pub fn named(name: &str) -> Option<&'static Command> {
     all().find(|command| command.name == name)
 }
 
@@ -67,14 +67,16 @@ impl Command {
             Action::Immediate(act) | Action::OnList(act) | Action::OnWholeList(act) => act(state),
             Action::Help => help::open(state),
             Action::Palette => palette::open(state),
-            Action::Write(begin) => match self.ensure_may_write(state).and_then(|()| begin(state)) {
-                Ok(step) => take_step(state, step, None),
-                Err(error) => state.show_error(&error),
-            },
+            Action::Ask(begin) | Action::Write(begin) => {
+                match self.ensure_may_run(state).and_then(|()| begin(state)) {
+                    Ok(step) => take_step(state, step, None),
+                    Err(error) => state.show_error(&error),
+                }
+            }
         }
     }
 
-    fn ensure_may_write(&self, state: &State) -> Result<()> {
+    fn ensure_may_run(&self, state: &State) -> Result<()> {
         if !self.is_allowed(state) {
             return Err(Error::new(ErrorKind::Forbidden, format!("{} is off in read-only mode", self.name)));
         }
@@ -92,6 +94,7 @@ pub fn take_step(state: &mut State, step: Step, origin: Option<Form>) {
         Step::Confirm(confirm) => work::open_confirm(state, *confirm, origin),
         Step::Run(job) => work::start(state, job, origin),
         Step::Dates(dates) => spend::set_dates(state, dates),
+        Step::Theme(preset) => state.effects.push(Effect::SetTheme(preset)),
         Step::IdleDays(days) => state.query.idle_days = days,
         Step::Command(name) => {
             if let Some(command) = named(name) {

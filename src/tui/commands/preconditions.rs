@@ -55,6 +55,8 @@ pub const ITEM: Precondition = for_hint(|state| state.selected().is_some());
 
 pub const ITEMS: Precondition = for_hint(|state| state.items().len() > 1 && state.detail_scroll.is_none());
 
+pub const SORTABLE: Precondition = for_hint(|state| ITEMS.is_met(state) && state.sorts().len() > 1);
+
 pub const MARKABLE: Precondition = for_hint(|state| {
     let is_call = state.selected().and_then(Item::call).is_some();
     let is_markable = matches!(state.page(), Page::Seats | Page::Users | Page::Savings | Page::Alerts);
@@ -62,11 +64,7 @@ pub const MARKABLE: Precondition = for_hint(|state| {
 });
 
 pub const A_WAY_BACK: Precondition = for_hint(|state| {
-    let is_narrowed = state.page() == Page::Spend && !state.usage.trail.is_empty();
-    is_narrowed
-        || state.came_from.is_some()
-        || !state.marks.is_empty()
-        || !state.query.listing.filter.is_empty()
+    !state.trail.is_empty() || !state.marks.is_empty() || !state.query.listing.filter.is_empty()
 });
 
 pub const POOL_FIX: Precondition = for_hint(|state| fixes(state, &spend::POOL_ALERTS));

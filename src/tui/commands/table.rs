@@ -1,6 +1,6 @@
 //! The table of every command, in the groups that help and the manual list them in.
 
-use super::command::Action::{Help, Immediate, OnList, OnWholeList, Palette, Write};
+use super::command::Action::{Ask, Help, Immediate, OnList, OnWholeList, Palette, Write};
 use super::command::Command;
 use super::preconditions::*;
 use crate::service::board::Page::*;
@@ -8,10 +8,10 @@ use crate::tui::actions::billing::subscriptions;
 use crate::tui::actions::directory::roster;
 use crate::tui::actions::seats::{assign, cover, plans, savings};
 use crate::tui::actions::usage::{corrections, import, prices};
-use crate::tui::actions::{alerts, billing, credits, directory, due, limits, members, seats, usage};
+use crate::tui::actions::{alerts, billing, credits, directory, due, limits, members, seats, theme, usage};
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
-use crate::tui::{spend, work};
+use crate::tui::{mouse, spend, work};
 
 /// Help lists the first and the last group before the others.
 pub const GROUPS: [(&str, &[Command]); 7] = [
@@ -31,11 +31,11 @@ pub fn all() -> impl Iterator<Item = &'static Command> {
 #[rustfmt::skip]
 const LISTS: &[Command] = &[
     Command::new("mark", "space", "Mark a row, for an action on many", OnList(State::toggle_mark)).needs(MARKABLE).hint("mark", 6),
-    Command::new("filter", "/", "Filter by name, plan, team or state as you type", Immediate(State::start_filter)).needs(ITEM).hint("filter", 2),
-    Command::new("sort", "s", "Sort by the next column", Immediate(State::next_sort)).needs(ITEMS).hint("sort", 5),
+    Command::new("filter", "/", "Filter as you type: word, !word or field:value", Immediate(State::start_filter)).needs(ITEM).hint("filter", 2),
+    Command::new("sort", "s", "Sort by the next column", Immediate(State::next_sort)).needs(SORTABLE).hint("sort", 5),
     Command::new("next-view", "v ] right", "Go to the tab's next page", Immediate(|state| state.turn_page(1))),
-    Command::new("open", "enter", "Open the detail, narrow the spend, or go to an alert's subject", OnList(spend::open)),
-    Command::new("back", "esc", "Close the detail, clear the filter or marks, or go back", Immediate(spend::back)).needs(A_WAY_BACK).hint("back", 2),
+    Command::new("open", "enter", "Go to what the row holds or is about, or else open its detail", OnList(spend::open)),
+    Command::new("back", "esc", "Close the detail, clear the filter or marks, or go back", Immediate(State::back)).needs(A_WAY_BACK).hint("back", 2),
     Command::new("palette", ":", "Run any command by name, or switch profile", Palette).hint("commands", 2),
     Command::new("help", "?", "List the keys", Help).hint("help", 0),
     Command::new("quit", "q", "Quit", Immediate(|state| state.effects.push(Effect::Exit(0)))).hint("quit", 0),
@@ -46,6 +46,8 @@ const LISTS: &[Command] = &[
     Command::new("refresh", "r", "Refresh now, from the server if there is one", Immediate(work::refresh)),
     Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Immediate(State::toggle_freeze)),
     Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", OnList(State::copy)),
+    Command::new("theme", "", "Change the colours", Ask(theme::choose)),
+    Command::new("mouse", "", "Turn the mouse off, to select text, or on again", Immediate(mouse::toggle)),
     Command::new("redraw", "ctrl-l", "Draw the whole screen again", Immediate(|state| state.effects.push(Effect::Repaint))),
     Command::new("down", "j down", "Move down", OnList(|state| spend::move_row(state, 1))),
     Command::new("up", "k up", "Move up", OnList(|state| spend::move_row(state, -1))),
@@ -67,9 +69,11 @@ const PAGES: &[Command] = &[
     Command::new("savings", "", "Idle, spare, oversized and often blocked seats", Immediate(|state| state.go(Savings))),
     Command::new("teams", "", "Teams and their spend", Immediate(|state| state.go(Teams))),
     Command::new("audit", "", "Who changed what, and when", Immediate(|state| state.go(Audit))),
+    Command::new("tokens", "", "API tokens", Immediate(|state| state.go(Tokens))),
     Command::new("members", "", "Member plans and daily limits", Immediate(|state| state.go(Members))),
     Command::new("charges", "", "The ledger of charges", Immediate(|state| state.go(Charges))),
     Command::new("cards", "", "Stored cards", Immediate(|state| state.go(Cards))),
+    Command::new("plans", "", "The catalog: seat plans, member plans and packs", Immediate(|state| state.go(Plans))),
     Command::new("spend", "$", "Where the money went, by anything and over any period", Immediate(|state| state.go(Spend))).giving_way(),
     Command::new("imports", "", "Past imports of usage", Immediate(|state| state.go(Imports))),
     Command::new("prices", "", "What each model's tokens cost", Immediate(|state| state.go(Prices))),
@@ -91,7 +95,7 @@ const SEATS: &[Command] = &[
     Command::new("delete-seat", "x", "Delete a spare seat", Write(seats::delete)).on(&[Seats]).needs(SPARES).hint("delete", 2),
     Command::new("cover", "m", "Move people from unbilled seats onto bought spares", Write(cover::every_plan)).on(&[Seats, Savings, Subscriptions]).needs(COVERABLE).hint("cover", 2).giving_way(),
     Command::new("record-usage", "U", "Record a usage event", Write(usage::record)).on(&[Seats, Users, Credits]),
-    Command::new("idle-days", "e", "Choose how many days unused count as idle", Immediate(savings::idle_days)).on(&[Savings]).hint("idle days", 4),
+    Command::new("idle-days", "e", "Choose how many days unused count as idle", Ask(savings::idle_days)).on(&[Savings]).hint("idle days", 4),
     Command::new("add-user", "n", "Add a user", Write(directory::add_user)).on(&[Users]).hint("new", 1),
     Command::new("edit-user", "e", "Change a user's name, email, team or role", Write(directory::edit_user)).on(&[Users]).needs(USER).hint("edit", 2),
     Command::new("remove-user", "x", "Remove a user who holds nothing", Write(directory::remove_user)).on(&[Users]).needs(USER).hint("remove", 5),
@@ -122,6 +126,7 @@ const SUBSCRIPTIONS: &[Command] = &[
 const CREDITS: &[Command] = &[
     Command::new("buy-credits", "B", "Buy a pack of credits", Write(credits::buy)).on(&[Credits, Alerts]).needs(POOL_FIX).hint("buy credits", 1),
     Command::new("auto-replenish", "T", "Set up automatic top-ups", Write(credits::replenish)).on(&[Credits, Alerts]).needs(POOL_FIX).hint("top-ups", 2),
+    Command::new("term", "t", "Show the credit term, its packs and top-ups", Immediate(State::open_term)).on(&[Credits]).hint("term", 2).giving_way(),
     Command::new("drop-packs", "D", "Leave packs out of the next renewal", Write(credits::drop_packs)).on(&[Credits]).needs(PACKS).hint("drop packs", 6),
     Command::new("convert", "L", "Turn legacy dollars into credits", Write(credits::convert)).on(&[Credits]).needs(LEGACY).hint("convert", 1),
     Command::new("legacy-dollars", "", "Set the opening balance of legacy dollars", Write(credits::set_legacy)),
@@ -132,12 +137,12 @@ const SPEND: &[Command] = &[
     Command::new("group", "b", "Group the spend by the next dimension", Immediate(|state| spend::turn_grouping(state, 1))).on(&[Spend]).hint("group by", 1).giving_way(),
     Command::new("group-back", "B", "Group it by the previous one", Immediate(|state| spend::turn_grouping(state, -1))).on(&[Spend]).giving_way(),
     Command::new("period", "p", "Show a month, seven days, a day or twelve months", Immediate(spend::next_length)).on(&[Spend]).hint("period", 1).giving_way(),
-    Command::new("dates", "P", "Type the first and last day to show", Immediate(usage::choose_dates)).on(&[Spend]).giving_way(),
+    Command::new("dates", "P", "Type the first and last day to show", Ask(usage::choose_dates)).on(&[Spend]).giving_way(),
     Command::new("earlier", "< ,", "Show the period before", Immediate(|state| spend::shift_dates(state, -1))).on(&[Spend]).giving_way(),
     Command::new("later", "> .", "Show the period after", Immediate(|state| spend::shift_dates(state, 1))).on(&[Spend]).giving_way(),
-    Command::new("bar-left", "h", "Move the chart's cursor left", OnList(|state| spend::move_bar(state, -1))).on(&[Spend]).giving_way(),
-    Command::new("bar-right", "l", "Move the chart's cursor right", OnList(|state| spend::move_bar(state, 1))).on(&[Spend]).giving_way(),
-    Command::new("zoom", "z", "Narrow to the bar under the chart's cursor", OnList(spend::zoom)).on(&[Spend]).giving_way(),
+    Command::new("bar-left", "h", "Move the chart's cursor left", OnList(|state| spend::move_bar(state, -1))).on(&[Spend, Credits]).giving_way(),
+    Command::new("bar-right", "l", "Move the chart's cursor right", OnList(|state| spend::move_bar(state, 1))).on(&[Spend, Credits]).giving_way(),
+    Command::new("zoom", "z", "Narrow to the bar under the chart's cursor", OnList(spend::zoom)).on(&[Spend, Credits]).giving_way(),
     Command::new("unmatched", "u", "List only the names that are nobody's, or all again", Immediate(spend::toggle_unmatched)).on(&[Spend]).needs(UNMATCHED_SPEND).hint("unmatched", 2).giving_way(),
     Command::new("give-name", "a", "Give an unmatched name, with its spend, to a person", Write(usage::give_name)).on(&[Spend]).needs(UNMATCHED_NAME).hint("give to", 1).giving_way(),
     Command::new("void", "x", "Take back the selected or marked calls", Write(corrections::void)).on(&[Spend]).needs(CALL).hint("void", 1).giving_way(),

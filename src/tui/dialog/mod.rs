@@ -13,6 +13,7 @@ pub use text::Text;
 
 use super::effect::WorkId;
 use super::job::Job;
+use super::paint::Preset;
 use crate::service::board::usage::Dates;
 
 pub type Form = form::Form<Step>;
@@ -25,6 +26,15 @@ pub enum Dialog {
 }
 
 impl Dialog {
+    /// Moves to one of the choices on offer.
+    pub fn highlight(&mut self, index: usize) {
+        if let Self::Form(form) = self
+            && let Some(field) = form.field_mut()
+        {
+            field.highlighted = index;
+        }
+    }
+
     /// The text of the focused field, if that holds a path.
     pub fn typed_path(&self) -> Option<String> {
         let Self::Form(form) = self else { return None };
@@ -59,6 +69,7 @@ pub enum Step {
     SwitchProfile(Option<String>),
     IdleDays(u32),
     Dates(Dates),
+    Theme(Preset),
 }
 
 impl From<Form> for Step {

@@ -6,15 +6,33 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use super::text::{is_simple, line_width};
-use super::theme::{muted, plain};
+use super::theme::{SELECTED, muted, plain};
 use crate::domain::text::printable;
+use ratatui::style::Color;
 use ratatui::style::Modifier;
-use ratatui::widgets::Widget;
+use ratatui::widgets::{
+    Block, BorderType, Clear, Scrollbar, ScrollbarOrientation, ScrollbarState, StatefulWidget, Widget,
+};
+
+/// Something on screen that can be clicked. A number is its place among its kind.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Spot {
+    Command(String),
+    Row(usize),
+    Sort(usize),
+    Bar(usize),
+    Grouping(usize),
+    Stop(usize),
+    Choice(usize),
+}
 
 pub struct Canvas<'a> {
     buffer: &'a mut Buffer,
     /// Where the text cursor goes, if anything is being typed.
     pub caret: Option<Position>,
+    /// Set only when a frame is drawn to find out what was clicked.
+    pub pointer: Option<Position>,
+    pub pointed_at: Option<Spot>,
 }
 
 /// Takes `rows` off the top of an area.
@@ -27,7 +45,29 @@ pub fn split_top(area: &mut Rect, rows: u16) -> Rect {
 
 impl<'a> Canvas<'a> {
     pub fn new(buffer: &'a mut Buffer) -> Self {
-        Self { buffer, caret: None }
+        Self { buffer, caret: None, pointer: None, pointed_at: None }
+    }
+
+    /// Says what an area stands for. What is drawn later covers it.
+    pub fn spot(&mut self, area: Rect, spot: Spot) {
+        if self.pointer.is_some_and(|pointer| area.contains(pointer)) {
+            self.pointed_at = Some(spot);
+        }
+    }
+
+    /// The same, for words that have been drawn somewhere on the area's first row.
+    pub fn spot_on_text(&mut self, area: Rect, text: &str, spot: Spot) {
+        let row = Rect { height: area.height.min(1), ..area }.intersection(self.buffer.area);
+        let Some(pointer) = self.pointer.filter(|&pointer| row.contains(pointer)) else { return };
+        let symbols: Vec<_> = row.positions().map(|position| self.buffer[position].symbol()).collect();
+        let offset: usize = symbols[..usize::from(pointer.x - row.x)].iter().map(|symbol| symbol.len()).sum();
+        if symbols
+            .concat()
+            .match_indices(text)
+            .any(|(start, _)| (start..start + text.len()).contains(&offset))
+        {
+            self.pointed_at = Some(spot);
+        }
     }
 
     /// Draws on the area's first row. What does not fit ends in an ellipsis.
@@ -89,15 +129,53 @@ impl<'a> Canvas<'a> {
         widget.render(area.intersection(self.buffer.area), self.buffer);
     }
 
-    /// Fades what has been drawn, to show that it is out of date.
+    pub fn highlight(&mut self, row: Rect) {
+        self.buffer.set_style(row, Style::new().bg(SELECTED));
+    }
+
+    /// Fades what has been drawn, to show that it is out of date or out of reach.
     pub fn dim(&mut self, area: Rect) {
-        self.buffer.set_style(area, Style::new().add_modifier(Modifier::DIM).remove_modifier(Modifier::BOLD));
+        let faded = Style::new().fg(Color::Reset).bg(Color::Reset).add_modifier(Modifier::DIM);
+        self.buffer.set_style(area, faded.remove_modifier(Modifier::BOLD | Modifier::REVERSED));
     }
 
     pub fn clear(&mut self, area: Rect) {
-        for position in area.intersection(self.buffer.area).positions() {
-            self.buffer[position].reset();
+        self.widget(Clear, area);
+    }
+
+    /// Clears an area, and the rest of every word that it cuts through.
+    pub fn clear_whole_words(&mut self, area: Rect) {
+        let area = area.intersection(self.buffer.area);
+        for row in area.rows().filter(|row| !row.is_empty()) {
+            let is_in_word = |x: &u16| self.is_in_word(Position::new(*x, row.y));
+            let left = (0..=row.x).rev().take_while(is_in_word).last().unwrap_or(row.x);
+            let last = row.right() - 1;
+            let right = (last..self.buffer.area.right()).take_while(is_in_word).last().unwrap_or(last);
+            self.clear(Rect { x: left, width: right + 1 - left, ..row });
         }
+    }
+
+    fn is_in_word(&self, at: Position) -> bool {
+        let is_covered = at.x > 0 && super::text::width(self.buffer[(at.x - 1, at.y)].symbol()) > 1;
+        let is_gap_or_line = |character| matches!(character, ' ' | '─'..='╿');
+        is_covered || !self.buffer[at].symbol().starts_with(is_gap_or_line)
+    }
+
+    /// Shows on a frame's right edge which of its rows are in sight, unless they all are.
+    pub fn scrollbar(&mut self, frame: Rect, first: usize, in_sight: usize, all: usize) {
+        let edge = frame.intersection(self.buffer.area).inner(Margin::new(0, 1));
+        if all <= in_sight || edge.is_empty() {
+            return;
+        }
+        let mut place =
+            ScrollbarState::new(all - in_sight + 1).position(first).viewport_content_length(in_sight);
+        let scrollbar = Scrollbar::new(ScrollbarOrientation::VerticalRight)
+            .begin_symbol(None)
+            .end_symbol(None)
+            .track_symbol(None)
+            .thumb_symbol("┃")
+            .thumb_style(Style::new().remove_modifier(Modifier::DIM));
+        scrollbar.render(edge, self.buffer, &mut place);
     }
 
     /// Draws a border with a title, and gives the area inside it.
@@ -106,14 +184,7 @@ impl<'a> Canvas<'a> {
         if area.width < 2 || area.height < 2 {
             return Rect::ZERO;
         }
-        let rule = "─".repeat(usize::from(area.width) - 2);
-        self.put(area.as_position(), area.right(), &format!("┌{rule}┐"), style);
-        self.put(Position::new(area.x, area.bottom() - 1), area.right(), &format!("└{rule}┘"), style);
-        for y in area.y + 1..area.bottom() - 1 {
-            for x in [area.x, area.right() - 1] {
-                self.buffer[(x, y)].set_char('│').set_style(style);
-            }
-        }
+        self.widget(Block::bordered().border_type(BorderType::Rounded).border_style(style), area);
         self.label(area, title);
         area.inner(Margin::new(1, 1))
     }

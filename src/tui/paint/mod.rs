@@ -7,7 +7,7 @@ pub mod text;
 mod theme;
 mod time_chart;
 
-pub use canvas::{Canvas, split_top};
-pub use theme::{Colors, Theme, accent, bold, critical, good, muted, plain, warning};
+pub use canvas::{Canvas, Spot, split_top};
+pub use theme::{Colors, Preset, Theme, accent, bold, critical, good, muted, plain, warning};
 
 pub use time_chart::TimeChart;

@@ -11,6 +11,8 @@ pub struct Width {
     pub least: u16,
     pub ideal: u16,
     pub most: u16,
+    /// Whether it is shown only after the other columns that may be left out.
+    pub is_least_needed: bool,
 }
 
 /// Where each column goes in a row, or `None` for one that is left out. The left ones are served first.
@@ -26,7 +28,9 @@ pub fn place(widths: &[Width], row: Rect) -> Vec<Option<Rect>> {
         *given += more;
         spare -= more;
     }
-    for (given, width) in given.iter_mut().zip(widths).filter(|(_, width)| width.least == 0) {
+    let mut optional: Vec<_> = given.iter_mut().zip(widths).filter(|(_, width)| width.least == 0).collect();
+    optional.sort_by_key(|(_, width)| width.is_least_needed);
+    for (given, width) in optional {
         if let Some(left) = spare.checked_sub(width.ideal + GAP) {
             *given = width.ideal;
             spare = left;

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 use ratatui::widgets::{Sparkline, SparklineBar};
 
-use super::canvas::Canvas;
+use super::canvas::{Canvas, Spot};
 use super::chart::height;
 use super::text::width;
 use super::theme::{accent, muted, warning};
@@ -23,7 +23,12 @@ pub struct TimeChart<'a> {
     pub labels: &'a [String],
     /// The steps between labels that read well, such as 7 for days, from the smallest up.
     pub strides: &'a [usize],
-    pub cursor: usize,
+    /// The value that is sure of a label. The others are counted from it.
+    pub anchor: usize,
+    /// With none, the bars cannot be clicked either.
+    pub cursor: Option<usize>,
+    /// How many of the last values are a forecast, and so drawn faintly.
+    pub forecast: usize,
     /// Writes an amount on the axis, given the step between two of them.
     pub format_amount: fn(i128, i128) -> String,
     /// The smallest step worth a label.
@@ -108,7 +113,8 @@ impl TimeChart<'_> {
             return;
         }
         let plot = Rect { x: area.x + margin, width: area.width - margin, height: rows as u16, ..area };
-        let columns = Columns::fitting(self.values.len(), self.cursor, plot.width.into());
+        let columns =
+            Columns::fitting(self.values.len(), self.cursor.unwrap_or(self.anchor), plot.width.into());
 
         for (row, (level, amount)) in area.rows().zip(amounts.iter().enumerate().rev()) {
             let axis = match level {
@@ -121,6 +127,15 @@ impl TimeChart<'_> {
         }
         canvas.widget(self.bars(columns, scale.top(rows), rows), plot);
         self.draw_time_axis(canvas, area, plot, columns);
+        for index in columns.shown().filter(|&index| self.cursor.is_some() && !self.is_forecast(index)) {
+            let bar = columns.of(index);
+            let width = (bar.len() + columns.gap) as u16;
+            canvas.spot(Rect { x: plot.x + bar.start as u16, width, ..area }, Spot::Bar(index));
+        }
+    }
+
+    fn is_forecast(&self, index: usize) -> bool {
+        index + self.forecast >= self.values.len()
     }
 
     /// The label of the row whose top is `level` rows above the axis, if it has one.
@@ -135,7 +150,11 @@ impl TimeChart<'_> {
         let mut bars = Vec::new();
         for index in columns.shown() {
             let eighths = height(self.values[index], top, rows) as u64;
-            let style = if index == self.cursor { warning("").style } else { accent("").style };
+            let style = match index {
+                _ if Some(index) == self.cursor => warning("").style,
+                _ if self.is_forecast(index) => muted("").style,
+                _ => accent("").style,
+            };
             let bar = columns.of(index);
             bars.resize(bar.start, SparklineBar::from(0));
             bars.resize(bar.end, SparklineBar::from(eighths).style(style));
@@ -151,18 +170,24 @@ impl TimeChart<'_> {
         let label_width = self.labels.iter().map(|label| width(label)).max().unwrap_or(0);
         let has_room = |stride: &usize| stride * columns.span / columns.count >= label_width + 2;
         let stride = self.strides.iter().copied().find(has_room).unwrap_or(label_width + 2);
-        for index in columns.shown().filter(|index| index.is_multiple_of(stride)) {
+        let mut free_from = area.x;
+        for index in columns.shown().filter(|index| index.abs_diff(self.anchor).is_multiple_of(stride)) {
             let tick = cell_under(index);
             let label = &self.labels[index];
             let width = width(label) as u16;
             let x = tick.x.saturating_sub((width - 1) / 2).max(area.x);
-            if x + width <= area.right() {
+            // A label at the right edge moves in, as long as it stays under its bar and clear of the last.
+            let x = x.min(area.right().saturating_sub(width));
+            if x >= free_from {
+                free_from = x + width + 1;
                 canvas.line(tick, &muted("┬").into());
                 canvas.line(Rect { x, y: axis.y + 1, width, height: 1 }, &label.as_str().into());
             }
         }
-        canvas.clear(cell_under(self.cursor));
-        canvas.line(cell_under(self.cursor), &warning("▲").into());
+        if let Some(cursor) = self.cursor {
+            canvas.clear(cell_under(cursor));
+            canvas.line(cell_under(cursor), &warning("▲").into());
+        }
     }
 }
 
@@ -179,7 +204,9 @@ mod tests {
             values: &[40, 0, 25, 1],
             labels: &labels,
             strides: &[1, 2],
-            cursor: 2,
+            anchor: 0,
+            cursor: Some(2),
+            forecast: 0,
             format_amount: |amount, _| amount.to_string(),
             least_step: 1,
         };

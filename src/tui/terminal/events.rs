@@ -1,5 +1,6 @@
 //! What the terminal's threads tell the dashboard, and how those threads are started.
 
+use ratatui::layout::Position;
 use std::io;
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ pub enum Input {
         repeated: bool,
     },
     Paste(String),
+    Mouse(Gesture, Position),
     Resize,
     /// The process was continued, and the next frame will be a full one.
     Resumed,
@@ -20,6 +22,13 @@ pub enum Input {
     Suspend,
     /// A signal's number; a closed terminal counts as SIGHUP. The process has 1.2 s to exit by itself.
     Terminate(i32),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gesture {
+    Click,
+    WheelUp,
+    WheelDown,
 }
 
 pub type Sender = Arc<dyn Fn(Input) + Send + Sync>;

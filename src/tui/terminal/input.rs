@@ -1,12 +1,14 @@
-//! Keys and pastes: dropping releases, and noticing held keys and unmarked pastes.
+//! Keys, clicks and pastes: dropping releases, and noticing held keys and unmarked pastes.
 
 use std::io;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use crossterm::event::{
+    self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEventKind,
+};
 use signal_hook::consts::SIGHUP;
 
-use super::events::{Input, Sender};
+use super::events::{Gesture, Input, Sender};
 use super::{exit, modes};
 
 /// Covers the wait before a held key's first repeat, which X11 sets at 660 ms.
@@ -64,6 +66,7 @@ impl Keyboard {
         let input = |event| match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => Some(self.press(key, now)),
             Event::Paste(text) => Some(Input::Paste(text)),
+            Event::Mouse(mouse) => Some(Input::Mouse(gesture(mouse.kind)?, (mouse.column, mouse.row).into())),
             // A resize comes as a signal.
             _ => None,
         };
@@ -77,6 +80,15 @@ impl Keyboard {
         self.last = Some((key.code, key.modifiers, now));
         let repeated = is_same || key.kind == KeyEventKind::Repeat;
         Input::Key { key: KeyEvent { kind: KeyEventKind::Press, ..key }, repeated }
+    }
+}
+
+fn gesture(kind: MouseEventKind) -> Option<Gesture> {
+    match kind {
+        MouseEventKind::Down(MouseButton::Left) => Some(Gesture::Click),
+        MouseEventKind::ScrollUp => Some(Gesture::WheelUp),
+        MouseEventKind::ScrollDown => Some(Gesture::WheelDown),
+        _ => None,
     }
 }
 

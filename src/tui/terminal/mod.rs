@@ -24,7 +24,7 @@ use crossterm::clipboard::CopyToClipboard;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Size};
 
-pub use events::Input;
+pub use events::{Gesture, Input};
 use events::{Sender, spawn};
 use painter::Painter;
 use signals::Flags;
@@ -36,6 +36,7 @@ const LARGEST: Size = Size::new(1024, 512);
 pub struct Terminal {
     painter: Painter,
     flags: Flags,
+    has_mouse: bool,
 }
 
 impl Terminal {
@@ -49,7 +50,7 @@ impl Terminal {
         }
         let send: Sender = Arc::new(send);
         // Signals are caught first, so that none can end the process with the modes changed.
-        let terminal = Self { painter: Painter::default(), flags: signals::watch(&send)? };
+        let terminal = Self { painter: Painter::default(), flags: signals::watch(&send)?, has_mouse: false };
         exit::guard();
         modes::enter()?;
         spawn("input", move || input::read(&send))?;
@@ -97,7 +98,16 @@ impl Terminal {
 
     fn resume(&mut self) -> io::Result<()> {
         self.invalidate();
-        if job_control::await_foreground(&self.flags)? { modes::enter() } else { Ok(()) }
+        if job_control::await_foreground(&self.flags)? {
+            modes::enter()?;
+            modes::report_mouse(self.has_mouse)?;
+        }
+        Ok(())
+    }
+
+    pub fn set_mouse(&mut self, is_on: bool) -> io::Result<()> {
+        self.has_mouse = is_on;
+        modes::report_mouse(is_on)
     }
 
     /// Asks the terminal to put `text` on the clipboard, which also works over SSH.

@@ -9,7 +9,10 @@ use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
 
 /// The alternate screen, no cursor, bracketed paste, no line wrap.
 const ENTER: &str = "\x1b[?1049h\x1b[?25l\x1b[?2004h\x1b[?7l";
-const LEAVE: &str = "\x1b[m\x1b[?7h\x1b[?2004l\x1b[?25h\x1b[?1049l";
+/// Presses and the wheel, at any column. Movement is not reported, so it costs a slow link nothing.
+const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
+const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
+const LEAVE: &str = "\x1b[?1006l\x1b[?1000l\x1b[m\x1b[?7h\x1b[?2004l\x1b[?25h\x1b[?1049l";
 
 /// Whether the screen is ours. It is held while writing, so no frame can follow `LEAVE`.
 static IS_ENTERED: Mutex<bool> = Mutex::new(false);
@@ -23,6 +26,10 @@ pub fn enter() -> io::Result<()> {
     crossterm::terminal::enable_raw_mode()?;
     *is_entered = true;
     write_all(ENTER)
+}
+
+pub fn report_mouse(is_on: bool) -> io::Result<()> {
+    write(if is_on { MOUSE_ON } else { MOUSE_OFF }).map(drop)
 }
 
 pub fn leave() {

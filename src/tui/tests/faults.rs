@@ -216,10 +216,10 @@ fn the_screen_reads_with_no_colour_and_only_ascii() {
     let selected = text_of(&buffer).lines().nth(4).unwrap().to_owned();
     assert!(
         selected.starts_with("|>  alice")
-            && selected.contains("### 2.00/2.00")
+            && selected.contains("### $2.00/2.00")
             && selected.contains("BLOCKED")
     );
-    assert!(buffer[(4, 4)].modifier.contains(Modifier::REVERSED));
+    assert!((1..80).all(|column| buffer[(column, 4)].modifier.contains(Modifier::REVERSED)));
 }
 
 #[test]
@@ -228,7 +228,7 @@ fn overdrawn_and_empty_limits_show_their_true_figures() {
     company.spend("dara", "12");
     let mut rig = Rig::new(&company);
     rig.shows("12.00/2.00").keys("3");
-    for (included, used, shown) in [(0, 0, " 0 of 0 left"), (10, 12, " -2 of 10 left")] {
+    for (included, used, shown) in [(0, 0, " 0 of 0 credits left"), (10, 12, " -2 of 10 credits left")] {
         rig.tamper(|snapshot| {
             let pool = Arc::make_mut(&mut snapshot.overview).account.pool.as_mut().unwrap();
             pool.included = Credits::whole(included);

@@ -171,7 +171,7 @@ fn credits_are_managed() {
     let mut rig = Rig::new(&company);
     rig.keys("3T\n50\n3\n\ny").shows("on: $50 when 5% is left").shows("0 of 3 this month");
     rig.keys("xy").shows("canceled").keys("Ay").hides("canceled").keys("CPO-7\ny").shows("Card     PO-7");
-    rig.keys(":legacy\n12.5\ny").shows("$12.50 legacy to convert").keys("Ly").shows("of 51,250 left");
+    rig.keys(":legacy\n12.5\ny").shows("$12.50 legacy to convert").keys("Ly").shows("of 51,250 credits left");
     rig.keys("B\n\n\nyD\n\ny").shows("1 dropped at renewal");
     rig.keys("4eops@example.com\noff\n\n\n\n:channels\n").shows("ops@example.com");
     assert!(!rig.state.overview().config.alerts.thresholds.eighty);

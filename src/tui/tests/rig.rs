@@ -55,6 +55,7 @@ impl<'a> Rig<'a> {
             profiles: vec!["prod".to_owned()],
             is_demo: false,
             is_read_only: service.is_read_only(),
+            has_mouse: true,
             nonce: fastrand::u64(..),
         };
         let mut rig = Self {
@@ -84,7 +85,7 @@ impl<'a> Rig<'a> {
             {
                 self.writes.push(work.clone());
             }
-            let is_ledger_read = matches!(effect, Effect::Call(Call::ReadUsage(..)));
+            let is_ledger_read = matches!(effect, Effect::Call(Call::FetchPage(..)));
             self.ledger_reads += usize::from(is_ledger_read);
             if is_ledger_read && self.is_ledger_slow {
                 self.slow_reads.push(effect);
@@ -114,7 +115,7 @@ impl<'a> Rig<'a> {
                 Effect::Copy(text) => self.copied.push(text),
                 Effect::Switch(service) => self.switched_to = Some(service),
                 Effect::Exit(status) => self.exit = Some(status),
-                Effect::Repaint | Effect::Suspend => {}
+                Effect::Repaint | Effect::Suspend | Effect::SetTheme(_) | Effect::SetMouse(_) => {}
             }
             for event in events.into_inner().unwrap() {
                 self.send(event);

@@ -54,7 +54,7 @@ fn a_config_file_may_take_the_keys_of_the_spend_commands() {
 #[test]
 fn a_chosen_colour_replaces_its_default() {
     let company = Company::new();
-    let mut buffer = Rig::new(&company).buffer();
+    let mut buffer = Rig::new(&company).keys("j").buffer();
     let count = |buffer: &ratatui::buffer::Buffer, color| {
         buffer.content.iter().filter(|cell| cell.fg == color).count()
     };

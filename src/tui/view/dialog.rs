@@ -6,10 +6,10 @@ use ratatui::text::Line;
 
 use super::quote;
 use super::widgets::{draw_editor, hints};
-use crate::tui::dialog::{Confirm, Dialog, Field, Form, Kind, Price};
+use crate::tui::dialog::{Choice, Confirm, Dialog, Field, Form, Kind, Price};
 use crate::tui::layout::Layout;
 use crate::tui::paint::text::{fitted, width, wrap};
-use crate::tui::paint::{Canvas, accent, bold, critical, muted, plain, split_top};
+use crate::tui::paint::{Canvas, Spot, accent, bold, critical, muted, plain, split_top};
 use crate::tui::state::State;
 
 const WIDTH: u16 = 76;
@@ -31,7 +31,9 @@ fn draw_frame(canvas: &mut Canvas<'_>, body: Rect, title: &str, rows: usize, key
     let x = body.x + (body.width - width) / 2;
     let y = body.y + (body.height / 6).min(body.height - height);
     let area = Rect::new(x, y, width, height);
-    canvas.clear(Rect { x: area.x.saturating_sub(1), width: width + 2, ..area });
+    canvas.dim(Rect { y: 0, height: body.bottom(), ..body });
+    canvas.pointed_at = None;
+    canvas.clear_whole_words(Rect { x: area.x.saturating_sub(1), width: width + 2, ..area });
     let inside = canvas.frame(area, bold(title.to_owned()).into(), accent("").style);
     canvas.caption(area, keys);
     inside.inner(Margin::new(1, 0))
@@ -141,7 +143,7 @@ fn draw_form(canvas: &mut Canvas<'_>, body: Rect, form: &Form) {
                 Rect { x: row.x + skipped, width: row.width - skipped, ..row },
                 &field.editor,
             );
-            canvas.lines(split_top(&mut rest, offers.len() as u16), &offers);
+            draw_offers(canvas, split_top(&mut rest, offers.len() as u16), &offers);
         } else {
             let is_unset = field.is_optional && field.editor.text().is_empty();
             let answer = if is_unset { muted("optional") } else { plain(field.editor.text().to_owned()) };
@@ -190,28 +192,54 @@ fn form_keys(form: &Form, focused: &Field, has_offers: bool) -> Line<'static> {
     hints(keys)
 }
 
-/// The choices under a field, scrolled to keep the highlighted one among the `room` that fit.
-fn offer_lines(field: &Field, room: usize, indent: usize) -> Vec<Line<'static>> {
+/// One row of a list of choices.
+struct OfferLine {
+    /// None for the words that stand in for an empty list.
+    index: Option<usize>,
+    is_highlighted: bool,
+    line: Line<'static>,
+}
+
+fn offer_lines(field: &Field, room: usize, indent: usize) -> Vec<OfferLine> {
     let offers = field.offers();
     if offers.is_empty() && !matches!(field.kind, Kind::Text | Kind::Path | Kind::Suggested) {
-        return vec![muted(format!("{:indent$}{}", "", field.objection())).into()];
+        let line = muted(format!("{:indent$}{}", "", field.objection())).into();
+        return vec![OfferLine { index: None, is_highlighted: false, line }];
     }
-    let first = (field.highlighted + 1).saturating_sub(room);
+    choice_lines(&offers, field.highlighted, room, indent)
+}
+
+/// The choices, scrolled to keep the highlighted one among the `room` that fit.
+fn choice_lines(offers: &[Choice], highlighted: usize, room: usize, indent: usize) -> Vec<OfferLine> {
+    let first = (highlighted + 1).saturating_sub(room);
     let shown: Vec<_> = offers.iter().enumerate().skip(first).take(room).collect();
     let label_width = shown.iter().map(|(_, offer)| width(&offer.label)).max().unwrap_or(0).min(56);
     let mut lines = Vec::new();
     for (index, offer) in shown {
-        let mut label = plain(fitted(&offer.label, label_width));
+        let is_highlighted = index == highlighted;
         let has_more_below = index + 1 == first + room && index + 1 < offers.len();
-        let marker = if index == field.highlighted {
-            label = label.reversed();
+        let marker = if is_highlighted {
             plain(format!("{:>indent$}", "> "))
         } else if has_more_below {
             muted(format!("{:>indent$}", "↓ "))
         } else {
             plain(" ".repeat(indent))
         };
-        lines.push(Line::from(vec![marker, label, muted(format!("  {}", offer.note))]));
+        let label = plain(fitted(&offer.label, label_width));
+        let line = Line::from(vec![marker, label, muted(format!("  {}", offer.note))]);
+        lines.push(OfferLine { index: Some(index), is_highlighted, line });
     }
     lines
+}
+
+fn draw_offers(canvas: &mut Canvas<'_>, area: Rect, offers: &[OfferLine]) {
+    for (row, offer) in area.rows().zip(offers) {
+        canvas.line(row, &offer.line);
+        if offer.is_highlighted {
+            canvas.highlight(row);
+        }
+        if let Some(index) = offer.index {
+            canvas.spot(row, Spot::Choice(index));
+        }
+    }
 }

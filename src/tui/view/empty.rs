@@ -36,6 +36,8 @@ fn advice(page: Page) -> (&'static str, Steps) {
         Page::Charges => {
             ("Nothing has been charged yet.", &[("subscribe", "buy seats"), ("buy-credits", "buy credits")])
         }
+        Page::Tokens => ("No API tokens yet.", &[("create-token", "create one")]),
+        Page::Plans => ("The catalog has no plans.", &[("add-plan", "add one")]),
         Page::Cards => ("No cards are stored.", &[("add-card", "add one by its gateway token")]),
         Page::Spend => (
             "No spend here.",
@@ -90,11 +92,11 @@ fn explanation(state: &State) -> (String, Steps) {
     if state.snapshot.error.is_some() {
         return ("The database could not be read.".into(), &[("refresh", "try again")]);
     }
-    if state.totals().is_none() || state.synced.is_some() || state.is_loading_usage() {
+    if state.totals().is_none() || state.synced.is_some() || state.is_fetching() {
         return ("Loading…".into(), &[]);
     }
-    if state.page().is_usage()
-        && let Some(Err(error)) = state.usage.page.answer().map(|answer| &answer.value)
+    if state.page().is_fetched()
+        && let Some(Err(error)) = state.fetched.page.answer().map(|answer| &answer.value)
     {
         return (error.message.clone(), &[("refresh", "try again")]);
     }
@@ -102,7 +104,14 @@ fn explanation(state: &State) -> (String, Steps) {
         return ("Nothing has been fetched from the server yet.".into(), &[("refresh", "try again")]);
     }
     if !filter.is_empty() {
-        return (format!("Nothing matches \"{filter}\"."), &[("back", "clear the filter")]);
+        return (
+            format!("Nothing matches \"{filter}\"."),
+            if filter == state.base_filter() {
+                &[("back", "go back")]
+            } else {
+                &[("back", "clear the filter")]
+            },
+        );
     }
     let (headline, steps) = advice(state.page());
     if state.setup.is_read_only {

@@ -4,9 +4,9 @@ use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
-use super::widgets::{draw_editor, hints};
+use super::widgets::{draw_editor, hints, spot_hint};
 use crate::domain::Share;
-use crate::tui::commands;
+use crate::tui::commands::{self, Command};
 use crate::tui::dialog::Dialog;
 use crate::tui::format::number;
 use crate::tui::paint::chart::bar;
@@ -23,14 +23,18 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let inset = Rect { x: area.x + 1, width: area.width.saturating_sub(2), ..area };
     match &state.dialog {
         Some(Dialog::Filter(editor)) => {
-            let keys =
-                if inset.width < 60 { Line::default() } else { hints([("Enter", "keep"), ("Esc", "clear")]) };
+            let all = [("!word", "not"), ("field:value", "only"), ("Enter", "keep"), ("Esc", "clear")];
+            let keys = match inset.width {
+                ..60 => Line::default(),
+                _ if editor.text().len() > 20 => hints(all[2..].to_vec()),
+                _ => hints(all),
+            };
             let width = inset.width.saturating_sub(line_width(&keys) as u16 + 2);
             canvas.left_and_right(inset, &warning("/").bold().into(), keys);
             draw_editor(canvas, Rect { x: inset.x + 1, width, ..inset }, editor);
         }
         Some(_) => {}
-        None => canvas.line(inset, &key_hints(state, inset.width.into())),
+        None => draw_hints(canvas, inset, state),
     }
     // It covers the panes' bottom edge, so that nothing moves when it comes and goes.
     let lines = status(state).map(|line| wrap(line, inset.width.into(), 0)).unwrap_or_default();
@@ -40,15 +44,19 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
 }
 
 /// As many key hints as fit. The last of the least needed is the first to go.
-fn key_hints(state: &State, width: usize) -> Line<'static> {
+fn draw_hints(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
+    let line_of = |offers: &[(String, &Command)]| {
+        hints(offers.iter().map(|(key, command)| (key.as_str(), command.hint)))
+    };
     let mut offers = commands::offered(state);
-    loop {
-        let line = hints(offers.iter().map(|(key, command)| (key.as_str(), command.hint)));
-        let least_needed = (0..offers.len()).max_by_key(|&index| offers[index].1.rank);
-        match least_needed {
-            Some(index) if line_width(&line) > width => offers.remove(index),
-            _ => return line,
-        };
+    while line_width(&line_of(&offers)) > area.width.into()
+        && let Some(least_needed) = (0..offers.len()).max_by_key(|&index| offers[index].1.rank)
+    {
+        offers.remove(least_needed);
+    }
+    canvas.line(area, &line_of(&offers));
+    for (_, command) in offers {
+        spot_hint(canvas, area, command.name, command.hint, state);
     }
 }
 

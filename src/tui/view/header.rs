@@ -7,9 +7,9 @@ use ratatui::text::{Line, Span};
 use crate::service::board::Page;
 use crate::tui::format::{alarm, number};
 use crate::tui::paint::text::{fitted, line_width, width};
-use crate::tui::paint::{Canvas, accent, bold, critical, good, muted, plain, warning};
+use crate::tui::paint::{Canvas, Spot, accent, bold, critical, good, muted, plain, warning};
 use crate::tui::state::State;
-use crate::tui::tabs::{TABS, Tab, tab_of};
+use crate::tui::tabs::{TABS, Tab, command_of, tab_of};
 
 /// The tabs are shortened before the tenant's name is cut to less than this.
 const LEAST_TENANT: usize = 12;
@@ -35,6 +35,14 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     left.push_span(plain(" ".repeat(gap)));
     left.extend(tabs.spans);
     canvas.left_and_right(area, &left, status);
+    for tab in &TABS {
+        let command = command_of(tab.pages[0]);
+        for name in [tab.name, tab.short_name] {
+            for text in [name.to_owned(), format!("{} {name}", state.key(&command))] {
+                canvas.spot_on_text(area, &text, Spot::Command(command.clone()));
+            }
+        }
+    }
 }
 
 fn tabs(state: &State, name: fn(&Tab) -> &'static str) -> Line<'static> {

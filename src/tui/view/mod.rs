@@ -1,6 +1,8 @@
 //! Draws the state. Each panel has a file.
 
+mod bills;
 mod credits;
+mod days;
 mod detail;
 mod dialog;
 mod empty;
@@ -13,17 +15,33 @@ mod summary;
 mod widgets;
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Position;
+use ratatui::layout::{Position, Rect};
 
 use super::dialog::Dialog;
-use super::layout::{Layout, warning_lines};
-use super::paint::Canvas;
+use super::layout::{Extra, Layout, warning_lines};
+use super::paint::{Canvas, Spot};
 use super::state::State;
 use crate::service::board::Page;
 
+pub use self::days::pool_bar;
+
 /// Gives the place of the text cursor, if anything is being typed.
 pub fn view(state: &State, buffer: &mut Buffer) -> Option<Position> {
-    let canvas = &mut Canvas::new(buffer);
+    let mut canvas = Canvas::new(buffer);
+    draw(&mut canvas, state);
+    canvas.caret
+}
+
+/// Draws the screen once more, out of sight, to find what lies under the pointer.
+pub fn spot_at(state: &State, pointer: Position) -> Option<Spot> {
+    let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, state.size)));
+    let mut canvas = Canvas::new(&mut buffer);
+    canvas.pointer = Some(pointer);
+    draw(&mut canvas, state);
+    canvas.pointed_at
+}
+
+fn draw(canvas: &mut Canvas<'_>, state: &State) {
     let layout = Layout::new(state);
     header::draw(canvas, layout.header, state);
     summary::draw(canvas, layout.summary, state);
@@ -34,10 +52,15 @@ pub fn view(state: &State, buffer: &mut Buffer) -> Option<Position> {
         _ => {}
     }
     list::draw(canvas, layout.list, layout.detail.is_empty(), state);
+    match layout.extra {
+        Some((Extra::ComingBills, area)) => bills::draw(canvas, area, state.overview()),
+        Some((Extra::DailySpend, area)) => days::draw_pane(canvas, area, state),
+        None => {}
+    }
+    detail::draw_term(canvas, layout.term, state);
     detail::draw(canvas, layout.detail, state);
-    footer::draw(canvas, layout.footer, state);
     dialog::draw(canvas, layout.body, state);
-    canvas.caret
+    footer::draw(canvas, layout.footer, state);
 }
 
 /// Stops the detail or a dialog at its last line. Only the view knows how many lines its text wraps to.

@@ -4,19 +4,16 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
-use super::widgets::{hints, hints_beside, page_pane};
+use super::widgets::{dollar_axis, draw_readout, hints, page_pane, spot_hint};
 use crate::domain::UsageUsd;
 use crate::domain::usage::spend::Dimension;
 use crate::service::board::Overview;
 use crate::service::board::usage::{Bar, Bucket, SpendSummary};
 use crate::tui::format::{self, cost, percent};
-use crate::tui::paint::text::{dotted, line_width, wrap};
+use crate::tui::paint::text::{line_width, wrap};
 use crate::tui::paint::{Canvas, TimeChart, bold, muted, plain, split_top, warning};
 use crate::tui::spend;
 use crate::tui::state::State;
-
-const DOLLAR: i128 = 1_000_000_000;
-const CENT: i128 = DOLLAR / 100;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let mut inside = page_pane(canvas, area, state).inner(Margin::new(1, 0));
@@ -29,14 +26,14 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     if summary.bars.iter().any(|bar| bar.cost.is_positive()) {
         // With the right margin too, a day's 24 bars are two columns thick on a screen of 80.
         draw_chart(canvas, Rect { width: inside.width + 1, ..inside }, summary, cursor, state.overview());
-        draw_readout(canvas, area, summary, summary.bars[cursor], state);
+        describe_bar(canvas, area, summary, summary.bars[cursor], state);
     } else if summary.uncharted.is_positive() {
         let text =
             format!("All {} of it is in vendors' daily totals, which have no hour.", cost(summary.uncharted));
         let area = inside.inner(Margin::new(0, inside.height / 3));
         canvas.lines(area, &wrap(muted(text).into(), area.width.into(), 0));
     }
-    if state.is_loading_usage() {
+    if state.is_fetching() {
         canvas.dim(inside);
     }
 }
@@ -50,7 +47,7 @@ fn draw_trail(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
         steps.remove(1);
         trail = join_steps(&[&steps[..1], &[muted("…")], &steps[1..]].concat());
     }
-    if !state.is_loading_usage() && state.spend().is_some_and(|summary| summary.is_earlier_month) {
+    if !state.is_fetching() && state.spend().is_some_and(|summary| summary.is_earlier_month) {
         trail.push_span(warning("  the latest month with spend"));
     }
     let earlier = state.key("earlier");
@@ -60,10 +57,12 @@ fn draw_trail(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
         keys = Line::default();
     }
     canvas.left_and_right(area, &trail, keys);
+    spot_hint(canvas, area, "earlier", "earlier", state);
+    spot_hint(canvas, area, "later", "later", state);
 }
 
 fn trail_steps(state: &State) -> Vec<Span<'static>> {
-    let scope = &state.usage.view.scope;
+    let scope = &state.spend_view.scope;
     let overview = state.overview();
     let mut steps = vec![plain(match scope.hour {
         Some(hour) => format::bucket(Bucket::Hour(hour), overview),
@@ -102,15 +101,7 @@ fn draw_chart(
         Dimension::Day => &[1, 2, 7, 14],
         _ => &[1, 2, 3, 4, 6, 12, 24],
     };
-    let chart = TimeChart {
-        values: &values,
-        labels: &labels,
-        strides,
-        cursor,
-        format_amount,
-        least_step: CENT / 100,
-    };
-    chart.draw(canvas, area);
+    TimeChart { strides, cursor: Some(cursor), ..dollar_axis(&values, &labels) }.draw(canvas, area);
 }
 
 fn axis_label(bucket: Bucket, summary: &SpendSummary, overview: &Overview) -> String {
@@ -123,27 +114,8 @@ fn axis_label(bucket: Bucket, summary: &SpendSummary, overview: &Overview) -> St
     }
 }
 
-/// With only as many decimals as the step between two labels needs.
-fn format_amount(amount: i128, step: i128) -> String {
-    let (unit, suffix) = match step / DOLLAR {
-        1_000_000.. => (1_000_000, "M"),
-        10_000.. => (1_000, "k"),
-        _ => (1, ""),
-    };
-    let places = match step {
-        DOLLAR.. => 0,
-        CENT.. => 2,
-        _ => 4,
-    };
-    if amount == 0 {
-        return "$0".to_owned();
-    }
-    let shown = UsageUsd::from_scaled(i64::try_from(amount / unit).unwrap_or(i64::MAX));
-    format!("${}{suffix}", shown.grouped(places))
-}
-
 /// Sets the figures of the bar under the cursor into the pane's bottom edge.
-fn draw_readout(canvas: &mut Canvas<'_>, pane: Rect, summary: &SpendSummary, bar: Bar, state: &State) {
+fn describe_bar(canvas: &mut Canvas<'_>, pane: Rect, summary: &SpendSummary, bar: Bar, state: &State) {
     let charted: UsageUsd = summary.bars.iter().map(|bar| bar.cost).sum();
     let mut phrases = vec![
         plain(format::bucket(bar.bucket, state.overview())),
@@ -153,11 +125,5 @@ fn draw_readout(canvas: &mut Canvas<'_>, pane: Rect, summary: &SpendSummary, bar
     if summary.uncharted.is_positive() {
         phrases.push(muted(format!("{} has no hour", cost(summary.uncharted))));
     }
-    let mut readout = dotted(phrases);
-    readout.spans.insert(0, warning("▲ ").bold());
-    let moves = format!("{} {}", state.key("bar-left"), state.key("bar-right"));
-    let zoom = state.key("zoom");
-    canvas
-        .caption(pane, hints_beside(&readout, [(moves.as_str(), "move"), (zoom.as_str(), "zoom in")], pane));
-    canvas.caption(pane, readout);
+    draw_readout(canvas, pane, phrases, state);
 }

@@ -8,11 +8,11 @@ use crate::domain::catalog::Interval;
 use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::count;
 use crate::domain::time::DAY;
-use crate::domain::{BilledUsd, Share, UsageUsd};
-use crate::service::board::usage::{SpendSummary, UsagePage};
-use crate::service::board::{Overview, Page, SeatState, Totals};
+use crate::domain::{BilledUsd, UsageUsd};
+use crate::service::board::usage::SpendSummary;
+use crate::service::board::{FetchedPage, Item, Overview, Page, SeatState, Totals};
 use crate::tui::format::{self, all_tokens, compact, cost, count_if_any, date, dollars, number, spaced};
-use crate::tui::paint::chart::{bar, tone};
+use crate::tui::paint::chart::gauge;
 use crate::tui::paint::text::{dotted, line_width};
 use crate::tui::paint::{Canvas, bold, critical, muted, plain, warning};
 use crate::tui::state::State;
@@ -27,15 +27,18 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let mut phrases = match (page, state.totals()) {
         _ if is_missing || overview.is_unsynced() => Vec::new(),
         (_, None) => vec![muted("counting seats…")],
-        (Page::Seats, Some(totals)) => seats(totals),
+        (Page::Seats, Some(totals)) => seats(totals, overview),
         (Page::Users | Page::Teams | Page::Audit, Some(totals)) => users(totals, overview),
         (Page::Savings, Some(totals)) => savings(totals),
         (Page::Members, Some(totals)) => members(totals),
-        (Page::Subscriptions | Page::Charges | Page::Cards, Some(totals)) => subscriptions(totals, overview),
+        (Page::Subscriptions | Page::Charges | Page::Cards | Page::Plans, Some(totals)) => {
+            subscriptions(totals, overview)
+        }
         (Page::Spend, _) => state.spend().map(|summary| spend(summary, overview)).unwrap_or_default(),
-        _ if state.is_loading_usage() => Vec::new(),
-        (Page::Imports, _) => state.usage.page.value().map(imports).unwrap_or_default(),
-        (Page::Prices, _) => state.usage.page.value().map(prices).unwrap_or_default(),
+        _ if state.is_fetching() => Vec::new(),
+        (Page::Imports, _) => state.fetched.page.value().map(imports).unwrap_or_default(),
+        (Page::Prices, _) => state.fetched.page.value().map(prices).unwrap_or_default(),
+        (Page::Tokens, _) => state.fetched.page.value().map(tokens).unwrap_or_default(),
         (Page::Credits, _) => credits(overview),
         (Page::Alerts | Page::History | Page::Channels, _) => alerts(overview),
     };
@@ -51,12 +54,12 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     canvas.left_and_right(area, &dotted(phrases), pool);
 }
 
-fn seats(totals: &Totals) -> Phrases {
+fn seats(totals: &Totals, overview: &Overview) -> Phrases {
     let all = totals.all;
     let unknown = totals.in_state(SeatState::Unknown);
     let mut phrases = vec![bold(format!("{}/{} seats", number(all.assigned), number(all.seats)))];
     if unknown == 0 || unknown < all.assigned {
-        phrases.push(plain(format!("week {}", all.week.dollars())));
+        phrases.push(plain(format!("7 days {}", overview.spent_in(7).dollars())));
     }
     let idle_cost = totals.saving(SavingKind::Idle).monthly;
     let idle =
@@ -136,10 +139,7 @@ fn monthly_amount(subscription: &Subscription) -> Option<BilledUsd> {
 }
 
 fn credits(overview: &Overview) -> Phrases {
-    let today = overview.today();
-    let spent = |days: i32| -> UsageUsd {
-        overview.days.iter().filter(|total| today - total.day < days).map(|total| total.cost).sum()
-    };
+    let spent = |days| overview.spent_in(days);
     let unattributed: UsageUsd =
         overview.days.iter().filter(|total| total.plan_id.is_none()).map(|total| total.cost).sum();
     let legacy = overview.account.legacy_dollars;
@@ -175,15 +175,22 @@ fn spend(summary: &SpendSummary, overview: &Overview) -> Phrases {
     phrases
 }
 
-fn imports(page: &UsagePage) -> Phrases {
-    let undone = page.imports.iter().filter(|import| import.undone_at.is_some()).count();
-    vec![bold(count(page.imports.len(), "import")), plain(count_if_any(undone, "undone"))]
+fn tokens(page: &FetchedPage) -> Phrases {
+    let revoked =
+        page.items.iter().filter_map(Item::token).filter(|token| token.revoked_at.is_some()).count();
+    vec![bold(count(page.items.len() - revoked, "live token")), plain(count_if_any(revoked, "revoked"))]
 }
 
-fn prices(page: &UsagePage) -> Phrases {
-    let unpriced = page.prices.iter().filter(|line| line.price.is_none()).count();
+fn imports(page: &FetchedPage) -> Phrases {
+    let undone =
+        page.items.iter().filter_map(Item::import).filter(|import| import.undone_at.is_some()).count();
+    vec![bold(count(page.items.len(), "import")), plain(count_if_any(undone, "undone"))]
+}
+
+fn prices(page: &FetchedPage) -> Phrases {
+    let unpriced = page.items.iter().filter_map(Item::price).filter(|line| line.price.is_none()).count();
     vec![
-        bold(count(page.prices.len(), "model")),
+        bold(count(page.items.len(), "model")),
         warning(count_if_any(unpriced, "unpriced")),
         plain("dollars for a million tokens"),
     ]
@@ -198,22 +205,22 @@ fn alerts(overview: &Overview) -> Phrases {
     ]
 }
 
-/// How much of the pool is left, and for how long.
+/// How much of the pool is used, and how long the rest lasts.
 fn pool(overview: &Overview, room: usize) -> Line<'static> {
     let Some(pool) = overview.pool() else { return Line::default() };
-    let left = Share::of(pool.remaining(), pool.included);
-    let days = overview
-        .runs_out()
-        .map(|at| format!(" · {}", count((at - overview.now) / DAY, "day")))
-        .unwrap_or_default();
-    let figure = match left.whole_percent() {
+    let used = pool.share_used();
+    let days = overview.runs_out().map(|at| (at - overview.now) / DAY);
+    let figure = match (used.whole_percent(), days) {
         _ if pool.remaining().is_zero() => critical(" EMPTY"),
-        percent if room < 30 => plain(format!(" {percent}%{days}")),
-        percent => plain(format!(" {percent}% left{days}")),
+        (percent, Some(days)) if room >= 38 => {
+            plain(format!(" {percent}% used · {} left", count(days, "day")))
+        }
+        (percent, Some(days)) if room >= 29 => plain(format!(" {percent}% used · {days}d left")),
+        (percent, _) => plain(format!(" {percent}% used")),
     };
     let columns = [15, 10, 5].into_iter().find(|columns| columns + figure.width() + 5 < room).unwrap_or(0);
     let mut line = Line::from(muted(if columns > 0 { "pool " } else { "pool" }));
-    line.extend(bar(left, columns, tone(pool.share_used())));
+    line.extend(gauge(used, columns));
     line.push_span(figure);
     line
 }

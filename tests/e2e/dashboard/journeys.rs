@@ -42,7 +42,7 @@ fn the_demos_figures_move_and_it_leaves_nothing_behind() {
     deck.set_env("TMPDIR", deck.path("tmp").to_str().unwrap());
     let mut screen = demo(&deck);
     screen.see("DEMO");
-    let week = |screen: &Screen| screen.text().split("week $").nth(1).map(|rest| rest[..5].to_owned());
+    let week = |screen: &Screen| screen.text().split("7 days $").nth(1).map(|rest| rest[..5].to_owned());
     let first = week(&screen);
     screen.until("the week's spend rise", |screen| week(screen) != first);
     quit(screen);

@@ -1,14 +1,15 @@
-//! What the dashboard reads from the usage ledger. It is asked through operations, so that a profile's
-//! server answers it as the local database does.
+//! What the dashboard reads from the usage ledger.
 
 mod breakdown;
 mod dates;
-mod pages;
 mod scope;
 mod spend;
+mod teams;
 
 pub use breakdown::{Breakdown, BreakdownQuery};
 pub use dates::{Bucket, Dates};
-pub use pages::{PriceLine, UsagePage, UsageQuery};
 pub use scope::{Grouping, Scope};
+pub(super) use spend::SpendReader;
 pub use spend::{Bar, SpendLine, SpendSummary};
+pub use teams::TeamLine;
+pub(super) use teams::team_lines;

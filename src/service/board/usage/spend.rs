@@ -76,14 +76,14 @@ pub struct SpendSummary {
 }
 
 #[derive(Default)]
-pub(super) struct SpendRows {
+pub struct SpendRows {
     pub lines: Vec<SpendLine>,
     pub calls: Vec<EventInfo>,
     pub is_cut: bool,
 }
 
 /// Asks about one scope over settled dates.
-pub(super) struct SpendReader<'a> {
+pub struct SpendReader<'a> {
     service: &'a Service,
     overview: &'a Overview,
     scope: Scope,

@@ -7,7 +7,7 @@ use crate::domain::text::count;
 use crate::domain::{BilledUsd, Error, Result, within};
 use crate::service::board::Row;
 use crate::tui::actions::targets::require_any;
-use crate::tui::dialog::{Confirm, Dialog, Field, Form, Step};
+use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::format::{first_names, number};
 use crate::tui::job::Job;
 use crate::tui::state::State;
@@ -115,7 +115,7 @@ fn list(label: &str, advice: &[Advised], belongs: fn(&ReclaimStep) -> bool) -> S
     if names.is_empty() { String::new() } else { format!("{label}: {}", first_names(&names)) }
 }
 
-pub fn idle_days(state: &mut State) {
+pub fn idle_days(state: &State) -> Result<Step> {
     let field = Field::text("Days")
         .preset(Some(state.query.idle_days))
         .hint("Someone who has held their seat for less is spared.");
@@ -123,5 +123,5 @@ pub fn idle_days(state: &mut State) {
         let days = within("Days", form.get("Days")?, 1..=3650)?;
         Ok(Step::IdleDays(days))
     });
-    state.dialog = Some(Dialog::Form(form));
+    Ok(form.into())
 }

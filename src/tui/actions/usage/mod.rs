@@ -11,7 +11,6 @@ use crate::domain::{EventId, Result, UsageUsd, Username};
 use crate::service::board::Candidates;
 use crate::service::board::Item;
 use crate::service::board::usage::Dates;
-use crate::tui::dialog::Dialog;
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::job::Job;
 use crate::tui::spend;
@@ -45,7 +44,7 @@ pub fn record(state: &State) -> Result<Step> {
     Ok(form.into())
 }
 
-pub fn choose_dates(state: &mut State) {
+pub fn choose_dates(state: &State) -> Result<Step> {
     let shown = spend::dates(state);
     let fields = [
         Field::text("From").preset(Some(shown.first)).hint("The first day, such as 2026-03-01."),
@@ -55,7 +54,7 @@ pub fn choose_dates(state: &mut State) {
         let dates = Dates::new(form.get("From")?, form.get("To")?).map_err(|error| error.about("To"))?;
         Ok(Step::Dates(dates))
     });
-    state.dialog = Some(Dialog::Form(form));
+    Ok(form.into())
 }
 
 pub fn give_name(state: &State) -> Result<Step> {

@@ -6,7 +6,7 @@ use crate::domain::usage::prices::{ModelPrice, TokenRates};
 use crate::domain::{ModelName, Result, UsageUsd};
 use crate::files::PriceFile;
 use crate::service::board::Item;
-use crate::service::board::usage::PriceLine;
+use crate::service::board::PriceLine;
 use crate::tui::actions::targets::require;
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
 use crate::tui::effect::Work;

@@ -9,7 +9,7 @@ use crate::domain::seats::{Finding, Holding};
 use crate::domain::text::count;
 use crate::service::board::{Detail, Unbilled};
 use crate::tui::format::{
-    self, UNKNOWN, card_of, charge_status, date, dollars, fraction, moment, money, number,
+    self, UNKNOWN, card_of, charge_status, date, dollars, moment, money, number, window_gauge,
 };
 use crate::tui::paint::chart::gauge;
 use crate::tui::paint::text::{dotted, fitted};
@@ -26,7 +26,10 @@ pub fn terms(sheet: &mut Sheet<'_>, subscription: &Subscription) {
         past_due(sheet, subscription);
     }
     sheet.gap();
-    sheet.pair_if_some("Began", subscription.period_start.map(|start| date(start, overview)));
+    sheet.pair_if_some("Began", subscription.created_at.map(|start| date(start, overview)));
+    if let Some(period) = subscription.period() {
+        sheet.pair("Period", format!("{} – {}", date(period.start, overview), date(period.end, overview)));
+    }
     if let Some(due) = subscription.next_bill() {
         let next_cycle = subscription.next_interval.map(|next| format!(", then {}", next.adjective()));
         sheet.pair("Renews", date(due, overview) + &next_cycle.unwrap_or_default());
@@ -89,12 +92,14 @@ fn seat(sheet: &mut Sheet<'_>, holding: &Holding) {
         return sheet.line(muted(format!("{} {}", fitted(state, column), holding.plan.short_name())));
     };
     let mut line = Line::from(plain(fitted(user.username.as_str(), column) + " "));
-    let week = holding.standing(sheet.overview().now).week;
+    let standing = holding.standing(sheet.overview().now);
     if holding.seat.finding == Some(Finding::UsageUnknown) {
         line.push_span(muted(UNKNOWN));
     } else {
-        let figures = format!(" {}", fraction(week));
-        line.extend(gauge(week.share(), 16_usize.saturating_sub(figures.len())));
+        let (share, figures) =
+            window_gauge(standing.week.used, standing.week.budget, standing.boost.remaining());
+        let figures = format!(" {figures}");
+        line.extend(gauge(share, 16_usize.saturating_sub(figures.len())));
         line.push_span(plain(figures));
     }
     if sheet.width > 55 {
@@ -114,7 +119,7 @@ pub fn unbilled(sheet: &mut Sheet<'_>, unbilled: &Unbilled) {
     sheet.gap();
     sheet.pair("Assigned", number(tally.assigned));
     sheet.pair("Spare", number(tally.seats - tally.assigned));
-    sheet.pair("Week", tally.week.dollars());
+    sheet.pair("7 days", tally.last_7_days.dollars());
     if let Some(value) = unbilled.value() {
         sheet.pair("Worth", format!("{}/mo at list price", dollars(value)));
     }
@@ -136,7 +141,7 @@ pub fn plans(sheet: &mut Sheet<'_>) {
         let tally = sheet.state.totals().map(|totals| totals.plan(&plan.id)).unwrap_or_default();
         if tally.seats > 0 {
             let seats = format!("{}/{} seats", number(tally.assigned), number(tally.seats));
-            sheet.line(muted(format!("  {seats}, week {}", tally.week.dollars())));
+            sheet.line(muted(format!("  {seats}, 7 days {}", tally.last_7_days.dollars())));
         }
     }
 }

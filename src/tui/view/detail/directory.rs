@@ -1,9 +1,11 @@
-//! The details of a user's record, a team, and an entry of the audit trail.
+//! The details of a user's record, a token, a team, and an entry of the audit trail.
 
 use super::sheet::Sheet;
-use crate::domain::directory::{AuditEntry, Team, User};
-use crate::tui::format::{first_names, moment, number, spaced};
+use crate::domain::directory::{AuditEntry, Scope, User};
+use crate::service::board::usage::TeamLine;
+use crate::tui::format::{first_names, moment, number, spaced, token_state};
 use crate::tui::paint::muted;
+use crate::wire::directory::TokenInfo;
 
 pub fn user(sheet: &mut Sheet<'_>, user: &User) {
     sheet.pair("User", user.username.to_string());
@@ -16,14 +18,28 @@ pub fn user(sheet: &mut Sheet<'_>, user: &User) {
     sheet.pair("Role", spaced(user.role.word()));
 }
 
-pub fn team(sheet: &mut Sheet<'_>, team: &Team) {
+pub fn token(sheet: &mut Sheet<'_>, token: &TokenInfo) {
+    let overview = sheet.overview();
+    sheet.title = token.id.to_string();
+    sheet.text(token_state(token));
+    sheet.gap();
+    sheet.pair("User", token.username.clone());
+    sheet.pair("Scope", token.scope.map_or("all that their role allows", Scope::word));
+    sheet.pair("Created", moment(token.created_at, overview));
+    sheet.pair_if_some("Revoked", token.revoked_at.map(|time| moment(time, overview)));
+    sheet.gap();
+    sheet.key_hint("revoke-token", "revoke it");
+}
+
+pub fn team(sheet: &mut Sheet<'_>, line: &TeamLine) {
+    let team = &line.team;
     sheet.title.clone_from(&team.name);
     sheet.text(team.description.clone().unwrap_or_default());
-    let tally = sheet.state.totals().map(|totals| totals.team(&team.id)).unwrap_or_default();
+    let tally = sheet.state.totals().map(|totals| line.tally(totals)).unwrap_or_default();
     sheet.gap();
     sheet.pair("Users", number(tally.users));
     sheet.pair("Seats", number(tally.assigned));
-    sheet.pair("Week", tally.week.dollars());
+    sheet.pair("7 days", tally.last_7_days.dollars());
     sheet.pair("30 days", tally.spend.dollars());
     sheet.pair("Id", muted(team.id.to_string()));
 }

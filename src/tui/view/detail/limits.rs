@@ -3,11 +3,11 @@
 use ratatui::text::Line;
 
 use super::sheet::{LABEL, Sheet};
-use crate::domain::limits::{Limit, Window};
+use crate::domain::limits::Limit;
 use crate::domain::time::span;
-use crate::domain::{Time, UsageUsd};
+use crate::domain::{Share, Time, UsageUsd};
 use crate::service::board::{PersonDetail, Row};
-use crate::tui::format::{alarm, date, fraction, relative};
+use crate::tui::format::{alarm, date, relative, window_gauge};
 use crate::tui::paint::chart::sparkline;
 use crate::tui::paint::{accent, critical, good, muted, plain, warning};
 use crate::wire::alerts::Why;
@@ -35,8 +35,19 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, person: &PersonDetail) {
         && let Some(periods) = &why.status.periods
         && let Some(plan) = &row.terms.plan
     {
-        window(sheet, "Week", budget.weekly_used, plan.weekly_budget, periods.weekly_end);
-        window(sheet, "Session", budget.session_used, plan.session_budget, periods.session_end);
+        let boost = person.boost.remaining();
+        window(
+            sheet,
+            "Week",
+            window_gauge(budget.weekly_used, plan.weekly_budget, boost),
+            periods.weekly_end,
+        );
+        window(
+            sheet,
+            "Session",
+            window_gauge(budget.session_used, plan.session_budget, boost),
+            periods.session_end,
+        );
     }
     recent_days(sheet, why);
     sheet.pair("Used", row.last_used().map_or("never".to_owned(), |time| relative(time, overview)));
@@ -64,9 +75,8 @@ fn blocked(sheet: &mut Sheet<'_>, limit: Limit, lifts_at: Option<Time>) {
     });
 }
 
-fn window(sheet: &mut Sheet<'_>, label: &str, used: UsageUsd, budget: UsageUsd, end: Option<Time>) {
-    let window = Window { used, budget, period: None };
-    sheet.gauge(label, window.share(), &fraction(window));
+fn window(sheet: &mut Sheet<'_>, label: &str, (used, figures): (Share, String), end: Option<Time>) {
+    sheet.gauge(label, used, &figures);
     let resets = match end {
         Some(end) => format!("resets in {}", span(end - sheet.overview().now)),
         None => "opens on first use".to_owned(),

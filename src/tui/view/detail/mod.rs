@@ -2,6 +2,7 @@
 
 mod alerts;
 mod billing;
+mod catalog;
 mod credits;
 mod directory;
 mod limits;
@@ -14,7 +15,7 @@ mod usage;
 use ratatui::layout::{Margin, Rect};
 
 use self::sheet::Sheet;
-use super::widgets::hints;
+use super::widgets::{bottom_edge, hints, spot_hint};
 use crate::service::board::{Detail, Item, Page};
 use crate::tui::layout::Layout;
 use crate::tui::paint::{Canvas, bold};
@@ -27,9 +28,10 @@ fn sheet(state: &State, area: Rect) -> Sheet<'_> {
     let mut sheet = Sheet::new(state, area.width.saturating_sub(4).min(WIDEST).into());
     // Until its own arrives, the previous item's detail stays: it names its subject, and a blank would flicker.
     let detail = state.detail.as_deref().filter(|_| state.selected().is_some());
+    let is_term = state.is_term_open || (state.selected().is_none() && state.detail_scroll.is_some());
     match (state.page(), detail) {
-        (Page::Credits, _) => credits::write(&mut sheet),
-        (page, _) if page.is_usage() => write_usage(&mut sheet),
+        (Page::Credits, _) if is_term => credits::write(&mut sheet),
+        (page, _) if page.is_fetched() && page != Page::Teams => write_fetched(&mut sheet),
         (_, Some(detail)) => write_item(&mut sheet, detail),
         (Page::Alerts | Page::Channels, None) => alerts::settings(&mut sheet),
         (Page::Seats | Page::Users | Page::Subscriptions, None) => billing::plans(&mut sheet),
@@ -47,22 +49,24 @@ fn write_item(sheet: &mut Sheet<'_>, detail: &Detail) {
         Item::Charge(charge) => billing::charge(sheet, charge),
         Item::Card(card) => billing::card(sheet, card),
         Item::Channel(channel) => alerts::channel(sheet, channel),
-        Item::Team(team) => {
-            directory::team(sheet, team);
+        Item::Offer(offer) => catalog::offer(sheet, offer),
+        Item::Team(line) => {
+            directory::team(sheet, line);
             usage::of_spender(sheet);
             sheet.history(&detail.history);
         }
         Item::Audit(entry) => directory::audit_entry(sheet, entry),
-        Item::Spend(_) | Item::Call(_) | Item::Import(_) | Item::Price(_) => {}
+        Item::Spend(_) | Item::Call(_) | Item::Import(_) | Item::Price(_) | Item::Token(_) => {}
     }
 }
 
-/// A row from the ledger holds its own detail.
-fn write_usage(sheet: &mut Sheet<'_>) {
+/// A fetched row holds its own detail.
+fn write_fetched(sheet: &mut Sheet<'_>) {
     match sheet.state.selected() {
         Some(Item::Spend(line)) => usage::spend(sheet, line),
         Some(Item::Call(call)) => usage::call(sheet, call),
         Some(Item::Import(import)) => usage::import(sheet, import),
+        Some(Item::Token(token)) => directory::token(sheet, token),
         Some(Item::Price(line)) => usage::price(sheet, line),
         _ => {}
     }
@@ -78,6 +82,21 @@ pub fn overflow(state: &State) -> usize {
     overflow_of(&sheet(state, area), area)
 }
 
+/// The credit term's own pane, on a screen with room for it beside the pool's chart.
+pub fn draw_term(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
+    if area.is_empty() {
+        return;
+    }
+    let mut sheet = Sheet::new(state, area.width.saturating_sub(4).into());
+    credits::write(&mut sheet);
+    let inside = canvas.pane(area, bold(sheet.title.clone()).into()).inner(Margin::new(1, 0));
+    canvas.lines(inside, &sheet.lines);
+    if overflow_of(&sheet, area) > 0 {
+        canvas.caption(area, hints([(state.key("term").as_str(), "more")]).right_aligned());
+        spot_hint(canvas, bottom_edge(area), "term", "more", state);
+    }
+}
+
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     if area.is_empty() {
         return;
@@ -87,7 +106,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let overflow = overflow_of(&sheet, area);
     let scroll = state.detail_scroll.unwrap_or(0).min(overflow);
     canvas.lines(inside, sheet.lines.iter().skip(scroll));
-    if state.is_loading_usage() {
+    if state.is_fetching() {
         canvas.dim(inside);
     }
     let is_open = state.detail_scroll.is_some();
@@ -101,4 +120,6 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
         keys.push((back.as_str(), "back"));
     }
     canvas.caption(area, hints(keys).right_aligned());
+    spot_hint(canvas, bottom_edge(area), "details", "more", state);
+    spot_hint(canvas, bottom_edge(area), "back", "back", state);
 }

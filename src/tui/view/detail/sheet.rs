@@ -66,7 +66,7 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn gauge(&mut self, label: &str, used: Share, figures: &str) {
-        let figures = format!(" {figures:>9}");
+        let figures = format!(" {figures:>10}");
         let mut line = Line::from(plain(fitted(label, LABEL)));
         line.extend(gauge(used, self.width.saturating_sub(LABEL + figures.len()).min(30)));
         line.push_span(plain(figures));

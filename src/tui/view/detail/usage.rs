@@ -6,12 +6,13 @@ use crate::domain::usage::imports::UsageImport;
 use crate::domain::usage::ledger::{EventStatus, Pricing};
 use crate::domain::usage::prices::TokenRates;
 use crate::domain::usage::spend::Dimension;
-use crate::service::board::usage::{Breakdown, PriceLine, SpendLine};
+use crate::service::board::PriceLine;
+use crate::service::board::usage::{Breakdown, SpendLine};
+use crate::tui::fetch::breakdown_query;
 use crate::tui::format::{self, compact, cost, moment, number, percent};
 use crate::tui::paint::chart::sparkline;
 use crate::tui::paint::text::dotted;
 use crate::tui::paint::{bold, muted, plain, warning};
-use crate::tui::usage_sync::breakdown_query;
 use crate::wire::usage::spend::EventInfo;
 
 pub fn spend(sheet: &mut Sheet<'_>, line: &SpendLine) {
@@ -31,8 +32,8 @@ pub fn spend(sheet: &mut Sheet<'_>, line: &SpendLine) {
         unmatched(sheet);
     }
     if let Some(query) = breakdown_query(state)
-        && state.usage.breakdown.answers(&query)
-        && let Some(breakdown) = state.usage.breakdown.value()
+        && state.fetched.breakdown.answers(&query)
+        && let Some(breakdown) = state.fetched.breakdown.value()
     {
         peak(sheet, breakdown);
         parts(sheet, breakdown);
@@ -84,11 +85,10 @@ fn parts(sheet: &mut Sheet<'_>, breakdown: &Breakdown) {
     }
 }
 
-/// A person's or a team's models and sources. The last answer stays until the next arrives, so it names
-/// whose it is.
+/// A person's or a team's models and sources. Until its own arrive, the last row's stay, under its name.
 pub fn of_spender(sheet: &mut Sheet<'_>) {
     let state = sheet.state;
-    let Some(answer) = state.usage.breakdown.answer() else { return };
+    let Some(answer) = state.fetched.breakdown.answer() else { return };
     let scope = &answer.asked.query.scope;
     let (Ok(breakdown), [(_, Some(name))]) = (&answer.value, scope.filters.as_slice()) else { return };
     if breakdown_query(state).is_none() || scope.dates.is_some() || !breakdown.total.is_positive() {

@@ -3,10 +3,12 @@
 use super::table::{Cell, Column};
 use crate::domain::alerts::{Alert, AlertState};
 use crate::domain::time::span;
-use crate::service::board::{Item, Page};
+use crate::service::board::{Item, Page, Sort};
 use crate::tui::format::{alarm, moment, number, relative, severity, spaced};
+use crate::tui::paint::text::{fitted, width};
 use crate::tui::paint::{good, muted, plain};
 use crate::wire::alerts::ChannelInfo;
+use ratatui::text::Line;
 
 pub fn alerts(page: Page) -> Vec<Column<Alert>> {
     let status = |alert: &Alert, cell: &Cell<'_>| match alert.state(cell.state.overview().now) {
@@ -23,15 +25,33 @@ pub fn alerts(page: Page) -> Vec<Column<Alert>> {
     let mut columns = if page == Page::History {
         vec![
             Column::new("WAS", [8; 3], status),
-            Column::new("RAISED", [12; 3], raised),
+            Column::new("RAISED", [12; 3], raised).sorted(Sort::Date),
             Column::new("LASTED", [7; 3], lasted).right_aligned(),
         ]
     } else {
-        vec![Column::new("STATUS", [8; 3], status), Column::new("AGE", [7; 3], lasted).right_aligned()]
+        vec![
+            Column::new("STATUS", [8; 3], status).sorted(Sort::Urgency),
+            Column::new("AGE", [6, 7, 7], lasted).sorted(Sort::Date).right_aligned(),
+        ]
     };
     columns.push(Column::new("KIND", [0, 19, 19], |alert, _| spaced(alert.kind.word()).into()));
-    columns.push(Column::new("MESSAGE", [20, 80, 200], |alert, _| alert.message.clone().into()));
+    columns.push(Column::new("MESSAGE", [20, 80, 200], message));
     columns
+}
+
+/// A block's end is given as a wait, which stays in sight however long the rest is.
+fn message(alert: &Alert, cell: &Cell<'_>) -> Line<'static> {
+    let overview = cell.state.overview();
+    let Some(lifts_at) = alert.clears_at.filter(|_| alert.ended(overview.now).is_none()) else {
+        return alert.message.clone().into();
+    };
+    let until = format!(" until {}", overview.zone().stamp(lifts_at));
+    let Some(cause) = alert.message.strip_suffix(&until) else { return alert.message.clone().into() };
+    let lifts = format!(" · lifts {}", relative(lifts_at, overview));
+    let room = cell.width.saturating_sub(width(&lifts));
+    let cause =
+        if width(cause) > room { cause.replace(" is blocked by the ", ": ") } else { cause.to_owned() };
+    Line::from(fitted(&cause, width(&cause).min(room)) + &lifts)
 }
 
 pub fn channel(item: &Item) -> Option<&ChannelInfo> {

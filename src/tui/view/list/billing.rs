@@ -7,7 +7,7 @@ use crate::domain::Share;
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::billing::{Card, Charge};
 use crate::domain::text::count;
-use crate::service::board::Item;
+use crate::service::board::{Item, Sort};
 use crate::tui::format::{self, card_of, charge_status, date, money, number};
 use crate::tui::paint::chart::bar;
 use crate::tui::paint::{accent, muted, plain};
@@ -23,16 +23,17 @@ fn if_billed(item: &Item, text: impl Fn(&Subscription) -> String) -> Line<'stati
 pub fn subscriptions() -> Vec<Column<Item>> {
     vec![
         Column::new("ID", [8, 9, 12], name),
-        Column::new("STATUS", [8, 8, 10], status),
+        Column::new("STATUS", [8, 8, 10], status).sorted(Sort::Urgency),
         Column::new("TEAM", [0, 10, 18], team),
-        Column::new("SEATS USED", [10, 10, 24], seats_used),
+        Column::new("SEATS USED", [11, 14, 24], seats_used),
         Column::new("CYCLE", [7; 3], |item, _| if_billed(item, cycle)),
         Column::new("AMOUNT", [9, 9, 12], |item, _| if_billed(item, |billed| money(billed.amount)))
+            .sorted(Sort::Amount)
             .right_aligned(),
         Column::new("TAX", [0, 7, 10], |item, _| if_billed(item, |billed| money(billed.taxes)))
             .right_aligned(),
         Column::new("CARD", [0, 8, 16], |item, _| if_billed(item, card_of)),
-        Column::new("NEXT BILL", [11; 3], next_bill),
+        Column::new("NEXT BILL", [11; 3], next_bill).sorted(Sort::Date),
     ]
 }
 
@@ -91,15 +92,18 @@ fn next_bill(item: &Item, cell: &Cell<'_>) -> Line<'static> {
 pub fn charges() -> Vec<Column<Charge>> {
     vec![
         Column::new("ID", [9, 10, 13], |charge: &Charge, _| plain(charge.id.to_string()).into()),
-        Column::new("DATE", [11; 3], |charge, cell| {
+        Column::new("DATE", [11; 3], |charge: &Charge, cell| {
             plain(date(charge.created_at, cell.state.overview())).into()
-        }),
-        Column::new("STATUS", [8; 3], |charge, _| charge_status(charge.status).into()),
+        })
+        .sorted(Sort::Date),
+        Column::new("STATUS", [8; 3], |charge: &Charge, _| charge_status(charge.status).into())
+            .sorted(Sort::Urgency),
         Column::new("FOR", [12, 28, 80], |charge, _| plain(charge.description.clone()).into()),
         Column::new("GATEWAY", [0, 10, 10], |charge, _| plain(charge.gateway.word()).into()),
         Column::new("TAX", [0, 8, 8], |charge: &Charge, _| plain(charge.tax.dollars()).into())
             .right_aligned(),
         Column::new("TOTAL", [10, 10, 14], |charge: &Charge, _| plain(charge.total.dollars()).into())
+            .sorted(Sort::Amount)
             .right_aligned(),
     ]
 }

@@ -2,10 +2,10 @@
 
 use ratatui::text::Line;
 
-use super::people::{plan, spend, team, user};
+use super::people::{plan, spend, team, trend, user};
 use super::table::{Cell, Column};
 use crate::domain::Share;
-use crate::service::board::{Item, Row};
+use crate::service::board::{Item, Row, Sort};
 use crate::tui::paint::chart::slim_bar;
 use crate::tui::state::State;
 
@@ -14,9 +14,12 @@ pub fn spenders(state: &State) -> Vec<Column<Row>> {
         user(state),
         team(),
         plan(state),
-        Column::new("WEEK", [0, 8, 8], |row: &Row, _| row.week().dollars().into()).right_aligned(),
+        Column::new("7 DAYS", [0, 8, 8], |row: &Row, _| row.last_7_days().dollars().into())
+            .right_aligned()
+            .sorted(Sort::Last7Days),
         spend(),
         Column::new("", [6, 12, 60], spend_bar),
+        trend(),
     ]
 }
 

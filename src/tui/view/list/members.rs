@@ -5,7 +5,7 @@ use ratatui::text::Line;
 use super::people::{gauge_with_figures, user};
 use super::table::{Cell, Column};
 use crate::domain::members::Daily;
-use crate::service::board::{Member, Row};
+use crate::service::board::{Member, Row, Sort};
 use crate::tui::format::{self, date};
 use crate::tui::paint::{muted, plain};
 use crate::tui::state::State;
@@ -13,13 +13,14 @@ use crate::tui::state::State;
 pub fn members(state: &State) -> Vec<Column<Row>> {
     vec![
         user(state),
-        Column::new("PLAN", [8, 12, 16], plan),
+        Column::new("PLAN", [8, 12, 16], plan).sorted(Sort::Plan),
         Column::new("STATUS", [8, 8, 10], |row, _| {
             row.member_status().map_or(muted("default"), format::status).into()
         }),
         Column::new("UNTIL", [0, 6, 11], until),
-        Column::new("MINUTES", [13, 13, 24], |row, cell| daily(row, |member| member.allowance.time, cell)),
-        Column::new("DATA MB", [13, 13, 24], |row, cell| daily(row, |member| member.allowance.data, cell)),
+        Column::new("MINUTES", [15, 15, 24], |row, cell| daily(row, |member| member.allowance.time, cell))
+            .sorted(Sort::Risk),
+        Column::new("DATA MB", [15, 15, 24], |row, cell| daily(row, |member| member.allowance.data, cell)),
     ]
 }
 

@@ -2,6 +2,7 @@
 
 mod alerts;
 mod billing;
+mod catalog;
 mod credits;
 mod directory;
 mod members;
@@ -16,14 +17,15 @@ use ratatui::text::Line;
 
 use self::table::Table;
 use super::empty;
-use super::widgets::{hints_beside, page_pane};
+use super::widgets::{bottom_edge, hints_beside, page_pane, spot_hint};
 use crate::service::board::{Item, Page, Sort};
 use crate::tui::format::{count_if_any, number};
 use crate::tui::paint::text::dotted;
-use crate::tui::paint::{Canvas, accent, bold, muted, plain, warning};
+use crate::tui::paint::{Canvas, Spot, accent, bold, muted, plain, warning};
 use crate::tui::state::State;
+use crate::tui::{spend, trail};
 
-/// `is_alone` means that there is no room for the detail beside it.
+/// `is_alone` means that the detail is not on screen.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, is_alone: bool, state: &State) {
     let inside = match state.page() {
         Page::Credits => canvas.pane(area, bold("Top spenders").into()),
@@ -33,16 +35,23 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, is_alone: bool, state: &State) 
     if inside.is_empty() {
         return;
     }
+    if state.page() == Page::Spend {
+        for (index, grouping) in state.spend_view.scope.groupings().into_iter().enumerate() {
+            canvas.spot_on_text(area, usage::grouping_name(grouping), Spot::Grouping(index));
+        }
+    }
     let caption = caption(state);
     if let Some((command, label)) = next_step(state, is_alone) {
         canvas.caption(area, hints_beside(&caption, [(state.key(command).as_str(), label)], area));
+        spot_hint(canvas, bottom_edge(area), command, label, state);
     }
     canvas.caption(area, caption);
     if state.items().is_empty() {
         empty::draw(canvas, inside, state);
     } else {
         draw_rows(Table { canvas, area: inside, state });
-        if state.is_loading_usage() {
+        canvas.scrollbar(area, state.cursor().top, usize::from(inside.height) - 1, state.items().len());
+        if state.is_fetching() {
             canvas.dim(inside);
         }
     }
@@ -50,16 +59,15 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, is_alone: bool, state: &State) 
 
 /// The command that shows more of the selected row, and a word for it.
 fn next_step(state: &State, is_alone: bool) -> Option<(&'static str, &'static str)> {
-    if state.selected().and_then(Item::spend).is_some() {
+    let item = state.selected()?;
+    if item.spend().is_some() {
         Some(("open", "narrow"))
-    } else if !is_alone || !state.has_detail() {
-        None
-    } else if state.page() == Page::Credits {
-        Some(("open", "term and packs"))
-    } else if state.alert().is_some() {
-        Some(("details", "details"))
+    } else if spend::is_led_to_from(state.page()) {
+        Some(("open", "its spend"))
+    } else if let Some(lead) = trail::lead(item) {
+        Some(("open", lead))
     } else {
-        Some(("open", "details"))
+        is_alone.then_some(("open", "details"))
     }
 }
 
@@ -77,8 +85,10 @@ fn draw_rows(table: Table<'_, '_>) {
         Page::Spend => table.draw(usage::spend(state), Item::spend),
         Page::Imports => table.draw(usage::imports(), Item::import),
         Page::Prices => table.draw(usage::prices(), Item::price),
-        Page::Teams => table.draw(directory::teams(), Item::team),
-        Page::Audit => table.draw(directory::audit(), directory::entry),
+        Page::Teams => table.draw(directory::teams(), Item::team_line),
+        Page::Tokens => table.draw(directory::tokens(), Item::token),
+        Page::Plans => table.draw(catalog::offers(), Item::offer),
+        Page::Audit => table.draw(directory::audit(), Item::audit_entry),
         Page::Subscriptions => table.draw(billing::subscriptions(), |item| Some(item)),
         Page::Charges => table.draw(billing::charges(), Item::charge),
         Page::Cards => table.draw(billing::cards(), Item::card),
@@ -90,7 +100,7 @@ fn draw_rows(table: Table<'_, '_>) {
 fn caption(state: &State) -> Line<'static> {
     let listing = &state.snapshot.query.listing;
     let mut phrases = Vec::new();
-    if state.is_loading_usage() {
+    if state.is_fetching() {
         phrases.push(warning("loading…"));
     }
     if !listing.filter.is_empty() {
@@ -113,6 +123,8 @@ fn order(page: Page, sort: Sort, is_reversed: bool) -> &'static str {
     let [forward, reversed] = match (sort, page) {
         (Sort::Risk, _) => ["most at risk first", "least at risk first"],
         (Sort::Name, _) => ["by name, A to Z", "by name, Z to A"],
+        (Sort::Plan, Page::Plans) => ["in the catalog's order", "in reverse order"],
+        (Sort::Last7Days, _) => ["most in 7 days first", "least in 7 days first"],
         (Sort::Plan, _) => ["largest plan first", "smallest plan first"],
         (Sort::Week, _) => ["most this week first", "least this week first"],
         (Sort::Session, _) => ["most this session first", "least this session first"],

@@ -2,30 +2,32 @@
 
 use ratatui::text::Line;
 
-use super::people::{gauge_with_figures, last_used, name, plan, team, user};
+use super::people::{gauge_with_figures, last_used, name, plan, team, trend, user};
 use super::table::{Cell, Column};
 use crate::domain::UsageUsd;
 use crate::domain::catalog::Plan;
-use crate::domain::limits::Window;
 use crate::domain::seats::savings::SavingKind;
-use crate::service::board::{Row, SeatState};
-use crate::tui::format::{self, UNKNOWN, alarm, fraction};
+use crate::service::board::{Row, SeatState, Sort};
+use crate::tui::format::{self, UNKNOWN, alarm, window_gauge};
 use crate::tui::paint::{good, muted, plain, warning};
 use crate::tui::state::State;
 
 pub fn seats(state: &State) -> Vec<Column<Row>> {
     vec![
         user(state),
-        name(),
+        name().least_needed(),
         plan(state),
         team(),
-        Column::new("WEEK", [14, 20, 30], |row, cell| {
+        Column::new("WEEK", [16, 20, 26], |row: &Row, cell| {
             window(row, row.week(), |plan| plan.weekly_budget, cell)
-        }),
-        Column::new("SESSION", [13, 16, 22], |row, cell| {
+        })
+        .sorted(Sort::Week),
+        Column::new("SESSION", [15, 16, 21], |row: &Row, cell| {
             window(row, row.session(), |plan| plan.session_budget, cell)
-        }),
-        Column::new("STATE", [7, 7, 7], seat_state),
+        })
+        .sorted(Sort::Session),
+        Column::new("STATE", [7, 7, 7], seat_state).sorted(Sort::Risk),
+        trend(),
         last_used(),
     ]
 }
@@ -35,8 +37,8 @@ fn window(row: &Row, used: UsageUsd, budget: fn(&Plan) -> UsageUsd, cell: &Cell<
         (SeatState::Unknown, _) => muted(UNKNOWN).into(),
         (SeatState::Spare, _) | (_, None) => Line::default(),
         (_, Some(plan)) => {
-            let window = Window { used, budget: budget(plan), period: None };
-            gauge_with_figures(window.share(), fraction(window), cell)
+            let (share, figures) = window_gauge(used, budget(plan), row.boost());
+            gauge_with_figures(share, figures, cell)
         }
     }
 }
@@ -56,8 +58,9 @@ pub fn savings(state: &State) -> Vec<Column<Row>> {
         Column::new("REASON", [9, 13, 13], reason),
         last_used(),
         team(),
+        trend(),
         Column::new("ADVICE", [12, 12, 20], advice),
-        Column::new("SAVES/MO", [8, 8, 10], monthly_saving).right_aligned(),
+        Column::new("SAVES/MO", [9, 9, 10], monthly_saving).right_aligned().sorted(Sort::Amount),
     ]
 }
 

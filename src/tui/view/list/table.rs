@@ -4,9 +4,9 @@ use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
-use crate::service::board::Item;
+use crate::service::board::{Item, Sort};
 use crate::tui::paint::table::{Width, place};
-use crate::tui::paint::{Canvas, accent, bold, plain, split_top};
+use crate::tui::paint::{Canvas, Spot, accent, bold, plain, split_top};
 use crate::tui::state::State;
 
 /// The cursor and the mark come before the first column.
@@ -22,6 +22,7 @@ pub struct Column<T> {
     title: &'static str,
     width: Width,
     is_right_aligned: bool,
+    sort: Option<Sort>,
     cell: fn(&T, &Cell<'_>) -> Line<'static>,
 }
 
@@ -29,11 +30,26 @@ impl<T> Column<T> {
     /// `widths` is the least, the ideal and the most.
     pub fn new(title: &'static str, widths: [u16; 3], cell: fn(&T, &Cell<'_>) -> Line<'static>) -> Self {
         let [least, ideal, most] = widths;
-        Self { title, width: Width { least, ideal, most }, is_right_aligned: false, cell }
+        Self {
+            title,
+            width: Width { least, ideal, most, is_least_needed: false },
+            is_right_aligned: false,
+            sort: None,
+            cell,
+        }
     }
 
     pub fn right_aligned(self) -> Self {
         Self { is_right_aligned: true, ..self }
+    }
+
+    /// Its heading marks this order, and asks for it when clicked.
+    pub fn sorted(self, sort: Sort) -> Self {
+        Self { sort: Some(sort), ..self }
+    }
+
+    pub fn least_needed(self) -> Self {
+        Self { width: Width { is_least_needed: true, ..self.width }, ..self }
     }
 
     fn align(&self, line: Line<'static>) -> Line<'static> {
@@ -54,7 +70,7 @@ impl Table<'_, '_> {
         let headings = split_top(&mut self.area, 1);
         let columns = place_columns(columns, headings);
         for (column, place) in &columns {
-            self.canvas.line(*place, &column.align(bold(column.title).into()));
+            self.draw_heading(column, *place);
         }
         let cursor = state.cursor();
         for (row, index) in self.area.rows().zip(cursor.top..) {
@@ -62,14 +78,29 @@ impl Table<'_, '_> {
             let is_selected = index == cursor.index;
             self.canvas.line(row, &gutter(is_selected, state.marks.contains(&*item.key())));
             let Some(record) = record_of(item) else { continue };
-            for (position, (column, place)) in columns.iter().enumerate() {
-                let mut line = (column.cell)(record, &Cell { state, width: place.width.into() });
-                // Reversing the whole row would resend two rows for every step of the cursor.
-                if is_selected && position == 0 {
-                    line = line.reversed();
-                }
+            for (column, place) in &columns {
+                let line = (column.cell)(record, &Cell { state, width: place.width.into() });
                 self.canvas.line(Rect { y: row.y, ..*place }, &column.align(line));
             }
+            if is_selected {
+                self.canvas.highlight(row);
+            }
+            self.canvas.spot(row, Spot::Row(index));
+        }
+    }
+
+    fn draw_heading<T>(&mut self, column: &Column<T>, place: Rect) {
+        let listing = &self.state.snapshot.query.listing;
+        let mut heading = bold(column.title);
+        if column.sort == Some(listing.sort) {
+            let rises = (listing.sort == Sort::Name) != listing.is_reversed;
+            let marked = format!("{}{}", column.title, if rises { "↑" } else { "↓" });
+            let fits = column.title.len() < place.width.into();
+            heading = if fits { accent(marked) } else { accent(column.title) }.bold();
+        }
+        self.canvas.line(place, &column.align(heading.into()));
+        if let Some(index) = self.state.sorts().iter().position(|&sort| Some(sort) == column.sort) {
+            self.canvas.spot(place, Spot::Sort(index));
         }
     }
 }

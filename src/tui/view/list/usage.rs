@@ -8,7 +8,8 @@ use crate::domain::usage::ledger::{EventStatus, Pricing};
 use crate::domain::usage::prices::TokenRates;
 use crate::domain::usage::spend::Dimension;
 use crate::domain::{Share, UsageUsd};
-use crate::service::board::usage::{Grouping, PriceLine, SpendLine};
+use crate::service::board::usage::{Grouping, SpendLine};
+use crate::service::board::{PriceLine, Sort};
 use crate::tui::format::{self, all_tokens, compact, cost, exact_cost, moment, number, percent};
 use crate::tui::paint::chart::slim_bar;
 use crate::tui::paint::text::width;
@@ -24,14 +25,17 @@ const UNMATCHED: &str = " unmatched";
 pub fn groupings(state: &State) -> Line<'static> {
     let current = spend::grouping(state);
     let mut line = Line::from(muted("by "));
-    for grouping in state.usage.view.scope.groupings() {
-        let name = match grouping {
-            Grouping::By(dimension) => dimension.word(),
-            Grouping::Time | Grouping::Calls => "call",
-        };
-        line.push_span(option(name, grouping == current));
+    for grouping in state.spend_view.scope.groupings() {
+        line.push_span(option(grouping_name(grouping), grouping == current));
     }
     line
+}
+
+pub fn grouping_name(grouping: Grouping) -> &'static str {
+    match grouping {
+        Grouping::By(dimension) => dimension.word(),
+        Grouping::Time | Grouping::Calls => "call",
+    }
 }
 
 fn heading(dimension: Dimension) -> &'static str {
@@ -53,13 +57,15 @@ pub fn spend(state: &State) -> Vec<Column<SpendLine>> {
         state.selected().and_then(|item| item.spend()).map_or(Dimension::User, |line| line.dimension);
     let name_width = name_width(state);
     let mut columns = vec![
-        Column::new(heading(dimension), [14, name_width, name_width + 2], name),
+        Column::new(heading(dimension), [14, name_width, name_width + 2], name)
+            .sorted(if dimension.is_time() { Sort::Date } else { Sort::Name }),
         Column::new("COST", [10, 10, 12], |line: &SpendLine, _| cost(line.amounts.cost).into())
+            .sorted(Sort::Amount)
             .right_aligned(),
         Column::new("SHARE", [11, 15, 60], share),
     ];
     if !dimension.is_time() {
-        columns.push(Column::new("CHANGE", [6; 3], change).right_aligned());
+        columns.push(Column::new("CHANGE", [7; 3], change).sorted(Sort::Change).right_aligned());
     }
     columns.extend([
         Column::new("CALLS", [0, 7, 7], |line: &SpendLine, _| count(line.amounts.events)).right_aligned(),
@@ -132,7 +138,7 @@ fn tokens(count: i64) -> Line<'static> {
 /// What the trail already says has no column.
 pub fn calls(state: &State) -> Vec<Column<EventInfo>> {
     let is_open = |dimension| state.spend().is_none_or(|summary| !summary.scope.fixes(dimension));
-    let mut columns = vec![Column::new("WHEN", [15, 15, 20], when)];
+    let mut columns = vec![Column::new("WHEN", [15, 15, 20], when).sorted(Sort::Date)];
     if is_open(Dimension::User) {
         columns.push(Column::new("USER", [10, 16, 34], |call, cell| {
             marked(format::value_of(Dimension::User, call.username.as_deref()), call.unmatched, cell)
@@ -144,7 +150,7 @@ pub fn calls(state: &State) -> Vec<Column<EventInfo>> {
         }));
     }
     columns.extend([
-        Column::new("COST", [9, 9, 14], call_cost).right_aligned(),
+        Column::new("COST", [9, 9, 14], call_cost).sorted(Sort::Amount).right_aligned(),
         Column::new("SOURCE", [0, 11, 16], |call: &EventInfo, _| {
             call.source.clone().unwrap_or_default().into()
         }),
@@ -178,16 +184,20 @@ fn call_cost(call: &EventInfo, _: &Cell<'_>) -> Line<'static> {
 
 pub fn imports() -> Vec<Column<UsageImport>> {
     vec![
-        Column::new("FILE", [14, 24, 44], |import: &UsageImport, _| import.name.clone().into()),
+        Column::new("FILE", [14, 24, 44], |import: &UsageImport, _| import.name.clone().into())
+            .sorted(Sort::Name),
         Column::new("FORMAT", [0, 18, 30], |import, _| import.format.clone().into()),
         Column::new("PERIOD", [15, 15, 22], |import, cell| {
             format::import_dates(import, cell.state.overview()).into()
         }),
         Column::new("EVENTS", [0, 7, 9], |import: &UsageImport, _| count(import.events)).right_aligned(),
-        Column::new("COST", [9, 10, 14], |import: &UsageImport, _| cost(import.cost).into()).right_aligned(),
-        Column::new("IMPORTED", [12, 12, 17], |import, cell| {
+        Column::new("COST", [9, 10, 14], |import: &UsageImport, _| cost(import.cost).into())
+            .sorted(Sort::Amount)
+            .right_aligned(),
+        Column::new("IMPORTED", [12, 12, 17], |import: &UsageImport, cell| {
             moment(import.imported_at, cell.state.overview()).into()
-        }),
+        })
+        .sorted(Sort::Date),
         Column::new("STATE", [7; 3], |import, _| format::import_state(import).into()),
     ]
 }
@@ -198,9 +208,12 @@ pub fn prices() -> Vec<Column<PriceLine>> {
         None => warning("unpriced").into(),
     };
     vec![
-        Column::new("MODEL", [16, 26, 48], |line: &PriceLine, _| line.model.clone().into()),
+        Column::new("MODEL", [16, 26, 48], |line: &PriceLine, _| line.model.clone().into())
+            .sorted(Sort::Urgency),
         Column::new("INPUT", [8; 3], input).right_aligned(),
-        Column::new("OUTPUT", [8; 3], |line, _| rate(line, |rates| Some(rates.output))).right_aligned(),
+        Column::new("OUTPUT", [8; 3], |line, _| rate(line, |rates| Some(rates.output)))
+            .sorted(Sort::Amount)
+            .right_aligned(),
         Column::new("CACHE READ", [0, 10, 10], |line, _| rate(line, |rates| rates.cache_read))
             .right_aligned(),
         Column::new("TIER", [0, 9, 9], |line: &PriceLine, _| {

@@ -1,15 +1,12 @@
-//! What the dashboard knows of the usage ledger: the page read from it, and the way taken through the spend.
+//! What the dashboard holds of the pages that are fetched, and of the spend that a detail shows.
 
 use std::sync::Arc;
 
-use super::cursor::Cursor;
 use super::lookup::{Answer, Lookup};
-use crate::service::board::usage::{
-    Breakdown, BreakdownQuery, Bucket, Grouping, Scope, UsagePage, UsageQuery,
-};
-use crate::service::board::{List, Listing};
+use crate::service::board::usage::{Breakdown, BreakdownQuery, Bucket, Grouping, Scope};
+use crate::service::board::{FetchedPage, List, Listing, PageQuery};
 
-pub type PageAnswer = Answer<UsageQuery, UsagePage>;
+pub type PageAnswer = Answer<PageQuery, FetchedPage>;
 
 /// What the Spend page is asked to show.
 #[derive(Debug, Clone, Default)]
@@ -18,14 +15,6 @@ pub struct SpendView {
     pub grouping: Grouping,
     /// Where the operator put the chart's cursor. Until they do, it is on the tallest bar.
     pub bar: Option<Bucket>,
-}
-
-/// A view that was narrowed from, with all that Esc needs to show it again at once.
-pub struct WiderView {
-    pub view: SpendView,
-    pub listing: Listing,
-    pub cursor: Cursor,
-    pub answer: Option<Arc<PageAnswer>>,
 }
 
 /// A key that was pressed for rows that had not arrived yet.
@@ -38,11 +27,8 @@ pub enum Deferred {
 }
 
 #[derive(Default)]
-pub struct UsageState {
-    pub view: SpendView,
-    /// The widest first.
-    pub trail: Vec<WiderView>,
-    pub page: Lookup<UsageQuery, UsagePage>,
+pub struct FetchState {
+    pub page: Lookup<PageQuery, FetchedPage>,
     pub breakdown: Lookup<BreakdownQuery, Breakdown>,
     /// The page's rows, filtered and in order.
     pub list: List,
