@@ -10,14 +10,19 @@ use crate::domain::{Error, Result, text};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// Picks rustls' cryptography. Call it before making any TLS client.
+/// The cryptography that every TLS connection uses.
 #[allow(
     deprecated,
     reason = "ring lacks post-quantum key exchange, but builds in a fraction of aws-lc's time"
 )]
+pub fn crypto_provider() -> rustls::crypto::CryptoProvider {
+    rustls::crypto::ring::default_provider()
+}
+
+/// Call it before making any TLS client.
 pub fn install_tls() {
     // An error only says that it was installed before.
-    let _ = rustls::crypto::ring::default_provider().install_default();
+    let _ = crypto_provider().install_default();
 }
 
 /// A client that follows no redirect and gives up after `timeout`. Building it reads the

@@ -1,6 +1,6 @@
 //! The state that every request shares.
 
-use tokio::sync::RwLock;
+use tokio::sync::{RwLock, Semaphore};
 
 use super::body::BodyMemory;
 use super::request_stats::RequestStats;
@@ -15,6 +15,8 @@ pub struct App {
     pub body_memory: BodyMemory,
     /// Callers with no token have memory of their own, so that they cannot crowd the others out.
     pub anonymous_body_memory: BodyMemory,
+    /// How many exports of telemetry may be inflated and decoded at once.
+    pub decoders: Semaphore,
     /// Each request holds this for reading from when its body has arrived until it is answered.
     /// A shutdown takes it for writing, and so waits for them all.
     pub in_flight: RwLock<()>,
@@ -28,6 +30,7 @@ impl App {
             stats,
             body_memory: BodyMemory::new(32 << 20),
             anonymous_body_memory: BodyMemory::new(8 << 20),
+            decoders: Semaphore::new(2),
             in_flight: RwLock::new(()),
         }
     }

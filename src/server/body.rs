@@ -33,7 +33,7 @@ pub enum BodyKind {
     Json(usize),
     /// JSON of which only the members with these names are kept.
     FilteredJson(&'static [&'static str]),
-    /// Up to this many bytes, exactly as they were signed.
+    /// Up to this many bytes, exactly as they were sent.
     Raw(usize),
 }
 
@@ -94,7 +94,9 @@ impl BodyMemory {
                 Some(filter) => filter.push(&chunk, &mut bytes),
                 None => bytes.extend_from_slice(&chunk),
             }
-            ensure_size(bytes.len(), LARGE)?;
+            if filter.is_some() {
+                ensure_size(bytes.len(), LARGE)?;
+            }
             lease.grow_to(bytes.len())?;
         }
         let values = match kind {

@@ -31,12 +31,13 @@ impl Call {
 
     /// Runs an operation in the name of the token's user.
     pub async fn run<O: Operation>(&self, identity: &Identity, operation: O) -> Result<O::Reply> {
-        let caller = Caller {
-            name: identity.user.username.to_string(),
-            role: identity.user.role,
-            idempotency_key: if O::ROUTE.writes() { self.idempotency_key()? } else { None },
-        };
-        self.app.service.run_as(&caller, operation).await
+        let idempotency_key = if O::ROUTE.writes() { self.idempotency_key()? } else { None };
+        self.app.service.run_as(&Caller { idempotency_key, ..identity.caller() }, operation).await
+    }
+
+    /// The same, for one of several operations that a request leads to. They cannot share its key.
+    pub async fn run_unkeyed<O: Operation>(&self, identity: &Identity, operation: O) -> Result<O::Reply> {
+        self.app.service.run_as(&identity.caller(), operation).await
     }
 
     fn idempotency_key(&self) -> Result<Option<String>> {

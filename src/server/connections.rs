@@ -10,11 +10,12 @@ use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
 
 use super::write_timeout::WriteTimeout;
 
@@ -23,6 +24,7 @@ const MAX_HEADER_BYTES: usize = 16 << 10;
 const BUFFER_BYTES: usize = 32 << 10;
 /// For a request's headers, counted from the connection's opening or its last reply.
 const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(2);
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(3);
 
@@ -56,6 +58,7 @@ fn raise_file_limit() {
 pub async fn accept_until(
     stop: impl Future<Output = ()>,
     listener: TcpListener,
+    tls: Option<TlsAcceptor>,
     router: Router,
 ) -> JoinSet<()> {
     let (stopping, stop_notice) = watch::channel(());
@@ -69,11 +72,13 @@ pub async fn accept_until(
         };
         match accepted {
             Ok((stream, _)) if open.len() < MAX_CONNECTIONS => {
-                open.spawn(serve_connection(stream, router.clone(), stop_notice.clone()));
+                open.spawn(serve_socket(stream, tls.clone(), router.clone(), stop_notice.clone()));
             }
-            Ok((stream, _)) => {
+            Ok((stream, _)) if tls.is_none() => {
                 tokio::spawn(refuse_connection(stream));
             }
+            // Telling this client why would take a handshake, which a full server cannot spare.
+            Ok(_) => {}
             Err(error) => {
                 tracing::warn!("a connection could not be accepted: {error}");
                 sleep(Duration::from_millis(100)).await;
@@ -89,8 +94,30 @@ pub async fn wait_briefly_for_clients(open: &mut JoinSet<()>) {
     let _ = timeout(SHUTDOWN_GRACE, async { while open.join_next().await.is_some() {} }).await;
 }
 
-async fn serve_connection(mut stream: TcpStream, router: Router, mut stopping: watch::Receiver<()>) {
-    let _ = stream.set_nodelay(true);
+async fn serve_socket(
+    socket: TcpStream,
+    tls: Option<TlsAcceptor>,
+    router: Router,
+    mut stopping: watch::Receiver<()>,
+) {
+    let _ = socket.set_nodelay(true);
+    let socket = WriteTimeout::new(socket);
+    let Some(tls) = tls else { return serve_connection(socket, router, stopping).await };
+    let handshake = tokio::select! {
+        handshake = timeout(HANDSHAKE_TIMEOUT, tls.accept(socket)) => handshake,
+        _ = stopping.changed() => return,
+    };
+    // A failed handshake is its client's to see.
+    if let Ok(Ok(stream)) = handshake {
+        serve_connection(stream, router, stopping).await;
+    }
+}
+
+async fn serve_connection(
+    mut stream: impl AsyncRead + AsyncWrite + Unpin,
+    router: Router,
+    mut stopping: watch::Receiver<()>,
+) {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new())
         .header_read_timeout(HEADER_TIMEOUT)
@@ -99,7 +126,7 @@ async fn serve_connection(mut stream: TcpStream, router: Router, mut stopping: w
         // Otherwise a client that hangs up would cancel its request half-way through a purchase.
         .half_close(true);
     {
-        let io = TokioIo::new(WriteTimeout::new(&mut stream));
+        let io = TokioIo::new(&mut stream);
         let mut connection = pin!(http.serve_connection(io, TowerToHyperService::new(router)));
         // A connection's errors are its client's to see.
         tokio::select! {
@@ -121,7 +148,7 @@ async fn refuse_connection(mut stream: TcpStream) {
 }
 
 /// Closing with unread input resets the connection, and the client might never see its refusal.
-async fn drain_and_close(mut stream: TcpStream) {
+async fn drain_and_close(mut stream: impl AsyncRead + AsyncWrite + Unpin) {
     let _ = stream.shutdown().await;
     let mut discarded = vec![0; 4096];
     let drain = async { while stream.read(&mut discarded).await.is_ok_and(|read| read > 0) {} };

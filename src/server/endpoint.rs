@@ -148,6 +148,7 @@ impl Endpoint {
         path: Result<RawPathParams, RawPathParamsRejection>,
         mut request: Request,
     ) -> Response {
+        let dialect = Dialect::of(self.path, request.headers());
         let outcome = match path {
             Ok(path) => {
                 let url_fields = self.url_fields(&path, request.uri().query());
@@ -157,7 +158,7 @@ impl Endpoint {
         };
         match outcome {
             Ok(response) => response,
-            Err(failure) => body::close_unless_read(failure.response(Dialect::of(self.path)), request.body()),
+            Err(failure) => body::close_unless_read(failure.response(dialect), request.body()),
         }
     }
 

@@ -1,12 +1,13 @@
 //! Why a request was not served, and the error response that says so.
 
 use axum::http::header::{RETRY_AFTER, WWW_AUTHENTICATE};
-use axum::http::{HeaderValue, StatusCode};
+use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
+use super::otlp::{self, Encoding};
 use super::response::json_response;
 use crate::domain::{Error, ErrorKind, Time, text};
 
@@ -18,11 +19,18 @@ pub type Outcome<T = Response> = Result<T, Failure>;
 pub enum Dialect {
     Informer,
     WiWebb,
+    Otlp(Encoding),
 }
 
 impl Dialect {
-    pub fn of(path: &str) -> Self {
-        if path.starts_with("/api/v1/") { Self::WiWebb } else { Self::Informer }
+    pub fn of(path: &str, headers: &HeaderMap) -> Self {
+        if path.starts_with("/api/v1/") {
+            Self::WiWebb
+        } else if path.starts_with("/v1/") {
+            Self::Otlp(Encoding::of_reply(headers))
+        } else {
+            Self::Informer
+        }
     }
 }
 
@@ -88,20 +96,29 @@ impl Failure {
         Self { cause: Cause::Field(name), ..Self::malformed(message) }
     }
 
-    pub fn response(self, dialect: Dialect) -> Response {
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub fn response(mut self, dialect: Dialect) -> Response {
         if self.status == StatusCode::INTERNAL_SERVER_ERROR {
             tracing::error!("{}", text::printable(&self.message));
+            // An exporter drops a batch that gets a 500, and sends one again that gets a 503.
+            if matches!(dialect, Dialect::Otlp(_)) {
+                self.status = StatusCode::SERVICE_UNAVAILABLE;
+            }
         }
         let body = match dialect {
-            Dialect::Informer => self.informer_body(),
-            Dialect::WiWebb => self.wiwebb_body(),
+            Dialect::Informer => json_response(self.informer_body().to_string()),
+            Dialect::WiWebb => json_response(self.wiwebb_body().to_string()),
+            Dialect::Otlp(encoding) => otlp::status_response(encoding, self.status, &self.message),
         };
         let headers = match self.status {
             StatusCode::SERVICE_UNAVAILABLE => Some([(RETRY_AFTER, HeaderValue::from(1))]),
             StatusCode::UNAUTHORIZED => Some([(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer, Token"))]),
             _ => None,
         };
-        (self.status, headers, json_response(body.to_string())).into_response()
+        (self.status, headers, body).into_response()
     }
 
     fn informer_body(&self) -> Value {

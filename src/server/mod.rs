@@ -13,10 +13,12 @@ mod failure;
 mod json;
 mod json_filter;
 mod openapi;
+mod otlp;
 mod request_stats;
 mod response;
 mod routes;
 mod shape;
+mod tls;
 mod write_timeout;
 
 use std::io::Write;
@@ -37,6 +39,7 @@ use self::app::App;
 use self::endpoint::Endpoint;
 use self::failure::{Dialect, Failure};
 use self::request_stats::RequestStats;
+pub use self::tls::TlsFiles;
 use crate::domain::{Error, Result};
 use crate::service::Service;
 
@@ -44,20 +47,24 @@ use crate::service::Service;
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(45);
 
 /// Serves until SIGTERM or SIGINT, and then finishes the requests in hand.
-pub async fn serve(service: Service, listen: SocketAddr) -> Result<()> {
+pub async fn serve(service: Service, listen: SocketAddr, tls: Option<TlsFiles>) -> Result<()> {
     if let Some(profile) = service.profile() {
         return Err(Error::invalid(format!(
             "serve needs a local database, and {profile} is a remote profile; leave --profile out"
         )));
     }
+    let tls = tls.map(tls::acceptor).transpose()?;
+    let scheme = if tls.is_some() { "https" } else { "http" };
     let stop = stop_signal()?;
     let (listener, address) = connections::listen(listen).map_err(|error| {
         Error::invalid(format!("cannot listen on {listen}: {error}; name another address with --listen"))
     })?;
     // A supervisor that has closed standard output still wants a server.
-    let _ = writeln!(std::io::stdout(), "listening on http://{address}");
-    if !address.ip().is_loopback() {
-        tracing::warn!("{address} is open to the network without TLS; put a proxy or a tunnel in front");
+    let _ = writeln!(std::io::stdout(), "listening on {scheme}://{address}");
+    if tls.is_none() && !address.ip().is_loopback() {
+        tracing::warn!(
+            "{address} is open to the network without TLS; add --tls-cert and --tls-key, or put a proxy in front"
+        );
     }
 
     let endpoints = routes::all();
@@ -68,7 +75,7 @@ pub async fn serve(service: Service, listen: SocketAddr) -> Result<()> {
 
     let due_work = tokio::spawn(service.background());
     let mut open_connections =
-        connections::accept_until(stop, listener, router.with_state(app.clone())).await;
+        connections::accept_until(stop, listener, tls, router.with_state(app.clone())).await;
     finish_requests(&app, &mut open_connections).await;
     // With these gone the database closes, and its write-ahead log is merged into the one file.
     open_connections.shutdown().await;
@@ -129,6 +136,6 @@ async fn wrong_method(request: Request) -> Response {
 fn refuse_unrouted(request: &Request, status: StatusCode, problem: &str) -> Response {
     let path = request.uri().path();
     let message = format!("{} {path}: {problem}; GET /api/openapi.json lists the routes", request.method());
-    let response = Failure::request(status, message).response(Dialect::of(path));
+    let response = Failure::request(status, message).response(Dialect::of(path, request.headers()));
     body::close_unless_read(response, request.body())
 }

@@ -1,5 +1,6 @@
 //! Builds the OpenAPI document from the same descriptions that route the requests.
 
+use axum::http::HeaderMap;
 use serde_json::{Map, Value, json};
 use utoipa::{PartialSchema, ToSchema};
 
@@ -29,8 +30,9 @@ pub fn document(endpoints: &[Endpoint]) -> Value {
 
 fn operation(endpoint: &Endpoint) -> Value {
     let (mut parameters, body) = split_input(endpoint);
-    let error = match Dialect::of(endpoint.path) {
+    let error = match Dialect::of(endpoint.path, &HeaderMap::new()) {
         Dialect::Informer => json!({"$ref": "#/components/schemas/Error"}),
+        Dialect::Otlp(_) => json!({"type": "object", "description": "A google.rpc.Status"}),
         Dialect::WiWebb => {
             json!({"type": "object", "description": "{error}, {detail} or {field: [messages]}"})
         }

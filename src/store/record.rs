@@ -12,7 +12,9 @@ use crate::domain::limits::Hold;
 use crate::domain::limits::meter::{Meter, Windows};
 use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
+use crate::domain::usage::feeds::Feed;
 use crate::domain::usage::imports::UsageImport;
+use crate::domain::usage::spend::Label;
 use crate::domain::*;
 
 /// A row's columns, taken from left to right.
@@ -42,7 +44,7 @@ impl<'a> Cells<'a> {
 }
 
 pub trait Record: Sized {
-    type Key: Bind + std::fmt::Display;
+    type Key: Bind;
     const TABLE: &str;
     const KEY: &str;
     /// Every column, each with the table's name in front.
@@ -142,6 +144,7 @@ record!(
     UsageImport in "usage_imports", id: ImportId, name, format, imported_by, imported_at, first_day, last_day,
     events, cost, finished, undone_at
 );
+record!(Feed in "feeds", source: Label, last_event_at, heard_at, accepted_at, rejected_at, rejection);
 record!(AuditEntry in "audit", id: i64, at, actor, action, subject, detail);
 record!(Hold in "holds", id: HoldId, user, cost, credits, expires_at);
 record!(Token in "tokens", id: TokenId, user, scope, hash, created_at, revoked_at);

@@ -18,6 +18,7 @@ use super::reports::*;
 use super::seats::changes::*;
 use super::seats::cover::*;
 use super::usage::corrections::*;
+use super::usage::feeds::*;
 use super::usage::imports::*;
 use super::usage::prices::*;
 use super::usage::spend::*;
@@ -214,6 +215,8 @@ operations! {
     ImportUsage -> UsageImported, Seatdeck Post "/api/usage/imports", Meter, "Record a batch of a file's events";
     PreviewUsage -> UsageImported, Seatdeck Post "/api/usage/imports/_preview" (Reads), Meter, "Work out what importing a batch would do";
     ListImports -> UsageImports, Seatdeck Get "/api/usage/imports", Billing, "List past imports";
+    ListFeeds -> Feeds, Seatdeck Get "/api/feeds", Billing, "List the sources of spend, and how each is doing";
+    NoteDelivery -> Success, Seatdeck Post "/api/feeds/_note", Meter, "Note a delivery that had nothing to record, or could not be read";
     ListPrices -> Prices, Seatdeck Get "/api/prices", Billing, "List model prices";
     SetPrices -> PricesSet, Seatdeck Put "/api/prices", Admin, "Set model prices, and price what waited for them";
 

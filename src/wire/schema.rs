@@ -18,6 +18,7 @@ use crate::domain::limits::Limit;
 use crate::domain::seats::savings::SavingKind;
 use crate::domain::seats::{Finding, Strategy};
 use crate::domain::usage::Resource;
+use crate::domain::usage::feeds::FeedState;
 use crate::domain::usage::ledger::{EventStatus, Pricing};
 use crate::domain::usage::spend::{Dimensions, Month};
 use crate::domain::*;
@@ -64,7 +65,7 @@ schemas!(
     Scope, SyncFailure, SavingKind, Finding, Strategy, Cycle, Interval, Status, Resource, EventStatus, Pricing
     => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word())))
 );
-schemas!(LeaveReason => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word()))));
+schemas!(FeedState, LeaveReason => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word()))));
 schemas!(Month => of(Type::String).description(Some("A month such as 2026-03")));
 schemas!(Dimensions => of(Type::String).description(Some(
     "Any of user, team, model, source, plan, entity, hour, day and month, joined by commas"

@@ -2,14 +2,16 @@
 
 use std::io::{self, IsTerminal};
 use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use clap::Args;
 use tokio::runtime::{Handle, Runtime};
 
 use crate::cli::setup::{self, Setup};
 use crate::cli::{Outcome, exit};
 use crate::domain::{Error, Result};
-use crate::server;
+use crate::server::{self, TlsFiles};
 use crate::service::{Options, Service};
 use crate::tui::{self, Launch};
 
@@ -61,19 +63,39 @@ pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> 
     outcome
 }
 
-pub fn address(text: &str) -> Result<SocketAddr> {
+fn address(text: &str) -> Result<SocketAddr> {
     let found = text.to_socket_addrs().ok().and_then(|found| found.min());
     found.ok_or_else(|| {
         Error::invalid(format!("\"{text}\" is not an address and port such as 127.0.0.1:8750"))
     })
 }
 
-pub fn serve(setup: &Setup, listen: SocketAddr) -> Outcome {
-    tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).log_internal_errors(false).init();
-    let runtime = setup::runtime()?;
-    let service = open_live(setup.options()?, runtime.handle())?;
-    let served = runtime.block_on(server::serve(service, listen));
-    runtime.shutdown_background();
-    served?;
-    exit(true)
+#[derive(Args)]
+pub struct Serve {
+    /// The address and port; port 0 takes a free one
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8750", value_parser = address)]
+    listen: SocketAddr,
+    /// Speak TLS with this PEM certificate chain; a renewed one is taken without a restart
+    #[arg(long, value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// The certificate's private key, in PEM
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+}
+
+impl Serve {
+    pub fn run(self, setup: &Setup) -> Outcome {
+        tracing_subscriber::fmt()
+            .with_writer(io::stderr)
+            .with_target(false)
+            .log_internal_errors(false)
+            .init();
+        let tls = self.tls_cert.zip(self.tls_key).map(|(certificate, key)| TlsFiles { certificate, key });
+        let runtime = setup::runtime()?;
+        let service = open_live(setup.options()?, runtime.handle())?;
+        let served = runtime.block_on(server::serve(service, self.listen, tls));
+        runtime.shutdown_background();
+        served?;
+        exit(true)
+    }
 }

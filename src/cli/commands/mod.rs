@@ -24,13 +24,12 @@ mod usage;
 mod users;
 mod why;
 
-use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::Outcome;
-use super::args::Flags;
+use super::args::{Flags, Listing};
 use super::session::Session;
 use super::setup::Setup;
 use crate::domain::Username;
@@ -68,6 +67,8 @@ pub enum Command {
     Teams(teams::Command),
     /// Show where the money went, by person, team, model, source or time
     Spend(Box<usage::spend::Spend>),
+    /// List the sources that spend arrives from, with what each last sent and what was wrong with it
+    Feeds(Listing),
     /// List, set and import the prices of models
     #[command(subcommand)]
     Prices(usage::prices::Command),
@@ -100,11 +101,7 @@ pub enum Command {
     /// Print one line for monitoring; exit 0 ok, 1 warning, 2 critical, 3 unknown or stale
     Check,
     /// Answer the HTTP API, and do due work as it falls due
-    Serve {
-        /// The address and port; port 0 takes a free one
-        #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8750", value_parser = launch::address)]
-        listen: SocketAddr,
-    },
+    Serve(launch::Serve),
     /// Create, list and revoke API tokens
     #[command(subcommand)]
     Tokens(tokens::Command),
@@ -150,6 +147,7 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Users(command) => command.run(&open()?),
         Command::Teams(command) => command.run(&open()?),
         Command::Spend(spend) => spend.run(&open()?),
+        Command::Feeds(listing) => usage::feeds::list(&open()?, listing),
         Command::Prices(command) => command.run(&open()?),
         Command::Usage(command) => command.run(&open()?),
         Command::Subscriptions(command) => command.run(&open()?),
@@ -160,7 +158,7 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Alerts(command) => command.run(&open()?),
         Command::Why { user } => why::run(&open()?, &user),
         Command::Check => Ok(check::run(flags)),
-        Command::Serve { listen } => launch::serve(&setup()?, listen),
+        Command::Serve(serve) => serve.run(&setup()?),
         Command::Tokens(command) => command.run(&open()?),
         Command::Catalog(command) => command.run(&open()?),
         Command::Clock(command) => command.run(&open()?),

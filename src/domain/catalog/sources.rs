@@ -8,7 +8,7 @@ use crate::domain::{SourceName, text};
 pub const DEFAULT_SOURCE: &str = "api";
 
 /// Tools whose vendors bill for them, so that drawing credits as well would pay twice.
-const BILLED_BY_VENDORS: [&str; 12] = [
+const BILLED_BY_VENDORS: [&str; 13] = [
     "anthropic",
     "ccusage",
     "chatgpt",
@@ -21,6 +21,7 @@ const BILLED_BY_VENDORS: [&str; 12] = [
     "github-copilot",
     "openai",
     "openrouter",
+    "otel",
 ];
 
 /// One of the catalog's `[[sources]]`. What it leaves out stays as it is by default.

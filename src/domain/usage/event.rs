@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::domain::catalog::DEFAULT_SOURCE;
 use crate::domain::text::word_enum;
 use crate::domain::time::{DAY, MINUTE, serde_as_text};
 use crate::domain::{
@@ -189,6 +190,10 @@ impl UsageEvent {
             ("cacheReadTokens", self.cache_read_tokens),
             ("cacheWriteTokens", self.cache_write_tokens),
         ]
+    }
+
+    pub fn source_name(&self) -> &str {
+        self.source.as_ref().map_or(DEFAULT_SOURCE, SourceName::as_str)
     }
 
     pub fn has_tokens(&self) -> bool {

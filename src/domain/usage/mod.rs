@@ -1,6 +1,7 @@
 //! Usage: as it is reported, as the ledger keeps it, and as reports sum it.
 
 mod event;
+pub mod feeds;
 pub mod imports;
 pub mod ledger;
 pub mod litellm;

@@ -8,7 +8,7 @@ use crate::operations::directory::{activation, roster, teams, tokens, users};
 use crate::operations::limits::holds;
 use crate::operations::orders::{Order, Step};
 use crate::operations::seats::{bulk, cover, holders, plans, reclaim, update};
-use crate::operations::usage::{corrections, imports, prices, recording, reports};
+use crate::operations::usage::{corrections, feeds, imports, prices, recording, reports};
 use crate::operations::{Caller, SYSTEM, catalog, credits};
 use crate::store::Txn;
 use crate::wire::{Operation, Reply, Request};
@@ -54,6 +54,8 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::ImportUsage(order) => done(order, imports::import(txn, by, order)?),
         Request::PreviewUsage(order) => done(order, imports::preview(txn, order)?),
         Request::ListImports(order) => done(order, imports::list(txn)?),
+        Request::ListFeeds(order) => done(order, feeds::list(txn)?),
+        Request::NoteDelivery(order) => done(order, feeds::note_delivery(txn, order)?),
         Request::VoidUsage(order) => done(order, corrections::void(txn, by, order)?),
         Request::CorrectUsage(order) => done(order, corrections::correct(txn, by, order)?),
         Request::GetSpend(order) => done(order, reports::spend(txn, order)?),

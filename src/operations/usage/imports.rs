@@ -1,9 +1,11 @@
 //! Imports a file's events batch by batch, under one id by which they can all be undone.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::feeds;
 use super::recording::{Batch, Origin};
 use crate::domain::limits::{Standing, Window};
+use crate::domain::usage::UsageEvent;
 use crate::domain::usage::imports::UsageImport;
 use crate::domain::{Error, ImportId, Result, UsageUsd, UserKey, text};
 use crate::store::Txn;
@@ -17,7 +19,9 @@ pub fn preview(txn: &Txn<'_>, order: &PreviewUsage) -> Result<UsageImported> {
     let origin = Origin::File { import_id: None, is_vendors_export: order.billed_by_vendor };
     let mut batch = Batch::check(txn, &order.events, origin)?;
     batch.posting.settle()?;
-    Ok(summary(batch))
+    let mut previewed = summary(batch);
+    warn_of_live_feeds(txn, &order.events, &mut previewed)?;
+    Ok(previewed)
 }
 
 pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImported> {
@@ -30,6 +34,7 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImpor
     let mut batch = Batch::check(txn, &order.events, origin)?;
     batch.commit()?;
     let mut imported = summary(batch);
+    warn_of_live_feeds(txn, &order.events, &mut imported)?;
 
     let is_first_batch = import.events == 0;
     import.events += imported.counts.recorded as i64;
@@ -48,6 +53,17 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImpor
     }
     imported.import_id = Some(import.id);
     Ok(imported)
+}
+
+fn warn_of_live_feeds(txn: &Txn<'_>, events: &[UsageEvent], imported: &mut UsageImported) -> Result<()> {
+    let Some((first, last)) = imported.first_day.zip(imported.last_day) else { return Ok(()) };
+    for source in events.iter().map(UsageEvent::source_name).collect::<BTreeSet<_>>() {
+        if let Some(warning) = feeds::overlap_warning(txn, source, first, last)? {
+            // First, as a file with many unpriced models has more notes than are kept.
+            imported.counts.notes.insert(0, warning);
+        }
+    }
+    Ok(())
 }
 
 /// It is stored only once it has recorded something, so that importing a file again leaves no trace.

@@ -5,6 +5,7 @@
 
 pub mod attribution;
 pub mod corrections;
+pub mod feeds;
 pub mod imports;
 mod labels;
 mod posting;

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::feeds::Deliveries;
 use super::posting::Posting;
 use super::prices::{self, Pricer};
-use crate::domain::catalog::{DEFAULT_SOURCE, SourceRules};
+use crate::domain::catalog::SourceRules;
 use crate::domain::directory::NameMatch;
 use crate::domain::limits::Hold;
 use crate::domain::usage::ledger::{Entry, EventStatus, Pricing};
@@ -64,6 +65,7 @@ pub struct Batch<'a> {
     pricer: Pricer<'a>,
     unpriced_models: BTreeSet<Label>,
     kept_since: Time,
+    deliveries: Deliveries,
 }
 
 impl<'a> Batch<'a> {
@@ -84,6 +86,7 @@ impl<'a> Batch<'a> {
             pricer: Pricer::new(txn),
             unpriced_models: BTreeSet::new(),
             kept_since: txn.kept_since()?,
+            deliveries: Deliveries::default(),
         };
         batch.match_names(events)?;
         // In time's order, no event is late for an earlier one of the same batch.
@@ -92,21 +95,35 @@ impl<'a> Batch<'a> {
         for event in in_order {
             match batch.add(event) {
                 Ok(Outcome::Recorded) => batch.counts.recorded += 1,
-                Ok(Outcome::Duplicate) => batch.counts.duplicates += 1,
-                Err(error) if is_refusal(&error) => {
-                    batch
-                        .counts
-                        .rejected
-                        .push(Rejection { id: Some(event.id.to_string()), error: error.message });
-                }
+                Ok(Outcome::Duplicate) => batch.count_duplicate(event)?,
+                Err(error) if is_refusal(&error) => batch.reject(event, error)?,
                 Err(error) => return Err(error),
             }
         }
         Ok(batch)
     }
 
+    fn count_duplicate(&mut self, event: &UsageEvent) -> Result<()> {
+        let source = self.posting.labels.reported(LabelKind::Source, event.source_name())?;
+        self.deliveries.add_duplicate(source);
+        self.counts.duplicates += 1;
+        Ok(())
+    }
+
+    fn reject(&mut self, event: &UsageEvent, error: Error) -> Result<()> {
+        let source = self.posting.labels.reported(LabelKind::Source, event.source_name())?;
+        self.deliveries.add_rejected(source, self.txn.today(), 1, &error.message);
+        self.counts.rejected.push(Rejection { id: Some(event.id.to_string()), error: error.message });
+        Ok(())
+    }
+
     pub fn commit(&mut self) -> Result<()> {
         self.posting.commit()?;
+        // A source that has only been rejected has a label, and no entry.
+        self.posting.labels.save()?;
+        let mut deliveries = std::mem::take(&mut self.deliveries);
+        deliveries.add_recorded(self.posting.entries());
+        deliveries.save(self.txn, matches!(self.origin, Origin::Live))?;
         let recorded_names: BTreeSet<_> = self
             .posting
             .entries()
@@ -286,7 +303,7 @@ impl<'a> Batch<'a> {
             Origin::Live => (None, false),
             Origin::File { import_id, is_vendors_export } => (import_id.clone(), *is_vendors_export),
         };
-        let source = event.source.as_ref().map_or(DEFAULT_SOURCE, |source| source.as_str());
+        let source = event.source_name();
         let rules = SourceRules::of(source, is_vendors_export, &txn.catalog.sources);
         let credits =
             if rules.draws_credits { credits_drawn(txn, cost, event.credits)? } else { Credits::ZERO };

@@ -5,13 +5,15 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use crate::domain::catalog::DEFAULT_SOURCE;
 use crate::domain::usage::UsageEvent;
-use crate::domain::{Result, within};
+use crate::domain::{Result, SourceName, within};
 use crate::server::call::Call;
 use crate::server::failure::{Failure, Outcome};
 use crate::server::json;
 use crate::service::Identity;
 use crate::wire;
+use crate::wire::usage::feeds::NoteDelivery;
 use crate::wire::usage::{MAX_BATCH, RecordUsage, Rejection, UsageRecorded};
 
 /// The entries of a batch that could be read, and those that could not.
@@ -52,16 +54,26 @@ fn parse_entry<T: DeserializeOwned>(entry: &str) -> Result<T, Rejection> {
 }
 
 impl Batch<UsageEvent> {
-    pub async fn record(self, call: &Call, identity: &Identity) -> Result<UsageRecorded> {
+    /// What could not be read is noted against the feed `source`.
+    pub async fn record(self, source: &str, call: &Call, identity: &Identity) -> Result<UsageRecorded> {
+        let unread = self.rejected.first().map(|first| NoteDelivery {
+            source: SourceName::new(source),
+            rejected: self.rejected.len() as u32,
+            error: Some(first.error.clone()),
+        });
         let mut outcome = UsageRecorded { rejected: self.rejected, ..UsageRecorded::default() };
         outcome.absorb(call.run(identity, RecordUsage { events: self.valid }).await?);
+        if let Some(note) = unread {
+            call.run_unkeyed(identity, note).await?;
+        }
         Ok(outcome)
     }
 }
 
 pub async fn record(call: Call, identity: Identity) -> Outcome {
-    let batch = Batch::parse("events", &entries(&call.body)?)?;
-    json::reply(&batch.record(&call, &identity).await?)
+    let batch = Batch::<UsageEvent>::parse("events", &entries(&call.body)?)?;
+    let source = batch.valid.first().map_or(DEFAULT_SOURCE, UsageEvent::source_name).to_owned();
+    json::reply(&batch.record(&source, &call, &identity).await?)
 }
 
 fn entries(body: &[u8]) -> Outcome<Vec<&RawValue>> {

@@ -5,6 +5,7 @@ mod litellm;
 mod members;
 mod metrics;
 mod operations;
+mod otlp;
 mod reads;
 
 use serde::Serialize;
@@ -44,6 +45,7 @@ pub fn all() -> Vec<Endpoint> {
     all.extend(operations::endpoints());
     all.extend(members::endpoints());
     all.extend(litellm::endpoints());
+    all.extend(otlp::endpoints());
     all
 }
 

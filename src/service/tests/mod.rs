@@ -10,6 +10,7 @@ mod corrections;
 mod cover;
 mod credits;
 mod declines;
+mod feeds;
 mod fourteen_months;
 mod gateways;
 mod idempotency;

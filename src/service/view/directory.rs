@@ -4,6 +4,7 @@ use super::View;
 use crate::domain::billing::Card;
 use crate::domain::directory::{Scope, Team, Token, User};
 use crate::domain::{Error, ErrorKind, Result, TeamId, Username, text, within};
+use crate::operations::Caller;
 use crate::wire::directory::{AuditTrail, Page, UserInfo};
 
 /// Whom a token stands for.
@@ -11,6 +12,12 @@ use crate::wire::directory::{AuditTrail, Page, UserInfo};
 pub struct Identity {
     pub user: User,
     pub scope: Option<Scope>,
+}
+
+impl Identity {
+    pub fn caller(&self) -> Caller {
+        Caller { name: self.user.username.to_string(), role: self.user.role, idempotency_key: None }
+    }
 }
 
 fn bounds(start: i64, limit: i64) -> Result<(usize, usize)> {

@@ -2,6 +2,7 @@
 
 mod checks;
 mod entries;
+mod feeds;
 mod labels;
 mod live_calls;
 mod people;

@@ -1,6 +1,7 @@
 //! Recording, reserving and reporting usage.
 
 pub mod corrections;
+pub mod feeds;
 pub mod imports;
 pub mod prices;
 pub mod spend;

@@ -48,6 +48,9 @@ const ACCESS: &str = "
     meter         DELETE /api/usage/holds/{id}
     meter         POST /api/integrations/litellm/usage
     meter         POST /api/integrations/litellm/beta/litellm_basic_guardrail_api
+    meter         POST /v1/logs
+    meter         POST /v1/traces
+    meter         POST /v1/metrics
     admin         GET /api/changes
     admin         GET POST /api/ai-seats
     admin         GET PUT DELETE /api/ai-seats/{id}

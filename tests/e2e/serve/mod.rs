@@ -13,7 +13,9 @@ mod durability;
 mod limits;
 mod litellm;
 mod members;
+mod otlp;
 mod seats;
+mod tls;
 mod usage;
 
 use std::path::Path;

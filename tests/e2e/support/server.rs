@@ -16,6 +16,7 @@ use super::{Deck, eventually};
 pub struct Server {
     child: Child,
     log: PathBuf,
+    url: String,
     /// As `127.0.0.1:port`.
     pub address: String,
 }
@@ -33,14 +34,15 @@ impl Server {
         let mut child = command.stdout(Stdio::piped()).stderr(stderr).spawn().unwrap();
         let mut first = String::new();
         BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut first).unwrap();
-        let address = first.trim_end().strip_prefix("listening on http://").unwrap_or_default().to_owned();
-        let server = Self { child, log, address };
+        let url = first.trim_end().strip_prefix("listening on ").unwrap_or_default().to_owned();
+        let address = url.split("://").nth(1).unwrap_or_default().to_owned();
+        let server = Self { child, log, url, address };
         assert!(!server.address.is_empty(), "serve began with {first:?}: {}", server.log());
         server
     }
 
     pub fn url(&self) -> String {
-        format!("http://{}", self.address)
+        self.url.clone()
     }
 
     /// What the deck's servers have written to standard error.
@@ -143,20 +145,23 @@ pub struct Reply {
     pub status: u16,
     head: String,
     pub text: String,
+    pub bytes: Vec<u8>,
 }
 
 impl Reply {
-    pub fn read(stream: &mut TcpStream) -> io::Result<Self> {
+    pub fn read(stream: &mut impl Read) -> io::Result<Self> {
         let (mut stream, mut head) = (BufReader::new(stream), String::new());
         while !head.ends_with("\r\n\r\n") {
             if stream.read_line(&mut head)? == 0 {
                 return Err(io::ErrorKind::UnexpectedEof.into());
             }
         }
-        let mut reply = Self { status: head[9..12].parse().unwrap(), head, text: String::new() };
+        let mut reply =
+            Self { status: head[9..12].parse().unwrap(), head, text: String::new(), bytes: Vec::new() };
         let mut body = vec![0; reply.header("content-length").map_or(0, |length| length.parse().unwrap())];
         stream.read_exact(&mut body)?;
-        reply.text = String::from_utf8(body).unwrap();
+        reply.text = String::from_utf8_lossy(&body).into_owned();
+        reply.bytes = body;
         Ok(reply)
     }
 

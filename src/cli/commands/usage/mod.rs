@@ -1,6 +1,7 @@
 //! Usage: recording, importing, listing and correcting it, reserving budget, and the reports on it.
 
 mod corrections;
+pub mod feeds;
 mod filter;
 mod import;
 mod list;

@@ -5,6 +5,7 @@ use clap::Args;
 use crate::cli::output::{self, Page};
 use crate::cli::session::Session;
 use crate::cli::{Outcome, exit};
+use crate::domain::usage::feeds::MANUAL_SOURCE;
 use crate::domain::usage::{Entity, Resource, UsageEvent};
 use crate::domain::{
     Credits, EventId, HoldId, ModelName, Quantity, Result, SourceName, Time, UsageUsd, Username,
@@ -36,7 +37,7 @@ pub struct Record {
     #[arg(long)]
     model: Option<ModelName>,
     /// The tool or feed that it came from
-    #[arg(long, default_value = "manual")]
+    #[arg(long, default_value = MANUAL_SOURCE)]
     source: SourceName,
     /// Input tokens, without the cached ones
     #[arg(long, value_name = "N")]

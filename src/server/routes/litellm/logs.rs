@@ -92,7 +92,7 @@ pub async fn record(call: Call, identity: Identity) -> Outcome {
     let mut logged = Batch::<LoggedCall>::parse("the batch", &entries(&call.body)?)?;
     let skipped = logged.valid.extract_if(.., |call| call.failed_at_no_cost()).count();
     let (events, known_calls) = call.app.service.read(move |view| new_events(view, logged)).await?;
-    let mut usage = events.record(&call, &identity).await?;
+    let mut usage = events.record(litellm::SOURCE, &call, &identity).await?;
     usage.duplicates += known_calls;
     // LiteLLM does not read the reply, so this is the only place that an operator would see it.
     if let Some(Rejection { error, .. }) = usage.rejected.first() {
