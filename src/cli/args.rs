@@ -85,7 +85,8 @@ pub fn switch(text: &str) -> Result<bool> {
 
 /// The service names a field as its JSON does, and a command's user knows it by its flag.
 pub fn in_flags(error: Error) -> Error {
-    const FLAGS: [(&str, &str); 8] = [
+    const FLAGS: [(&str, &str); 9] = [
+        ("usageProfile:", "--usage-profile:"),
         ("planId:", "--plan:"),
         ("displayName:", "--display-name:"),
         ("idleDays:", "--idle-days:"),

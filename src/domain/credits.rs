@@ -60,11 +60,6 @@ impl Pool {
         self.included.less(self.used)
     }
 
-    /// Whether it can pay `credits` with `held` set aside. Zero asks whether anything is left.
-    pub fn covers(&self, credits: Credits, held: Credits) -> bool {
-        self.remaining() > held && self.remaining() >= held + credits
-    }
-
     pub fn share_used(&self) -> Share {
         Share::of(self.used, self.included)
     }

@@ -63,6 +63,8 @@ id! {
     SourceName,
     /// The type or the id of what usage was spent on.
     EntityId,
+    /// An entity's `type:id` with its case folded away.
+    EntityKey,
     ImportId,
 }
 

@@ -32,6 +32,7 @@ pub const SYSTEM: &str = "seatdeck";
 pub fn upgrade(txn: &Txn<'_>, from_schema: i64) -> Result<()> {
     if from_schema < 2 {
         usage::attribution::upgrade_from_format_1(txn)?;
+        billing::fees::upgrade_from_format_1(txn)?;
     }
     Ok(())
 }

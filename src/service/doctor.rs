@@ -5,7 +5,7 @@ use super::delivery::Courier;
 use crate::domain::Result;
 use crate::domain::alerts::outbox::ChannelState;
 use crate::domain::text::count;
-use crate::operations::limits::counters;
+use crate::operations::limits::{counters, tallies};
 use crate::store::{SCHEMA_VERSION, Txn};
 use crate::wire::alerts::Examination;
 
@@ -46,6 +46,7 @@ fn examine_file(txn: &Txn<'_>, path: &str, is_cache: bool) -> Result<Vec<Examina
             ),
             Examination::new("seat counters", &ledger, counters::faults(txn)),
             Examination::new("totals and pool", &ledger, txn.total_faults()),
+            Examination::new("budgets", &ledger, tallies::faults(txn)),
         ]);
     }
     Ok(all)

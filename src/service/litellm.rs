@@ -1,16 +1,21 @@
-//! Finds which of LiteLLM's live calls the ledger already has under their bare request id, from an
-//! imported export or from before an upgrade.
+//! Finds the holds of LiteLLM's live calls, and which calls the ledger already has under their bare request
+//! id, from an imported export or from before an upgrade.
 
 use std::collections::HashMap;
 
 use super::View;
 use crate::domain::usage::UsageEvent;
 use crate::domain::usage::ledger::EventStatus;
-use crate::domain::usage::litellm::LiveCall;
-use crate::domain::{EventId, Result};
+use crate::domain::usage::litellm::{self, LiveCall};
+use crate::domain::{EventId, HoldId, Result, Username};
 use crate::store::Txn;
 
 impl View<'_> {
+    /// The holds that the guardrail has made for this user's calls with this id.
+    pub fn guardrail_holds(&self, call_id: &str, username: &Username) -> Result<Vec<HoldId>> {
+        self.txn.hold_ids_from(&litellm::hold_id_prefix(call_id), &username.key())
+    }
+
     /// Leaves those calls out, and gives the events of the others.
     pub fn unrecorded_litellm_calls(&self, calls: Vec<LiveCall>) -> Result<Vec<UsageEvent>> {
         let request_ids: Vec<EventId> = calls.iter().map(|call| call.request_id.clone()).collect();

@@ -28,6 +28,10 @@ impl Txn<'_> {
         self.select("WHERE kind = ? AND subject = ? AND resolved_at IS NULL", &[&kind, &subject])
     }
 
+    pub fn open_alerts_of_kind(&self, kind: AlertKind) -> Result<Vec<Alert>> {
+        self.select("WHERE kind = ? AND resolved_at IS NULL", &[&kind])
+    }
+
     /// Those that time has cleared, and that are not yet recorded as resolved.
     pub fn lapsed_alerts(&self) -> Result<Vec<Alert>> {
         self.select("INDEXED BY alerts_clearing WHERE resolved_at IS NULL AND clears_at <= ?", &[&self.now])
@@ -40,7 +44,7 @@ impl Txn<'_> {
                  SELECT number FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED} ORDER BY {ORDER} LIMIT ?2
              ) ORDER BY {ORDER}",
             ORDER = "ifnull(snoozed_until > ?1, 0), acknowledged_by IS NOT NULL, severity,
-                     kind IN ('seat_budget', 'member_limit'), number DESC"
+                     kind IN ('seat_budget', 'member_limit', 'monthly_cap'), number DESC"
         );
         self.select(&clauses, &[&self.now, &limit])
     }
@@ -67,10 +71,9 @@ impl Txn<'_> {
              FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED} GROUP BY severity, kind"
         );
         self.rows(&sql, &[&self.now], |cells| {
-            let (kind, severity) = (cells.take()?, cells.take()?);
             Ok(AlertCount {
-                kind,
-                severity,
+                kind: cells.take()?,
+                severity: cells.take()?,
                 unresolved: cells.take()?,
                 snoozed: cells.take()?,
                 open: cells.take()?,

@@ -89,6 +89,8 @@ impl Txn<'_> {
         self.copy_rows(&page.seats)?;
         self.copy_rows(&page.meters)?;
         self.copy_rows(&page.daily_totals)?;
+        self.copy_rows(&page.usage_profiles)?;
+        self.copy_rows(&page.tallies)?;
         self.copy_rows(&page.cards)?;
         self.copy_rows(&page.charges)?;
         self.copy_rows(&page.alerts)?;

@@ -10,6 +10,8 @@ use crate::domain::billing::{Card, Charge};
 use crate::domain::credits::CreditAccount;
 use crate::domain::directory::{AuditEntry, Team, User};
 use crate::domain::limits::meter::Meter;
+use crate::domain::limits::monthly::Tally;
+use crate::domain::limits::profiles::UsageProfile;
 use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
 use crate::domain::{Result, SeatId, UserKey};
@@ -19,13 +21,15 @@ use crate::wire::feed::{Deletion, Row};
 pub(super) const RECENT_AUDIT: i64 = 10_000;
 
 /// The tables that the feed carries, each with its key.
-pub(super) const FEED_TABLES: [(&str, &str); 9] = [
+pub(super) const FEED_TABLES: [(&str, &str); 11] = [
     (Team::TABLE, Team::KEY),
     (User::TABLE, User::KEY),
     (Subscription::TABLE, Subscription::KEY),
     (Seat::TABLE, Seat::KEY),
     (Meter::TABLE, Meter::KEY),
     (DailyTotal::TABLE, DailyTotal::KEY),
+    (UsageProfile::TABLE, UsageProfile::KEY),
+    (Tally::TABLE, Tally::KEY),
     (Card::TABLE, Card::KEY),
     (Charge::TABLE, Charge::KEY),
     (Alert::TABLE, Alert::KEY),

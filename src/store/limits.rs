@@ -1,16 +1,20 @@
-//! What limits are checked against: each person's meter, their holds, and the index of those most at risk.
+//! What limits are checked against: meters, profiles, tallies, and the index of those most at risk.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::LazyLock;
 
 use super::Txn;
+use super::record::Record;
+use crate::domain::directory::User;
 use crate::domain::limits::counting::CLOCK_SLACK;
-use crate::domain::limits::meter::{Meter, Moment};
-use crate::domain::limits::{HOLD_LIFE, Hold, Standing, Window};
+use crate::domain::limits::entities::EntityBudget;
+use crate::domain::limits::meter::{Meter, Moment, Suspension};
+use crate::domain::limits::monthly::{Group, Tally};
+use crate::domain::limits::profiles::UsageProfile;
+use crate::domain::limits::{Standing, Window};
 use crate::domain::time::{DAY, HOUR, WEEK};
+use crate::domain::usage::spend::Month;
 use crate::domain::{Credits, Result, Time, UsageUsd, UserKey};
-
-/// A hold that would last longer than any can was made while the clock ran ahead, and has lapsed too.
-const LAPSED: &str = "(expires_at <= ?1 OR expires_at > ?2)";
 
 /// What the risk index keeps of one window. It changes far less often than the meter does.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -124,53 +128,54 @@ impl Txn<'_> {
         Ok(())
     }
 
-    fn latest_hold_expiry(&self) -> Time {
-        self.now + HOLD_LIFE + CLOCK_SLACK
+    pub fn usage_profiles(&self) -> Result<Vec<UsageProfile>> {
+        self.all()
     }
 
-    pub fn has_lapsed(&self, hold: &Hold) -> bool {
-        hold.expires_at <= self.now || hold.expires_at > self.latest_hold_expiry()
-    }
-
-    pub fn held_by(&self, user: &UserKey) -> Result<UsageUsd> {
-        let sql = "SELECT coalesce(sum(cost), 0) FROM holds INDEXED BY holds_by_user
-                   WHERE expires_at > ?1 AND expires_at <= ?2 AND user = ?3";
-        self.scalar(sql, &[&self.now, &self.latest_hold_expiry(), user])
-    }
-
-    /// The credits of every hold that has not lapsed.
-    pub fn held_credits(&self) -> Result<Credits> {
-        let sql = "SELECT held_credits - (SELECT coalesce(sum(credits), 0) FROM holds WHERE expires_at <= ?1)
-                                       - (SELECT coalesce(sum(credits), 0) FROM holds WHERE expires_at > ?2)
-                   FROM state";
-        self.scalar(sql, &[&self.now, &self.latest_hold_expiry()])
-    }
-
-    pub fn add_hold(&self, hold: &Hold) -> Result<()> {
-        self.put(hold)?;
-        self.execute("UPDATE state SET held_credits = held_credits + ?", &[&hold.credits])?;
-        Ok(())
-    }
-
-    pub fn remove_hold(&self, hold: &Hold) -> Result<()> {
-        if self.execute("DELETE FROM holds WHERE id = ?", &[&hold.id])? > 0 {
-            self.execute("UPDATE state SET held_credits = held_credits - ?", &[&hold.credits])?;
+    /// The profile with the slug that a team gives, or else the default one.
+    pub fn profile_in_force(&self, team_slug: Option<&String>) -> Result<Option<UsageProfile>> {
+        static DEFAULT: LazyLock<String> = LazyLock::new(|| {
+            format!("SELECT {} FROM usage_profiles WHERE is_default = ?", UsageProfile::COLUMNS)
+        });
+        match team_slug {
+            Some(slug) => self.get(slug),
+            None => self.first(&DEFAULT, &[&true], UsageProfile::read),
         }
-        Ok(())
     }
 
-    pub fn has_lapsed_holds(&self) -> Result<bool> {
-        self.scalar(&format!("SELECT 1 FROM holds WHERE {LAPSED}"), &[&self.now, &self.latest_hold_expiry()])
+    pub fn entity_budgets(&self) -> Result<Vec<EntityBudget>> {
+        self.select("ORDER BY key", &[])
     }
 
-    pub fn remove_lapsed_holds(&self) -> Result<()> {
-        if self.has_lapsed_holds()? {
-            self.execute("UPDATE state SET held_credits = ?", &[&self.held_credits()?])?;
-            self.execute(
-                &format!("DELETE FROM holds WHERE {LAPSED}"),
-                &[&self.now, &self.latest_hold_expiry()],
-            )?;
-        }
-        Ok(())
+    /// A group's tally of a month, or an empty one.
+    pub fn tally(&self, month: Month, owner: Group) -> Result<Tally> {
+        let empty = Tally::empty(month, owner);
+        Ok(self.get(&empty.id)?.unwrap_or(empty))
+    }
+
+    /// A tally's dollars and credits, without the work of reading its days.
+    pub fn tallied(&self, month: Month, owner: &Group) -> Result<(UsageUsd, Credits)> {
+        let id = Tally::id_of(month, owner);
+        let sql = "SELECT cost, credits FROM tallies WHERE id = ?";
+        Ok(self.first(sql, &[&id], |cells| Ok((cells.take()?, cells.take()?)))?.unwrap_or_default())
+    }
+
+    pub fn tallies_of(&self, month: Month) -> Result<Vec<Tally>> {
+        self.select("WHERE month = ?", &[&month])
+    }
+
+    pub fn suspensions(&self) -> Result<HashMap<UserKey, Suspension>> {
+        let sql = "SELECT meters.user, suspension FROM meters WHERE suspension IS NOT NULL";
+        let rows = self.rows(sql, &[], |cells| Ok((cells.take()?, cells.take()?)))?;
+        Ok(rows.into_iter().collect())
+    }
+
+    /// Everyone who has drawn credits in this month, and how many.
+    pub fn credits_by_user(&self, month: Month) -> Result<Vec<(User, Credits)>> {
+        let sql = format!(
+            "SELECT {}, month_credits FROM meters JOIN users ON users.key = meters.user WHERE month = ?",
+            User::COLUMNS
+        );
+        self.rows(&sql, &[&month], |cells| Ok((User::read(cells)?, cells.take()?)))
     }
 }

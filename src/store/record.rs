@@ -9,7 +9,10 @@ use crate::domain::billing::subscription::Subscription;
 use crate::domain::billing::{Card, Charge};
 use crate::domain::directory::{AuditEntry, Team, Token, User};
 use crate::domain::limits::Hold;
+use crate::domain::limits::entities::EntityBudget;
 use crate::domain::limits::meter::{Meter, Windows};
+use crate::domain::limits::monthly::{MonthCredits, Tally};
+use crate::domain::limits::profiles::UsageProfile;
 use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
 use crate::domain::usage::feeds::Feed;
@@ -107,7 +110,7 @@ pub struct Receipt {
 }
 
 record!(User in "users" + seq, key: UserKey, username, display_name, email, role, team_id, aliases, deactivated_at);
-record!(Team in "teams" + seq, id: TeamId, name, description, color);
+record!(Team in "teams" + seq, id: TeamId, name, description, color, monthly_budget, usage_profile);
 record!(
     Seat in "seats" + seq, id: SeatId, plan_id, holder, assigned_at, assigned_by, last_holder, reassignments,
     reassigned_at, subscription_id, price, pending_plan_id, dropping, ends_at, exp, sig, finding
@@ -125,18 +128,19 @@ record!(
 record!(Card in "cards" + seq, id: CardId, token, team_id, last4, brand, expiry_month, expiry_year);
 record!(
     Alert in "alerts" + seq, id: AlertId, kind, severity, subject, threshold, message, raised_at, clears_at,
-    resolved_at, acknowledged_by, snoozed_until
+    resolved_at, acknowledged_by, snoozed_until, spike
 );
 record!(DailyTotal in "daily_totals" + seq, id: String, day, resource, plan_id, cost, credits, events);
 record!(
     @impl Meter, "meters", [seq], user: UserKey,
     [
         restarts, counted_from, counted_after, week_end, week_used, session_start, session_end, session_used, boosts, retired_boosts_paid,
-        last_used, recent, minutes, data_mb, clock_fix
+        last_used, recent, minutes, data_mb, clock_fix, month, month_credits, suspension
     ],
     Self {
         user, restarts, counted_from, counted_after, boosts, retired_boosts_paid, last_used, recent, minutes, data_mb,
-        clock_fix,
+        clock_fix, suspension,
+        credits: MonthCredits { month, month_credits },
         windows: Windows { week_end, week_used, session_start, session_end, session_used },
     }
 );
@@ -146,7 +150,13 @@ record!(
 );
 record!(Feed in "feeds", source: Label, last_event_at, heard_at, accepted_at, rejected_at, rejection);
 record!(AuditEntry in "audit", id: i64, at, actor, action, subject, detail);
-record!(Hold in "holds", id: HoldId, user, cost, credits, expires_at);
+record!(Hold in "holds", id: HoldId, user, cost, credits, expires_at, team_id, entity);
+record!(
+    UsageProfile in "usage_profiles" + seq, slug: String, id, name, description, credit_cap_per_month,
+    allowed_model_tiers, is_default, created_at, updated_at
+);
+record!(EntityBudget in "entity_budgets", key: EntityKey, entity_type, entity_id, monthly_budget, created_at, updated_at);
+record!(Tally in "tallies" + seq, id: String, month, owner, cost, credits, daily_costs);
 record!(Token in "tokens", id: TokenId, user, scope, hash, created_at, revoked_at);
 record!(Receipt in "receipts", key: String, fingerprint, reply, charge_id, created_at);
 record!(ChannelState in "channels", name: String, queued_to, checked_to, last_sent_at, failing_since, error);

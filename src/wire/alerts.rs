@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::limits::{MonthlyStatus, SuspensionInfo};
 use super::seats::UserBudget;
+use crate::domain::alerts::spikes::SpikeTime;
 use crate::domain::alerts::{Alert, AlertKind, AlertState, Severity, Threshold};
 use crate::domain::limits::Limit;
 use crate::domain::{AlertId, Day, Time, UsageUsd};
@@ -14,7 +16,8 @@ pub struct AlertInfo {
     pub id: AlertId,
     pub kind: AlertKind,
     pub severity: Severity,
-    /// A username in lower case, `pool`, `sync`, or the id of a subscription or charge.
+    /// A username in lower case, `pool`, `sync`, `tenant`, `team:ID`, `entity:TYPE:ID`, a model, or the id
+    /// of a subscription or charge.
     pub subject: String,
     pub threshold: Option<Threshold>,
     pub state: AlertState,
@@ -23,6 +26,9 @@ pub struct AlertInfo {
     pub resolved_at: Option<Time>,
     pub acknowledged_by: Option<String>,
     pub snoozed_until: Option<Time>,
+    /// When the money of a `spend_spike` was spent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spike: Option<SpikeTime>,
 }
 
 impl AlertInfo {
@@ -39,6 +45,7 @@ impl AlertInfo {
             raised_at: alert.raised_at,
             acknowledged_by: alert.acknowledged_by,
             snoozed_until: alert.snoozed_until,
+            spike: alert.spike,
         }
     }
 }
@@ -107,6 +114,14 @@ pub struct Why {
     pub blocked_by: Option<Limit>,
     /// Set aside by reservations.
     pub held: UsageUsd,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub suspension: Option<SuspensionInfo>,
+    /// Their usage profile's cap, in credits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub monthly_cap: Option<MonthlyStatus>,
+    /// In dollars.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub team_budget: Option<MonthlyStatus>,
     /// The last 14 days, oldest first.
     pub recent: Vec<DayCost>,
     pub message: String,

@@ -13,6 +13,8 @@ use crate::domain::catalog::Catalog;
 use crate::domain::credits::{BillingConfig, CreditAccount};
 use crate::domain::directory::{AuditEntry, Team, User};
 use crate::domain::limits::meter::Meter;
+use crate::domain::limits::monthly::Tally;
+use crate::domain::limits::profiles::UsageProfile;
 use crate::domain::seats::Seat;
 use crate::domain::usage::DailyTotal;
 
@@ -22,6 +24,8 @@ pub struct ChangesQuery {
     pub since: Option<i64>,
     /// The last page's `epoch`.
     pub epoch: Option<String>,
+    /// The newest format that the reader knows; 1 if left out. Alerts of later kinds are not sent.
+    pub format: Option<i64>,
 }
 
 /// A record as it stands now.
@@ -81,6 +85,10 @@ pub struct Changes {
     #[schema(value_type = Vec<Object>)]
     pub daily_totals: Vec<Row<DailyTotal>>,
     #[schema(value_type = Vec<Object>)]
+    pub usage_profiles: Vec<Row<UsageProfile>>,
+    #[schema(value_type = Vec<Object>)]
+    pub tallies: Vec<Row<Tally>>,
+    #[schema(value_type = Vec<Object>)]
     pub cards: Vec<Row<Card>>,
     #[schema(value_type = Vec<Object>)]
     pub charges: Vec<Row<Charge>>,
@@ -95,6 +103,7 @@ impl Changes {
         let people = self.teams.len() + self.users.len() + self.seats.len() + self.meters.len();
         let money = self.subscriptions.len() + self.cards.len() + self.charges.len();
         let rest = self.deleted.len() + self.daily_totals.len() + self.alerts.len() + self.audit.len();
-        (people + money + rest) as u64
+        let limits = self.usage_profiles.len() + self.tallies.len();
+        (people + money + limits + rest) as u64
     }
 }

@@ -12,6 +12,8 @@ use super::catalog::*;
 use super::credits::*;
 use super::directory::roster::*;
 use super::directory::*;
+use super::limits::budgets::*;
+use super::limits::profiles::*;
 use super::limits::*;
 use super::members::*;
 use super::reports::*;
@@ -22,6 +24,8 @@ use super::usage::feeds::*;
 use super::usage::imports::*;
 use super::usage::prices::*;
 use super::usage::spend::*;
+use super::usage::statement::*;
+use super::usage::trends::*;
 use super::usage::*;
 use super::{Success, decode};
 use crate::domain::billing::Card;
@@ -197,6 +201,7 @@ operations! {
     BulkAssign -> BulkAssigned, Informer Post "/api/ai-seats/_bulk-assign", Admin, "Give many users a seat";
     BulkUnassign -> BulkUnassigned, Informer Post "/api/ai-seats/_bulk-unassign", Admin, "Take many seats away";
     Boost -> Boosted, Informer Post "/api/ai-seats/{id}/_boost", Admin, "Grant extra budget for 30 days";
+    Unboost -> Unboosted, Seatdeck Post "/api/ai-seats/{id}/_unboost", Admin, "Withdraw what is left of the newest boost";
     ChangePlan -> PlanChanged, Informer Post "/api/ai-seats/{id}/_change-plan", Admin, "Move a holder to another plan";
     CancelPending -> PendingCanceled, Informer Delete "/api/ai-seats/{id}/_cancel-pending", Admin, "Undo a scheduled downgrade or drop";
     PurchaseSeats -> SeatsPurchased, Informer Post "/api/ai-seat-purchase", Admin, "Add seats to a subscription";
@@ -208,6 +213,9 @@ operations! {
     Reserve -> Reserved, Seatdeck Post "/api/usage/_reserve", Meter, "Hold budget before a call";
     ReleaseHold -> Success, Seatdeck Delete "/api/usage/holds/{id}", Meter, "Release a hold";
     GetUsage -> UsageReport, Informer Get "/api/usage", Billing, "Report the pool and its use";
+    GetMonthlyUsage -> MonthlyUsage, Seatdeck Get "/api/usage/monthly", Billing, "Sum usage by month";
+    GetTopConsumers -> TopConsumers, Seatdeck Get "/api/usage/top-consumers", Billing, "List who used the most credits";
+    GetStatement -> Statement, Seatdeck Get "/api/statement", Billing, "Share out a month's seat fees and usage";
     GetSpend -> SpendReport, Seatdeck Get "/api/spend", Billing, "Sum spend by any dimensions";
     ListUsage -> UsageEvents, Seatdeck Get "/api/usage/events", Billing, "List single events, newest first";
     VoidUsage -> UsageCorrected, Seatdeck Post "/api/usage/events/_void", Admin, "Void events, or undo an import";
@@ -219,6 +227,17 @@ operations! {
     NoteDelivery -> Success, Seatdeck Post "/api/feeds/_note", Meter, "Note a delivery that had nothing to record, or could not be read";
     ListPrices -> Prices, Seatdeck Get "/api/prices", Billing, "List model prices";
     SetPrices -> PricesSet, Seatdeck Put "/api/prices", Admin, "Set model prices, and price what waited for them";
+
+    SuspendUsers -> SuspensionsChanged, Seatdeck Post "/api/users/_suspend", Admin, "Stop people from spending";
+    ResumeUsers -> SuspensionsChanged, Seatdeck Post "/api/users/_resume", Admin, "Let suspended people spend again";
+    ListBudgets -> Budgets, Seatdeck Get "/api/budgets", Billing, "List team and entity budgets with their use";
+    GetEntityBudget -> EntityBudgetInfo, Informer Get "/api/usage-budgets/{entityType}/{entityId}", Admin, "Get an app's or a dataset's budget";
+    SetEntityBudget -> EntityBudgetInfo, Informer Put "/api/usage-budgets/{entityType}/{entityId}", Admin, "Set or remove an app's or a dataset's budget";
+    ListUsageProfiles -> UsageProfiles, Informer Get "/api/usage-profiles", Admin, "List usage profiles";
+    AddUsageProfile -> ProfileInfo, Informer Post "/api/usage-profiles", Admin, "Add a usage profile";
+    GetUsageProfile -> ProfileInfo, Seatdeck Get "/api/usage-profiles/{id}", Admin, "Get a usage profile";
+    UpdateUsageProfile -> ProfileInfo, Seatdeck Put "/api/usage-profiles/{id}", Admin, "Change a usage profile, or make it the default";
+    RemoveUsageProfile -> Success, Seatdeck Delete "/api/usage-profiles/{id}", Admin, "Remove a usage profile that no team gives";
 
     CreateSubscription -> SubscriptionCreated, Informer Post "/api/subscriptions", Admin, "Buy a seat subscription";
     UpdateSubscription -> SeatSubscription, Informer Put "/api/subscriptions/{id}", Admin, "Change a subscription's card, cycle or team";

@@ -6,6 +6,8 @@ use utoipa::openapi::schema::{ObjectBuilder, Schema, SchemaFormat, Type};
 use utoipa::openapi::{KnownFormat, RefOr};
 use utoipa::{PartialSchema, ToSchema};
 
+use super::limits::budgets::BudgetKind;
+use super::usage::statement::StatementBy;
 use crate::domain::alerts::{AlertKind, AlertState, Severity, Threshold};
 use crate::domain::billing::subscription::Status;
 use crate::domain::billing::{ChargeStatus, Purpose};
@@ -20,7 +22,7 @@ use crate::domain::seats::{Finding, Strategy};
 use crate::domain::usage::Resource;
 use crate::domain::usage::feeds::FeedState;
 use crate::domain::usage::ledger::{EventStatus, Pricing};
-use crate::domain::usage::spend::{Dimensions, Month};
+use crate::domain::usage::spend::{Dimensions, Hour, Month};
 use crate::domain::*;
 
 macro_rules! schemas {
@@ -52,7 +54,7 @@ type Usd = UsageUsd;
 type Money = BilledUsd;
 
 schemas!(Usd, Credits, Money, Quantity => of(Type::Number));
-schemas!(Time => formatted(KnownFormat::DateTime));
+schemas!(Time, Hour => formatted(KnownFormat::DateTime));
 schemas!(Day => formatted(KnownFormat::Date));
 schemas!(Catalog => of(Type::Object).description(Some("The catalog file's tables and keys")));
 schemas!(
@@ -62,7 +64,8 @@ schemas!(
 );
 schemas!(
     AlertKind, AlertState, Severity, Threshold, ChargeStatus, Purpose, Limit, ChangeType, GatewayKind, Tier, Role,
-    Scope, SyncFailure, SavingKind, Finding, Strategy, Cycle, Interval, Status, Resource, EventStatus, Pricing
+    Scope, SyncFailure, SavingKind, Finding, Strategy, Cycle, Interval, Status, Resource, EventStatus, Pricing,
+    BudgetKind, StatementBy
     => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word())))
 );
 schemas!(FeedState, LeaveReason => of(Type::String).enum_values(Some(Self::ALL.iter().map(|each| each.word()))));

@@ -12,6 +12,7 @@ mod credits;
 mod database;
 mod demo;
 mod launch;
+mod limits;
 mod manual;
 mod members;
 mod replenish;
@@ -59,16 +60,24 @@ pub enum Command {
     /// List, assign, boost, buy and reclaim seats
     #[command(subcommand)]
     Seats(seats::Command),
-    /// List, add, change and import people
+    /// List, add, change, suspend and import people
     #[command(subcommand)]
     Users(users::Command),
-    /// List, add and change teams
+    /// List, add and change teams, and their budgets
     #[command(subcommand)]
     Teams(teams::Command),
     /// Show where the money went, by person, team, model, source or time
     Spend(Box<usage::spend::Spend>),
     /// List the sources that spend arrives from, with what each last sent and what was wrong with it
     Feeds(Listing),
+    /// Share out a month's seat fees and usage by team or person
+    Statement(usage::statement::Statement),
+    /// List team and entity budgets, and set an app's or a dataset's
+    #[command(subcommand)]
+    Budgets(limits::budgets::Command),
+    /// Cap each person's monthly credits and model tiers
+    #[command(subcommand)]
+    UsageProfiles(limits::profiles::Command),
     /// List, set and import the prices of models
     #[command(subcommand)]
     Prices(usage::prices::Command),
@@ -148,6 +157,9 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Teams(command) => command.run(&open()?),
         Command::Spend(spend) => spend.run(&open()?),
         Command::Feeds(listing) => usage::feeds::list(&open()?, listing),
+        Command::Statement(statement) => statement.run(&open()?),
+        Command::Budgets(command) => command.run(&open()?),
+        Command::UsageProfiles(command) => command.run(&open()?),
         Command::Prices(command) => command.run(&open()?),
         Command::Usage(command) => command.run(&open()?),
         Command::Subscriptions(command) => command.run(&open()?),

@@ -6,7 +6,7 @@ use crate::cli::Outcome;
 use crate::cli::args::{Clearable, Listing, patch};
 use crate::cli::output::{Table, ToCell};
 use crate::cli::session::Session;
-use crate::domain::TeamId;
+use crate::domain::{TeamId, UsageUsd};
 use crate::wire::directory::{AddTeam, RemoveTeam, UpdateTeam};
 
 #[derive(Subcommand)]
@@ -28,7 +28,7 @@ pub enum Command {
         color: Option<String>,
     },
     /// Change a team; an empty value clears a field
-    #[command(group = clap::ArgGroup::new("change").args(["name", "description", "color"]).required(true).multiple(true))]
+    #[command(group = clap::ArgGroup::new("change").args(["name", "description", "color", "monthly_budget", "usage_profile"]).required(true).multiple(true))]
     Update {
         /// Its name or id
         team: TeamId,
@@ -41,6 +41,12 @@ pub enum Command {
         /// A colour for other programs to show it in
         #[arg(long)]
         color: Option<Clearable<String>>,
+        /// Dollars for each calendar month, which its people share
+        #[arg(long, value_name = "DOLLARS", allow_negative_numbers = true)]
+        monthly_budget: Option<Clearable<UsageUsd>>,
+        /// The usage profile that caps each of its people
+        #[arg(long, value_name = "SLUG")]
+        usage_profile: Option<Clearable<String>>,
     },
     /// Remove a team, and keep its members
     Remove {
@@ -58,16 +64,24 @@ impl Command {
                     .column("id", |team| team.id.cell())
                     .column("name", |team| team.name.cell())
                     .column("description", |team| team.description.cell())
-                    .extra("color", |team| team.color.cell());
+                    .extra("color", |team| team.color.cell())
+                    .column("monthly_budget", |team| team.monthly_budget.cell())
+                    .column("usage_profile", |team| team.usage_profile.cell());
                 session.list(listing, &teams, table, "No teams. Add one with `seatdeck teams add NAME`.")
             }
             Self::Add { name, id, description, color } => {
                 let team = session.run(AddTeam { name, id, description, color })?;
                 session.say(&team, format_args!("Added the team {} ({}).", team.name, team.id))
             }
-            Self::Update { team, name, description, color } => {
-                let update =
-                    UpdateTeam { id: team, name, description: patch(description), color: patch(color) };
+            Self::Update { team, name, description, color, monthly_budget, usage_profile } => {
+                let update = UpdateTeam {
+                    id: team,
+                    name,
+                    description: patch(description),
+                    color: patch(color),
+                    monthly_budget: patch(monthly_budget),
+                    usage_profile: patch(usage_profile),
+                };
                 let team = session.run(update)?;
                 session.say(&team, format_args!("Updated the team {} ({}).", team.name, team.id))
             }

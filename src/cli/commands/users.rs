@@ -3,6 +3,7 @@
 use clap::Subcommand;
 
 use super::activation;
+use super::limits::suspensions;
 use super::roster::RosterFile;
 use crate::cli::Outcome;
 use crate::cli::args::{Clearable, Listing, patch};
@@ -65,6 +66,21 @@ pub enum Command {
         #[arg(long, value_name = "NAME")]
         remove_alias: Vec<Username>,
     },
+    /// Stop people from spending; they keep their seats
+    Suspend {
+        /// Their usernames, email addresses or aliases
+        #[arg(required = true, value_name = "USER")]
+        users: Vec<Username>,
+        /// Why; they are told it when a call is refused
+        #[arg(long, value_name = "TEXT")]
+        reason: Option<String>,
+    },
+    /// Let suspended people spend again
+    Resume {
+        /// Their usernames, email addresses or aliases
+        #[arg(required = true, value_name = "USER")]
+        users: Vec<Username>,
+    },
     /// Free leavers' seats and revoke their tokens; their history stays
     Deactivate {
         /// Their usernames, email addresses or aliases
@@ -98,7 +114,8 @@ impl Command {
                     .column("name", |(user, _)| user.display_name.cell())
                     .column("email", |(user, _)| user.email.cell())
                     .column("role", |(user, _)| user.role.cell())
-                    .column("team", |(_, team)| team.cell());
+                    .column("team", |(_, team)| team.cell())
+                    .picture("note", |(user, _)| user.suspension.as_ref().map(|_| "suspended").cell().or(""));
                 let table = if users.items.iter().all(|user| user.enabled) {
                     table
                 } else {
@@ -130,6 +147,8 @@ impl Command {
             }
             Self::Deactivate { users } => activation::deactivate(session, users),
             Self::Reactivate { users } => activation::reactivate(session, users),
+            Self::Suspend { users, reason } => suspensions::suspend(session, users, reason),
+            Self::Resume { users } => suspensions::resume(session, users),
             Self::Remove { user } => {
                 session.confirm(format_args!("Remove the user {user}?"))?;
                 session.say(
@@ -158,6 +177,7 @@ fn show(session: &Session, user: &UserInfo) -> Outcome {
             ("Role", user.role.cell()),
             ("Team", team_name(&teams, user).cell()),
             ("Enabled", user.enabled.cell()),
+            ("Suspended", user.suspension.as_ref().map(|suspension| suspension.since).cell()),
         ]);
     })
 }

@@ -17,6 +17,13 @@ pub fn run(session: &Session, user: &Username) -> Outcome {
                 page.line(format_args!("To fix it: seatdeck seats assign {user} --plan PLAN"))
             }
             Some(Limit::PoolExhausted) => page.line("To fix it: seatdeck credits purchase PACK --card CARD"),
+            Some(Limit::Suspended) => page.line(format_args!("To lift it: seatdeck users resume {user}")),
+            Some(Limit::MonthlyCap) => {
+                page.line("To raise it: seatdeck usage-profiles update SLUG --cap CREDITS")
+            }
+            Some(Limit::TeamBudget) => {
+                page.line("To raise it: seatdeck teams update TEAM --monthly-budget DOLLARS")
+            }
             Some(_) => page.line(format_args!("To unblock them now: seatdeck seats boost {user} AMOUNT")),
             None => {}
         }
@@ -31,6 +38,24 @@ pub fn run(session: &Session, user: &Username) -> Outcome {
                     .as_ref()
                     .map(|budget| budget.boost_remaining)
                     .filter(|left| left.is_positive())
+                    .cell(),
+            ),
+            (
+                "Monthly cap",
+                why.monthly_cap
+                    .as_ref()
+                    .map(|cap| {
+                        format!("{} of {} credits ({})", cap.used.grouped(0), cap.limit.grouped(0), cap.name)
+                    })
+                    .cell(),
+            ),
+            (
+                "Team budget",
+                why.team_budget
+                    .as_ref()
+                    .map(|team| {
+                        format!("{} of {} ({})", team.used.dollars(), team.limit.dollars(), team.name)
+                    })
                     .cell(),
             ),
             ("Reserved", Some(why.held).filter(|held| held.is_positive()).cell()),

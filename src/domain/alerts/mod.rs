@@ -1,9 +1,11 @@
 //! Alerts: one per kind, subject and threshold until its cause clears.
 
 pub mod outbox;
+pub mod spikes;
 
 use serde::{Deserialize, Serialize};
 
+use self::spikes::SpikeTime;
 use crate::domain::text::word_enum;
 use crate::domain::{AlertId, Time};
 
@@ -20,13 +22,23 @@ word_enum! {
         SyncFailed = "sync_failed",
         UnpricedModel = "unpriced_model",
         BillingStalled = "billing_stalled",
+        SpendSpike = "spend_spike",
+        TeamBudget = "team_budget",
+        MonthlyCap = "monthly_cap",
+        EntityBudget = "entity_budget",
+        SuspendedSpend = "suspended_spend",
     }
 }
 
 impl AlertKind {
     /// Whether its subject is one user, so that many can be raised at once.
     pub fn is_personal(self) -> bool {
-        matches!(self, Self::SeatBudget | Self::MemberLimit)
+        matches!(self, Self::SeatBudget | Self::MemberLimit | Self::MonthlyCap)
+    }
+
+    /// Whether the release of format 1 can read it in the feed.
+    pub fn is_in_format_1(self) -> bool {
+        self <= Self::SyncFailed
     }
 }
 
@@ -66,7 +78,7 @@ pub struct Alert {
     pub id: AlertId,
     pub kind: AlertKind,
     pub severity: Severity,
-    /// A user's key, `pool`, `sync`, or the id of a subscription or charge.
+    /// A user's key, `pool`, `sync`, `tenant`, `team:ID`, `entity:TYPE:ID`, a model, or the id of a subscription or charge.
     pub subject: String,
     pub threshold: Option<Threshold>,
     pub message: String,
@@ -76,6 +88,8 @@ pub struct Alert {
     pub resolved_at: Option<Time>,
     pub acknowledged_by: Option<String>,
     pub snoozed_until: Option<Time>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spike: Option<SpikeTime>,
 }
 
 impl Alert {
@@ -104,11 +118,12 @@ pub struct Condition {
     pub severity: Severity,
     pub message: String,
     pub clears_at: Option<Time>,
+    pub spike: Option<SpikeTime>,
 }
 
 impl Condition {
     pub fn new(severity: Severity, message: String) -> Self {
-        Self { threshold: None, severity, message, clears_at: None }
+        Self { threshold: None, severity, message, clears_at: None, spike: None }
     }
 
     pub fn at(self, threshold: Threshold) -> Self {

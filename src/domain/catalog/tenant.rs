@@ -110,6 +110,12 @@ pub struct Tenant {
     /// How long single usage events are kept. With none, for ever.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub retention_days: Option<u32>,
+    /// If false, someone with a usage profile may spend with no seat.
+    pub seats_required: bool,
+    /// Less than this in an hour or a day is never a spike. Zero turns spike alerts off.
+    pub spike_floor: UsageUsd,
+    /// What LiteLLM's guardrail holds for each call until its log entry settles it. Zero holds nothing.
+    pub guardrail_estimate: UsageUsd,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub address: Option<Address>,
 }
@@ -135,6 +141,9 @@ impl Default for Tenant {
             grace_days: 7,
             reassignments_per_period: 1,
             retention_days: None,
+            seats_required: true,
+            spike_floor: UsageUsd::whole(25),
+            guardrail_estimate: UsageUsd::ZERO,
             address: None,
         }
     }
@@ -147,6 +156,10 @@ impl Tenant {
 
     pub fn credits_for(&self, dollars: UsageUsd) -> Credits {
         Credits::rounded(dollars.decimal().saturating_mul(self.credits_per_dollar.decimal()))
+    }
+
+    pub fn dollars_for(&self, credits: Credits) -> UsageUsd {
+        UsageUsd::rounded(credits.decimal()).prorated(1, self.credits_per_dollar.decimal())
     }
 
     /// The tax by `tax_percent`.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::domain::text::word_enum;
-use crate::domain::{Email, Error, Result, TeamId, Time, TokenId, UserKey, Username};
+use crate::domain::{Email, Error, Result, TeamId, Time, TokenId, UsageUsd, UserKey, Username};
 
 pub const MOST_ALIASES: usize = 100;
 
@@ -165,6 +165,18 @@ pub struct Team {
     pub name: String,
     pub description: Option<String>,
     pub color: Option<String>,
+    /// Dollars for each calendar month, which its people share.
+    #[serde(default)]
+    pub monthly_budget: Option<UsageUsd>,
+    /// The slug of the usage profile that it gives its people.
+    #[serde(default)]
+    pub usage_profile: Option<String>,
+}
+
+impl Team {
+    pub fn named(id: TeamId, name: String) -> Self {
+        Self { id, name, description: None, color: None, monthly_budget: None, usage_profile: None }
+    }
 }
 
 /// One person, as a roster lists them.

@@ -4,9 +4,10 @@
 //! that order is simply added. One that does not may call for a recount from the ledger.
 
 use super::meter::{Boost, ClockFix, Meter, Moment, Recent, Windows, week_of};
+use super::monthly::MonthCredits;
 use crate::domain::catalog::Plan;
 use crate::domain::time::{DAY, HOUR, MINUTE, WEEK};
-use crate::domain::{Day, Quantity, Time, UsageUsd, Zone};
+use crate::domain::{Credits, Day, Quantity, Time, UsageUsd, Zone};
 
 /// How far back a recount reads: a boost's life before the week's start, and a day for time zones.
 pub const RECOUNT_SPAN: i64 = 38 * DAY;
@@ -25,6 +26,7 @@ pub struct Spend {
     pub day: Day,
     pub period_end: Option<Time>,
     pub cost: UsageUsd,
+    pub credits: Credits,
     pub minutes: Quantity,
     pub data_mb: Quantity,
     pub counts_toward_budgets: bool,
@@ -59,7 +61,11 @@ impl Spend {
 impl Boost {
     fn pays_for(&self, spend: &Spend) -> bool {
         let granted = Moment { time: self.granted_at, after_event: self.after_event };
-        spend.is_after(granted) && spend.at < self.expires_at
+        let has_ended = match self.withdrawn_after {
+            Some(after_event) => spend.is_after(Moment { time: self.expires_at, after_event }),
+            None => spend.at >= self.expires_at,
+        };
+        spend.is_after(granted) && !has_ended
     }
 }
 
@@ -113,6 +119,14 @@ impl Meter {
             self.data_mb += spend.data_mb;
         }
         self.last_used = self.last_used.max(spend.activity(now));
+        if spend.counts_toward_budgets {
+            self.credits.add(spend.day, spend.credits);
+        }
+        if let Some(suspension) = &mut self.suspension
+            && spend.is_after(Moment { time: suspension.since, after_event: suspension.after_event })
+        {
+            suspension.spent += spend.cost;
+        }
     }
 
     /// Boosts pay first, the oldest first. Gives the rest, if there is any and the windows take it.
@@ -200,6 +214,10 @@ impl Meter {
         self.minutes = Quantity::ZERO;
         self.data_mb = Quantity::ZERO;
         self.last_used = last_used;
+        self.credits = MonthCredits::default();
+        if let Some(suspension) = &mut self.suspension {
+            suspension.spent = UsageUsd::ZERO;
+        }
         for boost in &mut self.boosts {
             boost.used = UsageUsd::ZERO;
         }
@@ -243,6 +261,12 @@ impl Meter {
         let counts_at = times().filter(|&at| at <= now.time).max().unwrap_or(now.time);
         for boost in &mut self.boosts {
             boost.granted_at = boost.granted_at.min(counts_at);
+            if boost.withdrawn_after.is_some() {
+                boost.expires_at = boost.expires_at.min(counts_at);
+            }
+        }
+        if let Some(suspension) = &mut self.suspension {
+            suspension.since = suspension.since.min(counts_at);
         }
         self.clock_fix = Some(ClockFix {
             counts_at,

@@ -1,7 +1,8 @@
-//! A user's counters: everything that one usage event changes, kept in one record.
+//! A user's counters, boosts and suspension: all of theirs that a usage event touches, in one record.
 
 use serde::{Deserialize, Serialize};
 
+use super::monthly::MonthCredits;
 pub use super::recent::{RECENT_DAYS, Recent};
 use crate::domain::time::{DAY, WEEK};
 use crate::domain::{Day, Error, Period, Quantity, Result, Time, UsageUsd, UserKey, sums};
@@ -26,7 +27,11 @@ pub struct Boost {
     /// The number of the last ledger entry before the grant.
     #[serde(default)]
     pub after_event: i64,
+    /// When it runs out, or when it was withdrawn.
     pub expires_at: Time,
+    /// The number of the last ledger entry before it was withdrawn.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub withdrawn_after: Option<i64>,
 }
 
 impl Boost {
@@ -41,6 +46,24 @@ impl Boost {
     pub fn remaining(&self) -> UsageUsd {
         self.amount.less(self.used)
     }
+
+    pub fn is_live(&self, now: Time) -> bool {
+        self.withdrawn_after.is_none() && now < self.expires_at
+    }
+}
+
+/// Stops a person from spending until an operator resumes them.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Suspension {
+    pub since: Time,
+    /// The number of the last ledger entry before it.
+    pub after_event: i64,
+    pub by: String,
+    pub reason: Option<String>,
+    /// What has been spent all the same, by a way that does not ask first.
+    #[serde(deserialize_with = "sums::amount")]
+    pub spent: UsageUsd,
 }
 
 /// The two windows' counters. One whose end has passed counts as empty.
@@ -89,7 +112,7 @@ pub struct Meter {
     #[serde(default)]
     pub counted_after: i64,
     pub windows: Windows,
-    /// Soonest to expire first.
+    /// In the order that they were granted.
     pub boosts: Vec<Boost>,
     /// What the boosts that are no longer listed had paid. Caches of format 1 require it of the feed.
     #[serde(rename = "boostRetired", deserialize_with = "sums::amount")]
@@ -103,6 +126,10 @@ pub struct Meter {
     pub data_mb: Quantity,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clock_fix: Option<ClockFix>,
+    #[serde(default)]
+    pub credits: MonthCredits,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub suspension: Option<Suspension>,
 }
 
 impl Meter {
@@ -120,6 +147,8 @@ impl Meter {
             minutes: Quantity::ZERO,
             data_mb: Quantity::ZERO,
             clock_fix: None,
+            credits: MonthCredits::default(),
+            suspension: None,
         }
     }
 
@@ -157,6 +186,7 @@ impl Meter {
             granted_at: moment.time,
             after_event: moment.after_event,
             expires_at: moment.time + BOOST_LIFE,
+            withdrawn_after: None,
         };
         let expires_at = boost.expires_at;
         self.retire_old_boosts(moment.time);
@@ -164,23 +194,35 @@ impl Meter {
         Ok(expires_at)
     }
 
+    /// Ends the newest boost that has anything left, and gives how much that was. What it paid stays paid.
+    pub fn withdraw_boost(&mut self, moment: Moment) -> Option<UsageUsd> {
+        let has_room = |boost: &&mut Boost| boost.is_live(moment.time) && boost.remaining().is_positive();
+        let boost = self.boosts.iter_mut().rev().find(has_room)?;
+        boost.expires_at = moment.time;
+        boost.withdrawn_after = Some(moment.after_event);
+        Some(boost.remaining())
+    }
+
     /// Forgets the boosts that no recount can need: those that expired before the current week began,
     /// and before any boost that is kept was granted.
     pub fn retire_old_boosts(&mut self, now: Time) {
         let mut needed_from = now + -WEEK;
         let mut retired = self.boosts.len();
-        for boost in self.boosts.iter().rev() {
-            if boost.expires_at <= needed_from {
-                break;
+        for (place, boost) in self.boosts.iter().enumerate().rev() {
+            if boost.expires_at > needed_from {
+                needed_from = needed_from.min(boost.granted_at);
+                retired = place;
             }
-            needed_from = needed_from.min(boost.granted_at);
-            retired -= 1;
         }
         self.retire_first_boosts(retired);
     }
 
     fn retire_first_boosts(&mut self, count: usize) {
         self.retired_boosts_paid += self.boosts.drain(..count).map(|boost| boost.used).sum();
+    }
+
+    pub fn spent_while_suspended(&self) -> Option<UsageUsd> {
+        self.suspension.as_ref().map(|suspension| suspension.spent)
     }
 
     /// Minutes and data used on `day`.

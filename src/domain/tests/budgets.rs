@@ -2,7 +2,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
+use crate::domain::Credits;
+use crate::domain::limits::Held;
 use crate::domain::limits::counting::{SeatTerms, Spend};
+use crate::domain::limits::decision::{Allowances, Demand, SeatAllowance};
 use crate::domain::limits::meter::{Meter, Moment, Recent, week_of};
 use crate::domain::limits::{Limit, Standing};
 
@@ -31,6 +34,7 @@ fn spend(meter: &mut Meter, cost: UsageUsd, at: Time) {
         day: Zone::default().day(at),
         period_end: None,
         cost,
+        credits: Credits::ZERO,
         minutes: Quantity::ZERO,
         data_mb: Quantity::ZERO,
         counts_toward_budgets: true,
@@ -123,7 +127,19 @@ proptest! {
         meter.grant(cents(boost), moment(now)).unwrap();
         let rooms = [(Limit::WeeklyBudget, 200 - earlier - lately), (Limit::SessionBudget, 40 - lately)];
         let passed = rooms.into_iter().find(|&(_, room)| held + cost > room.max(0) + boost);
-        let refusal = standing(&meter, now).refusal(cents(cost), cents(held));
+        let allowances = Allowances {
+            suspension: None,
+            seat: Some(SeatAllowance { plan: &PLAN, standing: Some(standing(&meter, now)) }),
+            may_go_seatless: false,
+            profile: None,
+            credits_this_month: Credits::ZERO,
+            team: None,
+            entity: None,
+            pool: None,
+            held: Held { own_cost: cents(held), ..Held::default() },
+            month_end: now + DAY,
+        };
+        let refusal = allowances.refusal(Demand { cost: cents(cost), ..Demand::default() });
         prop_assert_eq!(refusal.map(|refusal| refusal.limit), passed.map(|(limit, _)| limit));
     }
 

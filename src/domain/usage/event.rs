@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::domain::catalog::DEFAULT_SOURCE;
-use crate::domain::text::word_enum;
+use crate::domain::text::{self, word_enum};
 use crate::domain::time::{DAY, MINUTE, serde_as_text};
 use crate::domain::{
-    Credits, Day, EntityId, Error, EventId, HoldId, ModelName, Quantity, Result, SourceName, Time, UsageUsd,
-    Username, Zone,
+    Credits, Day, EntityId, EntityKey, Error, EventId, HoldId, ModelName, Quantity, Result, SourceName, Time,
+    UsageUsd, Username, Zone,
 };
 
 /// No real event costs more, so one that does is a slip of the unit or the decimal point.
@@ -50,6 +50,10 @@ impl Entity {
             (None, Some(_)) => Err(Error::invalid("entityType: is needed with an entityId")),
             (None, None) => Ok(None),
         }
+    }
+
+    pub fn key(&self) -> EntityKey {
+        EntityKey::new(text::fold(&self.to_string()))
     }
 }
 

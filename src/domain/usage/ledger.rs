@@ -147,6 +147,7 @@ impl Entry {
             day: self.day,
             period_end: self.period_end,
             cost: self.cost,
+            credits: self.credits,
             minutes: self.minutes,
             data_mb: self.data_mb,
             counts_toward_budgets: self.counts_toward_budgets,

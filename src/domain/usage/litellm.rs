@@ -67,6 +67,12 @@ pub fn event_id_prefix(request_id: &EventId) -> String {
     }
 }
 
+/// What the id of each hold that the guardrail makes for this call starts with. The rest is random, since
+/// a caller can give many calls one id and each must hold its own estimate.
+pub fn hold_id_prefix(call_id: &str) -> String {
+    format!("{SOURCE}{SEPARATOR}{}{SEPARATOR}", &digest(call_id)[..2 * DIGEST_DIGITS])
+}
+
 fn digest(text: &str) -> String {
     hex::encode(Sha256::digest(text))
 }

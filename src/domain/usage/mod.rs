@@ -8,6 +8,7 @@ pub mod litellm;
 pub mod placement;
 pub mod prices;
 pub mod spend;
+pub mod statement;
 
 use serde::{Deserialize, Serialize};
 

@@ -19,6 +19,11 @@ impl Placements {
         self.0.last().map(|placement| placement.attribution.clone()).unwrap_or_default()
     }
 
+    /// The last that began before `time`.
+    pub fn just_before(&self, time: Time) -> Option<&Placement> {
+        self.0.iter().rev().find(|placement| placement.since < time)
+    }
+
     /// Whom spend at this time belongs to.
     pub fn at(&self, time: Time) -> Attribution {
         let then = self.0.iter().rev().find(|placement| placement.since <= time);

@@ -86,6 +86,14 @@ impl Month {
         self.0
     }
 
+    pub fn days(self) -> impl Iterator<Item = Day> {
+        (self.first_day().0..=self.last_day().0).map(Day)
+    }
+
+    pub fn previous(self) -> Self {
+        Self::of(self.0 + -1)
+    }
+
     pub fn last_day(self) -> Day {
         self.0.first_of_next_month() + -1
     }

@@ -5,10 +5,10 @@ use crate::domain::{Error, Result};
 use crate::operations::alerts::triage;
 use crate::operations::billing::{cards, credit_term, subscriptions};
 use crate::operations::directory::{activation, roster, teams, tokens, users};
-use crate::operations::limits::holds;
+use crate::operations::limits::{budgets, holds, profiles, suspensions};
 use crate::operations::orders::{Order, Step};
 use crate::operations::seats::{bulk, cover, holders, plans, reclaim, update};
-use crate::operations::usage::{corrections, feeds, imports, prices, recording, reports};
+use crate::operations::usage::{corrections, credit_reports, feeds, imports, prices, recording, reports, statement};
 use crate::operations::{Caller, SYSTEM, catalog, credits};
 use crate::store::Txn;
 use crate::wire::{Operation, Reply, Request};
@@ -27,7 +27,7 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
     let by = caller.name.as_str();
     Ok(match request {
         Request::PreviewProration(order) => done(order, credits::preview(txn, order)?),
-        Request::GetUsage(order) => done(order, reports::credits_used(txn, order)?),
+        Request::GetUsage(order) => done(order, credit_reports::credits_used(txn, order)?),
         Request::PreviewCatalog(order) => done(order, catalog::preview(txn, order)?),
         Request::ListTokens(order) => done(order, tokens::list(txn)?),
 
@@ -64,6 +64,20 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::SetPrices(order) => done(order, prices::set(txn, by, order)?),
         Request::Reserve(order) => done(order, holds::reserve(txn, order)?),
         Request::ReleaseHold(order) => done(order, holds::release(txn, order)?),
+        Request::SuspendUsers(order) => done(order, suspensions::suspend(txn, by, order)?),
+        Request::ResumeUsers(order) => done(order, suspensions::resume(txn, by, order)?),
+        Request::Unboost(order) => done(order, suspensions::unboost(txn, by, order)?),
+        Request::ListBudgets(order) => done(order, budgets::list(txn, order)?),
+        Request::GetEntityBudget(order) => done(order, budgets::get(txn, order)?),
+        Request::SetEntityBudget(order) => done(order, budgets::set(txn, by, order)?),
+        Request::ListUsageProfiles(order) => done(order, profiles::list(txn)?),
+        Request::AddUsageProfile(order) => done(order, profiles::add(txn, by, order)?),
+        Request::GetUsageProfile(order) => done(order, profiles::get(txn, order)?),
+        Request::UpdateUsageProfile(order) => done(order, profiles::update(txn, by, order)?),
+        Request::RemoveUsageProfile(order) => done(order, profiles::remove(txn, by, order)?),
+        Request::GetMonthlyUsage(order) => done(order, credit_reports::by_month(txn, order)?),
+        Request::GetTopConsumers(order) => done(order, credit_reports::top_consumers(txn, order)?),
+        Request::GetStatement(order) => done(order, statement::statement(txn, order)?),
 
         Request::UpdateSubscription(order) => done(order, subscriptions::update(txn, by, order)?),
         Request::CancelSubscription(order) => done(order, subscriptions::cancel(txn, by, order)?),

@@ -17,7 +17,7 @@ use super::http::Http;
 use super::refresh::{Fetched, Progress, RefreshAttempt, RefreshOutcome};
 use crate::domain::freshness::Freshness;
 use crate::domain::{Error, Result, Time};
-use crate::store::{Cursor, Mirror, Store, Txn, wall_clock};
+use crate::store::{Cursor, Mirror, SCHEMA_VERSION, Store, Txn, wall_clock};
 use crate::wire::feed::{Changes, PageInfo};
 
 const PATH: &str = "/api/changes";
@@ -53,7 +53,7 @@ impl Feed<'_> {
             Some(cursor) => Call::get(PATH).with("since", cursor.seq).with("epoch", &cursor.epoch),
             None => Call::get(PATH).with("since", 0),
         };
-        let body = self.http.read(&call).await?;
+        let body = self.http.read(&call.with("format", SCHEMA_VERSION)).await?;
         run_blocking(move || Ok(Page { header: parse_json(&body)?, body })).await
     }
 

@@ -45,6 +45,7 @@ fn alert(user: &str) -> Alert {
         resolved_at: None,
         acknowledged_by: None,
         snoozed_until: None,
+        spike: None,
     }
 }
 

@@ -38,7 +38,12 @@ fn reword(txn: &Txn<'_>, alert: Alert, condition: &Condition) -> Result<()> {
     if alert.message == condition.message && alert.clears_at == condition.clears_at {
         return Ok(());
     }
-    txn.put(&Alert { message: condition.message.clone(), clears_at: condition.clears_at, ..alert })
+    txn.put(&Alert {
+        message: condition.message.clone(),
+        clears_at: condition.clears_at,
+        spike: condition.spike,
+        ..alert
+    })
 }
 
 fn raise(txn: &Txn<'_>, kind: AlertKind, subject: &str, condition: &Condition) -> Result<()> {
@@ -56,6 +61,7 @@ fn raise(txn: &Txn<'_>, kind: AlertKind, subject: &str, condition: &Condition) -
         resolved_at: None,
         acknowledged_by: None,
         snoozed_until: None,
+        spike: condition.spike,
     })
 }
 

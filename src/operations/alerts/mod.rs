@@ -1,5 +1,6 @@
 //! Alerts: when each is raised and resolved, and what an operator does with one.
 
+pub mod budgets;
 pub mod lifecycle;
 mod pool;
 pub mod reviews;

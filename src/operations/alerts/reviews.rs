@@ -11,12 +11,17 @@ use crate::store::Txn;
 
 /// Sets a user's `seat_budget` alerts. With no standing they hold no seat.
 pub fn seat_budget(txn: &Txn<'_>, user: &UserKey, standing: Option<&Standing>) -> Result<()> {
-    let mut conditions = Vec::new();
+    let mut condition = None;
     if let Some(standing) = standing.filter(|standing| standing.thresholds_reached().high_until.is_some()) {
         let name = txn.get::<User>(user)?.map_or_else(|| user.to_string(), |user| user.username.to_string());
-        conditions = standing.conditions(&name, txn.zone());
+        condition = standing.condition(&name, txn.zone());
+        // A session that resets can leave a week that is 80% used, with no event to notice it.
+        let reached = standing.thresholds_reached();
+        if let Some(unblocked_at) = reached.spent_until.filter(|_| reached.spent_until < reached.high_until) {
+            txn.review_at(unblocked_at, user)?;
+        }
     }
-    lifecycle::set(txn, AlertKind::SeatBudget, user.as_str(), &conditions)
+    lifecycle::set(txn, AlertKind::SeatBudget, user.as_str(), condition.as_slice())
 }
 
 /// Works out afresh a user's alerts and their place among those most at risk.

@@ -9,7 +9,7 @@ use crate::domain::directory::Team;
 use crate::domain::seats::Seat;
 use crate::domain::{BilledUsd, Credits, Error, PlanId, Result, SeatId, TeamId};
 use crate::operations::alerts;
-use crate::operations::billing::{lifecycle, renewals};
+use crate::operations::billing::{fees, lifecycle, renewals};
 use crate::operations::credits::pool;
 use crate::operations::orders::next_bill;
 use crate::operations::seats::plans;
@@ -24,11 +24,11 @@ pub fn grant(txn: &Txn<'_>, charge: &Charge) -> Result<()> {
         }
         Grant::MoreSeats(lot) => {
             let subscription = txn.subscription(&charge.subscription_id)?;
-            add_seats(txn, &subscription, std::slice::from_ref(lot))?;
+            add_seats(txn, charge, &subscription, std::slice::from_ref(lot))?;
             subscription
         }
         Grant::PlanChange { seat_id, from, to, price } => {
-            change_plan(txn, &charge.actor, seat_id, from, to, *price)?;
+            change_plan(txn, charge, seat_id, from, to, *price)?;
             txn.subscription(&charge.subscription_id)?
         }
         Grant::Pack(pack) => add_pack(txn, charge, pack)?,
@@ -80,11 +80,11 @@ fn start_seat_subscription(
         subscription.team_id = txn.get::<Team>(team_id)?.map(|team| team.id);
     }
     txn.put(&subscription)?;
-    add_seats(txn, &subscription, lots)?;
+    add_seats(txn, charge, &subscription, lots)?;
     Ok(subscription)
 }
 
-fn add_seats(txn: &Txn<'_>, subscription: &Subscription, lots: &[Lot]) -> Result<()> {
+fn add_seats(txn: &Txn<'_>, charge: &Charge, subscription: &Subscription, lots: &[Lot]) -> Result<()> {
     let signer = Signer::new(txn)?;
     for lot in lots {
         for _ in 0..lot.quantity {
@@ -94,6 +94,7 @@ fn add_seats(txn: &Txn<'_>, subscription: &Subscription, lots: &[Lot]) -> Result
             seat.exp = subscription.period_end;
             signer.sign(txn, &mut seat)?;
             txn.put(&seat)?;
+            fees::record(txn, subscription, &seat, charge.created_at)?;
         }
     }
     Ok(())
@@ -101,7 +102,7 @@ fn add_seats(txn: &Txn<'_>, subscription: &Subscription, lots: &[Lot]) -> Result
 
 fn change_plan(
     txn: &Txn<'_>,
-    by: &str,
+    charge: &Charge,
     id: &SeatId,
     from: &PlanId,
     to: &PlanId,
@@ -113,7 +114,8 @@ fn change_plan(
     seat.pending_plan_id = None;
     seat.dropping = false;
     Signer::new(txn)?.sign(txn, &mut seat)?;
-    plans::switch(txn, by, &seat, from)
+    fees::record(txn, &txn.subscription(&charge.subscription_id)?, &seat, charge.created_at)?;
+    plans::switch(txn, &charge.actor, &seat, from)
 }
 
 fn add_pack(txn: &Txn<'_>, charge: &Charge, pack: &HeldPack) -> Result<Subscription> {

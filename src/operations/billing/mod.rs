@@ -9,6 +9,7 @@ pub mod charges;
 pub mod clock;
 pub mod credit_term;
 pub mod duplicates;
+pub mod fees;
 mod grants;
 pub mod info;
 pub mod lifecycle;

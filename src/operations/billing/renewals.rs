@@ -6,6 +6,7 @@ use crate::domain::billing::{Grant, Lot};
 use crate::domain::credits::Pool;
 use crate::domain::seats::Seat;
 use crate::domain::{BilledUsd, Credits, PlanId, Result, SubscriptionId, Time};
+use crate::operations::billing::fees;
 use crate::operations::credits::pool;
 use crate::operations::limits::counters;
 use crate::operations::orders::next_bill;
@@ -57,6 +58,7 @@ fn renew_seats(txn: &Txn<'_>, subscription: &Subscription, lots: &[Lot]) -> Resu
         seat.price = price_of(lots, &seat.plan_id);
         seat.exp = subscription.period_end;
         signer.sign(txn, &mut seat)?;
+        fees::record(txn, subscription, &seat, subscription.period_start.unwrap_or(txn.now))?;
         txn.put(&seat)?;
         if seat.plan_id != old_plan_id {
             follow_downgrade(txn, &seat, &old_plan_id, subscription.period_start.unwrap_or(txn.now))?;

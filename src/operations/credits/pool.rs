@@ -1,7 +1,6 @@
-//! Adds to the pool, and says when it cannot pay.
+//! Adds credits to the pool.
 
 use crate::domain::credits::{CreditAccount, Pool};
-use crate::domain::limits::{Limit, Refusal};
 use crate::domain::{Credits, Error, Result};
 use crate::store::Txn;
 
@@ -27,14 +26,4 @@ pub fn put_pool(txn: &Txn<'_>, pool: Pool) -> Result<()> {
 
 pub fn add_credits(txn: &Txn<'_>, credits: Credits) -> Result<()> {
     put_pool(txn, pool_with(txn, credits)?)
-}
-
-/// Why the pool cannot pay `credits` more than is on hold. Zero asks whether anything is left.
-pub fn refusal(txn: &Txn<'_>, credits: Credits) -> Result<Option<Refusal>> {
-    let Some(pool) = txn.pool()? else { return Ok(None) };
-    if pool.covers(credits, txn.held_credits()?) {
-        return Ok(None);
-    }
-    let resets_at = txn.credit_term()?.and_then(|term| term.next_bill());
-    Ok(Some(Refusal { limit: Limit::PoolExhausted, resets_at }))
 }

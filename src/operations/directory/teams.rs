@@ -3,7 +3,10 @@
 use crate::domain::billing::Card;
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::directory::{Team, User};
+use crate::domain::limits::monthly::Group;
 use crate::domain::{Error, ErrorKind, Result, TeamId, text};
+use crate::operations::alerts::budgets;
+use crate::operations::limits::profiles;
 use crate::store::Txn;
 use crate::wire::Success;
 use crate::wire::directory::*;
@@ -46,10 +49,9 @@ pub fn add_team(txn: &Txn<'_>, by: &str, order: &AddTeam) -> Result<Team> {
         id = TeamId::new(txn.next_id("team")?);
     }
     let team = Team {
-        id,
-        name: name.to_owned(),
         description: text::checked_optional("description", order.description.as_deref())?,
         color: text::checked_optional("color", order.color.as_deref())?,
+        ..Team::named(id, name.to_owned())
     };
     txn.put(&team)?;
     txn.audit(by, "team.add", team.id.as_str(), name)?;
@@ -68,9 +70,31 @@ pub fn update_team(txn: &Txn<'_>, by: &str, order: &UpdateTeam) -> Result<Team> 
     if let Some(color) = &order.color {
         team.color = text::checked_optional("color", color.as_deref())?;
     }
+    let mut changes = vec![team.name.clone()];
+    if let Some(budget) = order.monthly_budget {
+        team.monthly_budget = budget;
+        changes.push(budget.map_or("no monthly budget".to_owned(), |budget| format!("${budget} a month")));
+    }
+    if let Some(named) = &order.usage_profile {
+        team.usage_profile = named.as_deref().map(|named| profile_slug(txn, named)).transpose()?;
+        changes.push(format!("usage profile {}", team.usage_profile.as_deref().unwrap_or("cleared")));
+    }
     txn.put(&team)?;
-    txn.audit(by, "team.update", team.id.as_str(), &team.name)?;
+    budgets::review_group(txn, Group::Team(team.id.clone()))?;
+    if order.usage_profile.is_some() {
+        budgets::review_every_cap(txn)?;
+    }
+    txn.audit(by, "team.update", team.id.as_str(), &changes.join(", "))?;
     Ok(team)
+}
+
+fn profile_slug(txn: &Txn<'_>, named: &str) -> Result<String> {
+    match profiles::find(txn, named) {
+        Err(error) if error.kind == ErrorKind::NotFound => {
+            Err(Error::invalid(format!("usageProfile: there is no usage profile named {named}")))
+        }
+        found => Ok(found?.slug),
+    }
 }
 
 pub fn remove_team(txn: &Txn<'_>, by: &str, order: &RemoveTeam) -> Result<Success> {
@@ -88,6 +112,7 @@ pub fn remove_team(txn: &Txn<'_>, by: &str, order: &RemoveTeam) -> Result<Succes
         txn.put(&Card { team_id: None, ..card })?;
     }
     txn.delete::<Team>(&team.id)?;
+    budgets::review_group(txn, Group::Team(team.id.clone()))?;
     txn.audit(by, "team.remove", team.id.as_str(), &team.name)?;
     Ok(Success::YES)
 }

@@ -6,6 +6,7 @@ use crate::domain::limits::Standing;
 use crate::domain::limits::counting::{Recount, SeatTerms, Spend};
 use crate::domain::limits::meter::{Meter, Moment, RECENT_DAYS};
 use crate::domain::seats::{self, Seat};
+use crate::domain::usage::spend::Month;
 use crate::domain::{Period, Result, Time, UsageUsd, UserKey};
 use crate::operations::alerts;
 use crate::store::{MOST_LISTED, Person, Txn};
@@ -17,6 +18,7 @@ pub struct Counters<'a> {
     pub meter: Meter,
     /// Where they stood as stored.
     standing_before: Option<Standing>,
+    spent_while_suspended: Option<UsageUsd>,
     recount: Recount,
     /// The events that count but are not in the ledger yet, and the entries that are about to be reversed.
     added: Vec<Spend>,
@@ -38,12 +40,14 @@ impl<'a> Counters<'a> {
             seat,
             meter: meter.unwrap_or_else(|| Meter::new(user)),
             standing_before: None,
+            spent_while_suspended: None,
             recount: Recount::Nothing,
             added: Vec::new(),
             removed: Vec::new(),
             has_time_online: false,
         };
         counters.standing_before = counters.standing();
+        counters.spent_while_suspended = counters.meter.spent_while_suspended();
         counters.meter.retire_old_boosts(txn.now);
         counters.follow_clock()?;
         Ok(counters)
@@ -200,6 +204,9 @@ impl<'a> Counters<'a> {
         {
             alerts::seat_budget(self.txn, user, after.as_ref())?;
         }
+        if self.meter.spent_while_suspended() != self.spent_while_suspended {
+            alerts::budgets::suspended_spend(self.txn, &self.meter)?;
+        }
         if self.has_time_online {
             alerts::review_member(self.txn, user)?;
         }
@@ -216,7 +223,8 @@ pub fn recount(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
     let mut counters = Counters::read(txn, user)?;
     counters.require_recount();
     counters.settle()?;
-    counters.save()
+    counters.save()?;
+    alerts::budgets::review_cap(txn, user)
 }
 
 /// Starts a person's windows afresh as of a time that has passed. What they have spent since stays spent.
@@ -237,6 +245,7 @@ pub fn review(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
     let counters = Counters::read(txn, user)?;
     if stored.is_some_and(|stored| stored != counters.meter) {
         txn.put(&counters.meter)?;
+        alerts::budgets::review_cap(txn, user)?;
     }
     alerts::review_seat(txn, user)
 }
@@ -275,6 +284,12 @@ fn meter_faults(txn: &Txn<'_>, person: Person) -> Result<Vec<String>> {
         }
     }
     let counted_meter = &counters.meter;
+    let month = Month::of(txn.today());
+    let found = stored_meter.credits.in_month(month);
+    let due = counted_meter.credits.in_month(month);
+    if found != due {
+        faults.push(format!("{user}'s credits for {month} are {found}, but the ledger has {due}"));
+    }
     for day in (0..RECENT_DAYS as i32 - 1).map(|ago| txn.today() + -ago) {
         let is_cost_right = stored_meter.recent.on(day) == counted_meter.recent.on(day);
         if !is_cost_right || stored_meter.online(day) != counted_meter.online(day) {

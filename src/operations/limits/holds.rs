@@ -1,82 +1,77 @@
 //! Reservations: asking before spending.
 
+use super::allowances::{Surroundings, tier_of};
 use super::counters::Counters;
-use crate::domain::catalog::Tier;
 use crate::domain::directory::NameMatch;
+use crate::domain::limits::decision::Demand;
 use crate::domain::limits::{HOLD_LIFE, Hold, Limit, Refusal};
 use crate::domain::usage::Entity;
-use crate::domain::{Credits, Error, Result};
-use crate::operations::credits::pool;
-use crate::operations::price_table;
-use crate::store::Txn;
+use crate::domain::{Error, ErrorKind, Result, TeamId, UserKey, Username};
+use crate::store::{Person, Txn};
 use crate::wire::Success;
 use crate::wire::limits::{ReleaseHold, Reserve, Reserved};
 
-const NO_SEAT: Refusal = Refusal { limit: Limit::NoSeat, resets_at: None };
-
 pub fn reserve(txn: &Txn<'_>, order: &Reserve) -> Result<Reserved> {
-    Entity::from_fields(order.entity_type.as_ref(), order.entity_id.as_ref())?;
-    let counters = spenders_counters(txn, order)?;
-    let user = &counters.meter.user;
-    match txn.get::<Hold>(&order.id)? {
-        Some(hold) if txn.has_lapsed(&hold) => txn.remove_hold(&hold)?,
-        Some(hold) if hold.user == *user && hold.cost == order.cost => {
-            return Ok(Reserved { hold_id: hold.id, expires_at: hold.expires_at });
+    let entity = Entity::from_fields(order.entity_type.as_ref(), order.entity_id.as_ref())?;
+    let entity = entity.map(|entity| entity.key());
+    let Person { user, seat, meter } = spender(txn, &order.username)?;
+    txn.remove_lapsed_holds()?;
+    if let Some(hold) = txn.get::<Hold>(&order.id)? {
+        if hold.user != user.key || hold.cost != order.cost || hold.entity != entity {
+            return Err(Error::conflict("id: already names a different reservation"));
         }
-        Some(_) => return Err(Error::conflict("id: already names a different reservation")),
-        None => {}
+        return Ok(Reserved { hold_id: hold.id, expires_at: hold.expires_at });
     }
-    let credits = txn.tenant().credits_for(order.cost);
-    if let Some(refusal) = refusal(txn, &counters, order, credits)? {
-        return Err(refusal.error(order.username.as_str(), txn.zone()));
-    }
+
+    let tier = match order.model_tier {
+        Some(stated) => Some(stated),
+        None => tier_of(txn, order.model.as_ref())?,
+    };
+    let demand = Demand { cost: order.cost, credits: txn.tenant().credits_for(order.cost), tier };
+    let counters = Counters::of(txn, user.key.clone(), seat, meter)?;
+    let surroundings = Surroundings::read(txn, &user, entity.as_ref(), demand.credits)?;
+    let seated = counters.seat().zip(counters.plan());
+    let allowances = surroundings.allowances(txn, &user, seated, Some(&counters.meter));
+    allowances.ensure_room(demand, order.username.as_str(), txn.zone())?;
+
     let expires_at = txn.now + HOLD_LIFE;
-    txn.add_hold(&Hold { id: order.id.clone(), user: user.clone(), cost: order.cost, credits, expires_at })?;
+    txn.add_hold(&Hold {
+        id: order.id.clone(),
+        user: user.key,
+        cost: demand.cost,
+        credits: demand.credits,
+        expires_at,
+        team_id: user.team_id,
+        entity,
+    })?;
     Ok(Reserved { hold_id: order.id.clone(), expires_at })
 }
 
-/// The counters of the person whom a reservation names by username, email address or alias.
-fn spenders_counters<'a>(txn: &'a Txn<'a>, order: &Reserve) -> Result<Counters<'a>> {
-    let by_username = Counters::read(txn, &order.username.key())?;
-    if by_username.seat().is_some() {
-        return Ok(by_username);
+/// The person whom a reservation names by username, email address or alias. Anyone else has no seat.
+fn spender(txn: &Txn<'_>, name: &Username) -> Result<Person> {
+    if let Some(person) = txn.person(&name.key())? {
+        return Ok(person);
     }
-    let found = txn.match_name(&order.username)?;
-    if let Some(why) = found.ambiguity(&order.username) {
-        let refusal = NO_SEAT.error(order.username.as_str(), txn.zone());
-        return Err(Error::new(refusal.kind, format!("{why}, so no seat can pay")));
+    let found = txn.match_name(name)?;
+    if let NameMatch::One(user) = &found
+        && let Some(person) = txn.person(&user.key)?
+    {
+        return Ok(person);
     }
-    match found {
-        NameMatch::One(user) => Counters::read(txn, &user.key),
-        NameMatch::Several(_) | NameMatch::Nobody => Ok(by_username),
-    }
-}
-
-/// The first limit in the way.
-fn refusal(
-    txn: &Txn<'_>,
-    counters: &Counters<'_>,
-    order: &Reserve,
-    credits: Credits,
-) -> Result<Option<Refusal>> {
-    let Some((plan, standing)) = counters.plan().zip(counters.standing()) else { return Ok(Some(NO_SEAT)) };
-    if tier_of(txn, order)?.is_some_and(|tier| !plan.allows(tier)) {
-        return Ok(Some(Refusal { limit: Limit::ModelTier, resets_at: None }));
-    }
-    let held = txn.held_by(&counters.meter.user)?;
-    if let Some(refusal) = standing.refusal(order.cost, held) {
-        return Ok(Some(refusal));
-    }
-    pool::refusal(txn, credits)
-}
-
-/// The tier that the caller states, or else the model's in the price table.
-fn tier_of(txn: &Txn<'_>, order: &Reserve) -> Result<Option<Tier>> {
-    let Some(model) = order.model.as_ref().filter(|_| order.model_tier.is_none()) else {
-        return Ok(order.model_tier);
+    let message = match found.ambiguity(name) {
+        Some(why) => format!("{why}, so no seat can pay"),
+        None => Refusal { limit: Limit::NoSeat, resets_at: None }.sentence(name.as_str(), txn.zone()),
     };
-    let prices = price_table::history(txn, model.as_str())?;
-    Ok(prices.tier(txn.today()))
+    Err(Error::new(ErrorKind::OverBudget { limit: Limit::NoSeat, resets_at: None }, message))
+}
+
+/// Someone who changes team takes their holds along, since the spend that settles them will be the new team's.
+pub fn move_to_team(txn: &Txn<'_>, user: &UserKey, team_id: Option<&TeamId>) -> Result<()> {
+    for hold in txn.holds_of(user)? {
+        txn.remove_hold(&hold)?;
+        txn.add_hold(&Hold { team_id: team_id.cloned(), ..hold })?;
+    }
+    Ok(())
 }
 
 pub fn release(txn: &Txn<'_>, order: &ReleaseHold) -> Result<Success> {

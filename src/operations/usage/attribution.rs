@@ -11,7 +11,9 @@ use crate::domain::usage::ledger::Attribution;
 use crate::domain::usage::placement::{Placement, Placements};
 use crate::domain::usage::spend::{Label, SpendAmounts, SpendKey};
 use crate::domain::{Result, Time, UserKey, Username};
-use crate::operations::limits::counters;
+use crate::operations::alerts::budgets;
+use crate::operations::limits::tallies::{self, TallyChanges};
+use crate::operations::limits::{counters, holds};
 use crate::store::{SpendChanges, Txn};
 use crate::wire::usage::MAX_BATCH;
 
@@ -56,6 +58,7 @@ pub fn release_alias(txn: &Txn<'_>, user: &UserKey, alias: &Username) -> Result<
 /// Applies today's rules to what format 1 recorded, which matched only usernames and present seats.
 pub fn upgrade_from_format_1(txn: &Txn<'_>) -> Result<()> {
     txn.fold_ledger()?;
+    tallies::count_whole_ledger(txn)?;
     let mut moves = Moves::new(txn);
     for name in txn.unmatched_names()? {
         txn.delete::<Meter>(&name.key())?;
@@ -83,6 +86,7 @@ struct Moves<'a> {
     labels: Labels<'a>,
     rollups: SpendChanges,
     daily: DailyChanges,
+    tallies: TallyChanges,
     /// The users who were given a seat in this transaction.
     newly_seated: BTreeSet<UserKey>,
     /// The users whose entries are no longer the ones that their meters counted.
@@ -96,6 +100,7 @@ impl<'a> Moves<'a> {
             labels: Labels::new(txn),
             rollups: SpendChanges::default(),
             daily: DailyChanges::default(),
+            tallies: TallyChanges::default(),
             newly_seated: BTreeSet::new(),
             recounted: BTreeSet::new(),
         }
@@ -112,6 +117,9 @@ impl<'a> Moves<'a> {
         if next.seat_id.is_some() && next.seat_id != current.seat_id {
             self.newly_seated.insert(key.clone());
         }
+        if next.team != current.team {
+            self.follow_team(key)?;
+        }
         let is_first = placements.is_first(&next);
         let placement = Placement { since: self.txn.now, attribution: next };
         self.txn.add_placement(key, &placement)?;
@@ -120,6 +128,13 @@ impl<'a> Moves<'a> {
             self.give_to_first_placements(key, &placements)?;
         }
         Ok(())
+    }
+
+    /// Their holds and their cap are now the new team's.
+    fn follow_team(&self, key: &UserKey) -> Result<()> {
+        let team_id = self.txn.get::<User>(key)?.and_then(|user| user.team_id);
+        holds::move_to_team(self.txn, key, team_id.as_ref())?;
+        budgets::review_cap(self.txn, key)
     }
 
     fn present_attribution(&mut self, key: &UserKey) -> Result<Attribution> {
@@ -211,9 +226,11 @@ impl<'a> Moves<'a> {
                     continue;
                 }
                 self.move_sums(&entry.key(), &after, entry.amounts());
+                self.tallies.add_entry(&entry, -entry.amounts());
                 entry.person = Some(after.person);
                 entry.reported_as = after.reported_as;
                 entry.attribution = after.attribution;
+                self.tallies.add_entry(&entry, entry.amounts());
                 self.txn.reattribute_entry(&entry)?;
                 has_moved = true;
             }
@@ -256,6 +273,7 @@ impl<'a> Moves<'a> {
         self.labels.save()?;
         self.txn.change_rollups(self.rollups)?;
         self.daily.save(self.txn)?;
+        self.tallies.save(self.txn)?;
         for user in &self.recounted {
             // What came before the seat fills no window, even if it came within the same second.
             if self.newly_seated.contains(user) {

@@ -147,7 +147,7 @@ fn name_spend(batch: &Batch<'_>, person: &UserKey, cost: UsageUsd) -> NameSpend 
             effect(&before, &after, |standing| standing.session),
         ]
     });
-    NameSpend { name: spender.username.to_string(), unmatched: false, cost, windows }
+    NameSpend { name: spender.user.username.to_string(), unmatched: false, cost, windows }
 }
 
 fn effect(before: &Standing, after: &Standing, window: fn(&Standing) -> Window) -> WindowEffect {

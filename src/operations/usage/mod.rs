@@ -5,6 +5,7 @@
 
 pub mod attribution;
 pub mod corrections;
+pub mod credit_reports;
 pub mod feeds;
 pub mod imports;
 mod labels;
@@ -12,5 +13,7 @@ mod posting;
 pub mod prices;
 pub mod recording;
 pub mod reports;
+mod spikes;
+pub mod statement;
 mod totals;
 pub mod upkeep;

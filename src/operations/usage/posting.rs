@@ -1,17 +1,23 @@
 //! Writes a set of ledger entries together with everything that they change: their people's counters and
-//! alerts, the daily totals and the pool. Each of those is read and written once for the whole set.
+//! alerts, the daily totals, the tallies and the pool. Each of those is read and written once for the whole set.
 
 use std::collections::HashMap;
 
 use super::labels::Labels;
+use super::spikes;
 use super::totals::DailyChanges;
 use crate::domain::credits::Pool;
+use crate::domain::directory::User;
 use crate::domain::limits::Standing;
+use crate::domain::limits::monthly::MonthCredits;
 use crate::domain::usage::ledger::{Attribution, Entry};
 use crate::domain::usage::placement::Placements;
-use crate::domain::{Credits, Result, Time, UserKey, Username};
+use crate::domain::usage::spend::Month;
+use crate::domain::{Credits, Result, Time, UserKey};
 use crate::operations::alerts;
+use crate::operations::alerts::budgets::Caps;
 use crate::operations::limits::counters::Counters;
+use crate::operations::limits::tallies::TallyChanges;
 use crate::store::Txn;
 
 /// With this many entries unfolded a write folds them, which bounds what a report must add to a roll-up.
@@ -19,9 +25,10 @@ const MOST_UNFOLDED: i64 = 20_000;
 
 /// A user who has entries in the set.
 pub struct Spender<'a> {
-    pub username: Username,
+    pub user: User,
     pub counters: Counters<'a>,
     pub standing_before: Option<Standing>,
+    credits_before: MonthCredits,
     placements: Placements,
     seat_ends_at: Option<Time>,
     is_changed: bool,
@@ -75,11 +82,12 @@ impl<'a> Posting<'a> {
         keys.dedup();
         let mut placements = self.txn.placements_among(&keys)?;
         for person in self.txn.people_among(&keys)? {
-            let key = person.user.key;
+            let key = person.user.key.clone();
             let seat_ends_at = person.seat.as_ref().and_then(|seat| seat.ends_at);
             let counters = Counters::of(self.txn, key.clone(), person.seat, person.meter)?;
             self.spenders.push(Spender {
-                username: person.user.username,
+                user: person.user,
+                credits_before: counters.meter.credits,
                 standing_before: counters.standing(),
                 counters,
                 placements: placements.remove(&key).unwrap_or_default(),
@@ -130,17 +138,33 @@ impl<'a> Posting<'a> {
         self.settle()?;
         self.labels.save()?;
         self.txn.append_entries(&self.entries)?;
-        for spender in self.spenders.iter().filter(|spender| spender.is_changed) {
-            spender.counters.save()?;
-        }
+        self.save_counters()?;
+
         let mut daily = DailyChanges::default();
+        let mut tallies = TallyChanges::default();
         for entry in &self.entries {
-            daily.add(&entry.key(), entry.amounts());
+            let amounts = entry.amounts();
+            daily.add(&entry.key(), amounts);
+            tallies.add_entry(entry, amounts);
         }
         daily.save(self.txn)?;
+        let tallies = tallies.save(self.txn)?;
         self.draw_from_pool()?;
+        let recent_of = |key: &UserKey| self.spender(key).map(|spender| &spender.counters.meter.recent);
+        spikes::watch(self.txn, &self.entries, recent_of, &tallies)?;
         if self.txn.unfolded_entries()? >= MOST_UNFOLDED {
             self.txn.fold_ledger()?;
+        }
+        Ok(())
+    }
+
+    fn save_counters(&self) -> Result<()> {
+        let month = Month::of(self.txn.today());
+        let mut caps = Caps::read(self.txn)?;
+        for spender in self.spenders.iter().filter(|spender| spender.is_changed) {
+            spender.counters.save()?;
+            let before = spender.credits_before.in_month(month);
+            caps.follow(&spender.user, before, spender.counters.meter.credits.in_month(month))?;
         }
         Ok(())
     }

@@ -1,20 +1,18 @@
-//! Reports on the ledger: spend by any dimensions, single events, and Informer's report of credits.
+//! Reports on the ledger: spend by any dimensions, and single events.
 
 use std::cmp::{Ordering, Reverse};
-use std::collections::BTreeMap;
 
 use super::imports;
 use super::labels::LabelNames;
 use crate::domain::directory::User;
 use crate::domain::usage::ledger::Entry;
 use crate::domain::usage::spend::{Dimension, Hour, Label, LabelKind, Month, SpendAmounts, SpendKey};
-use crate::domain::{Credits, Day, Error, Result, Time, UserKey, Username, text, within};
+use crate::domain::{Day, Error, Result, Time, UserKey, Username, text, within};
 use crate::store::{Facet, ListCursor, SpendQuery, Txn};
-use crate::wire::credits::Balance;
+use crate::wire::usage::MAX_BATCH;
 use crate::wire::usage::spend::{
     EventInfo, GetSpend, ListUsage, NO_VALUE, SpendFilter, SpendReport, SpendRow, UsageEvents,
 };
-use crate::wire::usage::{DayUsage, EntityUsage, GetUsage, MAX_BATCH, SyncInfo, UsageReport};
 
 const USUAL_PAGE: u32 = 1_000;
 /// No entry has it, so a filter on a name that the ledger has never seen finds nothing.
@@ -102,12 +100,12 @@ fn spend_row(
 }
 
 #[derive(Default)]
-struct ShownName {
-    name: Option<String>,
-    is_unmatched: bool,
+pub(super) struct ShownName {
+    pub name: Option<String>,
+    pub is_unmatched: bool,
 }
 
-fn shown_name(txn: &Txn<'_>, person: Option<&UserKey>) -> Result<ShownName> {
+pub(super) fn shown_name(txn: &Txn<'_>, person: Option<&UserKey>) -> Result<ShownName> {
     let Some(key) = person else { return Ok(ShownName::default()) };
     if let Some(user) = txn.get::<User>(key)? {
         return Ok(ShownName { name: Some(user.username.to_string()), is_unmatched: false });
@@ -255,47 +253,4 @@ fn event_info(txn: &Txn<'_>, names: &mut LabelNames<'_>, entry: Entry) -> Result
         status: entry.status,
         import_id: entry.import_id,
     })
-}
-
-/// `GET /api/usage`.
-pub fn credits_used(txn: &Txn<'_>, asked: &GetUsage) -> Result<UsageReport> {
-    let first_day =
-        asked.start_date.unwrap_or_else(|| asked.end_date.unwrap_or(txn.today()).first_of_month());
-    let last_day = asked.end_date.unwrap_or(txn.today().max(first_day));
-    if last_day < first_day {
-        return Err(Error::invalid("endDate: must not come before startDate"));
-    }
-    let query = SpendQuery { first_day, last_day, ..SpendQuery::default() };
-    let mut by_user = txn.sum_spend(&query, &[Facet::Person, Facet::Resource])?;
-    by_user
-        .sort_unstable_by(|one, other| other.1.credits.cmp(&one.1.credits).then_with(|| one.0.cmp(&other.0)));
-
-    let mut days: BTreeMap<_, Credits> = BTreeMap::new();
-    for total in txn.daily_totals(first_day, last_day)?.into_iter().filter(|total| total.events != 0) {
-        *days.entry((total.day, total.resource)).or_default() += total.credits;
-    }
-    let daily_totals =
-        days.into_iter().map(|((day, resource), credits)| DayUsage::new(day, resource, credits));
-    Ok(UsageReport {
-        credit_pool: Some(Balance::new(&txn.credit_account()?, txn.now)),
-        usage_summary: by_user.into_iter().map(|(key, amounts)| entity_usage(key, amounts)).collect(),
-        daily_totals: daily_totals.collect(),
-        budgets: Vec::new(),
-        sync: SyncInfo {
-            synced_at: Some(txn.now),
-            staleness_level: Some("fresh".to_owned()),
-            ..SyncInfo::default()
-        },
-    })
-}
-
-fn entity_usage(key: SpendKey, amounts: SpendAmounts) -> EntityUsage {
-    let entity_type = if key.person.is_some() { "user" } else { "tenant" };
-    EntityUsage {
-        entity_type: Some(entity_type.to_owned()),
-        entity_id: key.person.map(|person| person.to_string()),
-        resource_type: Some(key.resource.to_string()),
-        total_credits: amounts.credits,
-        total_events: Some(amounts.events),
-    }
 }

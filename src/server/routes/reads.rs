@@ -65,6 +65,8 @@ pub fn endpoints() -> Vec<Endpoint> {
                 ensure_own_or_admin(identity, &username)?;
                 view.why(&username)
             }).by_lookup(),
+        Endpoint::read("/api/ai-budget", Own, "Get your own usage profile, month and pool",
+            |view, identity, Nothing {}| view.ai_budget(&identity.user.username)).by_lookup(),
         Endpoint::read("/api/ai-seats/consumption", Admin, "Sum up seats and spend by plan",
             |view, _, Nothing {}| view.consumption()),
         Endpoint::read("/api/ai-entitlements", Admin, "List plans with their seat counts",

@@ -14,6 +14,7 @@ mod query;
 mod reader;
 mod record_list;
 mod row;
+mod shared_limits;
 mod snapshots;
 mod subject;
 #[cfg(test)]

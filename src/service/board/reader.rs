@@ -5,15 +5,17 @@ use std::sync::Arc;
 
 use super::filter::plain;
 use super::row::{Member, Names, Row, Saving, SeatState, TREND_DAYS, Terms};
+use super::shared_limits::SharedLimits;
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::catalog::Interval;
 use crate::domain::catalog::{Catalog, Plan};
 use crate::domain::directory::{Role, Team, User};
+use crate::domain::limits::decision::Demand;
 use crate::domain::limits::meter::Meter;
-use crate::domain::limits::{HIGH, Standing};
+use crate::domain::limits::{HIGH, Limit, Standing};
 use crate::domain::members::plan_in_force;
+use crate::domain::seats::Seat;
 use crate::domain::seats::savings::{Advice, RecentUsage, SavingKind, SeatUse, is_idle};
-use crate::domain::seats::{Finding, Seat, standing};
 use crate::domain::time::DAY;
 use crate::domain::{Day, PlanId, Result, SeatId, SubscriptionId, TeamId, Time, UsageUsd};
 use crate::store::{Person, Txn};
@@ -26,10 +28,17 @@ pub struct RowInputs {
     annual: Vec<SubscriptionId>,
     idle_days: u32,
     today: Day,
+    limits: SharedLimits,
 }
 
 impl RowInputs {
-    pub fn new(txn: &Txn<'_>, teams: &[Team], subscriptions: &[Subscription], idle_days: u32) -> Self {
+    pub fn new(
+        txn: &Txn<'_>,
+        teams: &[Team],
+        subscriptions: &[Subscription],
+        idle_days: u32,
+    ) -> Result<Self> {
+        let limits = SharedLimits::read(txn, teams)?;
         let mut annual: Vec<_> = subscriptions
             .iter()
             .filter(|subscription| subscription.interval == Some(Interval::Year))
@@ -37,7 +46,7 @@ impl RowInputs {
             .collect();
         annual.sort();
         let teams = teams.iter().map(|team| (team.id.clone(), team.name.clone())).collect();
-        Self { catalog: txn.catalog.clone(), teams, annual, idle_days, today: txn.today() }
+        Ok(Self { catalog: txn.catalog.clone(), teams, annual, idle_days, today: txn.today(), limits })
     }
 
     fn billing_interval(&self, seat: &Seat) -> Option<Interval> {
@@ -111,12 +120,12 @@ impl Reader {
             Some(seat) => Some((seat, txn.plan_of(seat)?)),
             None => None,
         };
-        let standing = match seated {
-            Some((seat, plan)) if user.is_some() && seat.finding != Some(Finding::UsageUnknown) => {
-                Some(standing(seat, plan, meter, now))
-            }
-            _ => None,
-        };
+        let allowances =
+            user.and_then(|user| Some(self.inputs.limits.around(user)?.allowances(txn, user, seated, meter)));
+        let standing = allowances.and_then(|allowances| allowances.standing());
+        let limit = allowances
+            .and_then(|allowances| allowances.refusal(Demand::default()))
+            .map(|refusal| refusal.limit);
         let last_used = meter.and_then(|meter| meter.last_used);
         let seat_use = seated.map(|(seat, plan)| {
             let interval = self.inputs.billing_interval(seat);
@@ -130,7 +139,7 @@ impl Reader {
         let advice = seat_use.and_then(|seat_use| seat_use.advice(&txn.catalog, idle_days, now));
         let is_idle = assigned_at.is_some_and(|since| is_idle(since, last_used, idle_days, now));
         let state = match &standing {
-            Some(standing) => holder_state(standing, is_idle),
+            Some(standing) => holder_state(standing, limit, is_idle),
             None if user.is_none() => SeatState::Spare,
             None if seat.is_none() => SeatState::Seatless,
             None => SeatState::Unknown,
@@ -142,6 +151,7 @@ impl Reader {
             terms: self.terms(user, seated, advice),
             member: None,
             state,
+            limit,
             risk: standing.map(|standing| standing.risk()).unwrap_or_default(),
             is_suspect: seat.is_some_and(|seat| seat.is_suspect(now)),
             week: standing.map_or(0, |standing| billionths(standing.week.used)),
@@ -272,8 +282,8 @@ fn soonest(times: impl IntoIterator<Item = Time>, now: Time) -> Time {
     times.into_iter().filter(|&time| now < time).min().unwrap_or(Time::from_unix(i64::MAX))
 }
 
-fn holder_state(standing: &Standing, is_idle: bool) -> SeatState {
-    if standing.refusal(UsageUsd::ZERO, UsageUsd::ZERO).is_some() {
+fn holder_state(standing: &Standing, limit: Option<Limit>, is_idle: bool) -> SeatState {
+    if limit.is_some() {
         SeatState::Blocked
     } else if standing.boost.remaining().is_positive() {
         SeatState::Boosted

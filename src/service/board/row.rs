@@ -6,6 +6,7 @@ use super::filter::{Term, contains_word, matches_tag, plain};
 use crate::domain::billing::subscription::Status;
 use crate::domain::catalog::Plan;
 use crate::domain::directory::{Role, User};
+use crate::domain::limits::Limit;
 use crate::domain::members::Allowance;
 use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::{MAX_TEXT, word_enum};
@@ -151,6 +152,8 @@ pub struct Row {
     pub terms: Arc<Terms>,
     pub member: Option<Box<Member>>,
     pub state: SeatState,
+    /// The first limit that stops them from spending anything, leaving holds aside.
+    pub limit: Option<Limit>,
     pub risk: Share,
     pub is_suspect: bool,
     // Billionths of a dollar.
@@ -227,6 +230,10 @@ impl Row {
         self.state != SeatState::Seatless
     }
 
+    pub fn is_suspended(&self) -> bool {
+        self.limit == Some(Limit::Suspended)
+    }
+
     pub fn is_holder(&self) -> bool {
         self.state < SeatState::Spare
     }
@@ -284,6 +291,7 @@ impl Row {
             self.member_status().map(Status::word),
             self.is_holder().then_some("assigned"),
             self.is_suspect.then_some("suspect"),
+            self.is_suspended().then_some("suspended"),
             (self.has_seat() && terms.subscription.is_none()).then_some("unbilled"),
             terms.has_pending_plan.then_some("pending"),
             terms.is_dropping.then_some("dropping"),

@@ -46,7 +46,7 @@ pub struct Board {
     last: Snapshot,
 }
 
-fn row_inputs(txn: &Txn<'_>, overview: &Overview, query: &Query) -> RowInputs {
+fn row_inputs(txn: &Txn<'_>, overview: &Overview, query: &Query) -> Result<RowInputs> {
     RowInputs::new(txn, &overview.teams, &overview.subscriptions, query.idle_days)
 }
 
@@ -68,7 +68,7 @@ impl Board {
             }
             let query = Query::default();
             let overview = Arc::new(Overview::read(txn, self.is_cache())?);
-            let people = People::most_at_risk(txn, row_inputs(txn, &overview, &query), SCREENFUL)?;
+            let people = People::most_at_risk(txn, row_inputs(txn, &overview, &query)?, SCREENFUL)?;
             let list = people_list::list(&people, &query.listing, SCREENFUL);
             let name_width = people.name_width(SCREENFUL);
             Ok(Some(Snapshot { query, overview, list, name_width, ..Snapshot::default() }))
@@ -108,7 +108,7 @@ impl Board {
         let mut changes = Changes::Rows(Vec::new());
         if !stays_frozen {
             overview = Arc::new(Overview::read(txn, self.is_cache())?);
-            changes = self.people.follow(txn, row_inputs(txn, &overview, query))?;
+            changes = self.people.follow(txn, row_inputs(txn, &overview, query)?)?;
         }
 
         let listing = &query.listing;

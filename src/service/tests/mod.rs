@@ -15,6 +15,7 @@ mod fourteen_months;
 mod gateways;
 mod idempotency;
 mod ledger;
+mod limits;
 mod members;
 mod members_at_stripe;
 mod on_call;
@@ -27,6 +28,9 @@ mod sandbox;
 mod seats;
 mod simulator;
 mod spend;
+mod spike_months;
+mod spikes;
+mod statement;
 mod tax;
 mod wrong_clock;
 
@@ -39,6 +43,8 @@ use crate::wire::alerts::*;
 use crate::wire::billing::*;
 use crate::wire::credits::*;
 use crate::wire::directory::*;
+use crate::wire::limits::budgets::*;
+use crate::wire::limits::profiles::*;
 use crate::wire::limits::*;
 use crate::wire::members::*;
 use crate::wire::reports::*;
@@ -47,6 +53,8 @@ use crate::wire::usage::corrections::*;
 use crate::wire::usage::imports::*;
 use crate::wire::usage::prices::*;
 use crate::wire::usage::spend::*;
+use crate::wire::usage::statement::*;
+use crate::wire::usage::trends::*;
 use crate::wire::usage::*;
 
 /// What the gateway has really taken, in cents.
@@ -81,4 +89,11 @@ fn record_all(sandbox: &Sandbox, events: Value) -> Value {
 
 fn import(sandbox: &Sandbox, events: Value) -> Value {
     sandbox.run::<ImportUsage>(json!({"name": "usage.csv", "format": "Usage table", "events": events}))
+}
+
+/// Puts people in a team, which is added if it is new.
+fn join(sandbox: &Sandbox, team: &str, users: &[&str]) {
+    for user in users {
+        sandbox.run::<UpdateUser>(json!({"username": user, "teamId": team}));
+    }
 }

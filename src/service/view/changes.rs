@@ -34,11 +34,16 @@ impl View<'_> {
             seats: txn.changed_rows(since, upto)?,
             meters: txn.changed_rows(since, upto)?,
             daily_totals: txn.changed_rows(since, upto)?,
+            usage_profiles: txn.changed_rows(since, upto)?,
+            tallies: txn.changed_rows(since, upto)?,
             cards: txn.changed_rows(since, upto)?,
             charges: txn.changed_rows(since, upto)?,
             alerts: txn.changed_rows(since, upto)?,
             audit: txn.recent_audit(since, upto)?,
         };
+        if query.format.unwrap_or(1) < 2 {
+            changes.alerts.retain(|alert| alert.record.kind.is_in_format_1());
+        }
         changes.page = PageInfo {
             next: upto,
             epoch: txn.epoch_at(upto)?,

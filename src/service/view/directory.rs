@@ -39,12 +39,19 @@ impl View<'_> {
 
     /// The user with this username, or else the only one with this email address or alias.
     pub fn find_user(&self, name: &Username) -> Result<Option<UserInfo>> {
-        Ok(self.txn.match_name(name)?.user().map(Into::into))
+        let Some(user) = self.txn.match_name(name)?.user() else { return Ok(None) };
+        let suspension = self.txn.meter(&user.key)?.suspension;
+        Ok(Some(UserInfo { suspension: suspension.map(Into::into), ..user.into() }))
     }
 
     pub fn users(&self, start: i64, limit: i64) -> Result<Page<UserInfo>> {
         bounds(start, limit)?;
-        let items = self.txn.users(start, limit)?.into_iter().map(Into::into).collect();
+        let mut suspensions = self.txn.suspensions()?;
+        let with_suspension = |user: User| UserInfo {
+            suspension: suspensions.remove(&user.key).map(Into::into),
+            ..user.into()
+        };
+        let items = self.txn.users(start, limit)?.into_iter().map(with_suspension).collect();
         Ok(Page {
             href: "/api/users".to_owned(),
             relation: "inf:user",

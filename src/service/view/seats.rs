@@ -64,7 +64,10 @@ impl View<'_> {
         Ok(SeatListing::Users(users))
     }
 
-    fn user_and_holding(&self, Person { user, seat, meter }: Person) -> Result<(User, Option<Holding>)> {
+    pub(super) fn user_and_holding(
+        &self,
+        Person { user, seat, meter }: Person,
+    ) -> Result<(User, Option<Holding>)> {
         let Some(seat) = seat.filter(|seat| !seat.has_ended(self.txn.now)) else { return Ok((user, None)) };
         let plan = self.txn.plan_of(&seat)?.clone();
         let holding = Holding { seat, plan, user: Some(user.clone()), meter };
@@ -72,6 +75,10 @@ impl View<'_> {
     }
 
     pub(super) fn holder(&self, username: &Username) -> Result<(User, Option<Holding>)> {
+        self.user_and_holding(self.metered_person(username)?)
+    }
+
+    pub(super) fn metered_person(&self, username: &Username) -> Result<Person> {
         self.expect(Area::Seats)?;
         let mut person = self.person_named(username)?;
         if !self.is_cache {
@@ -80,7 +87,7 @@ impl View<'_> {
                 Counters::of(self.txn, person.user.key.clone(), person.seat.clone(), person.meter)?;
             person.meter = Some(counters.meter);
         }
-        self.user_and_holding(person)
+        Ok(person)
     }
 
     /// The person with this username, email address or alias.

@@ -16,10 +16,7 @@ impl Txn<'_> {
         for month in self.months_with_spend()? {
             faults.extend(self.month_faults(month)?);
         }
-        faults.extend(self.faults(
-            "SELECT 'the credits on hold differ from the holds' FROM state
-             WHERE held_credits != (SELECT coalesce(sum(credits), 0) FROM holds)",
-        )?);
+        faults.extend(self.hold_faults()?);
         if let Some(pool) = self.pool()? {
             let drawn = self.drawn_from(&pool)?;
             if drawn != pool.used {

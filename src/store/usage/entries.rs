@@ -118,6 +118,7 @@ fn read_spend(cells: &mut Cells<'_>) -> Result<Spend> {
         day: cells.take()?,
         period_end: cells.take()?,
         cost: cells.take()?,
+        credits: cells.take()?,
         minutes: cells.take()?,
         data_mb: cells.take()?,
         counts_toward_budgets: cells.take()?,
@@ -126,7 +127,8 @@ fn read_spend(cells: &mut Cells<'_>) -> Result<Spend> {
 
 static SPENDS_NEWEST_FIRST: LazyLock<String> = LazyLock::new(|| {
     format!(
-        "SELECT number, coalesce(position, number), at, day, period_end, cost, minutes, data_mb, counts_toward_budgets
+        "SELECT number, coalesce(position, number), at, day, period_end, cost, credits, minutes, data_mb,
+                counts_toward_budgets
          FROM ledger WHERE person = ? AND at >= ? AND at < ? AND {COUNTS} ORDER BY at DESC"
     )
 });

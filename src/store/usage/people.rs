@@ -8,8 +8,8 @@ use crate::domain::limits::meter::Meter;
 use crate::domain::seats::Seat;
 use crate::domain::usage::ledger::Attribution;
 use crate::domain::usage::placement::{Placement, Placements};
-use crate::domain::{Result, UserKey, Username};
-use crate::store::record::Record;
+use crate::domain::{Result, Time, UserKey, Username};
+use crate::store::record::{Cells, Record};
 use crate::store::{Person, Txn};
 
 static PEOPLE_AMONG: LazyLock<String> = LazyLock::new(|| {
@@ -21,6 +21,12 @@ static PEOPLE_AMONG: LazyLock<String> = LazyLock::new(|| {
         Meter::COLUMNS
     )
 });
+
+fn read_placement(cells: &mut Cells<'_>) -> Result<Placement> {
+    let since = cells.take()?;
+    let attribution = Attribution { team: cells.take()?, plan: cells.take()?, seat_id: cells.take()? };
+    Ok(Placement { since, attribution })
+}
 
 impl Txn<'_> {
     /// Those of these keys that are users', with their seats and meters.
@@ -43,10 +49,7 @@ impl Txn<'_> {
         let mut by_person: HashMap<UserKey, Placements> = HashMap::with_capacity(keys.len());
         self.each_among(sql, keys, |cells| {
             let placements = by_person.entry(cells.take()?).or_default();
-            let since = cells.take()?;
-            let attribution =
-                Attribution { team: cells.take()?, plan: cells.take()?, seat_id: cells.take()? };
-            placements.0.push(Placement { since, attribution });
+            placements.0.push(read_placement(cells)?);
             Ok(())
         })?;
         Ok(by_person)
@@ -103,6 +106,32 @@ impl Txn<'_> {
     pub fn has_spend(&self, person: &UserKey) -> Result<bool> {
         let sql = "SELECT EXISTS (SELECT 1 FROM ledger WHERE person = ?1) OR EXISTS (SELECT 1 FROM pruned_spend WHERE person = ?1)";
         self.scalar(sql, &[person])
+    }
+
+    /// When the first spend under this key was. Spend that has been pruned was long ago.
+    pub fn first_spend(&self, person: &UserKey) -> Result<Option<Time>> {
+        let sql = "SELECT CASE WHEN EXISTS (SELECT 1 FROM pruned_spend WHERE person = ?1) THEN 0
+                               ELSE (SELECT min(at) FROM ledger WHERE person = ?1) END";
+        self.scalar(sql, &[person])
+    }
+
+    /// Visits everyone's placements, each person's oldest first.
+    pub fn each_placements(&self, mut visit: impl FnMut(UserKey, Placements)) -> Result<()> {
+        let sql = "SELECT person, since, team, plan, seat_id FROM placements ORDER BY person, number";
+        let mut gathered: Option<(UserKey, Placements)> = None;
+        self.each(sql, &[], |cells| {
+            let person: UserKey = cells.take()?;
+            if let Some((finished, placements)) = gathered.take_if(|(key, _)| *key != person) {
+                visit(finished, placements);
+            }
+            let (_, placements) = gathered.get_or_insert_with(|| (person, Placements::default()));
+            placements.0.push(read_placement(cells)?);
+            Ok(())
+        })?;
+        if let Some((last, placements)) = gathered {
+            visit(last, placements);
+        }
+        Ok(())
     }
 
     /// The key of every user who has a meter or a ledger entry.

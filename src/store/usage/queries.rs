@@ -206,6 +206,20 @@ impl Txn<'_> {
         self.sum_into(sums, facets, PRUNED, &pruned)
     }
 
+    /// Visits each entry of these days that counts toward budgets, with its day, team and entity.
+    pub fn each_budgeted_spend(
+        &self,
+        first_day: Day,
+        last_day: Day,
+        visit: impl FnMut(SpendKey, SpendAmounts),
+    ) -> Result<()> {
+        let (start, end) = SpendQuery { first_day, last_day, ..SpendQuery::default() }.time_range();
+        let source =
+            "ledger_spend WHERE counts_toward_budgets = ? AND day BETWEEN ? AND ? AND at >= ? AND at < ?";
+        let facets = [Facet::Day, Facet::Team, Facet::Entity];
+        self.each_sum(&facets, source, &[&true, &first_day, &last_day, &start, &end], visit)
+    }
+
     /// Single events, newest first, each as its last entry. Those that no longer count need `includes_reversed`.
     pub fn list_entries(
         &self,

@@ -7,7 +7,8 @@ use utoipa::ToSchema;
 
 use crate::domain::catalog::Catalog;
 use crate::domain::directory::{AuditEntry, Role, Scope, User};
-use crate::domain::{Email, TeamId, Time, TokenId, Username};
+use crate::domain::{Email, TeamId, Time, TokenId, UsageUsd, Username};
+use crate::wire::limits::SuspensionInfo;
 use crate::wire::seats::changes::UserResult;
 use crate::wire::{Patch, patch};
 
@@ -26,6 +27,9 @@ pub struct UserInfo {
     pub team_id: Option<TeamId>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub aliases: Vec<String>,
+    /// Given when users are listed or shown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub suspension: Option<SuspensionInfo>,
 }
 
 impl From<User> for UserInfo {
@@ -40,6 +44,7 @@ impl From<User> for UserInfo {
             role: user.role,
             team_id: user.team_id,
             aliases: user.aliases.iter().map(ToString::to_string).collect(),
+            suspension: None,
         }
     }
 }
@@ -164,6 +169,21 @@ pub struct UpdateTeam {
     #[serde(default, deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<String>)]
     pub color: Patch<String>,
+    /// Dollars for each calendar month, which its people share.
+    #[serde(default, deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<f64>)]
+    pub monthly_budget: Patch<UsageUsd>,
+    /// A usage profile's slug or id.
+    #[serde(default, deserialize_with = "patch", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub usage_profile: Patch<String>,
+}
+
+impl UpdateTeam {
+    /// A request that changes nothing yet.
+    pub fn of(id: TeamId) -> Self {
+        Self { id, name: None, description: None, color: None, monthly_budget: None, usage_profile: None }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -5,6 +5,8 @@ pub mod feeds;
 pub mod imports;
 pub mod prices;
 pub mod spend;
+pub mod statement;
+pub mod trends;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -13,6 +15,7 @@ use crate::domain::freshness::SyncFailure;
 use crate::domain::usage::{Resource, UsageEvent};
 use crate::domain::{Credits, Day, Time};
 use crate::wire::credits::Balance;
+use crate::wire::limits::budgets::EntityBudgetInfo;
 use crate::wire::or_default;
 
 /// The most events, users or rows that one request may hold.
@@ -119,10 +122,9 @@ pub struct UsageReport {
     pub usage_summary: Vec<EntityUsage>,
     #[serde(default, deserialize_with = "or_default")]
     pub daily_totals: Vec<DayUsage>,
-    /// Informer's per-actor caps, of which seatdeck has none.
+    /// The entities that have a budget, with this month's use.
     #[serde(default, deserialize_with = "or_default")]
-    #[schema(value_type = Vec<Object>)]
-    pub budgets: Vec<serde_json::Value>,
+    pub budgets: Vec<EntityBudgetInfo>,
     #[serde(default, deserialize_with = "or_default")]
     pub sync: SyncInfo,
 }

@@ -10,6 +10,7 @@ use crate::domain::limits::meter;
 use crate::domain::seats::is_barred_error;
 use crate::domain::text::count;
 use crate::domain::{Error, Result, SeatId, UsageUsd, Username};
+use crate::wire::limits::Unboost;
 use crate::wire::seats::SeatInfo;
 use crate::wire::seats::changes::*;
 
@@ -111,4 +112,13 @@ pub fn boost(session: &Session, user: &Username, amount: UsageUsd) -> Outcome {
         let until = page.when("until", reply.boost.expires_at);
         page.line(format_args!("Boosted {user} by ${amount}{until}. They have {left} of boost left."));
     })
+}
+
+pub fn unboost(session: &Session, user: &Username) -> Outcome {
+    let (user, seat) = held_seat(session, user)?;
+    session.offer(format_args!("Withdraw {user}'s newest boost?"))?;
+    let reply = session.run(Unboost { id: seat.id, expected_username: Some(user.clone()) })?;
+    let withdrawn = reply.withdrawn.dollars();
+    let left = reply.boost.remaining.dollars();
+    session.say(&reply, format_args!("Withdrew {withdrawn} from {user}. They have {left} of boost left."))
 }

@@ -65,6 +65,11 @@ pub enum Command {
         /// In dollars
         amount: UsageUsd,
     },
+    /// Withdraw what is left of a user's newest boost
+    Unboost {
+        /// Their username, or a seat's id
+        user: Username,
+    },
     /// Move a user to another plan
     ChangePlan {
         /// Their username, or a seat's id
@@ -143,6 +148,7 @@ impl Command {
             Self::Unassign { users } => holders::unassign(session, users),
             Self::Transfer { from, to } => holders::transfer(session, &from, to),
             Self::Boost { user, amount } => holders::boost(session, &user, amount),
+            Self::Unboost { user } => holders::unboost(session, &user),
             Self::ChangePlan { user, plan, strategy, purchase } => {
                 inventory::change_plan(session, &user, plan, strategy, purchase)
             }

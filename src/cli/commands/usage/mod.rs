@@ -10,6 +10,7 @@ mod record;
 mod report;
 mod reserve;
 pub mod spend;
+pub mod statement;
 
 use clap::Subcommand;
 

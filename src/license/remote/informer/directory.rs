@@ -136,7 +136,7 @@ fn parse_user(json: Lenient<'_>) -> Option<User> {
 fn parse_team(json: Lenient<'_>) -> Option<Team> {
     let id: TeamId = json.get("id")?;
     let name = json.text("name").unwrap_or_else(|| id.to_string());
-    Some(Team { id, name, description: json.text("description"), color: json.text("color") })
+    Some(Team { description: json.text("description"), color: json.text("color"), ..Team::named(id, name) })
 }
 
 fn parse_card(json: Lenient<'_>) -> Option<Card> {

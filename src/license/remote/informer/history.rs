@@ -70,6 +70,7 @@ fn update_boost(meter: &mut Meter, report: BoostReport, now: Time) -> UsageUsd {
                 granted_at: expires_at + -BOOST_LIFE,
                 after_event: 0,
                 expires_at,
+                withdrawn_after: None,
             });
             cached.map_or(UsageUsd::ZERO, |boost| used.less(boost.used))
         }

@@ -5,6 +5,7 @@
 
 mod availability;
 mod batch;
+mod budgets;
 mod credits;
 mod directory;
 mod history;

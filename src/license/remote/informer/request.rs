@@ -43,6 +43,9 @@ pub fn adapt(txn: &Txn<'_>, request: &mut Request) -> Result<()> {
                 use_servers_spelling(txn, username)?;
             }
         }
+        Request::AddUsageProfile(add) if add.is_default => {
+            return Err(unsupported("its reference does not say how a profile is made the default"));
+        }
         Request::Unassign(unassign) => use_servers_spelling(txn, &mut unassign.username)?,
         Request::BulkUnassign(unassign) => {
             for username in &mut unassign.usernames {

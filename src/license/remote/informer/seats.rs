@@ -136,7 +136,7 @@ impl ReportedSeats {
             }
         }
         let team = match (&subscription.team_id, json.text("teamName")) {
-            (Some(id), Some(name)) => Some(Team { id: id.clone(), name, description: None, color: None }),
+            (Some(id), Some(name)) => Some(Team::named(id.clone(), name)),
             _ => None,
         };
         Ok(ReportedSubscription { subscription, team })

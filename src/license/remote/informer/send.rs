@@ -21,12 +21,13 @@ use crate::wire::{Method, Origin, Reply, Request};
 const REFRESH_PERMISSION: &str = "ai.manage";
 
 impl Informer<'_> {
-    /// Three of seatdeck's own operations can be made up of Informer's. The others are refused.
+    /// Four of seatdeck's own operations can be made up of Informer's. The others are refused.
     pub async fn execute(&self, request: Request) -> Result<Reply> {
         Ok(match request {
             Request::GetQuote(order) => Reply::GetQuote(self.quote(order).await?.into()),
             Request::ImportRoster(import) => Reply::ImportRoster(self.import_roster(import).await?.into()),
             Request::Reclaim(reclaim) => Reply::Reclaim(self.reclaim(reclaim).await.into()),
+            Request::ListBudgets(_) => Reply::ListBudgets(self.budgets().await?.into()),
             request => self.send(request).await?,
         })
     }

@@ -1,5 +1,7 @@
 //! Turns the calls that LiteLLM's `generic_api` logger posts into usage events.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -8,12 +10,13 @@ use utoipa::ToSchema;
 use super::caller::choose_name;
 use crate::domain::usage::UsageEvent;
 use crate::domain::usage::litellm::{self, LiveCall};
-use crate::domain::{Error, Result, SourceName, Time, UsageUsd, Username, text};
+use crate::domain::{Error, ErrorKind, HoldId, Result, SourceName, Time, UsageUsd, Username, text};
 use crate::server::call::Call;
 use crate::server::failure::{Failure, Outcome};
 use crate::server::json;
 use crate::server::routes::events::Batch;
 use crate::service::{Identity, View};
+use crate::wire::limits::ReleaseHold;
 use crate::wire::usage::{Rejection, UsageRecorded};
 
 /// Every field that is read below. The rest of a body, with its prompts, is dropped as it arrives.
@@ -90,10 +93,17 @@ pub struct LogsRecorded {
 
 pub async fn record(call: Call, identity: Identity) -> Outcome {
     let mut logged = Batch::<LoggedCall>::parse("the batch", &entries(&call.body)?)?;
-    let skipped = logged.valid.extract_if(.., |call| call.failed_at_no_cost()).count();
-    let (events, known_calls) = call.app.service.read(move |view| new_events(view, logged)).await?;
-    let mut usage = events.record(litellm::SOURCE, &call, &identity).await?;
-    usage.duplicates += known_calls;
+    let failed: Vec<LoggedCall> = logged.valid.extract_if(.., |call| call.failed_at_no_cost()).collect();
+    let skipped = failed.len();
+    let work = call.app.service.read(move |view| work_for(view, logged, &failed)).await?;
+    let mut usage = work.events.record(litellm::SOURCE, &call, &identity).await?;
+    usage.duplicates += work.known_calls;
+    for id in work.unneeded_holds {
+        match call.run_unkeyed(&identity, ReleaseHold { id }).await {
+            Err(error) if error.kind != ErrorKind::NotFound => return Err(error.into()),
+            _ => {}
+        }
+    }
     // LiteLLM does not read the reply, so this is the only place that an operator would see it.
     if let Some(Rejection { error, .. }) = usage.rejected.first() {
         let calls = text::count(usage.rejected.len(), "call");
@@ -112,22 +122,34 @@ fn entries(body: &[u8]) -> Outcome<Vec<&RawValue>> {
     entries.map_err(json::malformed)
 }
 
-/// Gives the events to record, and how many calls were left out because the ledger has them under
-/// their request's id.
-fn new_events(view: &View<'_>, logged: Batch<LoggedCall>) -> Result<(Batch<UsageEvent>, usize)> {
+/// What a batch of logged calls comes to.
+struct Work {
+    events: Batch<UsageEvent>,
+    /// How many calls were left out because the ledger has them under their request's id.
+    known_calls: usize,
+    /// The guardrail's holds for calls that failed at no cost.
+    unneeded_holds: Vec<HoldId>,
+}
+
+fn work_for(view: &View<'_>, logged: Batch<LoggedCall>, failed: &[LoggedCall]) -> Result<Work> {
     let mut rejected = logged.rejected;
+    let mut taken_holds = HashSet::new();
     let mut calls = Vec::with_capacity(logged.valid.len());
     for logged_call in logged.valid {
         let username = logged_call.username(view)?;
+        let hold_id = logged_call.take_hold(view, username.as_ref(), &mut taken_holds)?;
         match logged_call.live_call(username) {
-            Ok(call) => calls.push(call),
+            Ok(call) => calls.push(LiveCall { event: UsageEvent { hold_id, ..call.event }, ..call }),
             Err(error) => rejected.push(Rejection { id: Some(logged_call.id), error: error.message }),
         }
     }
+    let mut unneeded_holds = Vec::new();
+    for call in failed {
+        unneeded_holds.extend(call.take_hold(view, call.username(view)?.as_ref(), &mut taken_holds)?);
+    }
     let total = calls.len();
     let valid = view.unrecorded_litellm_calls(calls)?;
-    let known_calls = total - valid.len();
-    Ok((Batch { valid, rejected }, known_calls))
+    Ok(Work { known_calls: total - valid.len(), events: Batch { valid, rejected }, unneeded_holds })
 }
 
 impl LoggedCall {
@@ -146,6 +168,20 @@ impl LoggedCall {
             &key.user_api_key_end_user_id,
         ];
         choose_name(view, &names)
+    }
+
+    /// A hold that the guardrail made for this call, and that no other call of the batch has taken.
+    fn take_hold(
+        &self,
+        view: &View<'_>,
+        username: Option<&Username>,
+        taken: &mut HashSet<HoldId>,
+    ) -> Result<Option<HoldId>> {
+        let Some((call_id, username)) = self.litellm_call_id.as_deref().zip(username) else {
+            return Ok(None);
+        };
+        let holds = view.guardrail_holds(call_id, username)?;
+        Ok(holds.into_iter().find(|id| taken.insert(id.clone())))
     }
 
     fn live_call(&self, username: Option<Username>) -> Result<LiveCall> {

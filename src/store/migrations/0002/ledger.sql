@@ -361,7 +361,7 @@ CREATE INDEX pruned_spend_by_person ON pruned_spend (person);
 -- Each entry in the shape of a roll-up's row, with a reversal's amounts below zero.
 CREATE VIEW ledger_spend AS
 SELECT number, at, period_end, day, CASE WHEN period_end IS NULL THEN at / 3600 ELSE -1 END AS hour,
-       person, reported_as, team, plan, model, source, entity, resource,
+       person, reported_as, team, plan, model, source, entity, resource, counts_toward_budgets,
        sign * (cost / 1000000000) AS dollars, sign * (cost % 1000000000) AS nanodollars,
        sign * (credits / 1000000000) AS credits, sign * (credits % 1000000000) AS nanocredits,
        sign AS events, sign * input_tokens AS input_tokens, sign * output_tokens AS output_tokens,

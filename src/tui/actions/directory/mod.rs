@@ -99,6 +99,8 @@ pub fn edit_team(state: &State) -> Result<Step> {
             name: if_changed(name, &team.name),
             description: if_changed(form.get_optional("Description")?, &team.description),
             color: None,
+            monthly_budget: None,
+            usage_profile: None,
         };
         Ok(Job::send(request, done).into())
     });
