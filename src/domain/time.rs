@@ -176,12 +176,6 @@ pub struct Period {
     pub end: Time,
 }
 
-impl Period {
-    pub fn contains(self, time: Time) -> bool {
-        (self.start..self.end).contains(&time)
-    }
-}
-
 /// The tenant's time zone, which decides days and months.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Zone(TimeZone);

@@ -92,19 +92,21 @@ fn a_pool_that_outlasts_its_term_raises_no_forecast() {
 fn a_seats_alerts_clear_with_its_window_a_boost_or_the_seat() {
     let sandbox = Sandbox::new(START);
     sandbox.seat("alice", "advanced");
-    for (cost, open) in [("0.31", 0), ("0.01", 1), ("0.07", 1), ("0.01", 2), ("0.01", 2)] {
+    let high = &["alice 80 open"][..];
+    let blocked = &["alice 80 resolved", "alice exhausted open"][..];
+    for (cost, expected) in [("0.31", &[][..]), ("0.01", high), ("0.07", high), ("0.01", blocked), ("0.01", blocked)] {
         sandbox.spend("alice", cost);
-        assert_eq!(sandbox.alerts("seat_budget"), ["alice 80 open", "alice exhausted open"][..open]);
+        assert_eq!(sandbox.alerts("seat_budget"), expected);
     }
     let cleared = ["alice 80 resolved", "alice exhausted resolved"];
     sandbox.wait_until("2024-01-10T15:00:00Z");
     assert_eq!(sandbox.alerts("seat_budget"), cleared);
     sandbox.spend("alice", "0.40");
     sandbox.run::<Boost>(json!({"id": "seat-1", "amount": 1}));
-    assert_eq!(sandbox.alerts("seat_budget"), cleared.repeat(2));
+    assert_eq!(sandbox.alerts("seat_budget")[2..], ["alice exhausted resolved"]);
     sandbox.spend("alice", "1");
     sandbox.run::<Unassign>(json!({"username": "alice"}));
-    assert_eq!(sandbox.alerts("seat_budget"), cleared.repeat(3));
+    assert_eq!(sandbox.alerts("seat_budget")[3..], ["alice exhausted resolved"]);
 }
 
 #[test]

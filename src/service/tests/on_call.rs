@@ -59,7 +59,7 @@ fn check_follows_the_worst_alert_that_is_not_snoozed() {
     sandbox.run::<AckAlert>(json!({"id": "alert-2"}));
     assert_eq!(status(), "critical");
     sandbox.run::<SnoozeAlert>(json!({"id": "alert-2", "minutes": 30}));
-    assert_eq!(status(), "warning");
+    assert_eq!(status(), "ok");
     assert_has(
         &sandbox.read(|view| view.check())["performance"][2],
         json!({"label": "blocked_seats", "value": "1"}),

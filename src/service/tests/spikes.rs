@@ -9,7 +9,7 @@ const NOW: &str = "2026-03-30T14:20:00Z";
 /// Four weeks of weekdays at `cost` each, newest first.
 fn history(user: &str, cost: u32) -> Vec<Value> {
     let weekdays = (1..=28).filter(|ago| !matches!(ago % 7, 1 | 2));
-    let event = |ago| json!({"id": format!("{user}-{cost}-{ago}"), "username": user, "cost": cost, "at": at(NOW) + -(ago * DAY)});
+    let event = |ago: i64| json!({"id": format!("{user}-{cost}-{ago}"), "username": user, "cost": cost, "at": at(NOW) + -(ago * DAY)});
     weekdays.map(event).collect()
 }
 

@@ -61,7 +61,7 @@ fn added_upgraded_and_renewed_seats_cost_their_price_of_each_day() {
     let seat = sandbox.seat("alice", "advanced");
     sandbox.wait_until("2026-03-22T09:00:00Z");
     sandbox
-        .run::<PurchaseSeats>(json!({"subscriptionId": subscription, "planSlug": "advanced", "quantity": 1}));
+        .run::<PurchaseSeats>(json!({"subscriptionId": subscription, "planId": "advanced", "quantity": 1}));
     sandbox.wait_until("2026-03-27T09:00:00Z");
     sandbox.run::<ChangePlan>(json!({"id": seat, "planId": "strategic", "strategy": "direct"}));
     sandbox.tick_at("2026-04-19T09:00:00Z");

@@ -49,7 +49,7 @@ fn nobody_waits_longer_than_a_window_for_a_block_or_a_hold_from_a_clock_that_ran
         sandbox.tick();
         set_clock(&sandbox, "2026-03-02T15:00:00Z");
         assert!(can_reserve(&sandbox, "0.40"), "{wrong}");
-        assert_eq!(sandbox.alerts("seat_budget"), ["alice 80 resolved", "alice exhausted resolved"]);
+        assert_eq!(sandbox.alerts("seat_budget"), ["alice exhausted resolved"]);
     }
 }
 

@@ -55,3 +55,16 @@ fn old_ids_still_count_once_and_can_be_voided() {
     assert_eq!(counters(&deck, "bo"), ["0.10", "0.10", "2.00"]);
     has(&deck.says("doctor"), "All is well");
 }
+
+#[test]
+fn old_seats_usage_and_holds_count_in_the_statement_and_toward_new_limits() {
+    let deck = restored(include_str!("../schemas/1.sql"));
+    // 27 of the period's 31 days are in January: 25 x 27 / 31 is 21.774, and 10 x 27 / 31 is 8.710.
+    assert_eq!(
+        deck.says("statement --by user --csv"),
+        "user,seat_fees,usage,total\nalice,21.78,0.40,22.18\nbob,21.77,0.25,22.02\n(spare seats),8.71,0.00,8.71\n"
+    );
+    deck.says("teams update Finance --monthly-budget 0.50");
+    has(&deck.says("budgets list --csv"), "team,finance,Finance,0.40,0.50,0.10,");
+    has(&deck.says("doctor"), "All is well");
+}

@@ -3,7 +3,10 @@
 use super::{Operator, Shared, row, rows};
 
 /// After each scenario, these must read the same from the cache as from the server's own file.
-const READS: [&str; 20] = [
+const READS: [&str; 23] = [
+    "budgets list --all",
+    "usage-profiles list",
+    "statement --by user",
     "seats list",
     "seats list --all-users",
     "seats consumption",
@@ -51,7 +54,7 @@ macro_rules! through_both {
     )+};
 }
 
-through_both!(seating, budgets, subscriptions, credits, members, directory, ledger, covering);
+through_both!(seating, budgets, subscriptions, credits, members, directory, ledger, covering, limits);
 
 fn add_users(me: &Operator, names: &str) {
     for name in names.split(' ') {
@@ -178,4 +181,29 @@ fn covering(me: &Operator) {
     me.ok("subscriptions create advanced=1 --card po-1");
     assert_eq!(me.json("seats cover")["covered"], 1);
     assert_eq!(rows(&me.json("seats list")["seats"], "id username"), ["seat-2 ann"]);
+}
+
+fn limits(me: &Operator) {
+    me.ok("users add ann --team Sales");
+    me.ok("seats assign ann --plan strategic");
+    me.ok("usage-profiles add lean --cap 50 --tiers everyday,advanced");
+    me.ok("teams update Sales --monthly-budget 0.60 --usage-profile lean");
+    me.ok("budgets set app:report 1000");
+    me.ok("usage record ann 0.50 --entity app:report");
+    assert_eq!(row(&me.json("why ann"), "limit liftsAt teamBudget.used"), "monthly_cap 2024-04-01T00:00:00Z 0.50");
+    assert_eq!(me.alerts(), ["monthly_cap ann exhausted", "team_budget team:sales 80"]);
+    assert_eq!(rows(&me.json("budgets list")["budgets"], "name used percentUsed"), ["Sales 0.50 83", "app:report 50.00 5"]);
+
+    me.ok("usage-profiles update lean --cap=");
+    me.ok("seats boost ann 5");
+    assert_eq!(row(&me.json("seats unboost ann"), "withdrawn"), "5.00");
+    me.ok("users suspend ann --reason leak");
+    assert_eq!(row(&me.json("why ann"), "limit suspension.reason"), "suspended leak");
+    me.ok("users resume ann");
+    assert_eq!(me.json("why ann")["message"].as_str().unwrap().split(';').next(), Some("ann can spend $0.10 now"));
+
+    me.is_refused("teams update Sales --monthly-budget -5", "--monthly-budget");
+    me.is_refused("usage-profiles update lean --cap 1.5", "--cap");
+    me.is_refused("budgets set app:report -1", "must not be negative");
+    assert_eq!(me.ok("statement --csv"), "team,seat_fees,usage,total\nSales,0.00,0.50,0.50\n");
 }

@@ -226,3 +226,16 @@ fn a_forged_or_expired_signature_is_flagged() {
     sign(1, "plus", 4_000_000_000);
     vendor.client.ok("doctor");
 }
+
+#[test]
+fn informers_profiles_and_entity_budgets_are_shown() {
+    let vendor = Vendor::start();
+    vendor.state().usage["budgets"] = json!([
+        {"entityId": "e-1", "entityType": "app", "monthlyBudget": 800, "creditsUsed": 200.5, "budgetPercent": 25.06, "entity": {"name": "Forecaster"}},
+        {"entityId": "e-2", "entityType": "dataset", "monthlyBudget": null, "creditsUsed": 3},
+    ]);
+    let profiles = vendor.client.json("usage-profiles list");
+    assert_eq!(rows(&profiles["_embedded"]["inf:usage-profile"], "slug creditCapPerMonth"), ["basic 700", "open null"]);
+    assert_eq!(rows(&vendor.client.json("budgets list")["budgets"], "id name used percentUsed"), ["app:e-1 Forecaster 200.50 25"]);
+    vendor.client.is_refused("users suspend ann", "Informer has no route");
+}

@@ -234,3 +234,38 @@ fn the_guardrail_blocks_whoever_cannot_spend_and_says_why() {
     assert!(reason(json!({"user_api_key_user_id": "default_user_id"})).contains("names no user"));
     assert!(!site.holds_text(PROMPT));
 }
+
+fn guard(site: &Site, call_id: &str, model: &str) -> Value {
+    let owner = json!({"user_api_key_user_id": "alice"});
+    let asked = json!({"input_type": "request", "litellm_call_id": call_id, "model": model, "request_data": owner});
+    site.root.post(GUARDRAIL, asked).ok()
+}
+
+#[test]
+fn the_guardrail_checks_the_models_tier() {
+    let site = Site::new();
+    site.seat("alice", "advanced");
+    for (model, tier) in [("small", "everyday"), ("large", "strategic")] {
+        site.deck.ok(&["prices", "set", model, "--input", "1", "--output", "1", "--tier", tier]);
+    }
+    assert_eq!(guard(&site, "a", "small")["action"], "NONE");
+    assert_eq!(guard(&site, "a", "large")["blocked_reason"], "alice's plan does not include this model tier");
+}
+
+#[test]
+fn the_guardrail_holds_its_estimate_for_each_call_until_its_log_entry() {
+    let site = Site::new();
+    site.seat("alice", "advanced");
+    site.edit_catalog(|catalog| catalog["tenant"]["guardrail_estimate"] = json!("0.10"));
+    let held = || site.root.get("/api/why/alice").ok()["held"].to_string();
+    // The session has $0.40, and a caller who repeats a call's id gets no more for it.
+    let rulings = ["a", "b", "c", "c", "c"].map(|call_id| text(&guard(&site, call_id, "any")["action"]));
+    assert_eq!(rulings, ["NONE", "NONE", "NONE", "NONE", "BLOCKED"]);
+
+    let mut failed = repeating("failed", "b", 0.0);
+    failed["status"] = json!("failure");
+    failed["response_cost"] = json!(0);
+    let logs = json!([repeating("one", "a", 0.0), failed, repeating("two", "c", 0.0)]);
+    has!(site.root.post(LOGS, logs).ok(), {"recorded": 2, "skipped": 1});
+    assert_eq!(held(), "0.10");
+}

@@ -9,6 +9,7 @@ macro_rules! has {
 
 mod access;
 mod billing;
+mod budgets;
 mod durability;
 mod limits;
 mod litellm;

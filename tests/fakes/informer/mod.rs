@@ -155,6 +155,10 @@ impl Informer {
                 ],
                 query,
             ),
+            ["usage-profiles"] => json!({"_embedded": {"inf:usage-profile": [
+                {"id": "p-1", "name": "Basic", "slug": "basic", "creditCapPerMonth": 700, "allowedModelTiers": ["everyday", "frontier"]},
+                {"id": "p-2", "name": "Open", "slug": "open", "description": null, "creditCapPerMonth": null, "isUnlimited": true},
+            ]}}),
             ["usage"] => self.usage.clone(),
             ["usage", "subscription"] if !self.term.is_null() => self.term.clone(),
             ["usage", "subscription", "proration-preview"] if !self.term.is_null() => {

@@ -3,6 +3,7 @@
 
 mod audit;
 mod bank;
+mod limits;
 mod model;
 mod money;
 mod restores;
@@ -121,6 +122,7 @@ impl World {
         for name in &USERS[3..] {
             first.run::<AddUser>(json!({"username": name}));
         }
+        limits::set_up(&first);
         let inbox = Inbox::new();
         let channel = format!("kind = 'webhook'\nurl = '{}'", inbox.hook.url("/"));
         let actor = || first.beside(|options| options.channels = vec![toml::from_str(&channel).unwrap()]);
@@ -145,7 +147,7 @@ impl World {
     fn live(&mut self, steps: u64) {
         while self.step < steps {
             self.step += 1;
-            match self.rng.u32(..108) {
+            match self.rng.u32(..112) {
                 0..20 => self.record(),
                 20..26 => self.change_ledger(),
                 26..41 => self.reserve(),
@@ -161,6 +163,7 @@ impl World {
                 102 => self.change_catalog(),
                 103 => self.break_or_mend_webhook(),
                 104 => self.jump_clock(),
+                108.. => self.change_limits(),
                 _ => self.restore(),
             }
             if self.rng.u32(..8) == 0 {

@@ -6,6 +6,19 @@ use super::model::Hold;
 use super::*;
 use crate::domain::ErrorKind;
 
+fn name_app(body: &mut Value, is_on_app: bool) {
+    if is_on_app {
+        body["entityType"] = json!("app");
+        body["entityId"] = json!("one");
+    }
+}
+
+fn reservation(hold: &Hold) -> Value {
+    let mut body = json!({"id": hold.id, "username": USERS[hold.user], "cost": dollars(hold.cost)});
+    name_app(&mut body, hold.is_on_app);
+    body
+}
+
 impl World {
     pub(super) fn user(&mut self) -> usize {
         self.rng.usize(..USERS.len())
@@ -29,14 +42,17 @@ impl World {
         let id = format!("event-{}", self.step);
         let time = self.model.now - late;
         let cost = self.cost();
-        let event = json!({
+        let is_on_app = self.rng.bool();
+        let mut event = json!({
             "id": id, "username": USERS[user].to_uppercase(), "cost": dollars(cost), "at": Time::from_unix(time),
             "holdId": hold.as_ref().map(|hold| &hold.id),
         });
+        name_app(&mut event, is_on_app);
         let reply = self.perform::<RecordUsage>(json!({"events": [event]})).unwrap();
         assert_has(&reply, json!({"recorded": 1}));
         self.model.holds.retain(|held| Some(held) != hold.as_ref());
         self.model.record(id, USERS[user], cost, time, false);
+        self.model.events.last_mut().unwrap().is_on_app = is_on_app;
         self.note("events");
     }
 
@@ -142,28 +158,26 @@ impl World {
         let user = self.user();
         let cost = self.cost();
         let id = format!("hold-{}", self.step);
-        let reply =
-            self.perform::<Reserve>(json!({"id": id, "username": USERS[user], "cost": dollars(cost)}));
-        self.expect_hold(Hold { id, user, cost, made_at: self.model.now }, reply);
+        let hold = Hold { id, user, cost, made_at: self.model.now, is_on_app: self.rng.bool() };
+        let reply = self.perform::<Reserve>(reservation(&hold));
+        self.expect_hold(hold, reply);
     }
 
     /// Six equal reservations race through three processes.
     pub(super) fn reserve_at_once(&mut self) {
-        let user = self.user();
-        let cost = self.cost();
-        self.say(format_args!("six reservations of {cost} for {}", USERS[user]));
-        let ids: Vec<_> = (0..6).map(|number| format!("hold-{}-{number}", self.step)).collect();
-        let send = |(id, actor): (&String, &'_ Sandbox)| {
-            let body = json!({"id": id, "username": USERS[user], "cost": dollars(cost)});
+        let alike = Hold { id: String::new(), user: self.user(), cost: self.cost(), made_at: self.model.now, is_on_app: self.rng.bool() };
+        self.say(format_args!("six reservations like {alike:?}"));
+        let holds: Vec<_> = (0..6).map(|number| Hold { id: format!("hold-{}-{number}", self.step), ..alike }).collect();
+        let send = |(hold, actor): (&Hold, &'_ Sandbox)| {
+            let body = reservation(hold);
             let service = actor.service.clone();
             async move { Ok(json!(service.execute(service.operator(), request::<Reserve>(body)?).await?)) }
         };
-        let all = join_all(ids.iter().zip(self.actors.iter().cycle()).map(send));
-        let mut replies: Vec<(_, Result<Value>)> =
-            ids.iter().cloned().zip(self.bystander.runtime.block_on(all)).collect();
+        let all = join_all(holds.iter().zip(self.actors.iter().cycle()).map(send));
+        let mut replies: Vec<(_, Result<Value>)> = holds.iter().cloned().zip(self.bystander.runtime.block_on(all)).collect();
         replies.sort_by_key(|(_, reply)| reply.is_err());
-        for (id, reply) in replies {
-            self.expect_hold(Hold { id, user, cost, made_at: self.model.now }, reply);
+        for (hold, reply) in replies {
+            self.expect_hold(hold, reply);
         }
     }
 
@@ -172,7 +186,7 @@ impl World {
             ErrorKind::OverBudget { limit, .. } => limit.word(),
             _ => panic!("{error:?}"),
         });
-        assert_eq!(refused_by, self.model.refusal(hold.user, hold.cost), "the limit on {hold:?}");
+        assert_eq!(refused_by, self.model.refusal(&hold), "the limit on {hold:?}");
         self.note(&format!("reservations: {}", refused_by.unwrap_or("held")));
         if refused_by.is_none() {
             self.model.holds.push(hold);

@@ -12,6 +12,7 @@ pub struct Hold {
     pub user: usize,
     pub cost: i64,
     pub made_at: i64,
+    pub is_on_app: bool,
 }
 
 /// A time, and how many events had been recorded by then.
@@ -21,8 +22,16 @@ type Moment = (i64, usize);
 pub struct Account {
     pub assigned_at: i64,
     fresh_from: Moment,
-    /// When each was granted, and its amount.
-    pub boosts: Vec<(Moment, i64)>,
+    pub boosts: Vec<Boost>,
+}
+
+#[derive(Clone)]
+pub struct Boost {
+    granted: Moment,
+    /// Its expiry, or when it was withdrawn.
+    ends: Moment,
+    is_withdrawn: bool,
+    amount: i64,
 }
 
 /// A seated user's counters.
@@ -31,7 +40,8 @@ struct Counted {
     week: i64,
     session_start: Option<i64>,
     session: i64,
-    boost_left: i64,
+    /// Of each boost, and nothing of one that has ended.
+    boosts_left: Vec<i64>,
 }
 
 impl Model {
@@ -48,7 +58,18 @@ impl Model {
     }
 
     pub fn boost(&mut self, user: usize, amount: i64) {
-        self.accounts[user].boosts.push(((self.now, self.events.len()), amount));
+        let granted = (self.now, self.events.len());
+        self.accounts[user].boosts.push(Boost { granted, ends: (self.now + BOOST, 0), is_withdrawn: false, amount });
+    }
+
+    /// Gives what was left of the newest boost that had anything.
+    pub fn withdraw_boost(&mut self, user: usize) -> Option<i64> {
+        let left = self.count(user)?.boosts_left;
+        let newest = left.iter().rposition(|&left| left > 0)?;
+        let boost = &mut self.accounts[user].boosts[newest];
+        boost.ends = (self.now, self.events.len());
+        boost.is_withdrawn = true;
+        Some(left[newest])
     }
 
     /// Goes through all of a user's events in time's order.
@@ -56,17 +77,17 @@ impl Model {
         self.seat_of(user)?;
         let account = &self.accounts[user];
         let week_start = self.now - (self.now - account.assigned_at) % WEEK;
-        let mut counted = Counted { week_start, week: 0, session_start: None, session: 0, boost_left: 0 };
+        let mut counted = Counted { week_start, week: 0, session_start: None, session: 0, boosts_left: Vec::new() };
         let mut boosts = account.boosts.clone();
         let mut events: Vec<_> =
             self.events.iter().enumerate().filter(|(_, event)| event.user == Some(user)).collect();
         events.sort_by_key(|(number, event)| (event.time, *number));
         for (number, event) in events {
             let mut cost = event.counted_cost();
-            for (granted, left) in &mut boosts {
-                if (event.time, number) >= *granted && event.time < granted.0 + BOOST {
-                    let paid = cost.min(*left);
-                    *left -= paid;
+            for boost in &mut boosts {
+                if (boost.granted..boost.ends).contains(&(event.time, number)) {
+                    let paid = cost.min(boost.amount);
+                    boost.amount -= paid;
                     cost -= paid;
                 }
             }
@@ -91,15 +112,15 @@ impl Model {
         if counted.session_start.take_if(|start| *start + SESSION <= self.now).is_some() {
             counted.session = 0;
         }
-        let live = boosts.iter().filter(|((granted, _), _)| self.now < granted + BOOST);
-        counted.boost_left = live.map(|(_, left)| left).sum();
+        let left = |boost: &Boost| if boost.is_withdrawn || boost.ends.0 <= self.now { 0 } else { boost.amount };
+        counted.boosts_left = boosts.iter().map(left).collect();
         Some(counted)
     }
 
     /// The times at which a user's boosts and windows end.
     pub fn budget_boundaries(&self, user: usize) -> Vec<i64> {
         let mut ends: Vec<_> =
-            self.accounts[user].boosts.iter().map(|((granted, _), _)| granted + BOOST).collect();
+            self.accounts[user].boosts.iter().map(|boost| boost.ends.0).collect();
         if let Some(Counted { week_start, session_start: Some(session_start), .. }) = self.count(user) {
             ends.extend([week_start + WEEK, session_start + SESSION]);
         }
@@ -108,11 +129,15 @@ impl Model {
 
     /// The week's spend, the session's spend and the boost left, for a user with a seat.
     pub fn counters(&self, user: usize) -> Option<[i64; 3]> {
-        self.count(user).map(|counted| [counted.week, counted.session, counted.boost_left])
+        self.count(user).map(|counted| [counted.week, counted.session, counted.boosts_left.iter().sum()])
     }
 
     /// The first limit that a reservation would pass.
-    pub fn refusal(&self, user: usize, cost: i64) -> Option<&'static str> {
+    pub fn refusal(&self, new: &Hold) -> Option<&'static str> {
+        let Hold { user, cost, .. } = *new;
+        if self.limits.is_suspended[user] {
+            return Some("suspended");
+        }
         let (Some(seat), Some([week, session, boost])) = (self.seat_of(user), self.counters(user)) else {
             return Some("no_seat");
         };
@@ -123,6 +148,8 @@ impl Model {
             Some("weekly_budget")
         } else if own + cost > boost + (plan.session - session).max(0) {
             Some("session_budget")
+        } else if let Some(limit) = self.monthly_refusal(new) {
+            Some(limit)
         } else {
             self.pool.as_ref().filter(|pool| all + cost > pool.included - pool.used).map(|_| "pool_exhausted")
         }

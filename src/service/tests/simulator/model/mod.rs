@@ -3,6 +3,7 @@
 
 mod billing;
 mod budgets;
+mod limits;
 mod members;
 mod seats;
 mod unpaid;
@@ -13,6 +14,7 @@ use std::collections::BTreeMap;
 pub use billing::{Buys, Order, Replenish};
 pub use budgets::Hold;
 use jiff::civil::{Date, date};
+pub use limits::{TEAMS, team_of};
 pub use seats::Seat;
 pub use unpaid::Refusal;
 
@@ -56,6 +58,7 @@ pub struct Model {
     pub seats: Vec<Seat>,
     accounts: [budgets::Account; USERS.len()],
     pub holds: Vec<Hold>,
+    pub limits: limits::Limits,
     pub events: Vec<usage::Event>,
     pub aliases: BTreeMap<String, usize>,
     pub pool: Option<billing::Pool>,

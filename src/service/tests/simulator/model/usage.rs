@@ -1,6 +1,6 @@
 //! Events, whose they are, and whether they still count.
 
-use super::{Model, USERS};
+use super::{DAY, Model, USERS};
 
 #[derive(Debug, Clone)]
 pub struct Event {
@@ -9,6 +9,9 @@ pub struct Event {
     pub name: String,
     pub user: Option<usize>,
     pub time: i64,
+    /// In the zone of when it was recorded. A daily total has its own day, in UTC.
+    pub day: i64,
+    pub is_on_app: bool,
     /// As it was reported, and as it has been corrected.
     pub reported_cost: i64,
     pub cost: i64,
@@ -45,6 +48,8 @@ impl Model {
             name,
             user,
             time,
+            day: if is_daily_total { time / DAY } else { self.day(time) },
+            is_on_app: false,
             reported_cost: cost,
             cost,
             is_daily_total,
