@@ -199,10 +199,7 @@ pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
 pub fn sweep(txn: &Txn<'_>) -> Result<()> {
     clock::ensure_not_stalled(txn)?;
     alerts::resolve_lapsed(txn)?;
-    for user in txn.due_reviews()? {
-        counters::review(txn, &user)?;
-    }
-    txn.clear_due_reviews()?;
+    counters::review_due(txn)?;
     txn.remove_lapsed_holds()?;
     usage::upkeep::run(txn)?;
     txn.forget_receipts_before(txn.now + -RECEIPT_LIFE)?;

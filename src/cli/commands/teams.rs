@@ -65,8 +65,8 @@ impl Command {
                     .column("name", |team| team.name.cell())
                     .column("description", |team| team.description.cell())
                     .extra("color", |team| team.color.cell())
-                    .column("monthly_budget", |team| team.monthly_budget.cell())
-                    .column("usage_profile", |team| team.usage_profile.cell());
+                    .picture("monthly_budget", |team| team.monthly_budget.cell())
+                    .picture("usage_profile", |team| team.usage_profile.cell());
                 session.list(listing, &teams, table, "No teams. Add one with `seatdeck teams add NAME`.")
             }
             Self::Add { name, id, description, color } => {

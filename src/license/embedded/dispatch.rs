@@ -8,7 +8,9 @@ use crate::operations::directory::{activation, roster, teams, tokens, users};
 use crate::operations::limits::{budgets, holds, profiles, suspensions};
 use crate::operations::orders::{Order, Step};
 use crate::operations::seats::{bulk, cover, holders, plans, reclaim, update};
-use crate::operations::usage::{corrections, credit_reports, feeds, imports, prices, recording, reports, statement};
+use crate::operations::usage::{
+    corrections, credit_reports, feeds, imports, prices, recording, reports, statement,
+};
 use crate::operations::{Caller, SYSTEM, catalog, credits};
 use crate::store::Txn;
 use crate::wire::{Operation, Reply, Request};

@@ -7,6 +7,7 @@ use crate::domain::alerts::AlertKind;
 use crate::domain::catalog::Catalog;
 use crate::domain::{Error, Result, UserKey};
 use crate::operations::alerts;
+use crate::operations::limits::counters;
 use crate::operations::orders::next_bill;
 use crate::operations::seats::signing::Signer;
 use crate::store::Txn;
@@ -37,6 +38,9 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success>
     txn.with_catalog(catalog, |txn| {
         reprice_subscriptions(txn)?;
         update_seats(txn, before)?;
+        if txn.tenant().session_hours != before.tenant.session_hours {
+            recount_sessions(txn)?;
+        }
         if txn.catalog.member_plans != before.member_plans {
             review_member_alerts(txn)?;
         }
@@ -108,6 +112,14 @@ fn update_seats(txn: &Txn<'_>, before: &Catalog) -> Result<()> {
     Ok(())
 }
 
+/// Sessions are what counting the ledger gives, and that follows from their length.
+fn recount_sessions(txn: &Txn<'_>) -> Result<()> {
+    for user in txn.metered_users()? {
+        counters::recount(txn, &user)?;
+    }
+    Ok(())
+}
+
 fn review_member_alerts(txn: &Txn<'_>) -> Result<()> {
     for alert in txn.unresolved_alerts(i64::MAX)? {
         if alert.kind == AlertKind::MemberLimit {
@@ -126,7 +138,7 @@ pub fn set_clock(txn: &Txn<'_>, by: &str, order: &SetClock) -> Result<Clock> {
     if order.now < txn.now {
         return Err(Error::invalid(format!("The clock only moves forward, and is at {}", txn.now)));
     }
-    txn.set_clock(Some(order.now))?;
+    txn.with_clock(Some(order.now), counters::review_due)?;
     txn.audit(by, "clock.set", "clock", &order.now.to_string())?;
     Ok(Clock { now: order.now, sandbox: true })
 }

@@ -239,8 +239,15 @@ pub fn restart_at(txn: &Txn<'_>, user: &UserKey, time: Time) -> Result<()> {
     alerts::review_seat(txn, user)
 }
 
-/// Brings a person's meter and alerts in line with the clock, when time alone may have changed them.
-pub fn review(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
+/// Brings in line with the clock the meters and alerts that time alone may have changed.
+pub fn review_due(txn: &Txn<'_>) -> Result<()> {
+    for user in txn.due_reviews()? {
+        review(txn, &user)?;
+    }
+    txn.clear_due_reviews()
+}
+
+fn review(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
     let stored: Option<Meter> = txn.get(user)?;
     let counters = Counters::read(txn, user)?;
     if stored.is_some_and(|stored| stored != counters.meter) {

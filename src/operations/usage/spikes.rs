@@ -154,8 +154,9 @@ fn unexplained_cost(
     for alert in open.iter().filter(|alert| alert.spike.is_some_and(|spike| spike.day == time.day)) {
         spiking.insert(Spender::of_alert(txn, alert)?);
     }
-    spiking
-        .retain(|other| other < spender && !matches!((other, spender), (Spender::Team(_), Spender::Team(_))));
+    spiking.retain(|other| {
+        matches!((other, spender), (Spender::Person(_), _) | (Spender::Team(_), Spender::Tenant))
+    });
 
     // The dearest first, so that the answer is known after few of them.
     parts.sort_unstable_by_key(|(_, amounts)| Reverse(amounts.cost));

@@ -94,7 +94,9 @@ fn a_seats_alerts_clear_with_its_window_a_boost_or_the_seat() {
     sandbox.seat("alice", "advanced");
     let high = &["alice 80 open"][..];
     let blocked = &["alice 80 resolved", "alice exhausted open"][..];
-    for (cost, expected) in [("0.31", &[][..]), ("0.01", high), ("0.07", high), ("0.01", blocked), ("0.01", blocked)] {
+    for (cost, expected) in
+        [("0.31", &[][..]), ("0.01", high), ("0.07", high), ("0.01", blocked), ("0.01", blocked)]
+    {
         sandbox.spend("alice", cost);
         assert_eq!(sandbox.alerts("seat_budget"), expected);
     }

@@ -70,3 +70,14 @@ fn settings_additions_removals_and_a_new_order_are_all_listed() {
         assert!(line.starts_with(start), "{line}");
     }
 }
+
+#[test]
+fn a_new_session_length_applies_to_the_sessions_that_are_open() {
+    let sandbox = Sandbox::new("2026-03-02T09:00:00Z");
+    sandbox.seat("alice", "advanced");
+    sandbox.spend("alice", "0.30");
+    sandbox.wait_until("2026-03-02T12:00:00Z");
+    sandbox.spend("alice", "0.10");
+    sandbox.change_catalog(|catalog| catalog.tenant.session_hours = 2).unwrap();
+    assert_has(&sandbox.budget("alice"), json!({"sessionUsed": 0.10, "weeklyUsed": 0.40}));
+}

@@ -139,7 +139,8 @@ const WRITES: &str = "init; tick; clock set 2025-01-01; catalog import catalog.t
     credits drop-pack credits-50k; credits card d; credits config --monthly-cap 2; credits legacy 5; credits convert;
     members subscribe bob --plan 2; members cancel alice; charges resolve CHARGE paid; cards add d; cards remove c;
     alerts ack 1; alerts snooze 1; alerts test; alerts settings --at-80 off; tokens create bob; tokens revoke t;
-    restore copy.db";
+    seats unboost alice; users suspend alice; users resume alice; budgets set app:a 1; usage-profiles add p;
+    usage-profiles update p --cap 1; usage-profiles remove p; restore copy.db";
 
 /// Every command that has no commands of its own, as the man page lists them.
 fn all_commands(deck: &Deck) -> Vec<String> {

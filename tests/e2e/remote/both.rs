@@ -84,11 +84,11 @@ fn budgets(me: &Operator) {
     let why =
         || row(&serde_json::from_slice(&me.run("why ann --json").stdout).unwrap(), "canSpend limit liftsAt");
     assert_eq!(why(), "false session_budget 2024-03-01T06:00:00Z");
-    assert_eq!(me.alerts(), ["seat_budget ann 80", "seat_budget ann exhausted"]);
+    assert_eq!(me.alerts(), ["seat_budget ann exhausted"]);
     assert_eq!(me.check().0, 2);
     assert_eq!(me.json("alerts ack alert-1")["state"], "acknowledged");
-    assert_eq!(me.json("alerts snooze alert-2 2h")["snoozedUntil"], "2024-03-01T02:00:00Z");
-    assert_eq!(me.check().0, 1);
+    assert_eq!(me.json("alerts snooze alert-1 2h")["snoozedUntil"], "2024-03-01T02:00:00Z");
+    assert_eq!(me.check().0, 0);
 
     me.ok("seats boost ann 5");
     assert_eq!(why(), "true null null");
@@ -190,9 +190,15 @@ fn limits(me: &Operator) {
     me.ok("teams update Sales --monthly-budget 0.60 --usage-profile lean");
     me.ok("budgets set app:report 1000");
     me.ok("usage record ann 0.50 --entity app:report");
-    assert_eq!(row(&me.json("why ann"), "limit liftsAt teamBudget.used"), "monthly_cap 2024-04-01T00:00:00Z 0.50");
+    assert_eq!(
+        row(&me.json("why ann"), "limit liftsAt teamBudget.used"),
+        "monthly_cap 2024-04-01T00:00:00Z 0.50"
+    );
     assert_eq!(me.alerts(), ["monthly_cap ann exhausted", "team_budget team:sales 80"]);
-    assert_eq!(rows(&me.json("budgets list")["budgets"], "name used percentUsed"), ["Sales 0.50 83", "app:report 50.00 5"]);
+    assert_eq!(
+        rows(&me.json("budgets list")["budgets"], "name used percentUsed"),
+        ["Sales 0.50 83", "app:report 50.00 5"]
+    );
 
     me.ok("usage-profiles update lean --cap=");
     me.ok("seats boost ann 5");
@@ -200,7 +206,10 @@ fn limits(me: &Operator) {
     me.ok("users suspend ann --reason leak");
     assert_eq!(row(&me.json("why ann"), "limit suspension.reason"), "suspended leak");
     me.ok("users resume ann");
-    assert_eq!(me.json("why ann")["message"].as_str().unwrap().split(';').next(), Some("ann can spend $0.10 now"));
+    assert_eq!(
+        me.json("why ann")["message"].as_str().unwrap().split(';').next(),
+        Some("ann can spend $0.10 now")
+    );
 
     me.is_refused("teams update Sales --monthly-budget -5", "--monthly-budget");
     me.is_refused("usage-profiles update lean --cap 1.5", "--cap");

@@ -168,7 +168,6 @@ fn alerts_are_raised_and_resolved_on_this_side() {
         "payment_failed sub-1 null",
         "pool_forecast pool null",
         "pool_threshold pool 80",
-        "seat_budget ann 80",
         "seat_budget ann exhausted",
     ];
     assert_eq!(vendor.client.alerts(), raised);
@@ -235,7 +234,13 @@ fn informers_profiles_and_entity_budgets_are_shown() {
         {"entityId": "e-2", "entityType": "dataset", "monthlyBudget": null, "creditsUsed": 3},
     ]);
     let profiles = vendor.client.json("usage-profiles list");
-    assert_eq!(rows(&profiles["_embedded"]["inf:usage-profile"], "slug creditCapPerMonth"), ["basic 700", "open null"]);
-    assert_eq!(rows(&vendor.client.json("budgets list")["budgets"], "id name used percentUsed"), ["app:e-1 Forecaster 200.50 25"]);
+    assert_eq!(
+        rows(&profiles["_embedded"]["inf:usage-profile"], "slug creditCapPerMonth"),
+        ["basic 700", "open null"]
+    );
+    assert_eq!(
+        rows(&vendor.client.json("budgets list")["budgets"], "id name used percentUsed"),
+        ["app:e-1 Forecaster 200.50 25"]
+    );
     vendor.client.is_refused("users suspend ann", "Informer has no route");
 }

@@ -16,6 +16,7 @@ const ACCESS: &str = "
     open          POST /api/v1/payments/webhook/
     subscriber    GET /api/openapi.json
     subscriber    GET /api/clock
+    subscriber    GET /api/ai-budget
     subscriber    GET /api/public-key
     subscriber    GET /api/ai-seats/user/{username}
     subscriber    GET /api/why/{username}

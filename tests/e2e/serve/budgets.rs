@@ -9,7 +9,11 @@ use crate::support::server::Server;
 fn profiles_and_entity_budgets_have_informers_shapes() {
     let site = Site::new();
     let alice = site.login("alice", "subscriber");
-    refused(site.root.post("/api/usage-profiles", json!({"name": "Lean", "slug": "lean"})), 400, "description");
+    refused(
+        site.root.post("/api/usage-profiles", json!({"name": "Lean", "slug": "lean"})),
+        400,
+        "description",
+    );
     let lean = json!({"name": "Lean", "slug": "lean", "description": "Few", "creditCapPerMonth": 200, "isDefault": true});
     let id = text(&site.root.post("/api/usage-profiles", lean).ok()["id"]);
     assert_eq!(id.split('-').map(str::len).collect::<Vec<_>>(), [8, 4, 4, 4, 12]);

@@ -237,7 +237,8 @@ fn the_guardrail_blocks_whoever_cannot_spend_and_says_why() {
 
 fn guard(site: &Site, call_id: &str, model: &str) -> Value {
     let owner = json!({"user_api_key_user_id": "alice"});
-    let asked = json!({"input_type": "request", "litellm_call_id": call_id, "model": model, "request_data": owner});
+    let asked =
+        json!({"input_type": "request", "litellm_call_id": call_id, "model": model, "request_data": owner});
     site.root.post(GUARDRAIL, asked).ok()
 }
 

@@ -23,7 +23,8 @@ impl World {
             0 => self.suspend_or_resume(),
             1 | 2 => self.withdraw_boost(),
             3 => {
-                self.perform::<UpdateUsageProfile>(json!({"id": "capped", "creditCapPerMonth": whole})).unwrap();
+                self.perform::<UpdateUsageProfile>(json!({"id": "capped", "creditCapPerMonth": whole}))
+                    .unwrap();
                 self.model.limits.cap = mills;
             }
             4 => {
@@ -34,7 +35,8 @@ impl World {
             _ => {
                 let team = self.rng.usize(..TEAMS.len());
                 let budget = mills.map(|mills| mills + 50 * self.rng.i64(0..20));
-                self.perform::<UpdateTeam>(json!({"id": TEAMS[team], "monthlyBudget": budget.map(dollars)})).unwrap();
+                self.perform::<UpdateTeam>(json!({"id": TEAMS[team], "monthlyBudget": budget.map(dollars)}))
+                    .unwrap();
                 self.model.limits.team_budgets[team] = budget;
             }
         }

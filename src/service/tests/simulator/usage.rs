@@ -165,16 +165,24 @@ impl World {
 
     /// Six equal reservations race through three processes.
     pub(super) fn reserve_at_once(&mut self) {
-        let alike = Hold { id: String::new(), user: self.user(), cost: self.cost(), made_at: self.model.now, is_on_app: self.rng.bool() };
+        let alike = Hold {
+            id: String::new(),
+            user: self.user(),
+            cost: self.cost(),
+            made_at: self.model.now,
+            is_on_app: self.rng.bool(),
+        };
         self.say(format_args!("six reservations like {alike:?}"));
-        let holds: Vec<_> = (0..6).map(|number| Hold { id: format!("hold-{}-{number}", self.step), ..alike }).collect();
+        let holds: Vec<_> =
+            (0..6).map(|number| Hold { id: format!("hold-{}-{number}", self.step), ..alike }).collect();
         let send = |(hold, actor): (&Hold, &'_ Sandbox)| {
             let body = reservation(hold);
             let service = actor.service.clone();
             async move { Ok(json!(service.execute(service.operator(), request::<Reserve>(body)?).await?)) }
         };
         let all = join_all(holds.iter().zip(self.actors.iter().cycle()).map(send));
-        let mut replies: Vec<(_, Result<Value>)> = holds.iter().cloned().zip(self.bystander.runtime.block_on(all)).collect();
+        let mut replies: Vec<(_, Result<Value>)> =
+            holds.iter().cloned().zip(self.bystander.runtime.block_on(all)).collect();
         replies.sort_by_key(|(_, reply)| reply.is_err());
         for (hold, reply) in replies {
             self.expect_hold(hold, reply);

@@ -59,7 +59,12 @@ impl Model {
 
     pub fn boost(&mut self, user: usize, amount: i64) {
         let granted = (self.now, self.events.len());
-        self.accounts[user].boosts.push(Boost { granted, ends: (self.now + BOOST, 0), is_withdrawn: false, amount });
+        self.accounts[user].boosts.push(Boost {
+            granted,
+            ends: (self.now + BOOST, 0),
+            is_withdrawn: false,
+            amount,
+        });
     }
 
     /// Gives what was left of the newest boost that had anything.
@@ -77,7 +82,8 @@ impl Model {
         self.seat_of(user)?;
         let account = &self.accounts[user];
         let week_start = self.now - (self.now - account.assigned_at) % WEEK;
-        let mut counted = Counted { week_start, week: 0, session_start: None, session: 0, boosts_left: Vec::new() };
+        let mut counted =
+            Counted { week_start, week: 0, session_start: None, session: 0, boosts_left: Vec::new() };
         let mut boosts = account.boosts.clone();
         let mut events: Vec<_> =
             self.events.iter().enumerate().filter(|(_, event)| event.user == Some(user)).collect();
@@ -112,15 +118,15 @@ impl Model {
         if counted.session_start.take_if(|start| *start + SESSION <= self.now).is_some() {
             counted.session = 0;
         }
-        let left = |boost: &Boost| if boost.is_withdrawn || boost.ends.0 <= self.now { 0 } else { boost.amount };
+        let left =
+            |boost: &Boost| if boost.is_withdrawn || boost.ends.0 <= self.now { 0 } else { boost.amount };
         counted.boosts_left = boosts.iter().map(left).collect();
         Some(counted)
     }
 
     /// The times at which a user's boosts and windows end.
     pub fn budget_boundaries(&self, user: usize) -> Vec<i64> {
-        let mut ends: Vec<_> =
-            self.accounts[user].boosts.iter().map(|boost| boost.ends.0).collect();
+        let mut ends: Vec<_> = self.accounts[user].boosts.iter().map(|boost| boost.ends.0).collect();
         if let Some(Counted { week_start, session_start: Some(session_start), .. }) = self.count(user) {
             ends.extend([week_start + WEEK, session_start + SESSION]);
         }

@@ -35,7 +35,8 @@ impl Model {
     /// The first monthly limit that this hold would pass.
     pub(super) fn monthly_refusal(&self, new: &Hold) -> Option<&'static str> {
         let team = team_of(new.user);
-        let own = self.spent_this_month(|event| event.user == Some(new.user)) + self.held(|hold| hold.user == new.user);
+        let own = self.spent_this_month(|event| event.user == Some(new.user))
+            + self.held(|hold| hold.user == new.user);
         let teams = self.spent_this_month(|event| event.user.and_then(team_of) == team)
             + self.held(|hold| team_of(hold.user) == team);
         let apps = self.spent_this_month(|event| event.is_on_app) + self.held(|hold| hold.is_on_app);
@@ -44,7 +45,8 @@ impl Model {
             ("team_budget", team.and_then(|team| self.limits.team_budgets[team]), teams),
             ("entity_budget", self.limits.app_budget.filter(|_| new.is_on_app), apps),
         ];
-        let passed = limits.into_iter().find(|(_, limit, taken)| limit.is_some_and(|limit| taken + new.cost > limit));
+        let passed =
+            limits.into_iter().find(|(_, limit, taken)| limit.is_some_and(|limit| taken + new.cost > limit));
         passed.map(|(name, ..)| name)
     }
 }
