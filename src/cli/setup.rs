@@ -29,6 +29,11 @@ fn usual_config_file() -> Option<PathBuf> {
     path.exists().then_some(path)
 }
 
+/// Where the dashboard's palette keeps what it has run.
+pub fn history_file() -> Option<PathBuf> {
+    Some(folders().ok()?.state_dir()?.join("seatdeck/history"))
+}
+
 fn login() -> String {
     let named = |variable| text::checked(&std::env::var(variable).ok()?).ok().map(str::to_owned);
     named("USER")

@@ -2,6 +2,7 @@
 
 use jiff::civil::Weekday;
 
+use crate::domain::time::{HOUR, MINUTE};
 use crate::domain::{Day, Time, Zone};
 
 /// A week of hiring and then 30 days, so that an unused seat has become idle.
@@ -24,6 +25,11 @@ impl Calendar {
 
     pub fn start_of(self, day: i64) -> Time {
         Zone::default().midnight(self.date(day))
+    }
+
+    /// When the day's paperwork is done, before anyone's first call.
+    pub fn morning_of(self, day: i64) -> Time {
+        self.start_of(day) + 6 * HOUR + (day * 23 + 11) % 60 * MINUTE
     }
 
     /// Today has not ended, so it gives the present.

@@ -10,7 +10,6 @@ use crate::domain::time::{HOUR, MINUTE};
 use crate::domain::usage::{Resource, UsageEvent};
 use crate::domain::{EntityId, EventId, Result, Time, UsageUsd, Username};
 use crate::service::Service;
-use crate::wire::directory::SetClock;
 use crate::wire::usage::imports::ImportUsage;
 use crate::wire::usage::{MAX_BATCH, RecordUsage};
 
@@ -32,19 +31,19 @@ pub async fn live_through(service: &Service, people: &[Person], calendar: Calend
     story::open_the_books(service, people).await?;
     for day in 0..DAYS {
         if day > 0 && story::has_news_on(day) {
-            service.run(SetClock { now: calendar.start_of(day) }).await?;
+            service.pass_time(calendar.morning_of(day)).await?;
         }
         story::on_day(service, people, day).await?;
         unrecorded.extend(usage.of_day(day));
         if RECORDING_DAYS.contains(&day) {
-            service.run(SetClock { now: calendar.end_of(day) }).await?;
+            service.pass_time(calendar.end_of(day)).await?;
             for events in std::mem::take(&mut unrecorded).chunks(MAX_BATCH) {
                 service.run(RecordUsage { events: events.to_vec() }).await?;
             }
             service.tick().await?;
         }
     }
-    service.run(usage.cursor_export()).await?;
+    service.run_as(&story::accountant(), usage.cursor_export()).await?;
     story::bring_up_to_date(service, people).await
 }
 

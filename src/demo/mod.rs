@@ -26,8 +26,8 @@ pub fn options(path: &Path, now: Time) -> Result<Options> {
     catalog.tenant.tax_percent = Quantity::from_scaled(8_250_000);
     // Cursor bills by itself, so its spend is reported and limits nobody.
     catalog.sources.push(SourceSettings { name: "cursor".parse()?, pool: None, budgets: Some(false) });
-    let init = Init { catalog: Some(catalog), clock: Some(Calendar::ending(now).start_of(0)) };
-    Ok(Options { path: path.to_owned(), init: Some(init), login: "admin".to_owned(), ..Options::default() })
+    let init = Init { catalog: Some(catalog), clock: Some(Calendar::ending(now).morning_of(0)) };
+    Ok(Options { path: path.to_owned(), init: Some(init), login: "noor".to_owned(), ..Options::default() })
 }
 
 pub async fn populate(service: &Service, seats: u32, now: Time) -> Result<Vec<Person>> {

@@ -1,4 +1,4 @@
-//! What the demo company's admin has done: purchases, hires, boosts and changes of plan.
+//! What the demo company's staff have done. Noor runs the seats, Jonas pays for them, and Bob is on call.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use crate::domain::catalog::Cycle;
 use crate::domain::seats::Strategy;
 use crate::domain::usage::UsageEvent;
 use crate::domain::*;
-use crate::service::Service;
+use crate::service::{Caller, Service};
 use crate::wire::alerts::AckAlert;
 use crate::wire::billing::{CancelSubscription, CreateSubscription, SeatOrder};
 use crate::wire::credits::*;
@@ -26,6 +26,16 @@ const LAST_HIRES: i64 = 6;
 const PILOT_BEGINS: i64 = 11;
 const UPGRADE: i64 = 19;
 const DOWNGRADE: i64 = 33;
+const NEWCOMERS_ARRIVE: i64 = 29;
+const PILOT_IS_CANCELLED: i64 = 32;
+
+pub fn accountant() -> Caller {
+    Caller::local("jonas")
+}
+
+fn on_call() -> Caller {
+    Caller::local("bob")
+}
 
 fn order_number(number: u32) -> CardId {
     CardId::stored(&format!("PO-{number}"))
@@ -55,7 +65,7 @@ async fn subscribe(
             expected_total: None,
             cover: false,
         };
-        service.run(order).await?;
+        service.run_as(&accountant(), order).await?;
     }
     Ok(())
 }
@@ -87,8 +97,8 @@ async fn buy_credits(service: &Service, people: &[Person]) -> Result<()> {
         quantity: Some(packs.clamp(1, 100) as i64),
         expected_total: None,
     };
-    service.run(order).await?;
-    service.run(SetLegacyDollars { amount: UsageUsd::whole(42) }).await?;
+    service.run_as(&accountant(), order).await?;
+    service.run_as(&accountant(), SetLegacyDollars { amount: UsageUsd::whole(42) }).await?;
     let replenish = ReplenishPatch {
         enabled: Some(true),
         payg_dollars: Some(Some(100)),
@@ -97,7 +107,9 @@ async fn buy_credits(service: &Service, people: &[Person]) -> Result<()> {
     };
     let alerts =
         AlertsPatch { recipients: Some(vec![Email::stored("on-call@example.com")]), thresholds: None };
-    service.run(UpdateBillingConfig { replenish: Some(replenish), alerts: Some(alerts) }).await?;
+    service
+        .run_as(&accountant(), UpdateBillingConfig { replenish: Some(replenish), alerts: Some(alerts) })
+        .await?;
     Ok(())
 }
 
@@ -119,7 +131,9 @@ async fn change_plan(service: &Service, person: Option<&Person>, plan: &str) -> 
 /// Whether `on_day` does anything.
 pub fn has_news_on(day: i64) -> bool {
     let has_new_member = MEMBERS.iter().any(|&(joins, ..)| joins == day);
-    day <= LAST_HIRES || has_new_member || [PILOT_BEGINS, UPGRADE, DOWNGRADE].contains(&day)
+    day <= LAST_HIRES
+        || has_new_member
+        || [PILOT_BEGINS, UPGRADE, NEWCOMERS_ARRIVE, PILOT_IS_CANCELLED, DOWNGRADE].contains(&day)
 }
 
 pub async fn on_day(service: &Service, people: &[Person], day: i64) -> Result<()> {
@@ -139,16 +153,23 @@ pub async fn on_day(service: &Service, people: &[Person], day: i64) -> Result<()
             subscribe(service, Some("research"), Cycle::Monthly, BTreeMap::from([("strategic", 2)])).await
         }
         UPGRADE => change_plan(service, people.get(18), "advanced").await,
+        NEWCOMERS_ARRIVE => add_newcomers(service).await,
+        PILOT_IS_CANCELLED => cancel_pilot(service).await,
         DOWNGRADE => change_plan(service, people.get(11), "everyday").await,
         _ => Ok(()),
     }
 }
 
-pub async fn bring_up_to_date(service: &Service, people: &[Person]) -> Result<()> {
+async fn cancel_pilot(service: &Service) -> Result<()> {
     let pilot = service.read(|view| Ok(view.subscriptions()?.subscriptions.pop())).await?;
     if let Some(pilot) = pilot {
-        service.run(CancelSubscription { id: pilot.id }).await?;
+        service.run_as(&accountant(), CancelSubscription { id: pilot.id }).await?;
     }
+    Ok(())
+}
+
+/// They have no seats yet.
+async fn add_newcomers(service: &Service) -> Result<()> {
     for (login, name) in [("nadia", "Nadia Petrov"), ("theo", "Theo Brandt"), ("lucia", "Lucia Moreno")] {
         let username = Username::new(login);
         let display_name = Some(name.to_owned());
@@ -156,9 +177,18 @@ pub async fn bring_up_to_date(service: &Service, people: &[Person]) -> Result<()
         let team_id = Some(TeamId::new("Engineering"));
         service.run(AddUser { username, display_name, email, role: None, team_id }).await?;
     }
+    Ok(())
+}
+
+pub async fn bring_up_to_date(service: &Service, people: &[Person]) -> Result<()> {
     if let Some(person) = people.get(2) {
         let id = seat_of(service, person).await?;
-        service.run(Boost { id, amount: UsageUsd::whole(1), expected_username: None }).await?;
+        service
+            .run_as(
+                &on_call(),
+                Boost { id, amount: UsageUsd::whole(1), expected_username: None, unboosted_since: None },
+            )
+            .await?;
     }
     if let Some(person) = people.get(6) {
         service.run(CancelMember { username: person.username.clone() }).await?;
@@ -173,7 +203,7 @@ pub async fn bring_up_to_date(service: &Service, people: &[Person]) -> Result<()
     service.tick().await?;
     let alerts = service.read(|view| view.alerts(false, 1000)).await?.alerts;
     if let Some(ending) = alerts.into_iter().find(|alert| alert.kind == AlertKind::SubscriptionEnding) {
-        service.run(AckAlert { id: ending.id }).await?;
+        service.run_as(&on_call(), AckAlert { id: ending.id }).await?;
     }
     Ok(())
 }

@@ -27,6 +27,12 @@ async fn the_company_has_something_to_show_on_every_tab() {
     }
     assert_eq!((subscriptions.subscriptions.len(), members.members.len()), (3, 7));
 
+    let trail = service.read(|view| view.audit(None, None, 1000)).await.unwrap().entries;
+    assert!(trail.iter().all(|entry| entry.action != "clock.set"));
+    for actor in ["noor", "jonas", "bob"] {
+        assert!(trail.iter().any(|entry| entry.actor == actor), "{actor}");
+    }
+
     let spent = async || service.read(|view| Ok(view.credits()?.balance.used)).await.unwrap();
     let before = spent().await;
     traffic::call(&service, &people[4], "a-call", &mut fastrand::Rng::with_seed(1)).await.unwrap();

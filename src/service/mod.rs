@@ -175,6 +175,11 @@ impl Service {
         self.license.stripe_webhook(signature, body).await
     }
 
+    /// Moves the demo's clock through its made-up history, which its audit trail should not show.
+    pub(crate) async fn pass_time(&self, until: Time) -> Result<()> {
+        self.store.write(move |txn| txn.set_clock(Some(until.max(txn.now)))).await
+    }
+
     /// Turns a sandbox into a database on real time, as the demo does once its history is made.
     pub async fn release_clock(&self) -> Result<()> {
         self.store.write(|txn| txn.set_clock(None)).await

@@ -31,9 +31,33 @@ impl Txn<'_> {
     }
 
     pub fn user(&self, name: &Username) -> Result<User> {
-        let missing =
-            || Error::invalid(format!("User not found: {name}; add them with `seatdeck users add`"));
-        self.find_user(name)?.ok_or_else(missing)
+        if let Some(user) = self.find_user(name)? {
+            return Ok(user);
+        }
+        let advice =
+            self.suggestion(name)?.unwrap_or_else(|| "add them with `seatdeck users add`".to_owned());
+        Err(Error::invalid(format!("User not found: {name}; {advice}")))
+    }
+
+    /// The error for a name that is nobody's, with whom it may have meant.
+    pub fn user_not_found(&self, name: &Username) -> Error {
+        match self.suggestion(name) {
+            Ok(Some(suggestion)) => Error::not_found(format!("User not found: {name}; {suggestion}")),
+            Ok(None) => Error::not_found(format!("User not found: {name}")),
+            Err(error) => error,
+        }
+    }
+
+    /// Names the users whose username is the same up to an `@` or a dot, such as `alice@example.com` for `alice`.
+    fn suggestion(&self, name: &Username) -> Result<Option<String>> {
+        let key = name.key();
+        let mailbox = key.as_str().split('@').next().unwrap_or_default();
+        // Each range holds the keys that go on with that one character.
+        let clauses = "WHERE key = ?1 OR (key >= ?1 || '@' AND key < ?1 || 'A') OR (key >= ?1 || '.' AND key < ?1 || '/')
+                       ORDER BY key LIMIT 3";
+        let users: Vec<User> = self.select(clauses, &[&mailbox])?;
+        let names: Vec<_> = users.iter().map(|user| user.username.as_str()).collect();
+        Ok((!names.is_empty()).then(|| format!("did you mean {}?", names.join(" or "))))
     }
 
     /// The user with this address, unless several share it.

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use super::effect::OpenedUsage;
 use super::effect::{Call, Event, Outcome, RosterPreview, Work};
 use super::lookup::Answer;
-use crate::domain::{Error, Result};
+use crate::domain::{Error, ErrorKind, Result};
 use crate::files::read_prices;
 use crate::files::{UsageFile, UsageOptions};
-use crate::service::board::FetchedPage;
 use crate::service::board::usage::Breakdown;
+use crate::service::board::{FetchedPage, Watch};
 use crate::service::{ImportMode, ImportProgress, ImportReport};
 use crate::service::{RosterFile, Service};
-use crate::wire::Request;
 use crate::wire::directory::roster::ImportRoster;
+use crate::wire::{Reply, Request};
 use std::time::Instant;
 use tokio::runtime::Handle;
 
@@ -65,8 +65,19 @@ async fn do_work(
     progress: impl Fn(usize, usize) + Send + Sync,
 ) -> Result<Outcome> {
     match work {
-        Work::Send(requests) => Ok(send_in_turn(requests, service, progress).await),
-        Work::Quote(request) => Ok(Outcome::Quoted(Box::new(service.run(request).await?))),
+        Work::Send(requests, watch) => send_unless_overtaken(requests, watch, service, progress).await,
+        Work::Quote(requests) => {
+            let mut quotes = Vec::new();
+            for request in requests {
+                quotes.push(service.run(request).await?);
+            }
+            Ok(Outcome::Quoted(quotes))
+        }
+        Work::PreviewCatalog(request) => Ok(Outcome::CatalogPreviewed(service.run(request).await?)),
+        Work::Export(export) => {
+            blocking(move || export.write(&expand_home(&export.path))).await?;
+            Ok(Outcome::Exported)
+        }
         Work::PreviewRoster(path, import) => preview_roster(path, import, service).await,
         Work::ImportRoster(import) => {
             let total = import.rows.len();
@@ -97,11 +108,46 @@ async fn do_work(
     }
 }
 
+async fn send_unless_overtaken(
+    mut requests: Vec<(String, Request)>,
+    watch: Watch,
+    service: &Service,
+    progress: impl Fn(usize, usize),
+) -> Result<Outcome> {
+    let find_changes = || {
+        let watch = watch.clone();
+        service.lookup(move |view| view.watched_changes(&watch))
+    };
+    let changes = find_changes().await?;
+    if !changes.is_empty() {
+        return Ok(Outcome::Overtaken(changes));
+    }
+    // The License Manager checks a boost again as it grants it, which leaves no gap for another.
+    for (_, request) in &mut requests {
+        if let Request::Boost(boost) = request {
+            boost.unboosted_since = watch.since;
+        }
+    }
+    let replies = send_in_turn(requests, service, progress).await;
+    let is_conflict =
+        |reply: &Result<Reply>| reply.as_ref().is_err_and(|error| error.kind == ErrorKind::Conflict);
+    if replies.iter().all(|(_, reply)| is_conflict(reply))
+        && service.refresh().await.is_ok()
+        && let Ok(changes) = find_changes().await
+        && !changes.is_empty()
+    {
+        return Ok(Outcome::Overtaken(changes));
+    }
+    // The replies must be shown even if this cannot be read. An undo then only asks twice.
+    let last_change = service.lookup(|view| view.last_change()).await.unwrap_or_default();
+    Ok(Outcome::Replies(replies, last_change))
+}
+
 async fn send_in_turn(
     requests: Vec<(String, Request)>,
     service: &Service,
     progress: impl Fn(usize, usize),
-) -> Outcome {
+) -> Vec<(String, Result<Reply>)> {
     let total = requests.len();
     let one_percent = total.div_ceil(100);
     let mut replies = Vec::new();
@@ -111,7 +157,7 @@ async fn send_in_turn(
             progress(replies.len(), total);
         }
     }
-    Outcome::Replies(replies)
+    replies
 }
 
 async fn preview_roster(path: PathBuf, options: ImportRoster, service: &Service) -> Result<Outcome> {

@@ -1,6 +1,9 @@
 //! What `update` is told, and what it asks the runtime to do.
 
 use super::paint::Preset;
+use crate::domain::directory::AuditEntry;
+use crate::service::board::{Export, Watch};
+use crate::wire::catalog::{CatalogPreview, PreviewCatalog};
 use std::path::PathBuf;
 
 use ratatui::layout::Size;
@@ -82,8 +85,12 @@ pub enum Reader {
 #[derive(Debug, Clone)]
 pub enum Work {
     /// Each request with the name of what it is about. They are sent in turn, whatever becomes of each.
-    Send(Vec<(String, Request)>),
-    Quote(GetQuote),
+    /// None is sent if the watch finds a change.
+    Send(Vec<(String, Request)>, Watch),
+    /// One for each purchase of a job, in their order.
+    Quote(Vec<GetQuote>),
+    PreviewCatalog(PreviewCatalog),
+    Export(Export),
     /// Reads the file into the import's rows, and works out what importing them would do.
     PreviewRoster(PathBuf, ImportRoster),
     ImportRoster(ImportRoster),
@@ -102,14 +109,19 @@ impl Work {
     pub fn writes(&self) -> bool {
         matches!(
             self,
-            Self::Send(_) | Self::ImportRoster(_) | Self::ImportUsage(_) | Self::Tick | Self::TestChannels
+            Self::Send(..) | Self::ImportRoster(_) | Self::ImportUsage(_) | Self::Tick | Self::TestChannels
         )
     }
 }
 
 pub enum Outcome {
-    Replies(Vec<(String, Result<Reply>)>),
-    Quoted(Box<Quote>),
+    /// With the id of the newest audit entry after them.
+    Replies(Vec<(String, Result<Reply>)>, i64),
+    /// What others changed first, newest first. Nothing was done.
+    Overtaken(Vec<AuditEntry>),
+    Quoted(Vec<Quote>),
+    CatalogPreviewed(CatalogPreview),
+    Exported,
     RosterPreviewed(Box<RosterPreview>),
     RosterImported(RosterReport),
     UsagePreviewed(OpenedUsage, Box<ImportReport>),

@@ -7,6 +7,7 @@ use crate::domain::alerts::{Alert, AlertState, Severity};
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, ChargeStatus};
 use crate::domain::catalog::GatewayKind;
+use crate::domain::directory::AuditEntry;
 use crate::domain::limits::Window;
 use crate::domain::time::{DAY, MINUTE, span};
 use crate::domain::usage::imports::UsageImport;
@@ -246,6 +247,30 @@ pub fn value_of(dimension: Dimension, value: Option<&str>) -> Span<'static> {
         None if dimension == Dimension::User => muted("(nobody)"),
         None => muted(format!("(no {dimension})")),
     }
+}
+
+/// `boosted`, for the audit trail's `seat.boost`.
+pub fn past_tense(action: &str) -> String {
+    match action.rsplit('.').next().unwrap_or_default() {
+        noun @ ("plan" | "status" | "card" | "cycle" | "team" | "config") => format!("{noun} changed"),
+        outcome @ ("paid" | "invoiced" | "declined" | "failed" | "carried" | "set") => outcome.to_owned(),
+        "unknown" => "perhaps paid".to_owned(),
+        "keep" => "kept".to_owned(),
+        "undo" => "undone".to_owned(),
+        "drop" => "dropped".to_owned(),
+        "transfer" => "transferred".to_owned(),
+        "cancel" => "cancelled".to_owned(),
+        "unboost" => "boost withdrawn".to_owned(),
+        verb => format!("{}ed", spaced(verb).trim_end_matches('e')),
+    }
+}
+
+/// `alice: boosted by bob just now ($5.00 until 2024-03-12)`.
+pub fn change_made(entry: &AuditEntry, overview: &Overview) -> String {
+    let AuditEntry { subject, actor, detail, .. } = entry;
+    let when = relative(entry.at.min(overview.now), overview);
+    let detail = if detail.is_empty() { String::new() } else { format!(" ({detail})") };
+    format!("{subject}: {} by {actor} {when}{detail}", past_tense(&entry.action))
 }
 
 /// What a plan or a pack gives.

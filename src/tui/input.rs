@@ -2,6 +2,7 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
+use super::commands::palette;
 use super::dialog::{Dialog, Editor, Form, Kind, OpenConfirm, Text};
 use super::effect::Effect;
 use super::key::Key;
@@ -35,7 +36,7 @@ fn is_esc_then_key(state: &State, key: Key) -> bool {
         return false;
     }
     match state.dialog {
-        Some(Dialog::Filter(_) | Dialog::Form(_)) => Editor::by_word(key).is_none(),
+        Some(Dialog::Filter(_) | Dialog::Form(_) | Dialog::Palette(_)) => Editor::by_word(key).is_none(),
         _ => commands::bound_to(key, state).is_none(),
     }
 }
@@ -43,7 +44,7 @@ fn is_esc_then_key(state: &State, key: Key) -> bool {
 /// A key that picks from a list waits for that list, so that typing ahead never acts on the wrong row.
 pub fn next_ready(state: &mut State) -> Option<Input> {
     let is_held = match *state.typed_ahead.front()? {
-        _ if state.requested.is_finding_subject => true,
+        _ if state.requested.is_finding_subject || state.invocation.is_some() => true,
         Input::Key { key, .. } => must_wait(state, key.into()),
         // A click is aimed at what is on screen, but acts on the list that was last asked for.
         Input::Mouse(..) => !state.is_settled(),
@@ -56,6 +57,12 @@ fn must_wait(state: &mut State, key: Key) -> bool {
     match &state.dialog {
         None => commands::bound_to(key, state).is_some_and(|command| !command.prepare(state)),
         Some(Dialog::Form(form)) => awaits_choices(state, key) || awaits_paths(state, form, key),
+        Some(Dialog::Palette(palette)) => {
+            let awaits_paths = key.code == KeyCode::Tab
+                && palette.typed_path.is_some()
+                && !is_listed(state, palette.typed_path.as_deref());
+            awaits_paths || (state.query.search.is_some() && awaits_choices(state, key))
+        }
         Some(_) => false,
     }
 }
@@ -68,18 +75,22 @@ fn awaits_choices(state: &State, key: Key) -> bool {
 
 fn awaits_paths(state: &State, form: &Form, key: Key) -> bool {
     let Some(field) = form.field() else { return false };
-    let is_listed =
-        !state.requested.is_listing_paths && state.requested.path.as_deref() == Some(field.editor.text());
-    key.code == KeyCode::Tab && field.kind == Kind::Path && !is_listed
+    key.code == KeyCode::Tab && field.kind == Kind::Path && !is_listed(state, Some(field.editor.text()))
+}
+
+fn is_listed(state: &State, path: Option<&str>) -> bool {
+    !state.requested.is_listing_paths && state.requested.path.as_deref() == path
 }
 
 pub fn handle(state: &mut State, input: Input) {
+    // A click may be on the message itself.
+    let spot = if let Input::Mouse(_, position) = input { view::spot_at(state, position) } else { None };
     state.message = None;
     state.forget_forms();
     match input {
         Input::Paste(text) => paste(state, &text),
         Input::Key { key, repeated } => press(state, key.into(), repeated),
-        Input::Mouse(gesture, position) => mouse::handle(state, gesture, position),
+        Input::Mouse(gesture, _) => mouse::handle(state, gesture, spot),
         _ => {}
     }
     view::limit_scrolling(state);
@@ -90,6 +101,8 @@ fn paste(state: &mut State, text: &str) {
     match &mut state.dialog {
         Some(Dialog::Filter(editor)) => editor.paste(text),
         Some(Dialog::Form(form)) => form.paste(text),
+        Some(Dialog::Palette(palette)) => palette.editor.paste(text),
+        Some(Dialog::Text(Text { search: Some(editor), .. })) => editor.paste(text),
         _ => {}
     }
 }
@@ -103,13 +116,17 @@ fn press(state: &mut State, key: Key, is_repeated: bool) {
             }
         }
         Some(Dialog::Filter(editor)) => press_in_filter(state, editor, key),
+        Some(Dialog::Text(text)) => press_in_text(state, text, key, is_repeated),
         Some(_) if key.bare() == Some(KeyCode::Esc) => {}
+        Some(Dialog::Palette(open)) => palette::press(state, open, key),
         Some(Dialog::Form(mut form)) => match form.press(key, &state.snapshot) {
             Some(step) => commands::take_step(state, step, Some(form)),
-            None => state.dialog = Some(Dialog::Form(form)),
+            None => {
+                state.dialog = Some(Dialog::Form(form));
+                commands::type_next_answer(state);
+            }
         },
         Some(Dialog::Confirm(open)) => press_in_confirm(state, open, key, is_repeated),
-        Some(Dialog::Text(text)) => press_in_text(state, text, key, is_repeated),
     }
 }
 
@@ -136,7 +153,7 @@ fn press_in_confirm(state: &mut State, mut open: Box<OpenConfirm>, key: Key, is_
     match key.bare() {
         Some(KeyCode::Char('n' | 'N' | 'q')) => {}
         Some(KeyCode::Char('y')) if !is_repeated && open.confirm.is_ready() => {
-            work::start(state, open.confirm.job, open.form);
+            work::start_confirmed(state, *open);
         }
         _ => {
             open.confirm.scroll = open.confirm.scroll.saturating_add_signed(lines_scrolled(state, key));
@@ -146,16 +163,25 @@ fn press_in_confirm(state: &mut State, mut open: Box<OpenConfirm>, key: Key, is_
 }
 
 fn press_in_text(state: &mut State, mut text: Text, key: Key, is_repeated: bool) {
-    if matches!(key.bare(), Some(KeyCode::Enter | KeyCode::Char('q' | '?'))) && !is_repeated {
-        return;
+    match (&mut text.search, key.bare()) {
+        (Some(_), Some(KeyCode::Esc)) => text.search = None,
+        (_, Some(KeyCode::Esc)) => return,
+        (None, Some(KeyCode::Enter | KeyCode::Char('q' | '?'))) if !is_repeated => return,
+        (Some(editor), _)
+            if !matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::PageUp | KeyCode::PageDown) =>
+        {
+            editor.press(key);
+            text.scroll = 0;
+        }
+        (None, Some(KeyCode::Char('/'))) => text.search = Some(Editor::default()),
+        (None, Some(KeyCode::Char('c'))) => {
+            if let Some(handout) = &text.to_copy {
+                state.effects.push(Effect::Copy(handout.clone()));
+                state.show_message("Copied");
+            }
+        }
+        _ => text.scroll = text.scroll.saturating_add_signed(lines_scrolled(state, key)),
     }
-    if key.bare() == Some(KeyCode::Char('c'))
-        && let Some(link) = &text.link
-    {
-        state.effects.push(Effect::Copy(link.clone()));
-        state.show_message("Copied the link");
-    }
-    text.scroll = text.scroll.saturating_add_signed(lines_scrolled(state, key));
     state.dialog = Some(Dialog::Text(text));
 }
 

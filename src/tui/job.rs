@@ -1,6 +1,7 @@
 //! A job is work for the runtime, with what to say when it has succeeded.
 
 use super::effect::Work;
+use crate::service::board::Watch;
 use crate::wire::Request;
 
 #[derive(Debug, Clone)]
@@ -21,7 +22,15 @@ impl Job {
         done: impl Into<String>,
     ) -> Self {
         let requests = requests.into_iter().map(|(name, request)| (name, request.into()));
-        Self { done: done.into(), work: Work::Send(requests.collect()) }
+        Self { done: done.into(), work: Work::Send(requests.collect(), Watch::default()) }
+    }
+
+    /// Has the operator asked again if someone else makes such a change first.
+    pub fn watching(mut self, wanted: Watch) -> Self {
+        if let Work::Send(_, watch) = &mut self.work {
+            *watch = wanted;
+        }
+        self
     }
 
     /// For work whose outcome gives its own message.

@@ -77,8 +77,8 @@ impl Layout {
 
     /// A narrow screen has the detail there, since it has no room for it at the side.
     fn fill_under_a_short_list(&mut self, state: &State) {
-        const LEAST_ROWS: u16 = 9;
-        const MOST_CHART_ROWS: u16 = 20;
+        const LEAST_ROWS: u16 = 7;
+        const MOST_CHART_ROWS: u16 = 24;
         let rows = u16::try_from(state.items().len()).unwrap_or(u16::MAX);
         let spare = self.list.height.saturating_sub(rows.saturating_add(3).max(SHORTEST_LIST));
         if rows == 0 || spare < LEAST_ROWS {

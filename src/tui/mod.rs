@@ -9,6 +9,7 @@ mod effect;
 mod fetch;
 mod fetch_state;
 mod format;
+mod history;
 mod input;
 mod job;
 mod key;

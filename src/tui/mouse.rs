@@ -1,13 +1,12 @@
 //! Acts on clicks and the wheel. A click does what a key could, and never confirms anything.
 
 use crossterm::event::KeyCode;
-use ratatui::layout::Position;
 
 use super::dialog::Dialog;
 use super::effect::Effect;
 use super::paint::Spot;
-use super::state::State;
-use super::terminal::{Gesture, Input};
+use super::state::{Invocation, State};
+use super::terminal::Gesture;
 use super::{commands, spend, view};
 use crate::service::board::Page;
 
@@ -24,8 +23,7 @@ pub fn toggle(state: &mut State) {
     });
 }
 
-pub fn handle(state: &mut State, gesture: Gesture, position: Position) {
-    let spot = view::spot_at(state, position);
+pub fn handle(state: &mut State, gesture: Gesture, spot: Option<Spot>) {
     if let Some(Dialog::Filter(_)) = state.dialog {
         state.dialog = None;
         state.keep_filter();
@@ -38,15 +36,11 @@ pub fn handle(state: &mut State, gesture: Gesture, position: Position) {
     }
 }
 
-fn press(state: &mut State, code: KeyCode) {
-    state.typed_ahead.push_front(Input::Key { key: code.into(), repeated: false });
-}
-
 fn turn_wheel(state: &mut State, spot: Option<&Spot>, by: isize) {
     match &mut state.dialog {
         // In a form, the arrows would move on from a field that has no choices.
         Some(Dialog::Form(form)) if form.field().is_none_or(|field| field.offers().is_empty()) => {}
-        Some(_) => press(state, if by < 0 { KeyCode::Up } else { KeyCode::Down }),
+        Some(_) => state.press_next(if by < 0 { KeyCode::Up } else { KeyCode::Down }),
         None if matches!(spot, Some(Spot::Bar(_))) => spend::move_bar(state, by),
         None => spend::move_row(state, by * ROWS_PER_NOTCH),
     }
@@ -56,11 +50,8 @@ fn turn_wheel(state: &mut State, spot: Option<&Spot>, by: isize) {
 fn click(state: &mut State, spot: Spot) {
     match spot {
         Spot::Command(name) => {
-            if let Some(command) = commands::named(&name)
-                && command.prepare(state)
-            {
-                command.run(state);
-            }
+            let name = commands::named(&name).map(|command| command.name);
+            state.invocation = name.map(|name| Invocation { name, named: None, answers: Vec::new() });
         }
         Spot::Row(index) if index == state.cursor().index && state.cursor().is_placed => spend::open(state),
         Spot::Row(index) => state.place_cursor(index),
@@ -71,7 +62,7 @@ fn click(state: &mut State, spot: Spot) {
         Spot::Choice(index) => {
             if let Some(dialog) = &mut state.dialog {
                 dialog.highlight(index);
-                press(state, KeyCode::Enter);
+                state.press_next(KeyCode::Enter);
             }
         }
     }

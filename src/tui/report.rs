@@ -9,14 +9,23 @@ use crate::wire::alerts::{ChannelTest, TickReport};
 use crate::wire::billing::ChargeInfo;
 use crate::wire::seats::changes::UserResult;
 
+/// Starts the message of an undo, which no reply replaces.
+pub const UNDONE: &str = "Undone: ";
+
 #[derive(Debug, Default)]
 pub struct Report {
     pub summary: String,
     pub succeeded: usize,
     /// Each with the name of what failed.
     pub failures: Vec<(String, Error)>,
-    /// Where the member must go to pay.
-    pub link: Option<String>,
+    pub handout: Option<Handout>,
+}
+
+/// Something to be passed on, which is shown only now: a link to pay at, or a token's secret.
+#[derive(Debug)]
+pub struct Handout {
+    pub intro: &'static str,
+    pub text: String,
 }
 
 impl Report {
@@ -52,12 +61,20 @@ impl Report {
     }
 
     pub fn of_replies(replies: Vec<(String, Result<Reply>)>, done: String) -> Self {
-        let mut report = Self::new(done);
+        let mut report = Self::new(done.clone());
+        let plan_changes = replies
+            .iter()
+            .filter(|(_, reply)| matches!(reply, Ok(Reply::ChangePlan(_) | Reply::CancelPending(_))));
+        // Such a reply tells of one seat only.
+        let has_several_seats = plan_changes.count() > 1;
         for (name, reply) in replies {
             match reply {
                 Ok(reply) => report.add_reply(name, reply),
                 Err(error) => report.failures.push((name, error)),
             }
+        }
+        if has_several_seats || done.starts_with(UNDONE) {
+            report.summary = done;
         }
         let failed = report.failures.len();
         if report.succeeded == 0 && failed == 1 {
@@ -105,7 +122,12 @@ impl Report {
             }
             Reply::SubscribeMember(reply) => {
                 self.summary += &format!(" ({})", reply.status);
-                self.link = reply.checkout_url;
+                self.handout =
+                    reply.checkout_url.map(|text| Handout { intro: "Send them this link to pay:", text });
+            }
+            Reply::CreateToken(reply) => {
+                let intro = "This is its secret, which cannot be shown again:";
+                self.handout = reply.token.map(|text| Handout { intro, text });
             }
             Reply::CreateSubscription(reply) => self.mention_charge(reply.charge),
             Reply::PurchaseSeats(reply) => self.mention_charge(reply.charge),

@@ -1,6 +1,7 @@
 //! The thin loop that owns the terminal and the tasks, and feeds `update`.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::rc::Rc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -17,7 +18,7 @@ use super::state::{Setup, State};
 use super::terminal::Terminal;
 use super::update::update;
 use super::view::view;
-use super::{commands, work};
+use super::{commands, history, work};
 use crate::domain::text::printable;
 use crate::domain::{Error, Result};
 use crate::service::Service;
@@ -37,6 +38,8 @@ pub struct Launch {
     /// The names that the palette offers to switch to.
     pub profiles: Vec<String>,
     pub open: Opener,
+    /// Where the palette's history is kept, if anywhere.
+    pub history_file: Option<PathBuf>,
 }
 
 /// An event on its way to the loop.
@@ -109,7 +112,8 @@ struct Dashboard<'a> {
 }
 
 pub fn run(launch: Launch, runtime: &Handle) -> Result<ExitCode> {
-    let Launch { service, settings, ascii, is_demo, profiles, open } = launch;
+    let Launch { service, settings, ascii, is_demo, profiles, open, history_file } = launch;
+    let history = history_file.as_deref().map(history::load).unwrap_or_default();
     let has_color = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let theme = Theme::new(&settings.colors, has_color, ascii)?;
     let keymap = Rc::new(commands::keymap(&settings.keys)?);
@@ -126,6 +130,7 @@ pub fn run(launch: Launch, runtime: &Handle) -> Result<ExitCode> {
         is_demo,
         is_read_only: true,
         has_mouse,
+        history: history.clone(),
         nonce: 0,
     });
     let state = State::new(setup, terminal.size());
@@ -134,6 +139,9 @@ pub fn run(launch: Launch, runtime: &Handle) -> Result<ExitCode> {
     let status = dashboard.run_until_exit(&inbox)?;
     let Dashboard { state, terminal, .. } = dashboard;
     drop(terminal);
+    if let Some(path) = history_file.filter(|_| state.setup.history != history) {
+        history::save(&path, &state.setup.history);
+    }
     await_writes(state, &inbox)?;
     Ok(status.into())
 }

@@ -4,10 +4,11 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use crossterm::event::KeyCode;
 use ratatui::layout::Size;
 
 use super::cursor::Cursor;
-use super::dialog::{Dialog, Form};
+use super::dialog::{Confirm, Dialog, Form};
 use super::effect::{Effect, WorkId};
 use super::fetch_state::{FetchState, SpendView};
 use super::keymap::Keymap;
@@ -35,6 +36,8 @@ pub struct Setup {
     pub is_demo: bool,
     pub is_read_only: bool,
     pub has_mouse: bool,
+    /// What has been run from the palette, the latest first.
+    pub history: Vec<String>,
     /// Keeps the ids that this dashboard makes apart from any other's.
     pub nonce: u64,
 }
@@ -44,6 +47,7 @@ pub struct Setup {
 pub struct Message {
     pub text: String,
     pub is_error: bool,
+    pub can_undo: bool,
 }
 
 pub struct State {
@@ -70,6 +74,13 @@ pub struct State {
     pub marks: HashSet<String>,
     /// The places that Esc leads back through, the earliest first.
     pub trail: Vec<Stop>,
+    /// While a command from the palette begins, what it acts on in place of the selection.
+    pub named: Option<Vec<Item>>,
+    /// A command from the palette that waits for its rows.
+    pub invocation: Option<Invocation>,
+    pub begun: Begun,
+    /// What takes back the operator's last change, if anything can.
+    pub undo: Option<Confirm>,
     pub jobs: Vec<RunningJob>,
     /// Records fetched so far by a first sync.
     pub synced: Option<u64>,
@@ -79,6 +90,22 @@ pub struct State {
     pub typed_ahead: VecDeque<Input>,
     pub requested: Requested,
     pub effects: Vec<Effect>,
+}
+
+/// A command as it was typed in the palette.
+pub struct Invocation {
+    pub name: &'static str,
+    pub named: Option<Vec<Item>>,
+    /// For its form's fields, in their order.
+    pub answers: Vec<String>,
+}
+
+/// How things stood when the operator began their latest change.
+#[derive(Default)]
+pub struct Begun {
+    /// The id of the newest audit entry.
+    pub last_change: i64,
+    pub targets: Vec<Item>,
 }
 
 /// What has been asked of the runtime, so that nothing is asked twice.
@@ -112,6 +139,9 @@ pub struct RunningJob {
     pub last_request: Option<Request>,
     /// Opened again if the work fails before another key is pressed, so that nothing typed is lost.
     pub form: Option<Form>,
+    /// Asked again if someone else turns out to have made a change first.
+    pub confirm: Option<Confirm>,
+    pub undo: Option<Confirm>,
 }
 
 impl State {
@@ -132,6 +162,10 @@ impl State {
             message: None,
             marks: HashSet::new(),
             trail: Vec::new(),
+            named: None,
+            invocation: None,
+            begun: Begun::default(),
+            undo: None,
             jobs: Vec::new(),
             synced: None,
             cursors: HashMap::new(),
@@ -240,6 +274,9 @@ impl State {
     }
 
     pub fn selected(&self) -> Option<&Item> {
+        if let Some(named) = &self.named {
+            return named.first();
+        }
         let index = self.cursors.get(&self.page()).map_or(0, |cursor| cursor.index);
         self.items().get(index)
     }
@@ -248,10 +285,14 @@ impl State {
         Some(self.selected()?.key().into_owned())
     }
 
+    pub fn has_marks(&self) -> bool {
+        self.named.is_none() && !self.marks.is_empty()
+    }
+
     /// What an action on many applies to: the marked items that are listed, or else the selected one.
     pub fn targets(&self) -> Vec<&Item> {
         let mut targets = Vec::new();
-        if !self.marks.is_empty() {
+        if self.has_marks() {
             targets.extend(self.items().iter().filter(|item| self.marks.contains(&*item.key())));
         }
         if targets.is_empty() {
@@ -304,11 +345,16 @@ impl State {
     }
 
     pub fn show_message(&mut self, text: impl Into<String>) {
-        self.message = Some(Message { text: text.into(), is_error: false });
+        self.message = Some(Message { text: text.into(), is_error: false, can_undo: false });
     }
 
     pub fn show_error(&mut self, error: &Error) {
-        self.message = Some(Message { text: error.message.clone(), is_error: true });
+        self.message = Some(Message { text: error.message.clone(), is_error: true, can_undo: false });
+    }
+
+    /// Has a key handled before any that the operator has typed ahead.
+    pub fn press_next(&mut self, code: KeyCode) {
+        self.typed_ahead.push_front(Input::Key { key: code.into(), repeated: false });
     }
 
     /// Gives a number for matching an answer to its question.

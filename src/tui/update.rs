@@ -5,15 +5,18 @@ use std::sync::Arc;
 use super::dialog::{Dialog, Field, Kind};
 use super::effect::{Call, Effect, Event};
 use super::state::State;
-use super::{fetch, input, spend, work};
+use super::{commands, fetch, input, spend, work};
 use crate::service::board::Page;
 
 pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
     apply(state, event);
     fetch::relist(state);
     spend::resume(state);
+    commands::run_invocation(state);
+    follow_dialog(state);
     while let Some(input) = input::next_ready(state) {
         input::handle(state, input);
+        commands::run_invocation(state);
         follow_dialog(state);
         fetch::relist(state);
     }
@@ -50,7 +53,9 @@ fn apply(state: &mut State, event: Event) {
         Event::PauseEnded(reader) => fetch::end_pause(state, reader),
         Event::Paths(paths) => {
             state.requested.is_listing_paths = false;
-            if let Some(field) = focused_field(&mut state.dialog)
+            if let Some(Dialog::Palette(palette)) = &mut state.dialog {
+                palette.paths = paths;
+            } else if let Some(field) = focused_field(&mut state.dialog)
                 && field.kind == Kind::Path
             {
                 field.offer_paths(paths);
@@ -89,6 +94,7 @@ fn follow_dialog(state: &mut State) {
     }
     state.query.search = focused_field(&mut state.dialog).and_then(|field| field.search());
     offer_people(state);
+    commands::palette::follow(state);
 }
 
 fn request_list(state: &mut State) {

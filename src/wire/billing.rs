@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::credits::PurchasePack;
+use super::members::SubscribeMember;
 use super::seats::changes::{ChangePlan, PurchaseSeats};
 use super::seats::known_standing;
 use super::{Patch, or_default, patch};
@@ -180,6 +181,15 @@ pub struct GetQuote {
     pub strategy: Option<Strategy>,
     pub quantity: Option<i64>,
     pub subscription_id: Option<SubscriptionId>,
+    /// The member plan to price, as subscribing would be asked for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub member: Option<SubscribeMember>,
+}
+
+impl From<&SubscribeMember> for GetQuote {
+    fn from(order: &SubscribeMember) -> Self {
+        Self { member: Some(order.clone()), ..Self::default() }
+    }
 }
 
 impl From<&CreateSubscription> for GetQuote {

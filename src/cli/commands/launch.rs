@@ -54,6 +54,7 @@ pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> 
         is_demo,
         // The demo never leads to real data.
         profiles: setup.config.profiles.keys().filter(|_| !is_demo).cloned().collect(),
+        history_file: setup::history_file().filter(|_| !is_demo),
         open: Arc::new(move |profile| open_live(setup.options_for(profile)?, &handle)),
     };
     color_eyre::install().map_err(|error| Error::invalid(error.to_string()))?;

@@ -6,6 +6,7 @@ use crate::domain::seats::{Seat, Strategy};
 use crate::domain::{BilledUsd, CardId, Error, PlanId, Result, SeatId, Time};
 use crate::operations::billing::subscriptions;
 use crate::operations::credits::packs;
+use crate::operations::members;
 use crate::operations::orders::tax::{self, TaxAnswers};
 use crate::operations::orders::{NextRenewal, Order, next_bill};
 use crate::operations::seats::plans::{self, ChangeMethod};
@@ -14,6 +15,7 @@ use crate::wire::billing::{GetQuote, NextBill, Quote};
 
 pub fn quote(txn: &Txn<'_>, asked: &GetQuote, taxes: &TaxAnswers) -> Result<Quote> {
     let order = match asked {
+        GetQuote { member: Some(order), .. } => return members::quote::quote(txn, order),
         GetQuote { seats: Some(seats), .. } => {
             subscriptions::new_order(txn, seats, asked.billing_cycle.unwrap_or_default(), None)?
         }
@@ -108,7 +110,7 @@ fn renewal_after_downgrade(txn: &Txn<'_>, seat: &Seat, plan: &Plan) -> Result<Bi
     Ok(subscription.next_net() - old_price + new_price)
 }
 
-fn free_quote(description: String, now: Time) -> Quote {
+pub fn free_quote(description: String, now: Time) -> Quote {
     Quote {
         description,
         lines: Vec::new(),

@@ -21,7 +21,7 @@ pub(super) fn ensure_superadmin(caller: &Caller) -> Result<()> {
 }
 
 pub(super) fn existing_user(txn: &Txn<'_>, name: &Username) -> Result<User> {
-    txn.find_user(name)?.ok_or_else(|| Error::not_found(format!("User not found: {name}")))
+    txn.find_user(name)?.ok_or_else(|| txn.user_not_found(name))
 }
 
 pub fn add_user(txn: &Txn<'_>, caller: &Caller, order: &AddUser) -> Result<UserInfo> {

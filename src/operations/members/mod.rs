@@ -2,5 +2,6 @@
 
 pub mod link;
 pub mod plans;
+pub mod quote;
 pub mod stripe;
 pub mod webhooks;

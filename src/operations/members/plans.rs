@@ -86,7 +86,10 @@ impl<'a> Signup<'a> {
 
     /// A subscription for it, with no period yet and not stored.
     pub fn new_subscription(&self, txn: &Txn<'_>) -> Result<Subscription> {
-        let id = SubscriptionId::new(txn.next_id("sub")?);
+        Ok(self.subscription(SubscriptionId::new(txn.next_id("sub")?), txn))
+    }
+
+    fn subscription(&self, id: SubscriptionId, txn: &Txn<'_>) -> Subscription {
         let mut subscription = Subscription::new(id, Product::Member, Some(txn.now));
         if let Some(price) = self.price {
             subscription.interval = Some(price.interval);
@@ -101,7 +104,7 @@ impl<'a> Signup<'a> {
             trial_end: None,
             stripe: None,
         });
-        Ok(subscription)
+        subscription
     }
 }
 
@@ -165,6 +168,19 @@ pub fn start(txn: &Txn<'_>, by: &str, signup: &Signup<'_>) -> Result<Subscriptio
     }
     supersede(txn, &subscription)?;
     txn.subscription(&subscription.id)
+}
+
+/// The subscription that `start` would leave, before any invoice. It is not stored, and has no id yet.
+pub fn preview(txn: &Txn<'_>, signup: &Signup<'_>) -> Subscription {
+    let cancelled = signup.history.iter().find(|earlier| has_invoiced_days_left(txn, earlier));
+    if let Some(cancelled) = cancelled.filter(|cancelled| signup.matches(cancelled)) {
+        return cancelled.clone();
+    }
+    let mut subscription = signup.subscription(SubscriptionId::new(""), txn);
+    subscription.carry = cancelled.and_then(|cancelled| unused_credit(txn, cancelled)).unwrap_or_default();
+    subscription.carry += signup.history.iter().map(|earlier| earlier.carry).sum();
+    schedule_first_bill(&mut subscription, signup.trial.first_bill(txn.zone(), txn.now), txn.now);
+    subscription
 }
 
 /// Whether it is cancelled, with part of a period left that seatdeck itself invoiced.

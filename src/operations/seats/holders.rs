@@ -3,7 +3,7 @@
 use super::info::seat_info;
 use super::moves::{SparePicker, held_seat, seat_user, vacate};
 use crate::domain::catalog::Plan;
-use crate::domain::directory::User;
+use crate::domain::directory::{AuditEntry, User};
 use crate::domain::seats::{self, Seat, barred_error};
 use crate::domain::text::count;
 use crate::domain::{Error, Result, UserKey, Username};
@@ -185,10 +185,25 @@ pub fn expect_holder(seat: &Seat, expected: Option<&Username>) -> Result<()> {
     }
 }
 
+/// Two people who answer the same alert must not both grant a boost unawares.
+fn expect_unboosted(txn: &Txn<'_>, holder: &UserKey, since: i64) -> Result<()> {
+    const SEARCHED: i64 = 100;
+    let entries = txn.audit_trail(Some(holder.as_str()), i64::MAX, SEARCHED)?;
+    match entries.iter().find(|entry| entry.id > since && entry.action == "seat.boost") {
+        Some(AuditEntry { actor, detail, .. }) => Err(Error::conflict(format!(
+            "{actor} has just boosted {holder} by {detail}, so nothing was changed"
+        ))),
+        None => Ok(()),
+    }
+}
+
 pub fn boost(txn: &Txn<'_>, by: &str, order: &Boost) -> Result<Boosted> {
     let seat = txn.seat(&order.id)?;
     expect_holder(&seat, order.expected_username.as_ref())?;
     let holder = seat.holder.clone().ok_or_else(|| Error::invalid("Only an assigned seat can be boosted"))?;
+    if let Some(since) = order.unboosted_since {
+        expect_unboosted(txn, &holder, since)?;
+    }
     let mut meter = txn.meter(&holder)?;
     let expires_at = meter.grant(order.amount, txn.moment()?)?;
     txn.put(&meter)?;

@@ -2,6 +2,7 @@
 //! so that the screen never waits on the database.
 
 mod detail;
+mod export;
 mod fetched;
 mod fields;
 mod filter;
@@ -21,9 +22,11 @@ mod subject;
 mod tests;
 mod totals;
 pub mod usage;
+mod watch;
 mod worker;
 
 pub use detail::{Detail, PersonDetail};
+pub use export::Export;
 pub use fetched::{FetchedPage, PageQuery, PriceLine};
 pub use filter::exactly;
 pub use item::{Item, Offer, Unbilled};
@@ -38,4 +41,5 @@ pub use snapshots::Board;
 pub use snapshots::Snapshot;
 pub use subject::Destination;
 pub use totals::{Tally, Totals};
+pub use watch::Watch;
 pub use worker::Worker;

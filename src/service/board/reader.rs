@@ -64,6 +64,7 @@ struct TermsKey {
     saving: Option<(SavingKind, Option<PlanId>)>,
     has_pending_plan: bool,
     is_dropping: bool,
+    is_deactivated: bool,
 }
 
 #[derive(Default)]
@@ -209,6 +210,7 @@ impl Reader {
             saving: advice.map(|advice| (advice.kind, advice.to.map(|plan| plan.id.clone()))),
             has_pending_plan: seat.is_some_and(|seat| seat.pending_plan_id.is_some()),
             is_dropping: seat.is_some_and(|seat| seat.dropping),
+            is_deactivated: user.is_some_and(|user| !user.is_active()),
         };
         let new = |key: &TermsKey| {
             let team = key.team.as_ref().and_then(|id| self.inputs.teams.get(id)).cloned();
@@ -234,6 +236,7 @@ impl Reader {
                 }),
                 has_pending_plan: key.has_pending_plan,
                 is_dropping: key.is_dropping,
+                is_deactivated: key.is_deactivated,
             })
         };
         self.shared.entry(key).or_insert_with_key(new).clone()

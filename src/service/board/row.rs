@@ -79,6 +79,7 @@ pub struct Terms {
     pub saving: Option<Saving>,
     pub has_pending_plan: bool,
     pub is_dropping: bool,
+    pub is_deactivated: bool,
     /// The words that a filter finds it by.
     pub(super) tags: Vec<String>,
 }
@@ -240,7 +241,13 @@ impl Row {
 
     /// Whether they can be given a seat: they hold none, or only a free one.
     pub fn is_unseated(&self) -> bool {
-        self.state != SeatState::Spare && self.terms.plan.as_ref().is_none_or(Plan::is_free)
+        self.state != SeatState::Spare
+            && !self.terms.is_deactivated
+            && self.terms.plan.as_ref().is_none_or(Plan::is_free)
+    }
+
+    pub fn has_scheduled_change(&self) -> bool {
+        self.terms.has_pending_plan || self.terms.is_dropping
     }
 
     /// The plan that the Savings page would move it to.
@@ -295,6 +302,7 @@ impl Row {
             (self.has_seat() && terms.subscription.is_none()).then_some("unbilled"),
             terms.has_pending_plan.then_some("pending"),
             terms.is_dropping.then_some("dropping"),
+            terms.is_deactivated.then_some("deactivated"),
         ];
         flags.into_iter().flatten()
     }

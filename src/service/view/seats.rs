@@ -95,7 +95,7 @@ impl View<'_> {
         if let Some(person) = self.txn.person(&name.key())? {
             return Ok(person);
         }
-        let missing = || Error::not_found(format!("User not found: {name}"));
+        let missing = || self.txn.user_not_found(name);
         let user = self.txn.find_user(name)?.ok_or_else(missing)?;
         self.txn.person(&user.key)?.ok_or_else(missing)
     }

@@ -4,7 +4,7 @@ use super::fields::{self, CARD, QUANTITY};
 use super::targets::require;
 use crate::domain::text::count;
 use crate::domain::{BilledUsd, CardId, Result, UsageUsd, seats, within};
-use crate::service::board::Snapshot;
+use crate::service::board::{Snapshot, Watch};
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
 use crate::tui::job::Job;
 
@@ -40,8 +40,8 @@ fn confirm_purchase(form: &Form, snapshot: &Snapshot) -> Result<Step> {
         expected_total: None,
     };
     let quote = (&order).into();
-    let job = Job::send(order, format!("Bought {credits}"));
-    Ok(Confirm::new("Buy credits", "buy", job).question(question).priced(quote).into())
+    let job = Job::send(order, format!("Bought {credits}")).watching(Watch::purchases());
+    Ok(Confirm::new("Buy credits", "buy", job).question(question).priced([quote]).into())
 }
 
 pub fn replenish(state: &State) -> Result<Step> {

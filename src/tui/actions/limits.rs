@@ -3,6 +3,7 @@
 use super::targets::{holders, list_if_several, name_or_count};
 use crate::domain::limits::meter;
 use crate::domain::{Result, SeatId, UsageUsd, Username};
+use crate::service::board::Watch;
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::job::Job;
 use crate::tui::state::State;
@@ -18,10 +19,16 @@ pub fn boost(state: &State) -> Result<Step> {
         let amount = meter::Boost::checked(form.get::<UsageUsd>("Amount")?)?;
         let mut requests = Vec::new();
         for (username, seat) in usernames.iter().zip(&seats) {
-            let boost = Boost { id: seat.clone(), amount, expected_username: Some(username.clone()) };
+            let boost = Boost {
+                id: seat.clone(),
+                amount,
+                expected_username: Some(username.clone()),
+                unboosted_since: None,
+            };
             requests.push((username.to_string(), boost));
         }
-        let job = Job::send_each(requests, format!("Boosted {who} by ${amount}{each}"));
+        let job = Job::send_each(requests, format!("Boosted {who} by ${amount}{each}"))
+            .watching(Watch::of(usernames.iter().map(Username::key)));
         let confirm = Confirm::new("Boost", "boost", job)
             .question(format!("Give {who} a boost of ${amount}{each}?"))
             .line(list_if_several(&usernames))

@@ -1,12 +1,14 @@
 //! Puts people on member plans, and cancels those plans.
 
 use super::fields::PLAN;
-use super::targets::require;
-use crate::domain::catalog::{MemberPlan, Price, Tenant};
+use super::targets::{list_if_several, require, require_any};
+use crate::domain::billing::subscription::Status;
+use crate::domain::catalog::{MemberPlan, Price};
+use crate::domain::text::count;
 use crate::domain::{Result, Username};
-use crate::service::board::Candidates;
+use crate::service::board::{Candidates, Row};
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
-use crate::tui::format::{date, gateway_caveat};
+use crate::tui::format::date;
 use crate::tui::job::Job;
 use crate::tui::state::State;
 use crate::wire::members::{CancelMember, SubscribeMember};
@@ -44,7 +46,7 @@ pub fn subscribe(state: &State) -> Result<Step> {
     let offers = offers(state);
     let choices = offers.iter().enumerate().map(|(index, offer)| offer.choice().with_value(index));
     let fields = [Field::person("User", Candidates::Everyone, false), Field::choice(PLAN, choices)];
-    let form = Form::new("Subscribe a member", fields, move |form, snapshot| {
+    let form = Form::new("Subscribe a member", fields, move |form, _| {
         let username: Username = form.get("User")?;
         let Offer { plan, price } = require(offers.get(form.get::<usize>(PLAN)?))?;
         let request = SubscribeMember {
@@ -52,41 +54,37 @@ pub fn subscribe(state: &State) -> Result<Step> {
             plan_id: plan.id,
             pricing_id: price.as_ref().map(|price| price.id),
         };
+        let quote = (&request).into();
         let job = Job::send(request, format!("Put {username} on {}", plan.name));
-        let confirm =
-            Confirm::new("Subscribe", "subscribe", job).question(format!("Put {username} on {}?", plan.name));
-        let Some(price) = price else { return Ok(confirm.line("It is free.").into()) };
-        let tenant = &snapshot.overview.catalog.tenant;
-        Ok(confirm.line(describe_cost(price, tenant)).line(gateway_caveat(Some(tenant.gateway))).into())
+        let question = format!("Put {username} on {}?", plan.name);
+        Ok(Confirm::new("Subscribe", "subscribe", job).question(question).priced([quote]).into())
     });
     Ok(form.into())
 }
 
-fn describe_cost(price: &Price, tenant: &Tenant) -> String {
-    let mut cost = format!("{} a {}", price.amount.dollars(), price.interval);
-    if !tenant.tax_percent.is_zero() {
-        cost += &format!(", plus {}% tax", tenant.tax_percent);
-    }
-    match price.trial_period_days {
-        0 => format!("{cost}, starting now."),
-        days => format!("{cost}, after a {days}-day trial, or from now if they have had one."),
-    }
+pub fn can_cancel(row: &Row) -> bool {
+    row.member_status().is_some_and(|status| status != Status::Canceled)
 }
 
 pub fn cancel(state: &State) -> Result<Step> {
     let overview = state.overview();
-    let row = require(state.row())?;
-    let username = require(row.username())?;
-    let member = require(row.member.as_ref())?;
-    let plan = overview.catalog.member_plan(member.plan_id).map_or("member", |plan| &plan.name);
-    let job =
-        Job::send(CancelMember { username: username.clone() }, format!("Cancelled {username}'s {plan} plan"));
-    let mut confirm =
-        Confirm::new("Cancel", "stop renewing", job).question(format!("Cancel {username}'s {plan} plan?"));
-    if let Some(end) = member.ends_at
-        && end > overview.now
-    {
-        confirm = confirm.line(format!("They keep it until {}.", date(end, overview)));
-    }
+    let rows = require_any(state.target_rows().into_iter().filter(|row| can_cancel(row)))?;
+    let usernames: Vec<_> = rows.iter().filter_map(|row| row.username()).collect();
+    let (what, effect) = match (usernames.as_slice(), &rows[0].member) {
+        ([username], Some(member)) => {
+            let plan = overview.catalog.member_plan(member.plan_id).map_or("member", |plan| &plan.name);
+            let end = member.ends_at.filter(|&end| end > overview.now);
+            let effect = end.map(|end| format!("They keep it until {}.", date(end, overview)));
+            (format!("{username}'s {plan} plan"), effect.unwrap_or_default())
+        }
+        _ => (count(rows.len(), "member plan"), "Each lasts until its period ends.".to_owned()),
+    };
+    let requests =
+        usernames.iter().map(|username| (username.to_string(), CancelMember { username: username.clone() }));
+    let confirm =
+        Confirm::new("Cancel", "stop renewing", Job::send_each(requests, format!("Cancelled {what}")))
+            .question(format!("Cancel {what}?"))
+            .line(list_if_several(&usernames))
+            .line(effect);
     Ok(confirm.into())
 }

@@ -12,8 +12,7 @@ pub enum Action {
     Immediate(fn(&mut State)),
     /// Waits for the list that was last asked for.
     OnList(fn(&mut State)),
-    /// Waits until every row of that list has been read.
-    OnWholeList(fn(&mut State)),
+    Go(Page),
     /// Asks something, and changes no record.
     Ask(fn(&State) -> Result<Step>),
     /// Leads to a change, so read-only mode refuses it.
@@ -21,6 +20,17 @@ pub enum Action {
     /// These two list the commands, so the table cannot hold their functions without importing itself.
     Help,
     Palette,
+}
+
+/// What the first word after a command's name is, in the palette. Any others answer its form.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Argument {
+    /// The first answer. The command acts on the selection as usual.
+    Answer,
+    /// The first answer, which takes the selection's place.
+    Subject,
+    /// The person to act on.
+    Person,
 }
 
 #[derive(Debug)]
@@ -34,6 +44,9 @@ pub struct Command {
     /// Where its keys work; none is everywhere. The palette runs it from any page.
     pub pages: &'static [Page],
     pub precondition: Option<Precondition>,
+    pub argument: Argument,
+    /// Whether it waits until every row of the list has been read.
+    pub needs_every_row: bool,
     /// Its word in the footer, if it has one.
     pub hint: &'static str,
     /// A footer that is too long drops the highest rank first.
@@ -52,6 +65,8 @@ impl Command {
             action,
             pages: &[],
             precondition: None,
+            argument: Argument::Answer,
+            needs_every_row: false,
             hint: "",
             rank: 0,
             gives_way: false,
@@ -64,6 +79,14 @@ impl Command {
 
     pub const fn giving_way(self) -> Self {
         Self { gives_way: true, ..self }
+    }
+
+    pub const fn takes(self, argument: Argument) -> Self {
+        Self { argument, ..self }
+    }
+
+    pub const fn on_every_row(self) -> Self {
+        Self { needs_every_row: true, ..self }
     }
 
     pub const fn needs(self, precondition: Precondition) -> Self {
@@ -84,16 +107,13 @@ impl Command {
 
     /// Asks for any rows that it needs, and says whether they are there.
     pub fn prepare(&self, state: &mut State) -> bool {
-        match self.action {
-            Action::Immediate(_) | Action::Ask(_) | Action::Help | Action::Palette => true,
-            Action::OnList(_) | Action::Write(_) => state.is_settled(),
-            Action::OnWholeList(_) => {
-                if state.is_settled() && state.list().is_cut {
-                    state.query.depth = usize::MAX;
-                }
-                state.is_whole()
+        if self.needs_every_row {
+            if state.is_settled() && state.list().is_cut {
+                state.query.depth = usize::MAX;
             }
+            return state.is_whole();
         }
+        !matches!(self.action, Action::OnList(_) | Action::Write(_)) || state.is_settled()
     }
 
     /// Whether read-only mode lets it run.

@@ -13,6 +13,8 @@ use crate::tui::state::State;
 use crate::tui::tabs::title;
 
 const KEYS: usize = 19;
+/// The room for a line in a dialog.
+const WIDTH: usize = 72;
 const FIXED: [(Key, &str); 2] =
     [(Key::QUIT, "Quit from anywhere"), (Key::SUSPEND, "Suspend; fg brings it back")];
 
@@ -53,7 +55,11 @@ fn command_lines(commands: impl Iterator<Item = &'static Command>, state: &State
         let keys: Vec<_> = keymap.keys(command.name).map(|key| key.to_string()).collect();
         let has_keys_here = !keys.is_empty() && command.is_on(page);
         let typed = if has_keys_here { keys.join(" ") } else { keymap.hint(command.name, page) };
-        lines.push(key_line(&typed, command.about));
+        let mut line = key_line(&typed, command.about);
+        if has_keys_here && KEYS + command.about.len() + command.name.len() + 2 <= WIDTH {
+            line.push_span(muted(format!(" :{}", command.name)));
+        }
+        lines.push(line);
     }
     lines
 }

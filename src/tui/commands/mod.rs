@@ -1,8 +1,9 @@
 //! One table of commands drives the keys, the footer, help, the palette, read-only mode and `docs/keys.md`.
 
+mod arguments;
 mod command;
 mod help;
-mod palette;
+pub mod palette;
 mod preconditions;
 mod table;
 
@@ -11,13 +12,15 @@ pub use command::Command;
 pub use help::manual;
 pub use table::all;
 
+use crossterm::event::KeyCode;
+
 use self::command::Action;
-use super::dialog::{Dialog, Form, Step};
-use super::effect::{Effect, Work};
-use super::job::Job;
+use super::dialog::{Dialog, Form, Palette, Step};
+use super::effect::Effect;
 use super::key::Key;
 use super::keymap::{Bindable, Keymap, Keys};
-use super::state::State;
+use super::state::{Begun, State};
+use super::terminal::Input;
 use super::{spend, work};
 use crate::domain::{Error, ErrorKind, Result};
 
@@ -63,17 +66,53 @@ pub fn is_possible(name: &str, state: &State) -> bool {
 
 impl Command {
     pub fn run(&self, state: &mut State) {
+        self.run_with(state, Vec::new());
+    }
+
+    fn run_with(&self, state: &mut State, answers: Vec<String>) {
         match self.action {
-            Action::Immediate(act) | Action::OnList(act) | Action::OnWholeList(act) => act(state),
+            Action::Immediate(act) | Action::OnList(act) => act(state),
+            Action::Go(page) => state.go(page),
             Action::Help => help::open(state),
-            Action::Palette => palette::open(state),
-            Action::Ask(begin) | Action::Write(begin) => {
-                match self.ensure_may_run(state).and_then(|()| begin(state)) {
-                    Ok(step) => take_step(state, step, None),
+            Action::Palette => state.dialog = Some(Dialog::Palette(Palette::default())),
+            Action::Ask(_) | Action::Write(_) => {
+                let targets = state.targets().into_iter().cloned().collect();
+                state.begun = Begun { last_change: state.overview().last_change, targets };
+                match self.first_step(state).and_then(|step| self.answered(step, answers)) {
+                    Ok(step) => {
+                        take_step(state, step, None);
+                        type_next_answer(state);
+                    }
                     Err(error) => state.show_error(&error),
                 }
             }
         }
+    }
+
+    /// It changes nothing, so the palette can look at the form that a command would open.
+    fn first_step(&self, state: &State) -> Result<Step> {
+        let (Action::Ask(begin) | Action::Write(begin)) = self.action else {
+            return Err(self.too_many_words());
+        };
+        self.ensure_may_run(state)?;
+        begin(state)
+    }
+
+    fn answered(&self, mut step: Step, mut answers: Vec<String>) -> Result<Step> {
+        answers.reverse();
+        match &mut step {
+            Step::Form(form) if answers.len() <= form.fields.len() - form.focus => form.given = answers,
+            _ if answers.is_empty() => {}
+            _ => return Err(self.too_many_words()),
+        }
+        Ok(step)
+    }
+
+    fn too_many_words(&self) -> Error {
+        Error::invalid(format!(
+            "that is more than {} takes; put quotes round an answer with spaces",
+            self.name
+        ))
     }
 
     fn ensure_may_run(&self, state: &State) -> Result<()> {
@@ -81,9 +120,33 @@ impl Command {
             return Err(Error::new(ErrorKind::Forbidden, format!("{} is off in read-only mode", self.name)));
         }
         match self.precondition {
-            Some(precondition) => precondition.ensure(state),
+            Some(precondition) => precondition.ensure(self.name, state),
             None => Ok(()),
         }
+    }
+}
+
+/// Runs what was typed in the palette, once its rows are there.
+pub fn run_invocation(state: &mut State) {
+    let Some(command) = state.invocation.as_ref().and_then(|invocation| named(invocation.name)) else {
+        return;
+    };
+    if command.prepare(state)
+        && let Some(invocation) = state.invocation.take()
+    {
+        state.named = invocation.named;
+        command.run_with(state, invocation.answers);
+        state.named = None;
+    }
+}
+
+/// Types the open form's next given answer as the operator would, so that it is checked the same way.
+pub fn type_next_answer(state: &mut State) {
+    if let Some(Dialog::Form(form)) = &mut state.dialog
+        && let Some(answer) = form.given.pop()
+    {
+        state.press_next(KeyCode::Enter);
+        state.typed_ahead.push_front(Input::Paste(answer));
     }
 }
 
@@ -96,15 +159,5 @@ pub fn take_step(state: &mut State, step: Step, origin: Option<Form>) {
         Step::Dates(dates) => spend::set_dates(state, dates),
         Step::Theme(preset) => state.effects.push(Effect::SetTheme(preset)),
         Step::IdleDays(days) => state.query.idle_days = days,
-        Step::Command(name) => {
-            if let Some(command) = named(name) {
-                command.run(state);
-            }
-        }
-        Step::SwitchProfile(_) if state.is_writing() => {
-            let error = Error::conflict("a change is still under way; switch once it is done");
-            work::show_failure(state, &error, origin);
-        }
-        Step::SwitchProfile(profile) => work::start(state, Job::new(Work::Open(profile)), origin),
     }
 }

@@ -1,14 +1,17 @@
 //! The table of every command, in the groups that help and the manual list them in.
 
-use super::command::Action::{Ask, Help, Immediate, OnList, OnWholeList, Palette, Write};
+use super::command::Action::{Ask, Go, Help, Immediate, OnList, Palette, Write};
+use super::command::Argument::{Person, Subject};
 use super::command::Command;
 use super::preconditions::*;
 use crate::service::board::Page::*;
 use crate::tui::actions::billing::subscriptions;
-use crate::tui::actions::directory::roster;
+use crate::tui::actions::directory::{roster, tokens};
 use crate::tui::actions::seats::{assign, cover, plans, savings};
 use crate::tui::actions::usage::{corrections, import, prices};
-use crate::tui::actions::{alerts, billing, credits, directory, due, limits, members, seats, theme, usage};
+use crate::tui::actions::{
+    alerts, billing, catalog, credits, directory, due, export, limits, members, seats, theme, undo, usage,
+};
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
 use crate::tui::{mouse, spend, work};
@@ -36,16 +39,18 @@ const LISTS: &[Command] = &[
     Command::new("next-view", "v ] right", "Go to the tab's next page", Immediate(|state| state.turn_page(1))),
     Command::new("open", "enter", "Go to what the row holds or is about, or else open its detail", OnList(spend::open)),
     Command::new("back", "esc", "Close the detail, clear the filter or marks, or go back", Immediate(State::back)).needs(A_WAY_BACK).hint("back", 2),
-    Command::new("palette", ":", "Run any command by name, or switch profile", Palette).hint("commands", 2),
-    Command::new("help", "?", "List the keys", Help).hint("help", 0),
+    Command::new("palette", ":", "Run any command by name, such as boost alice 5", Palette).hint("commands", 2),
+    Command::new("help", "?", "List the keys, and search them", Help).hint("help", 0),
     Command::new("quit", "q", "Quit", Immediate(|state| state.effects.push(Effect::Exit(0)))).hint("quit", 0),
     Command::new("details", "d", "Open or close the detail", OnList(State::toggle_detail)),
-    Command::new("mark-all", "*", "Mark every row listed, or none", OnWholeList(State::toggle_all_marks)),
+    Command::new("mark-all", "*", "Mark every row listed, or none", OnList(State::toggle_all_marks)).on_every_row(),
     Command::new("reverse", "S", "Reverse the order", Immediate(State::reverse_order)),
     Command::new("previous-view", "V [ left", "Go to the tab's previous page", Immediate(|state| state.turn_page(-1))),
     Command::new("refresh", "r", "Refresh now, from the server if there is one", Immediate(work::refresh)),
     Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Immediate(State::toggle_freeze)),
     Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", OnList(State::copy)),
+    Command::new("export", "E", "Save the list, as it is filtered, as a CSV file", Ask(export::begin)).on_every_row().needs(ITEM).hint("export", 7).giving_way(),
+    Command::new("undo", "Z", "Undo your last change, or on Audit the selected one", Write(undo::last_or_selected)).needs(UNDOABLE).hint("undo", 1).giving_way(),
     Command::new("theme", "", "Change the colours", Ask(theme::choose)),
     Command::new("mouse", "", "Turn the mouse off, to select text, or on again", Immediate(mouse::toggle)),
     Command::new("redraw", "ctrl-l", "Draw the whole screen again", Immediate(|state| state.effects.push(Effect::Repaint))),
@@ -54,42 +59,42 @@ const LISTS: &[Command] = &[
     Command::new("page-down", "pgdn ctrl-f", "Move down a page", OnList(|state| spend::move_page(state, 1))),
     Command::new("page-up", "pgup ctrl-b", "Move up a page", OnList(|state| spend::move_page(state, -1))),
     Command::new("top", "g home", "Go to the first row", OnList(|state| spend::move_row(state, isize::MIN))),
-    Command::new("bottom", "G end", "Go to the last row", OnWholeList(|state| spend::move_row(state, isize::MAX))),
+    Command::new("bottom", "G end", "Go to the last row", OnList(|state| spend::move_row(state, isize::MAX))).on_every_row(),
 ];
 
 #[rustfmt::skip]
 const PAGES: &[Command] = &[
-    Command::new("seats", "1", "Seats and their budgets", Immediate(|state| state.go(Seats))),
-    Command::new("subscriptions", "2", "Seat subscriptions and unbilled seats", Immediate(|state| state.go(Subscriptions))),
-    Command::new("credits", "3", "The credit pool and top spenders", Immediate(|state| state.go(Credits))),
-    Command::new("alerts", "4", "Alerts that are not resolved", Immediate(|state| state.go(Alerts))),
+    Command::new("seats", "1", "Seats and their budgets", Go(Seats)),
+    Command::new("subscriptions", "2", "Seat subscriptions and unbilled seats", Go(Subscriptions)),
+    Command::new("credits", "3", "The credit pool and top spenders", Go(Credits)),
+    Command::new("alerts", "4", "Alerts that are not resolved", Go(Alerts)),
     Command::new("next-tab", "tab", "Go to the next tab", Immediate(|state| state.turn_tab(1))),
     Command::new("previous-tab", "shift-tab", "Go to the previous tab", Immediate(|state| state.turn_tab(-1))),
-    Command::new("users", "", "Every user, seated or not", Immediate(|state| state.go(Users))),
-    Command::new("savings", "", "Idle, spare, oversized and often blocked seats", Immediate(|state| state.go(Savings))),
-    Command::new("teams", "", "Teams and their spend", Immediate(|state| state.go(Teams))),
-    Command::new("audit", "", "Who changed what, and when", Immediate(|state| state.go(Audit))),
-    Command::new("tokens", "", "API tokens", Immediate(|state| state.go(Tokens))),
-    Command::new("members", "", "Member plans and daily limits", Immediate(|state| state.go(Members))),
-    Command::new("charges", "", "The ledger of charges", Immediate(|state| state.go(Charges))),
-    Command::new("cards", "", "Stored cards", Immediate(|state| state.go(Cards))),
-    Command::new("plans", "", "The catalog: seat plans, member plans and packs", Immediate(|state| state.go(Plans))),
-    Command::new("spend", "$", "Where the money went, by anything and over any period", Immediate(|state| state.go(Spend))).giving_way(),
-    Command::new("imports", "", "Past imports of usage", Immediate(|state| state.go(Imports))),
-    Command::new("prices", "", "What each model's tokens cost", Immediate(|state| state.go(Prices))),
-    Command::new("history", "", "Resolved alerts", Immediate(|state| state.go(History))),
-    Command::new("channels", "", "Where alerts are sent, and whether that works", Immediate(|state| state.go(Channels))),
+    Command::new("users", "", "Every user, seated or not", Go(Users)),
+    Command::new("savings", "", "Idle, spare, oversized and often blocked seats", Go(Savings)),
+    Command::new("teams", "", "Teams and their spend", Go(Teams)),
+    Command::new("audit", "", "Who changed what, and when", Go(Audit)),
+    Command::new("tokens", "", "API tokens", Go(Tokens)),
+    Command::new("members", "", "Member plans and daily limits", Go(Members)),
+    Command::new("charges", "", "The ledger of charges", Go(Charges)),
+    Command::new("cards", "", "Stored cards", Go(Cards)),
+    Command::new("plans", "", "The catalog: seat plans, member plans and packs", Go(Plans)),
+    Command::new("spend", "$", "Where the money went, by anything and over any period", Go(Spend)).giving_way().takes(Person),
+    Command::new("imports", "", "Past imports of usage", Go(Imports)),
+    Command::new("prices", "", "What each model's tokens cost", Go(Prices)),
+    Command::new("history", "", "Resolved alerts", Go(History)),
+    Command::new("channels", "", "Where alerts are sent, and whether that works", Go(Channels)),
 ];
 
 #[rustfmt::skip]
 const SEATS: &[Command] = &[
-    Command::new("assign", "a", "Give someone a seat", Write(assign::assign)).on(&[Seats, Users]).hint("assign", 1),
+    Command::new("assign", "a", "Give someone a seat", Write(assign::assign)).on(&[Seats, Users]).hint("assign", 1).takes(Subject),
     Command::new("reclaim", "a", "Apply the advice to the selected or marked seats", Write(savings::apply)).on(&[Savings]).needs(SAVINGS).hint("apply", 1),
-    Command::new("unassign", "u", "Take a seat away", Write(seats::unassign)).on(&[Seats, Users]).needs(HOLDERS).hint("unassign", 2),
-    Command::new("transfer", "t", "Pass a seat to someone else", Write(assign::transfer)).on(&[Seats, Users]).needs(HOLDER).hint("transfer", 4),
-    Command::new("boost", "b", "Grant extra budget for 30 days", Write(limits::boost)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1),
-    Command::new("change-plan", "p", "Move a seat's holder to another plan", Write(plans::change)).on(&[Seats, Users, Savings, Alerts]).needs(HOLDER).hint("plan", 3),
-    Command::new("cancel-pending", "P", "Undo a scheduled downgrade or drop", Write(plans::cancel_pending)).on(&[Seats]).needs(PENDING).hint("keep", 2),
+    Command::new("unassign", "u", "Take a seat away", Write(seats::unassign)).on(&[Seats, Users]).needs(HOLDERS).hint("unassign", 2).takes(Person),
+    Command::new("transfer", "t", "Pass a seat to someone else", Write(assign::transfer)).on(&[Seats, Users]).needs(HOLDER).hint("transfer", 4).takes(Person),
+    Command::new("boost", "b", "Grant extra budget for 30 days", Write(limits::boost)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1).takes(Person),
+    Command::new("change-plan", "p", "Move a seat's holder to another plan", Write(plans::change)).on(&[Seats, Users, Savings, Alerts]).needs(HOLDERS).hint("plan", 3).takes(Person),
+    Command::new("cancel-pending", "P", "Undo a scheduled downgrade or drop", Write(plans::cancel_pending)).on(&[Seats]).needs(PENDING).hint("keep", 2).takes(Person),
     Command::new("import", "i", "Import a roster and seat its people", Write(roster::seats)).on(&[Seats]).hint("import", 5),
     Command::new("create-seats", "n", "Create unbilled spare seats", Write(seats::create)).on(&[Seats]),
     Command::new("delete-seat", "x", "Delete a spare seat", Write(seats::delete)).on(&[Seats]).needs(SPARES).hint("delete", 2),
@@ -97,12 +102,16 @@ const SEATS: &[Command] = &[
     Command::new("record-usage", "U", "Record a usage event", Write(usage::record)).on(&[Seats, Users, Credits]),
     Command::new("idle-days", "e", "Choose how many days unused count as idle", Ask(savings::idle_days)).on(&[Savings]).hint("idle days", 4),
     Command::new("add-user", "n", "Add a user", Write(directory::add_user)).on(&[Users]).hint("new", 1),
-    Command::new("edit-user", "e", "Change a user's name, email, team or role", Write(directory::edit_user)).on(&[Users]).needs(USER).hint("edit", 2),
-    Command::new("remove-user", "x", "Remove a user who holds nothing", Write(directory::remove_user)).on(&[Users]).needs(USER).hint("remove", 5),
+    Command::new("edit-user", "e", "Change a user's name, email, team or role", Write(directory::edit_user)).on(&[Users]).needs(USER).hint("edit", 2).takes(Person),
+    Command::new("remove-user", "x", "Remove a user who holds nothing", Write(directory::remove_user)).on(&[Users]).needs(USER).hint("remove", 5).takes(Person),
+    Command::new("deactivate-user", "D", "Free a leaver's seat and stop their tokens", Write(directory::deactivate)).on(&[Users]).needs(ACTIVE_USER).hint("deactivate", 6).takes(Person).giving_way(),
+    Command::new("reactivate-user", "A", "Let a deactivated user come back", Write(directory::reactivate)).on(&[Users]).needs(DEACTIVATED).hint("reactivate", 1).takes(Person).giving_way(),
     Command::new("import-users", "i", "Import a roster without seating anyone", Write(roster::users)).on(&[Users]).hint("import", 5),
     Command::new("add-team", "n", "Add a team", Write(directory::add_team)).on(&[Teams]).hint("new", 1),
-    Command::new("edit-team", "e", "Rename or describe a team", Write(directory::edit_team)).on(&[Teams]).needs(TEAM).hint("edit", 1),
+    Command::new("edit-team", "e", "Rename or describe a team", Write(directory::edit_team)).on(&[Teams]).needs(ONE_TEAM).hint("edit", 1),
     Command::new("remove-team", "x", "Remove a team and keep its members", Write(directory::remove_team)).on(&[Teams]).needs(TEAM).hint("remove", 2),
+    Command::new("create-token", "n", "Create an API token", Write(tokens::create)).on(&[Tokens]).hint("new", 1).giving_way(),
+    Command::new("revoke-token", "x", "Revoke an API token", Write(tokens::revoke)).on(&[Tokens]).needs(TOKEN).hint("revoke", 1).giving_way(),
 ];
 
 #[rustfmt::skip]
@@ -114,10 +123,13 @@ const SUBSCRIPTIONS: &[Command] = &[
     Command::new("cancel", "x", "Stop a subscription or the credit term from renewing", Write(subscriptions::cancel)).on(&[Subscriptions, Credits]).needs(RENEWING).hint("cancel", 4),
     Command::new("reactivate", "A", "Undo a cancellation", Write(subscriptions::reactivate)).on(&[Subscriptions, Credits, Alerts]).needs(CANCELLED).hint("reactivate", 1),
     Command::new("subscribe-member", "n", "Put someone on a member plan", Write(members::subscribe)).on(&[Members]).hint("subscribe", 1),
-    Command::new("cancel-member", "x", "Cancel someone's member plan", Write(members::cancel)).on(&[Members]).needs(MEMBER).hint("cancel", 1),
+    Command::new("cancel-member", "x", "Cancel someone's member plan", Write(members::cancel)).on(&[Members]).needs(MEMBER).hint("cancel", 1).takes(Person),
     Command::new("resolve-charge", "R", "Settle a charge of unknown outcome", Write(billing::resolve)).on(&[Charges, Alerts]).needs(OPEN_CHARGE).hint("resolve", 1),
     Command::new("add-card", "n", "Store a card by its gateway token", Write(billing::add_card)).on(&[Cards]).hint("new", 1),
     Command::new("remove-card", "x", "Forget a card that nothing uses", Write(billing::remove_card)).on(&[Cards]).needs(CARD).hint("remove", 1),
+    Command::new("add-plan", "n", "Add a seat plan to the catalog", Write(catalog::add)).on(&[Plans]).hint("new", 1).giving_way(),
+    Command::new("edit-plan", "e", "Change a plan's or a pack's prices and limits", Write(catalog::edit)).on(&[Plans]).needs(OFFER).hint("edit", 1).giving_way(),
+    Command::new("remove-plan", "x", "Remove a plan that nobody is on, or a pack", Write(catalog::remove)).on(&[Plans]).needs(OFFER).hint("remove", 3).giving_way(),
     Command::new("tick", "", "Do all due work now: renewals, retries, top-ups, alerts", Write(due::tick)),
     Command::new("set-clock", "", "Move a sandbox's clock forward", Write(due::set_clock)).needs(SANDBOX),
 ];
@@ -146,13 +158,13 @@ const SPEND: &[Command] = &[
     Command::new("unmatched", "u", "List only the names that are nobody's, or all again", Immediate(spend::toggle_unmatched)).on(&[Spend]).needs(UNMATCHED_SPEND).hint("unmatched", 2).giving_way(),
     Command::new("give-name", "a", "Give an unmatched name, with its spend, to a person", Write(usage::give_name)).on(&[Spend]).needs(UNMATCHED_NAME).hint("give to", 1).giving_way(),
     Command::new("void", "x", "Take back the selected or marked calls", Write(corrections::void)).on(&[Spend]).needs(CALL).hint("void", 1).giving_way(),
-    Command::new("correct", "e", "Correct a call's cost", Write(corrections::correct)).on(&[Spend]).needs(CALL).hint("correct", 1).giving_way(),
+    Command::new("correct", "e", "Correct a call's cost", Write(corrections::correct)).on(&[Spend]).needs(ONE_CALL).hint("correct", 1).giving_way(),
     Command::new("import-usage", "i", "Import a vendor's export or a table of usage", Write(import::begin)).on(&[Imports, Spend, Credits]).hint("import", 3).giving_way(),
     Command::new("undo-import", "x", "Take back everything that an import recorded", Write(corrections::undo_import)).on(&[Imports]).needs(IMPORT).hint("undo", 1).giving_way(),
     Command::new("add-price", "n", "Set the price of any model", Write(prices::add)).on(&[Prices]).hint("new", 1).giving_way(),
     Command::new("set-price", "e", "Change the selected model's price", Write(prices::edit)).on(&[Prices]).needs(PRICE).hint("set price", 1).giving_way(),
     Command::new("import-prices", "i", "Import LiteLLM's or models.dev's price list", Write(prices::import)).on(&[Prices]).hint("import", 2).giving_way(),
-    Command::new("their-spend", "w", "See where the selected row's money went", OnList(spend::open_selected)).on(&[Users, Seats, Savings, Teams, Credits, Imports, Prices, Alerts, History]).needs(SPENDER).hint("spend", 3).giving_way(),
+    Command::new("their-spend", "w", "See where the selected row's money went", OnList(spend::open_selected)).on(&[Users, Seats, Savings, Teams, Credits, Imports, Prices, Alerts, History]).needs(SPENDER).hint("spend", 3).giving_way().takes(Person),
 ];
 
 #[rustfmt::skip]

@@ -18,6 +18,7 @@ pub enum Price {
     Unknown,
 }
 
+#[derive(Clone)]
 pub struct Confirm {
     pub title: String,
     /// What `y` does, in a word or two.
@@ -67,36 +68,65 @@ impl Confirm {
         self
     }
 
-    fn after(self, prerequisite: Work) -> Self {
+    pub fn after(self, prerequisite: Work) -> Self {
         Self { price: Price::Pending, prerequisite: Some(prerequisite), ..self }
     }
 
-    pub fn priced(self, request: GetQuote) -> Self {
-        self.after(Work::Quote(request))
+    pub fn priced(self, requests: impl IntoIterator<Item = GetQuote>) -> Self {
+        self.after(Work::Quote(requests.into_iter().collect()))
     }
 
     pub fn is_ready(&self) -> bool {
         !matches!(self.price, Price::Pending)
     }
 
-    /// Shows a quote, and has the purchase refused if its price is by then any other.
-    pub fn lock_price(&mut self, mut quote: Box<Quote>) {
-        let total = Some(quote.total);
-        if let Work::Send(requests) = &mut self.job.work {
-            for (_, request) in requests {
-                match request {
-                    Request::CreateSubscription(order) => order.expected_total = total,
-                    Request::PurchaseSeats(order) => order.expected_total = total,
-                    Request::ChangePlan(change) => change.expected_total = total,
-                    Request::PurchasePack(order) => {
-                        order.expected_total = total;
-                        // The order names its own card, which need not be the term's.
-                        quote.card = None;
-                    }
-                    _ => {}
+    /// Shows the quotes as one bill, and has each purchase refused if its price is by then any other.
+    pub fn lock_prices(&mut self, mut quotes: Vec<Quote>) {
+        let Work::Send(requests, _) = &mut self.job.work else { return };
+        for ((_, request), quote) in requests.iter_mut().zip(&mut quotes) {
+            let total = Some(quote.total);
+            match request {
+                Request::CreateSubscription(order) => order.expected_total = total,
+                Request::PurchaseSeats(order) => order.expected_total = total,
+                Request::ChangePlan(change) => change.expected_total = total,
+                Request::PurchasePack(order) => {
+                    order.expected_total = total;
+                    // The order names its own card, which need not be the term's.
+                    quote.card = None;
                 }
+                _ => {}
             }
         }
-        self.price = Price::Quoted(quote);
+        if let Some(sum) = quotes.into_iter().reduce(added) {
+            self.price = Price::Quoted(Box::new(sum));
+        }
     }
+}
+
+/// Each quote's next bill leaves out the other's change, so the sum has none.
+fn added(mut sum: Quote, quote: Quote) -> Quote {
+    for line in quote.lines {
+        match sum.lines.iter_mut().find(|same| same.description == line.description) {
+            Some(same) => {
+                same.quantity += line.quantity;
+                same.amount += line.amount;
+            }
+            None => sum.lines.push(line),
+        }
+    }
+    if sum.description != quote.description {
+        sum.description.clear();
+    }
+    if sum.total.is_zero() {
+        sum.card = quote.card;
+        sum.gateway = quote.gateway;
+    } else if quote.total.is_positive() && sum.card != quote.card {
+        sum.card = Some("each subscription's own card".to_owned());
+    }
+    sum.subtotal += quote.subtotal;
+    sum.tax = sum.tax.zip(quote.tax).map(|(tax, more)| tax + more);
+    sum.total += quote.total;
+    sum.effective_at = sum.effective_at.min(quote.effective_at);
+    sum.renewal = None;
+    sum
 }

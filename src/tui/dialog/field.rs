@@ -22,14 +22,14 @@ impl Choice {
         Self { value: value.to_string(), ..self }
     }
 
-    fn person(row: &Row) -> Self {
+    pub fn person(row: &Row) -> Self {
         let plan = row.terms.plan.as_ref().map_or("no seat", |plan| plan.short_name());
         let team = row.terms.team.as_deref().unwrap_or("");
         Self::new(row.label(), join_present(&[row.display_name(), team, plan], " · "))
     }
 
     /// How well it fits folded text: lower is better, and none does not fit at all.
-    fn fit(&self, typed: &str) -> Option<u8> {
+    pub fn fit(&self, typed: &str) -> Option<usize> {
         let label = text::fold(&self.label);
         let note = text::fold(&self.note);
         if label == typed || text::fold(&self.value) == typed {
@@ -41,9 +41,15 @@ impl Choice {
         } else if typed.split_whitespace().all(|word| label.contains(word) || note.contains(word)) {
             Some(3)
         } else {
-            None
+            letters_skipped(&label, typed).map(|skipped| 4 + skipped)
         }
     }
+}
+
+/// How many of a label's letters lie between those typed, if it has them all in order.
+fn letters_skipped(label: &str, typed: &str) -> Option<usize> {
+    let mut letters = label.chars();
+    typed.chars().map(|wanted| letters.position(|letter| letter == wanted)).sum()
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -157,7 +163,10 @@ impl Field {
         let was_moved = self.highlighted > 0;
         let highlighted = self.choices.get(self.highlighted).map(|choice| choice.value.clone());
         self.choices = matches.rows.iter().map(|row| Choice::person(row)).collect();
-        self.objection = matches.barred.as_ref().map(|row| format!("{} already has a seat", row.label()));
+        self.objection = matches.barred.as_ref().map(|row| {
+            let why = if row.terms.is_deactivated { "is deactivated" } else { "already has a seat" };
+            format!("{} {why}", row.label())
+        });
         if may_be_new
             && self.objection.is_none()
             && let Ok(name) = self.typed().parse::<Username>()

@@ -19,6 +19,8 @@ pub struct Form<Next> {
     pub fields: Vec<Field>,
     pub focus: usize,
     pub error: Option<String>,
+    /// Answers that came with the command and are still to be typed, the next one last.
+    pub given: Vec<String>,
     submit: Box<Submit<Next>>,
 }
 
@@ -71,6 +73,7 @@ impl<Next> Form<Next> {
             fields,
             focus: 0,
             error: None,
+            given: Vec::new(),
             submit: Box::new(submit),
         }
     }
@@ -122,6 +125,7 @@ impl<Next> Form<Next> {
         let named = self.fields.iter().position(|field| field.label.eq_ignore_ascii_case(subject));
         self.focus = named.unwrap_or(self.focus);
         self.error = Some(error.message.clone());
+        self.given.clear();
     }
 
     pub fn paste(&mut self, text: &str) {

@@ -1,4 +1,4 @@
-//! Whatever takes the keyboard from the list: the filter, a form, a confirmation or a long text.
+//! Whatever takes the keyboard from the list: the filter, the palette, a form, a confirmation or a long text.
 
 mod confirm;
 mod editor;
@@ -20,6 +20,7 @@ pub type Form = form::Form<Step>;
 
 pub enum Dialog {
     Filter(Editor),
+    Palette(Palette),
     Form(Form),
     Confirm(Box<OpenConfirm>),
     Text(Text),
@@ -28,18 +29,49 @@ pub enum Dialog {
 impl Dialog {
     /// Moves to one of the choices on offer.
     pub fn highlight(&mut self, index: usize) {
-        if let Self::Form(form) = self
-            && let Some(field) = form.field_mut()
-        {
-            field.highlighted = index;
+        match self {
+            Self::Palette(palette) => palette.highlighted = Some(index),
+            Self::Form(form) => {
+                if let Some(field) = form.field_mut() {
+                    field.highlighted = index;
+                }
+            }
+            _ => {}
         }
     }
 
     /// The text of the focused field, if that holds a path.
     pub fn typed_path(&self) -> Option<String> {
+        if let Self::Palette(palette) = self {
+            return palette.typed_path.clone();
+        }
         let Self::Form(form) = self else { return None };
         let field = form.field()?;
         (field.kind == Kind::Path).then(|| field.editor.text().to_owned())
+    }
+}
+
+/// A command being typed. All but its text and highlight is worked out afresh after each key.
+#[derive(Default)]
+pub struct Palette {
+    pub editor: Editor,
+    /// Where the arrows have moved to. Until they do, it is the first offer if a word has been begun.
+    pub highlighted: Option<usize>,
+    /// Each one's value is the whole line that taking it leads to.
+    pub offers: Vec<Choice>,
+    /// What the command takes, or why there is nothing on offer.
+    pub note: String,
+    pub error: Option<String>,
+    pub typed_path: Option<String>,
+    pub paths: Vec<String>,
+}
+
+impl Palette {
+    pub fn chosen(&self) -> Option<usize> {
+        let is_between_words = self.editor.text().ends_with(' ');
+        // A file that is about to be made must not give way to one that starts with its name.
+        let takes_first = !is_between_words && self.typed_path.is_none();
+        self.highlighted.or(takes_first.then_some(0)).filter(|&index| index < self.offers.len())
     }
 }
 
@@ -64,9 +96,6 @@ pub enum Step {
     Confirm(Box<Confirm>),
     /// For what neither spends nor takes away.
     Run(Job),
-    Command(&'static str),
-    /// None is the local database.
-    SwitchProfile(Option<String>),
     IdleDays(u32),
     Dates(Dates),
     Theme(Preset),

@@ -2,7 +2,9 @@
 
 use ratatui::text::Line;
 
+use super::editor::Editor;
 use crate::domain::Error;
+use crate::domain::text::fold;
 use crate::tui::format::number;
 use crate::tui::paint::{bold, critical, muted, plain};
 use crate::tui::report::Report;
@@ -17,17 +19,31 @@ pub struct Text {
     /// Of a line's second and later rows.
     pub indent: usize,
     pub scroll: usize,
-    pub link: Option<String>,
+    /// What `c` copies.
+    pub to_copy: Option<String>,
+    /// While it is being searched, only the lines that hold every word are shown.
+    pub search: Option<Editor>,
 }
 
 impl Text {
     pub fn report(report: Report) -> Self {
         let mut lines = vec![bold(report.summary).into(), Line::default()];
-        if let Some(link) = &report.link {
-            lines.extend(["Send them this link to pay:".into(), plain(link.clone()).into()]);
+        if let Some(handout) = &report.handout {
+            lines.extend([handout.intro.into(), plain(handout.text.clone()).into()]);
         }
         lines.extend(Self::failures(report.failures));
-        Self { title: "Result".to_owned(), lines, link: report.link, ..Self::default() }
+        let to_copy = report.handout.map(|handout| handout.text);
+        Self { title: "Result".to_owned(), lines, to_copy, ..Self::default() }
+    }
+
+    pub fn shown_lines(&self) -> Vec<Line<'static>> {
+        let words = fold(self.search.as_ref().map_or("", Editor::text));
+        let is_found = |line: &&Line<'_>| {
+            let text = fold(&line.to_string());
+            words.split_whitespace().all(|word| text.contains(word))
+        };
+        let found: Vec<_> = self.lines.iter().filter(is_found).cloned().collect();
+        if found.is_empty() { vec![muted("nothing matches").into()] } else { found }
     }
 
     /// Each name with its cause.

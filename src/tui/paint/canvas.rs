@@ -6,7 +6,7 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use super::text::{is_simple, line_width};
-use super::theme::{SELECTED, muted, plain};
+use super::theme::{SELECTED, accent, muted, plain};
 use crate::domain::text::printable;
 use ratatui::style::Color;
 use ratatui::style::Modifier;
@@ -174,7 +174,7 @@ impl<'a> Canvas<'a> {
             .end_symbol(None)
             .track_symbol(None)
             .thumb_symbol("┃")
-            .thumb_style(Style::new().remove_modifier(Modifier::DIM));
+            .thumb_style(accent("").style.remove_modifier(Modifier::DIM));
         scrollbar.render(edge, self.buffer, &mut place);
     }
 

@@ -2,7 +2,7 @@
 
 use ratatui::text::Span;
 
-use super::theme::{accent, critical, good, muted, warning};
+use super::theme::{BRAILLE, accent, critical, good, muted, warning};
 use crate::domain::Share;
 use crate::domain::limits::HIGH;
 
@@ -37,11 +37,6 @@ pub fn gauge(used: Share, columns: usize) -> [Span<'static>; 2] {
     bar(used, columns, tone(used))
 }
 
-/// A value's height in eighths of a row. Anything above zero shows.
-pub(super) fn height(value: i128, most: i128, rows: usize) -> usize {
-    Share::ratio(value, most).of_steps(rows * 8).max(usize::from(value > 0))
-}
-
 /// Its tallest bar stops short of the row above.
 pub fn sparkline(values: &[i128]) -> Vec<Span<'static>> {
     const TALLEST: usize = 6;
@@ -54,9 +49,27 @@ pub fn sparkline(values: &[i128]) -> Vec<Span<'static>> {
     values.chunk_by(|a, b| (*a > 0) == (*b > 0)).map(run).collect()
 }
 
+/// Two values to a column, in Braille dots, which are light enough for every row of a list to have one.
+pub fn trend(values: &[i128]) -> Span<'static> {
+    const LEFT: [u8; 5] = [0, 0x40, 0x44, 0x46, 0x47];
+    const RIGHT: [u8; 5] = [0, 0x80, 0xa0, 0xb0, 0xb8];
+    let most = values.iter().copied().max().unwrap_or(0).max(1);
+    let dots = |value: i128| ((value.max(0) * 4 + most - 1) / most) as usize;
+    let glyph = |pair: &[i128]| match LEFT[dots(pair[0])] | RIGHT[pair.get(1).copied().map_or(0, dots)] {
+        0 => ' ',
+        pattern => char::from_u32(BRAILLE + u32::from(pattern)).unwrap_or(' '),
+    };
+    accent(values.chunks(2).map(glyph).collect::<String>())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_trend_has_a_dot_for_each_quarter_begun() {
+        assert_eq!(trend(&[0, 0, 1, 50, 51, 100, 100]).content, " ⣠⣾⡇");
+    }
 
     #[test]
     fn a_gauge_keeps_its_width_whatever_the_figures() {

@@ -9,7 +9,7 @@ use crate::domain::text::printable;
 
 /// Whether each character is a whole glyph one column wide, so that none need be looked up.
 pub(super) fn is_simple(text: &str) -> bool {
-    text.chars().all(|c| matches!(c, ' '..='~' | '·' | '…' | '\u{2500}'..='\u{25c7}'))
+    text.chars().all(|c| matches!(c, ' '..='~' | '·' | '…' | '\u{2500}'..='\u{25c7}' | '⠀'..='⣿'))
 }
 
 /// The columns that text takes once it has been made safe to show.

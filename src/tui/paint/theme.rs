@@ -21,6 +21,9 @@ const ROLES: [Color; 4] = [ACCENT, GOOD, WARNING, CRITICAL];
 /// The background that marks the selected row, until a theme says how that looks.
 pub(super) const SELECTED: Color = Color::DarkGray;
 
+/// The pattern with no dots. Each of its last eight bits raises one.
+pub(super) const BRAILLE: u32 = 0x2800;
+
 macro_rules! styles {
     ($($name:ident = $style:expr;)+) => {$(
         pub fn $name(text: impl Into<Cow<'static, str>>) -> Span<'static> {
@@ -198,6 +201,7 @@ fn ascii(symbol: &str) -> char {
         '▸' | '→' | '›' => '>',
         '▲' | '↑' => '^',
         '▼' | '↓' => 'v',
+        dots @ '⠀'..='⣿' => b" ..::||##"[(u32::from(dots) - BRAILLE).count_ones() as usize].into(),
         '…' => '~',
         '×' => 'x',
         _ => '?',

@@ -5,9 +5,9 @@ use ratatui::text::Line;
 use ratatui::widgets::{Sparkline, SparklineBar};
 
 use super::canvas::{Canvas, Spot};
-use super::chart::height;
 use super::text::width;
 use super::theme::{accent, muted, warning};
+use crate::domain::Share;
 use std::ops::Range;
 
 /// The line of the time axis, and the labels under it.
@@ -63,6 +63,13 @@ fn round_up(amount: i128) -> i128 {
     let power = 10_i128.pow(amount.max(1).ilog10());
     let multiple = [1, 2, 3, 4, 5].into_iter().find(|multiple| multiple * power >= amount);
     multiple.unwrap_or(10) * power
+}
+
+/// A bar's height in eighths of a row. Anything above zero shows.
+///
+/// The axis and its ticks run through the middle of their rows, so the first half row of a bar is not drawn.
+fn height(value: i128, top: i128, rows: usize) -> usize {
+    Share::ratio(value, top).of_steps(rows * 8).saturating_sub(4).max(usize::from(value > 0))
 }
 
 /// Where the bars go across the plot.
@@ -216,8 +223,8 @@ mod tests {
         let rows: Vec<String> =
             buffer.content.chunks(24).map(|row| row.iter().map(|cell| cell.symbol()).collect()).collect();
         let expected = [
-            "40 ┤ ████               ",
-            "   │ ████      ▄▄▄▄     ",
+            "40 ┤ ▄▄▄▄               ",
+            "   │ ████               ",
             "20 ┤ ████      ████     ",
             "   │ ████      ████ ▁▁▁▁",
             " 0 └──┬────┬────▲────┬──",

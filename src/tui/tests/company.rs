@@ -7,7 +7,7 @@ use tokio::runtime::Runtime;
 
 use crate::domain::time::{DAY, HOUR};
 use crate::domain::{Quantity, Time, Username};
-use crate::service::{Init, Options, Service, built_in_catalog};
+use crate::service::{Caller, Init, Options, Service, built_in_catalog};
 use crate::wire::Operation;
 use crate::wire::alerts::Why;
 use crate::wire::billing::{AddCard, CreateSubscription};
@@ -139,6 +139,12 @@ impl Company {
     /// Sends a request as another process would.
     pub fn run<O: Operation + DeserializeOwned>(&self, request: Value) -> O::Reply {
         self.runtime.block_on(self.service.run(serde_json::from_value::<O>(request).unwrap())).unwrap()
+    }
+
+    /// The same, as another operator.
+    pub fn run_as<O: Operation + DeserializeOwned>(&self, operator: &str, request: Value) -> O::Reply {
+        let request = serde_json::from_value::<O>(request).unwrap();
+        self.runtime.block_on(self.service.run_as(&Caller::local(operator), request)).unwrap()
     }
 
     pub fn spend(&self, username: &str, cost: &str) {

@@ -57,7 +57,7 @@ fn what_is_quoted_is_what_is_charged() {
         assert_eq!(company.charges()[0], total);
         // Declines the offer to move people onto the new seats, where there is one.
         rig.keys("<esc>");
-        let Some(Work::Send(requests)) = rig.writes.last() else { panic!("nothing was sent") };
+        let Some(Work::Send(requests, _)) = rig.writes.last() else { panic!("nothing was sent") };
         assert_eq!(serde_json::to_value(&requests[0].1).unwrap()["expectedTotal"].to_string(), total);
     }
 }
@@ -87,7 +87,7 @@ fn a_server_without_quotes_leaves_the_price_unknown() {
     let work_id = rig.keys("\n").state.requested.last_work_id;
     rig.send(Event::Done(work_id, Err(Error::new(ErrorKind::Unsupported, "no quotes"))));
     rig.shows("y buy at an unknown price").keys("y");
-    let [Work::Send(requests)] = rig.writes.as_slice() else { panic!("nothing was sent") };
+    let [Work::Send(requests, _)] = rig.writes.as_slice() else { panic!("nothing was sent") };
     assert!(matches!(&requests[0].1, Request::PurchasePack(order) if order.expected_total.is_none()));
 }
 

@@ -5,7 +5,12 @@
 mod company;
 mod faults;
 mod flows;
+mod looks;
+mod managing;
+mod navigation;
+mod palette;
 mod rig;
 mod screens;
 mod settings;
 mod spend;
+mod undo;

@@ -16,7 +16,7 @@ use crate::tui::calls::Opener;
 use crate::tui::effect::{Call, Effect, Event, Reader, Work};
 use crate::tui::key::Key;
 use crate::tui::state::{Setup, State};
-use crate::tui::terminal::Input;
+use crate::tui::terminal::{Gesture, Input};
 use crate::tui::update::update;
 use crate::tui::view::view;
 use crate::tui::{Keys, calls, commands};
@@ -56,6 +56,7 @@ impl<'a> Rig<'a> {
             is_demo: false,
             is_read_only: service.is_read_only(),
             has_mouse: true,
+            history: Vec::new(),
             nonce: fastrand::u64(..),
         };
         let mut rig = Self {
@@ -174,6 +175,20 @@ impl<'a> Rig<'a> {
             keys = rest;
         }
         self
+    }
+
+    /// Uses the mouse on the first character of a text, wherever that first is on screen.
+    #[track_caller]
+    pub fn point(&mut self, gesture: Gesture, text: &str) -> &mut Self {
+        let screen = self.shows(text).screen();
+        let (row, line) = screen.lines().enumerate().find(|(_, line)| line.contains(text)).unwrap();
+        let column = line[..line.find(text).unwrap()].cell_width();
+        self.send(Event::Input(Input::Mouse(gesture, Position::new(column, row as u16))))
+    }
+
+    #[track_caller]
+    pub fn click(&mut self, text: &str) -> &mut Self {
+        self.point(Gesture::Click, text)
     }
 
     pub fn resize(&mut self, width: u16, height: u16) -> &mut Self {

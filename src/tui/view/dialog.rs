@@ -6,7 +6,7 @@ use ratatui::text::Line;
 
 use super::quote;
 use super::widgets::{draw_editor, hints};
-use crate::tui::dialog::{Choice, Confirm, Dialog, Field, Form, Kind, Price};
+use crate::tui::dialog::{Choice, Confirm, Dialog, Editor, Field, Form, Kind, Palette, Price, Text};
 use crate::tui::layout::Layout;
 use crate::tui::paint::text::{fitted, width, wrap};
 use crate::tui::paint::{Canvas, Spot, accent, bold, critical, muted, plain, split_top};
@@ -14,6 +14,8 @@ use crate::tui::state::State;
 
 const WIDTH: u16 = 76;
 const MAX_OFFERS: usize = 10;
+/// What is being searched for, and a gap.
+const SEARCH_ROWS: usize = 2;
 
 /// A sliver of the panes on each side would only be clutter.
 fn outer_width(body: Rect) -> u16 {
@@ -42,6 +44,7 @@ fn draw_frame(canvas: &mut Canvas<'_>, body: Rect, title: &str, rows: usize, key
 pub fn draw(canvas: &mut Canvas<'_>, body: Rect, state: &State) {
     match &state.dialog {
         None | Some(Dialog::Filter(_)) => {}
+        Some(Dialog::Palette(palette)) => draw_palette(canvas, body, palette),
         Some(Dialog::Form(form)) => draw_form(canvas, body, form),
         Some(Dialog::Confirm(open)) => {
             let confirm = &open.confirm;
@@ -54,14 +57,46 @@ pub fn draw(canvas: &mut Canvas<'_>, body: Rect, state: &State) {
                 answers(confirm),
             );
         }
-        Some(Dialog::Text(text)) => {
-            let mut keys = vec![("Esc", "close")];
-            if text.link.is_some() {
-                keys.insert(0, ("c", "copy the link"));
-            }
-            draw_text(canvas, body, &text.title, &wrapped_text(state, body), text.scroll, hints(keys));
-        }
+        Some(Dialog::Text(text)) => draw_reading(canvas, body, text, &wrapped_text(state, body)),
     }
+}
+
+fn draw_reading(canvas: &mut Canvas<'_>, body: Rect, text: &Text, lines: &[Line<'static>]) {
+    let Some(editor) = &text.search else {
+        let mut keys = vec![("Esc", "close")];
+        if text.to_copy.is_some() {
+            keys.insert(0, ("c", "copy it"));
+        }
+        if overflow_of(lines, body) > 0 {
+            keys.insert(0, ("/", "search"));
+        }
+        return draw_text(canvas, body, &text.title, lines, text.scroll, hints(keys));
+    };
+    let keys = hints([("↑↓", "scroll"), ("Esc", "show all")]);
+    let mut inside = draw_frame(canvas, body, &text.title, lines.len() + SEARCH_ROWS, keys);
+    draw_prompt(canvas, split_top(&mut inside, SEARCH_ROWS as u16), "/", editor);
+    canvas.lines(inside, lines.iter().skip(text.scroll));
+}
+
+fn draw_prompt(canvas: &mut Canvas<'_>, area: Rect, prompt: &'static str, editor: &Editor) {
+    canvas.line(area, &accent(prompt).bold().into());
+    let skipped = area.width.min(2);
+    draw_editor(canvas, Rect { x: area.x + skipped, width: area.width - skipped, ..area }, editor);
+}
+
+fn draw_palette(canvas: &mut Canvas<'_>, body: Rect, palette: &Palette) {
+    let note = match &palette.error {
+        Some(error) => critical(format!("! {error}")).bold(),
+        None => muted(palette.note.clone()),
+    };
+    let note = if note.content.is_empty() { Vec::new() } else { wrap(note.into(), inner_width(body), 0) };
+    let room = usize::from(body.height).saturating_sub(3 + note.len()).min(MAX_OFFERS);
+    let offers = choice_lines(&palette.offers, palette.chosen(), room, 2);
+    let keys = hints([("Enter", "run"), ("Tab", "complete"), ("↑↓", "choose"), ("Esc", "cancel")]);
+    let mut rest = draw_frame(canvas, body, "Commands", 1 + note.len() + offers.len(), keys);
+    draw_prompt(canvas, split_top(&mut rest, 1), ":", &palette.editor);
+    canvas.lines(split_top(&mut rest, note.len() as u16), &note);
+    draw_offers(canvas, rest, &offers);
 }
 
 fn draw_text(
@@ -92,7 +127,7 @@ fn wrapped_text(state: &State, body: Rect) -> Vec<Line<'static>> {
             lines.extend(quote::lines(&open.confirm.price, state.overview(), columns));
             wrap_all(lines, 0)
         }
-        Some(Dialog::Text(text)) => wrap_all(text.lines.clone(), text.indent),
+        Some(Dialog::Text(text)) => wrap_all(text.shown_lines(), text.indent),
         _ => Vec::new(),
     }
 }
@@ -104,7 +139,9 @@ fn overflow_of(lines: &[Line<'_>], body: Rect) -> usize {
 /// How far the open dialog can be scrolled.
 pub fn overflow(state: &State) -> usize {
     let body = Layout::new(state).body;
-    overflow_of(&wrapped_text(state, body), body)
+    let is_searched = matches!(state.dialog, Some(Dialog::Text(Text { search: Some(_), .. })));
+    let taken = if is_searched { SEARCH_ROWS as u16 } else { 0 };
+    overflow_of(&wrapped_text(state, body), Rect { height: body.height.saturating_sub(taken), ..body })
 }
 
 /// The amount is here too, where no scrolling can hide it.
@@ -206,17 +243,17 @@ fn offer_lines(field: &Field, room: usize, indent: usize) -> Vec<OfferLine> {
         let line = muted(format!("{:indent$}{}", "", field.objection())).into();
         return vec![OfferLine { index: None, is_highlighted: false, line }];
     }
-    choice_lines(&offers, field.highlighted, room, indent)
+    choice_lines(&offers, Some(field.highlighted), room, indent)
 }
 
 /// The choices, scrolled to keep the highlighted one among the `room` that fit.
-fn choice_lines(offers: &[Choice], highlighted: usize, room: usize, indent: usize) -> Vec<OfferLine> {
-    let first = (highlighted + 1).saturating_sub(room);
+fn choice_lines(offers: &[Choice], highlighted: Option<usize>, room: usize, indent: usize) -> Vec<OfferLine> {
+    let first = (highlighted.unwrap_or(0) + 1).saturating_sub(room);
     let shown: Vec<_> = offers.iter().enumerate().skip(first).take(room).collect();
     let label_width = shown.iter().map(|(_, offer)| width(&offer.label)).max().unwrap_or(0).min(56);
     let mut lines = Vec::new();
     for (index, offer) in shown {
-        let is_highlighted = index == highlighted;
+        let is_highlighted = Some(index) == highlighted;
         let has_more_below = index + 1 == first + room && index + 1 < offers.len();
         let marker = if is_highlighted {
             plain(format!("{:>indent$}", "> "))

@@ -41,6 +41,9 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let height = (lines.len().min(LONGEST_MESSAGE) as u16).min(area.y);
     canvas.clear(Rect { y: area.y - height, height, ..area });
     canvas.lines(Rect { y: area.y - height, height, ..inset }, &lines);
+    if state.message.as_ref().is_some_and(|message| message.can_undo) {
+        spot_hint(canvas, Rect { y: area.y.saturating_sub(1), ..inset }, "undo", "undo", state);
+    }
 }
 
 /// As many key hints as fit. The last of the least needed is the first to go.
@@ -65,6 +68,10 @@ fn status(state: &State) -> Option<Line<'static>> {
         let text = message.text.clone();
         return Some(if message.is_error {
             Line::from(vec![critical("Error: ").bold(), plain(text)])
+        } else if message.can_undo {
+            let mut line = Line::from(vec![good(text), plain("  ")]);
+            line.extend(hints([(state.key("undo").as_str(), "undo")]));
+            line
         } else {
             good(text).into()
         });

@@ -44,7 +44,7 @@ pub fn lines(price: &Price, overview: &Overview, columns: usize) -> Vec<Line<'st
         Price::Unknown => lines.push(warning("The price is unknown: this server gives no quotes.").into()),
         Price::Quoted(quote) => {
             if quote.lines.is_empty() && quote.total.is_zero() {
-                lines.push(quote.description.clone().into());
+                lines.extend((!quote.description.is_empty()).then(|| quote.description.clone().into()));
                 lines.push(bold("Nothing is charged now.").into());
             } else {
                 lines.extend(bill(&quote.lines, quote.tax, quote.total, columns));

@@ -179,6 +179,9 @@ pub struct Boost {
     /// Refuses the boost if someone else now holds the seat.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_username: Option<Username>,
+    /// The id of an audit entry. Refuses the boost if the holder has been given another since then.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unboosted_since: Option<i64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

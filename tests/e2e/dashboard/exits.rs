@@ -70,7 +70,7 @@ fn suspending_resizing_and_resuming_draws_a_full_frame_with_no_key() {
     screen.press("fg\r");
     screen.until("a whole 90x30 frame", |screen| {
         let text = screen.text();
-        let is_framed = |line: &str| line.ends_with('┘') && line.chars().count() == 90;
+        let is_framed = |line: &str| line.ends_with('╯') && line.chars().count() == 90;
         text.contains("carol")
             && text.lines().any(is_framed)
             && text.lines().last().unwrap().contains("q quit")

@@ -105,8 +105,10 @@ pub fn transfer(session: &Session, from: &Username, to: Username) -> Outcome {
 pub fn boost(session: &Session, user: &Username, amount: UsageUsd) -> Outcome {
     let amount = meter::Boost::checked(amount)?;
     let (user, seat) = held_seat(session, user)?;
+    let unboosted_since = Some(session.read(|view| view.last_change())?);
     session.confirm(format_args!("Boost {user} by ${amount}?"))?;
-    let reply = session.run(Boost { id: seat.id, amount, expected_username: Some(user.clone()) })?;
+    let reply =
+        session.run(Boost { id: seat.id, amount, expected_username: Some(user.clone()), unboosted_since })?;
     session.show(&reply, |page| {
         let left = reply.boost.remaining.dollars();
         let until = page.when("until", reply.boost.expires_at);

@@ -116,6 +116,7 @@ impl Informer<'_> {
                 }
             }
             Request::Boost(boost) => {
+                boost.unboosted_since = None;
                 if let Some(holder) = boost.expected_username.take() {
                     self.ensure_holder(&boost.id, Some(&holder)).await?;
                 }

@@ -3,7 +3,7 @@
 pub mod subscriptions;
 
 use super::fields::{self, CARD, TEAM};
-use super::targets::require;
+use super::targets::{list_if_several, name_or_count, require, require_any};
 use crate::domain::Result;
 use crate::service::board::Item;
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
@@ -57,7 +57,12 @@ pub fn add_card(state: &State) -> Result<Step> {
 }
 
 pub fn remove_card(state: &State) -> Result<Step> {
-    let id = &require(state.selected().and_then(Item::card))?.id;
-    let job = Job::send(RemoveCard { id: id.clone() }, format!("Removed {id}"));
-    Ok(Confirm::new("Remove card", "remove", job).question(format!("Forget the card {id}?")).into())
+    let ids = require_any(state.targets().into_iter().filter_map(Item::card).map(|card| &card.id))?;
+    let what = name_or_count(&ids, "card");
+    let requests = ids.iter().map(|&id| (id.to_string(), RemoveCard { id: id.clone() }));
+    let job = Job::send_each(requests, format!("Removed {what}"));
+    Ok(Confirm::new("Remove card", "remove", job)
+        .question(format!("Forget {what}?"))
+        .line(list_if_several(&ids))
+        .into())
 }

@@ -4,7 +4,7 @@ use crate::domain::billing::subscription::{Product, Status, Subscription};
 use crate::domain::catalog::{Cycle, Plan};
 use crate::domain::text::count;
 use crate::domain::{CardId, Error, PlanId, Result, SubscriptionId, seats};
-use crate::service::board::Overview;
+use crate::service::board::{Overview, Watch};
 use crate::tui::actions::fields::{self, CARD, CYCLE, PLAN, QUANTITY, TEAM, chosen_plan, plans};
 use crate::tui::actions::targets::require;
 use crate::tui::dialog::{Choice, Confirm, Field, Form, Step};
@@ -41,8 +41,8 @@ pub fn create(state: &State) -> Result<Step> {
         let cycle = if order.billing_cycle == Cycle::Annual { "yearly" } else { "monthly" };
         let question = format!("Buy {seats}, billed {cycle}, on {}?", order.card_id);
         let quote = (&order).into();
-        let job = Job::send(order, format!("Bought {seats}"));
-        Ok(Confirm::new("New subscription", "buy", job).question(question).priced(quote).into())
+        let job = Job::send(order, format!("Bought {seats}")).watching(Watch::purchases());
+        Ok(Confirm::new("New subscription", "buy", job).question(question).priced([quote]).into())
     });
     Ok(form.into())
 }
@@ -84,8 +84,8 @@ pub fn buy_seats(state: &State) -> Result<Step> {
             expected_total: None,
         };
         let quote = (&order).into();
-        let job = Job::send(order, format!("Added {what}"));
-        Ok(Confirm::new("Buy more seats", "buy", job).question(format!("Add {what}?")).priced(quote).into())
+        let job = Job::send(order, format!("Added {what}")).watching(Watch::purchases());
+        Ok(Confirm::new("Buy more seats", "buy", job).question(format!("Add {what}?")).priced([quote]).into())
     });
     Ok(form.into())
 }

@@ -37,7 +37,7 @@ pub fn assign(state: &State) -> Result<Step> {
 
 /// On Seats the cursor is only ever on someone who has a seat, so it is a choice only if marked.
 fn chosen_users(state: &State) -> Vec<Username> {
-    if state.page() != Page::Users && state.marks.is_empty() {
+    if state.page() != Page::Users && !state.has_marks() {
         return Vec::new();
     }
     state.target_rows().into_iter().filter(|row| row.is_unseated()).filter_map(Row::username).collect()

@@ -4,7 +4,7 @@ use super::{cover, plans};
 use crate::domain::catalog::Plan;
 use crate::domain::seats::savings::SavingKind;
 use crate::domain::text::count;
-use crate::domain::{BilledUsd, Error, Result, within};
+use crate::domain::{BilledUsd, Result, within};
 use crate::service::board::Row;
 use crate::tui::actions::targets::require_any;
 use crate::tui::dialog::{Confirm, Field, Form, Step};
@@ -56,11 +56,10 @@ pub fn apply(state: &State) -> Result<Step> {
         }
     }
     let needs_quote =
-        format!("a paid upgrade is charged now, so press {} on each for its price", state.key("change-plan"));
+        format!("a paid upgrade is charged now, so press {} on them for its price", state.key("change-plan"));
     if rows.is_empty() {
         return match plans_to_cover.as_slice() {
-            [] if state.marks.is_empty() => plans::change(state),
-            [] => Err(Error::invalid(needs_quote)),
+            [] => plans::change(state),
             [plan] => Ok(cover::begin(Some(plan.id.clone()))),
             _ => Ok(cover::begin(None)),
         };

@@ -51,4 +51,6 @@ pub fn audit_entry(sheet: &mut Sheet<'_>, entry: &AuditEntry) {
     sheet.pair("When", moment(entry.at, sheet.overview()));
     sheet.gap();
     sheet.text(entry.detail.clone());
+    sheet.gap();
+    sheet.key_hint("undo", "undo it");
 }

@@ -13,6 +13,7 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, detail: &Detail) {
     let plan = match &row.terms.plan {
         _ if page == Page::Members => plain(""),
         Some(plan) => plain(plan.short_name().to_owned()),
+        None if row.terms.is_deactivated => muted("Deactivated"),
         None => muted("No seat"),
     };
     sheet.text(dotted([plan, plain(row.terms.team.clone().unwrap_or_default())]));

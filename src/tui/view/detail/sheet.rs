@@ -7,7 +7,7 @@ use crate::domain::Share;
 use crate::domain::directory::AuditEntry;
 use crate::service::board::Overview;
 use crate::tui::commands;
-use crate::tui::format::{date, spaced};
+use crate::tui::format::{date, past_tense};
 use crate::tui::paint::chart::gauge;
 use crate::tui::paint::text::{fitted, line_width, width, wrap};
 use crate::tui::paint::{accent, bold, muted, plain};
@@ -106,22 +106,12 @@ impl<'a> Sheet<'a> {
             self.heading("History");
         }
         for entry in entries {
-            let action = past_tense(entry.action.rsplit('.').next().unwrap_or_default());
+            let action = past_tense(&entry.action);
             let detail = if self.width > 44 { format!(" {}", entry.detail) } else { String::new() };
             self.line(vec![
                 plain(format!("{:6} {action} by {}", date(entry.at, self.overview()), entry.actor)),
                 muted(detail),
             ]);
         }
-    }
-}
-
-fn past_tense(action: &str) -> String {
-    match action {
-        "plan" | "status" => format!("{action} changed"),
-        "keep" => "kept".to_owned(),
-        "transfer" => "transferred".to_owned(),
-        "cancel" => "cancelled".to_owned(),
-        verb => format!("{}ed", spaced(verb).trim_end_matches('e')),
     }
 }

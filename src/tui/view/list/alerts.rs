@@ -49,8 +49,11 @@ fn message(alert: &Alert, cell: &Cell<'_>) -> Line<'static> {
     let Some(cause) = alert.message.strip_suffix(&until) else { return alert.message.clone().into() };
     let lifts = format!(" · lifts {}", relative(lifts_at, overview));
     let room = cell.width.saturating_sub(width(&lifts));
-    let cause =
-        if width(cause) > room { cause.replace(" is blocked by the ", ": ") } else { cause.to_owned() };
+    let cause = if width(cause) > room {
+        cause.replace(" is blocked by the ", " blocked: ")
+    } else {
+        cause.to_owned()
+    };
     Line::from(fitted(&cause, width(&cause).min(room)) + &lifts)
 }
 

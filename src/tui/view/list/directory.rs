@@ -3,11 +3,10 @@
 use super::people::{last_used, name, plan, spend, team, trend, user};
 use super::table::{Cell, Column};
 use crate::domain::directory::{AuditEntry, Scope};
-use crate::domain::limits::meter::RECENT_DAYS;
 use crate::service::board::usage::TeamLine;
 use crate::service::board::{Row, Sort, Tally};
 use crate::tui::format::{moment, number, spaced, token_state};
-use crate::tui::paint::chart::sparkline;
+use crate::tui::paint::chart;
 use crate::tui::paint::{accent, plain};
 use crate::tui::state::State;
 use crate::wire::directory::TokenInfo;
@@ -34,9 +33,8 @@ pub fn teams() -> Vec<Column<TeamLine>> {
         TeamColumn::new("30 DAYS", [11; 3], |line, cell| tally(line, cell).spend.dollars().into())
             .right_aligned()
             .sorted(Sort::Spend),
-        TeamColumn::new("TREND", [0, 14, 30], |line, cell| {
-            let days = line.days.iter().flatten().skip(RECENT_DAYS.saturating_sub(cell.width));
-            sparkline(&days.map(|cost| cost.scaled()).collect::<Vec<_>>()).into()
+        TeamColumn::new("TREND", [0, 15, 15], |line, _| {
+            chart::trend(&line.days.unwrap_or_default().map(|cost| cost.scaled())).into()
         }),
         TeamColumn::new("DESCRIPTION", [0, 16, 80], |line, _| {
             line.team.description.clone().unwrap_or_default().into()

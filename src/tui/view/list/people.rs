@@ -6,15 +6,15 @@ use super::table::{Cell, Column};
 use crate::domain::Share;
 use crate::service::board::{Row, SeatState, Sort, TREND_DAYS};
 use crate::tui::format::{UNKNOWN, relative};
-use crate::tui::paint::chart::{gauge, sparkline};
+use crate::tui::paint::chart::{self, gauge};
 use crate::tui::paint::text::width;
 use crate::tui::paint::{muted, plain, warning};
 use crate::tui::state::State;
 
-/// Long names take no more than a fifth of the screen, so that they do not squeeze the gauges.
+/// Long names take no more than a sixth of a wide screen, so that they do not squeeze the gauges.
 pub fn user(state: &State) -> Column<Row> {
     let longest = state.snapshot.name_width.clamp(8, 40) as u16;
-    let ideal = longest.min((state.size.width / 5).max(12));
+    let ideal = longest.min((state.size.width / 6).max(16));
     let most = if ideal < longest { ideal } else { longest + 2 };
     Column::new("USER", [ideal.min(12), ideal, most], |row: &Row, cell| shortened(row.label(), cell.width))
         .sorted(Sort::Name)
@@ -29,9 +29,10 @@ fn shortened(name: &str, room: usize) -> Line<'static> {
 }
 
 pub fn trend() -> Column<Row> {
-    Column::new("14 DAYS", [0, TREND_DAYS as u16, TREND_DAYS as u16], |row, _| match row.state {
+    const WIDTH: u16 = TREND_DAYS as u16 / 2;
+    Column::new("14 DAYS", [0, WIDTH, WIDTH], |row, _| match row.state {
         SeatState::Spare | SeatState::Unknown => Line::default(),
-        _ => sparkline(&row.trend.map(i128::from)).into(),
+        _ => chart::trend(&row.trend.map(i128::from)).into(),
     })
 }
 
@@ -47,7 +48,9 @@ pub fn plan(state: &State) -> Column<Row> {
     let longest = state.overview().catalog.plans.iter().map(|plan| plan.short_name().chars().count()).max();
     let ideal = longest.unwrap_or(0).clamp(4, 18) as u16;
     Column::new("PLAN", [ideal.min(9), ideal, ideal + 1], |row: &Row, _| {
-        let Some(plan) = &row.terms.plan else { return muted("no seat").into() };
+        let Some(plan) = &row.terms.plan else {
+            return muted(if row.terms.is_deactivated { "inactive" } else { "no seat" }).into();
+        };
         let mut line = Line::from(plain(plan.short_name().to_owned()));
         if row.terms.has_pending_plan {
             line.push_span(warning("↓"));

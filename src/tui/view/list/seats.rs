@@ -12,17 +12,19 @@ use crate::tui::format::{self, UNKNOWN, alarm, window_gauge};
 use crate::tui::paint::{good, muted, plain, warning};
 use crate::tui::state::State;
 
+const GAUGE_WIDTHS: [u16; 3] = [15, 17, 24];
+
 pub fn seats(state: &State) -> Vec<Column<Row>> {
     vec![
         user(state),
         name().least_needed(),
         plan(state),
         team(),
-        Column::new("WEEK", [16, 20, 26], |row: &Row, cell| {
+        Column::new("WEEK", GAUGE_WIDTHS, |row: &Row, cell| {
             window(row, row.week(), |plan| plan.weekly_budget, cell)
         })
         .sorted(Sort::Week),
-        Column::new("SESSION", [15, 16, 21], |row: &Row, cell| {
+        Column::new("SESSION", GAUGE_WIDTHS, |row: &Row, cell| {
             window(row, row.session(), |plan| plan.session_budget, cell)
         })
         .sorted(Sort::Session),
