@@ -75,8 +75,14 @@ async fn do_work(
         }
         Work::PreviewCatalog(request) => Ok(Outcome::CatalogPreviewed(service.run(request).await?)),
         Work::Export(export) => {
-            blocking(move || export.write(&expand_home(&export.path))).await?;
-            Ok(Outcome::Exported)
+            let service = service.clone();
+            let runtime = Handle::current();
+            blocking(move || {
+                let rows =
+                    export.write(&expand_home(&export.path), |calls| runtime.block_on(service.run(calls)))?;
+                Ok(Outcome::Exported(rows, export.path))
+            })
+            .await
         }
         Work::PreviewRoster(path, import) => preview_roster(path, import, service).await,
         Work::ImportRoster(import) => {

@@ -90,7 +90,7 @@ pub enum Work {
     /// One for each purchase of a job, in their order.
     Quote(Vec<GetQuote>),
     PreviewCatalog(PreviewCatalog),
-    Export(Export),
+    Export(Box<Export>),
     /// Reads the file into the import's rows, and works out what importing them would do.
     PreviewRoster(PathBuf, ImportRoster),
     ImportRoster(ImportRoster),
@@ -121,7 +121,8 @@ pub enum Outcome {
     Overtaken(Vec<AuditEntry>),
     Quoted(Vec<Quote>),
     CatalogPreviewed(CatalogPreview),
-    Exported,
+    /// The rows, and the file.
+    Exported(usize, PathBuf),
     RosterPreviewed(Box<RosterPreview>),
     RosterImported(RosterReport),
     UsagePreviewed(OpenedUsage, Box<ImportReport>),

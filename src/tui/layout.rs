@@ -1,6 +1,6 @@
 //! Where each panel goes. A panel that is not shown gets an empty area.
 
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::{Position, Rect, Size};
 
 use super::format::{alarm, number};
 use super::paint::text::wrap;
@@ -15,6 +15,7 @@ const WIDE: u16 = 100;
 
 /// A list this short still looks like one.
 const SHORTEST_LIST: u16 = 7;
+const MOST_CHART_ROWS: u16 = 24;
 
 /// What fills the room under a short list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -72,13 +73,24 @@ impl Layout {
         self.detail = split_side(&mut self.list);
         if self.chart.is_empty() {
             self.fill_under_a_short_list(state);
+            self.fill_under_a_tall_detail(state);
+        }
+    }
+
+    /// It is the company's chart and not the row's, so that scrolling does not resend it.
+    fn fill_under_a_tall_detail(&mut self, state: &State) {
+        const DETAIL_ROWS: u16 = 28;
+        const LEAST: Size = Size::new(41, 12);
+        let spare = self.detail.height.saturating_sub(DETAIL_ROWS).min(MOST_CHART_ROWS);
+        let has_room = self.detail.width >= LEAST.width && spare >= LEAST.height;
+        if has_room && self.extra.is_none() && state.page() != Page::Subscriptions && has_spend(state) {
+            self.extra = Some((Extra::DailySpend, split_bottom(&mut self.detail, spare)));
         }
     }
 
     /// A narrow screen has the detail there, since it has no room for it at the side.
     fn fill_under_a_short_list(&mut self, state: &State) {
         const LEAST_ROWS: u16 = 7;
-        const MOST_CHART_ROWS: u16 = 24;
         let rows = u16::try_from(state.items().len()).unwrap_or(u16::MAX);
         let spare = self.list.height.saturating_sub(rows.saturating_add(3).max(SHORTEST_LIST));
         if rows == 0 || spare < LEAST_ROWS {
@@ -103,15 +115,17 @@ impl Layout {
 fn extra(state: &State, is_narrow: bool) -> Option<Extra> {
     let overview = state.overview();
     let has_bills = overview.subscriptions_and_term().any(|subscription| subscription.next_bill().is_some());
-    let has_spend = overview.days.iter().any(|total| total.cost.is_positive());
     match state.page() {
         _ if !state.snapshot.query.listing.filter.is_empty() => None,
         Page::Subscriptions => has_bills.then_some(Extra::ComingBills),
         _ if is_narrow => None,
         Page::Charges | Page::Cards | Page::Plans => has_bills.then_some(Extra::ComingBills),
-        Page::Members | Page::Prices | Page::Tokens | Page::Channels => None,
-        _ => has_spend.then_some(Extra::DailySpend),
+        _ => has_spend(state).then_some(Extra::DailySpend),
     }
+}
+
+fn has_spend(state: &State) -> bool {
+    state.overview().days.iter().any(|total| total.cost.is_positive())
 }
 
 fn split_bottom(area: &mut Rect, rows: u16) -> Rect {

@@ -59,6 +59,7 @@ fn click(state: &mut State, spot: Spot) {
         Spot::Grouping(index) => spend::group_by(state, state.spend_view.scope.groupings()[index]),
         Spot::Stop(index) => state.return_to(index),
         Spot::Bar(index) => click_bar(state, index),
+        Spot::Day(index) => spend::open_day(state, view::day_at(index, state.overview())),
         Spot::Choice(index) => {
             if let Some(dialog) = &mut state.dialog {
                 dialog.highlight(index);

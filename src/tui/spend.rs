@@ -105,12 +105,7 @@ pub fn scope_of(line: &SpendLine, state: &State) -> Option<Scope> {
 /// Narrows to the bar under the chart's cursor.
 pub fn zoom(state: &mut State) {
     if state.page() == Page::Credits {
-        open_scope(state, Scope::default().during(Dates::day(pool_day(state))));
-        // It was the chart that led here, and not the selected row.
-        if let Some(stop) = state.trail.last_mut() {
-            stop.label.clear();
-        }
-        return;
+        return open_day(state, pool_day(state));
     }
     if defer(state, Deferred::Zoom) {
         return;
@@ -119,6 +114,14 @@ pub fn zoom(state: &mut State) {
     let scope = summary.scope.clone().within(summary.bars[index].bucket, state.overview().zone());
     if scope != summary.scope {
         narrow(state, suited(state.spend_view.grouping, &scope), scope);
+    }
+}
+
+pub fn open_day(state: &mut State, day: Day) {
+    open_scope(state, Scope::default().during(Dates::day(day)));
+    // It was a chart that led here, and not the selected row.
+    if let Some(stop) = state.trail.last_mut() {
+        stop.label.clear();
     }
 }
 

@@ -331,6 +331,17 @@ impl State {
         overview.subscriptions_and_term().find(|subscription| subscription.id.as_str() == id)
     }
 
+    /// Whether the selected row's detail is still to come.
+    pub fn awaits_detail(&self) -> bool {
+        self.requested.is_reading_detail || self.lacks_detail()
+    }
+
+    /// Whether it has yet to be asked for. A fetched row holds its own.
+    pub fn lacks_detail(&self) -> bool {
+        let holds_its_own = self.page().is_fetched() && self.page() != Page::Teams;
+        !holds_its_own && self.selected_key().is_some_and(|key| self.requested.detail != Some(key))
+    }
+
     pub fn has_detail(&self) -> bool {
         self.selected().is_some() || self.page() == Page::Credits
     }

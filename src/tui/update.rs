@@ -6,7 +6,6 @@ use super::dialog::{Dialog, Field, Kind};
 use super::effect::{Call, Effect, Event};
 use super::state::State;
 use super::{commands, fetch, input, spend, work};
-use crate::service::board::Page;
 
 pub fn update(state: &mut State, event: Event) -> Vec<Effect> {
     apply(state, event);
@@ -106,13 +105,11 @@ fn request_list(state: &mut State) {
 
 /// One lookup runs at a time, so that a held key leaves no backlog.
 fn request_detail(state: &mut State) {
-    let key = state.selected_key();
-    let holds_its_own = state.page().is_fetched() && state.page() != Page::Teams;
-    if holds_its_own || state.requested.is_reading_detail || key == state.requested.detail {
+    if state.requested.is_reading_detail || !state.lacks_detail() {
         return;
     }
     let Some(item) = state.selected().cloned() else { return };
-    state.requested.detail = key;
+    state.requested.detail = state.selected_key();
     state.requested.is_reading_detail = true;
     state.effects.push(Effect::Call(Call::ReadDetail(item)));
 }

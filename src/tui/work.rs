@@ -15,6 +15,7 @@ use super::report::Report;
 use super::state::{Message, RunningJob, State};
 use super::{format, spend};
 use crate::domain::directory::AuditEntry;
+use crate::domain::text::count;
 use crate::domain::{Error, ErrorKind, Result};
 use crate::service::board::Page;
 use crate::wire::Request;
@@ -24,6 +25,7 @@ pub fn start(state: &mut State, mut job: Job, form: Option<Form>) {
     let activity = match &job.work {
         Work::Send(..) => "Waiting for the answer",
         Work::ImportRoster(_) | Work::ImportUsage(_) => "Importing",
+        Work::Export(_) => "Exporting",
         Work::Refresh => "Refreshing",
         Work::Open(_) => "Opening the profile",
         _ => "Working",
@@ -143,7 +145,9 @@ fn finish_job(state: &mut State, mut job: RunningJob, outcome: Result<Outcome>) 
             }
             Report::of_replies(replies, job.done)
         }
-        Ok(Outcome::Exported) => Report::new(job.done),
+        Ok(Outcome::Exported(rows, path)) => {
+            Report::new(format!("Saved {} in {}", count(rows, "row"), path.display()))
+        }
         Ok(Outcome::RosterImported(report)) => roster::report(&report),
         Ok(Outcome::UsageImported(report)) => {
             if matches!(state.query.listing.page, Page::Spend | Page::Credits)

@@ -13,6 +13,8 @@ use crate::store::Txn;
 use crate::wire::alerts::Why;
 
 const ENTRIES: i64 = 8;
+/// How much of its subject's past is read with an audit entry, for an undo to look through.
+const ENTRIES_TO_UNDO: i64 = 200;
 const SEATS: i64 = 100;
 
 #[derive(Debug)]
@@ -28,7 +30,7 @@ pub struct PersonDetail {
 pub struct Detail {
     pub item: Item,
     pub person: Option<PersonDetail>,
-    /// The item's own seat.
+    /// The item's own seat, or that of an audit entry's subject.
     pub seat: Option<Seat>,
     /// A subscription's first seats.
     pub seats: Vec<Holding>,
@@ -40,7 +42,8 @@ pub struct Detail {
 impl View<'_> {
     pub fn detail(&self, item: Item) -> Result<Detail> {
         let txn = self.txn;
-        let history = txn.audit_trail(Some(&audit_subject(&item)), i64::MAX, ENTRIES)?;
+        let entries = if item.audit_entry().is_some() { ENTRIES_TO_UNDO } else { ENTRIES };
+        let history = txn.audit_trail(Some(&audit_subject(&item)), i64::MAX, entries)?;
         let mut detail =
             Detail { item, person: None, seat: None, seats: Vec::new(), charges: Vec::new(), history };
         if let Some(row) = detail.item.row() {
@@ -50,6 +53,11 @@ impl View<'_> {
             if let Some(id) = row.seat() {
                 detail.seat = txn.get(&id)?;
             }
+        }
+        if let Some(entry) = detail.item.audit_entry().filter(|entry| entry.action.starts_with("seat.")) {
+            let holder = UserKey::new(&entry.subject);
+            detail.person = self.person_detail(&holder)?;
+            detail.seat = txn.seat_of(&holder)?;
         }
         if let Item::Subscription(subscription) = &detail.item {
             detail.seats = holdings(txn, &subscription.id)?;
@@ -85,6 +93,6 @@ fn audit_subject(item: &Item) -> String {
     match item.row() {
         Some(row) if row.user().is_some() => row.key().to_owned(),
         Some(spare) => spare.label().to_owned(),
-        None => item.key().into_owned(),
+        None => item.audit_entry().map_or_else(|| item.key().into_owned(), |entry| entry.subject.clone()),
     }
 }

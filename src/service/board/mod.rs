@@ -26,7 +26,7 @@ mod watch;
 mod worker;
 
 pub use detail::{Detail, PersonDetail};
-pub use export::Export;
+pub use export::{CallSearch, Export};
 pub use fetched::{FetchedPage, PageQuery, PriceLine};
 pub use filter::exactly;
 pub use item::{Item, Offer, Unbilled};

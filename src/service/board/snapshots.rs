@@ -21,8 +21,8 @@ pub(super) const LARGE: i64 = 2_000;
 /// Beyond this many changes, sorting again is quicker than moving each.
 const MAX_MOVED: usize = 3_000;
 pub(super) const SCREENFUL: usize = 64;
-/// With no traffic, a lapsed window is worth a second's wait for each so many rows to be listed again.
-const ROWS_PER_SECOND: usize = 4_000;
+/// In a large company some window is always lapsing, so those of a moment are gathered and read together.
+const LAPSE_PAUSE: Duration = Duration::from_secs(1);
 const RETRY_AFTER_ERROR: Duration = Duration::from_secs(2);
 
 #[derive(Debug, Clone, Default)]
@@ -153,10 +153,9 @@ impl Board {
         };
         let should_retry = last.error.is_some() && age >= RETRY_AFTER_ERROR;
         let has_aged = now >= self.people.lapses_at || now.unix() / MINUTE != overview.now.unix() / MINUTE;
-        let may_relist = age.as_secs() as usize >= self.people.rows.len() / ROWS_PER_SECOND;
         seq != overview.seq
             || should_retry
-            || (has_aged && may_relist)
+            || (has_aged && age >= LAPSE_PAUSE)
             || overview.staleness != overview.staleness_now(self.is_cache())
     }
 }

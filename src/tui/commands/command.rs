@@ -47,6 +47,8 @@ pub struct Command {
     pub argument: Argument,
     /// Whether it waits until every row of the list has been read.
     pub needs_every_row: bool,
+    /// Whether it waits until the selected row's detail has been read.
+    pub needs_detail: bool,
     /// Its word in the footer, if it has one.
     pub hint: &'static str,
     /// A footer that is too long drops the highest rank first.
@@ -67,6 +69,7 @@ impl Command {
             precondition: None,
             argument: Argument::Answer,
             needs_every_row: false,
+            needs_detail: false,
             hint: "",
             rank: 0,
             gives_way: false,
@@ -87,6 +90,10 @@ impl Command {
 
     pub const fn on_every_row(self) -> Self {
         Self { needs_every_row: true, ..self }
+    }
+
+    pub const fn after_detail(self) -> Self {
+        Self { needs_detail: true, ..self }
     }
 
     pub const fn needs(self, precondition: Precondition) -> Self {
@@ -112,6 +119,9 @@ impl Command {
                 state.query.depth = usize::MAX;
             }
             return state.is_whole();
+        }
+        if self.needs_detail && state.awaits_detail() {
+            return false;
         }
         !matches!(self.action, Action::OnList(_) | Action::Write(_)) || state.is_settled()
     }

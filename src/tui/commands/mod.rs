@@ -56,7 +56,10 @@ pub fn offered(state: &State) -> Vec<(String, &'static Command)> {
             offers.push((key.to_string(), command));
         }
     }
-    offers.sort_by_key(|(_, command)| (command.pages.is_empty(), command.pages.first() != Some(&page)));
+    offers.sort_by_key(|(_, command)| {
+        let is_always_offered = command.rank == 0;
+        (is_always_offered, command.pages.is_empty(), command.pages.first() != Some(&page))
+    });
     offers
 }
 

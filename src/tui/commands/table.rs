@@ -50,7 +50,7 @@ const LISTS: &[Command] = &[
     Command::new("freeze", "f", "Freeze the screen, or let it follow changes again", Immediate(State::toggle_freeze)),
     Command::new("copy", "c", "Copy the selected or marked names (OSC 52)", OnList(State::copy)),
     Command::new("export", "E", "Save the list, as it is filtered, as a CSV file", Ask(export::begin)).on_every_row().needs(ITEM).hint("export", 7).giving_way(),
-    Command::new("undo", "Z", "Undo your last change, or on Audit the selected one", Write(undo::last_or_selected)).needs(UNDOABLE).hint("undo", 1).giving_way(),
+    Command::new("undo", "Z", "Undo your last change, or on Audit the selected one", Write(undo::last_or_selected)).after_detail().needs(UNDOABLE).hint("undo", 1).giving_way(),
     Command::new("theme", "", "Change the colours", Ask(theme::choose)),
     Command::new("mouse", "", "Turn the mouse off, to select text, or on again", Immediate(mouse::toggle)),
     Command::new("redraw", "ctrl-l", "Draw the whole screen again", Immediate(|state| state.effects.push(Effect::Repaint))),
@@ -172,5 +172,5 @@ const ALERTING: &[Command] = &[
     Command::new("ack", "a", "Acknowledge an alert", Write(alerts::ack)).on(&[Alerts]).needs(ALERTS).hint("ack", 1),
     Command::new("snooze", "z", "Snooze an alert, or wake it", Write(alerts::snooze)).on(&[Alerts]).needs(ALERTS).hint("snooze", 2),
     Command::new("alert-settings", "e", "Choose the pool's thresholds and who is emailed", Write(alerts::settings)).on(&[Alerts, History, Channels]).hint("settings", 5),
-    Command::new("test-channels", "t", "Send a test alert to every channel", Write(alerts::test)).on(&[Channels]).hint("test", 1),
+    Command::new("test-channels", "t", "Send a test alert to every channel", Write(alerts::test)).on(&[Channels]).needs(ITEM).hint("test", 1),
 ];

@@ -21,6 +21,8 @@ pub enum Spot {
     Row(usize),
     Sort(usize),
     Bar(usize),
+    /// A bar of the last 30 days, on a page that is not about it.
+    Day(usize),
     Grouping(usize),
     Stop(usize),
     Choice(usize),
@@ -143,16 +145,24 @@ impl<'a> Canvas<'a> {
         self.widget(Clear, area);
     }
 
-    /// Clears an area, and the rest of every word that it cuts through.
-    pub fn clear_whole_words(&mut self, area: Rect) {
+    /// Clears an area, and the rest of every phrase that it cuts through.
+    pub fn clear_whole_phrases(&mut self, area: Rect) {
         let area = area.intersection(self.buffer.area);
         for row in area.rows().filter(|row| !row.is_empty()) {
-            let is_in_word = |x: &u16| self.is_in_word(Position::new(*x, row.y));
-            let left = (0..=row.x).rev().take_while(is_in_word).last().unwrap_or(row.x);
+            let is_in_phrase = |x: &u16| self.is_in_phrase(Position::new(*x, row.y));
+            let left = (0..=row.x).rev().take_while(is_in_phrase).last().unwrap_or(row.x);
             let last = row.right() - 1;
-            let right = (last..self.buffer.area.right()).take_while(is_in_word).last().unwrap_or(last);
+            let right = (last..self.buffer.area.right()).take_while(is_in_phrase).last().unwrap_or(last);
             self.clear(Rect { x: left, width: right + 1 - left, ..row });
         }
+    }
+
+    /// One space joins two words, where two spaces part two columns.
+    fn is_in_phrase(&self, at: Position) -> bool {
+        let has_word_at = |x: Option<u16>| {
+            x.is_some_and(|x| x < self.buffer.area.right() && self.is_in_word(Position { x, ..at }))
+        };
+        self.is_in_word(at) || (has_word_at(at.x.checked_sub(1)) && has_word_at(at.x.checked_add(1)))
     }
 
     fn is_in_word(&self, at: Position) -> bool {

@@ -25,8 +25,11 @@ pub struct TimeChart<'a> {
     pub strides: &'a [usize],
     /// The value that is sure of a label. The others are counted from it.
     pub anchor: usize,
-    /// With none, the bars cannot be clicked either.
     pub cursor: Option<usize>,
+    /// What a click on a bar stands for, if anything.
+    pub spot: Option<fn(usize) -> Spot>,
+    /// Written under the amounts, if they do not show it themselves.
+    pub unit: &'a str,
     /// How many of the last values are a forecast, and so drawn faintly.
     pub forecast: usize,
     /// Writes an amount on the axis, given the step between two of them.
@@ -134,10 +137,24 @@ impl TimeChart<'_> {
         }
         canvas.widget(self.bars(columns, scale.top(rows), rows), plot);
         self.draw_time_axis(canvas, area, plot, columns);
-        for index in columns.shown().filter(|&index| self.cursor.is_some() && !self.is_forecast(index)) {
+        self.name_the_forecast(canvas, plot, columns, scale.top(rows));
+        let Some(spot) = self.spot else { return };
+        for index in columns.shown().filter(|&index| !self.is_forecast(index)) {
             let bar = columns.of(index);
             let width = (bar.len() + columns.gap) as u16;
-            canvas.spot(Rect { x: plot.x + bar.start as u16, width, ..area }, Spot::Bar(index));
+            canvas.spot(Rect { x: plot.x + bar.start as u16, width, ..area }, spot(index));
+        }
+    }
+
+    /// The word goes just above its bars, if there is room there.
+    fn name_the_forecast(&self, canvas: &mut Canvas<'_>, plot: Rect, columns: Columns, top: i128) {
+        const WORD: &str = "forecast";
+        let Some(first) = columns.shown().find(|&index| self.is_forecast(index)) else { return };
+        let start = columns.of(first).start as u16;
+        let bar_rows = height(self.values[first], top, plot.height.into()).div_ceil(8) as u16;
+        if usize::from(plot.width - start) >= WORD.len() && bar_rows < plot.height {
+            let place = Rect::new(plot.x + start, plot.bottom() - bar_rows - 1, WORD.len() as u16, 1);
+            canvas.line(place, &muted(WORD).into());
         }
     }
 
@@ -172,12 +189,13 @@ impl TimeChart<'_> {
     fn draw_time_axis(&self, canvas: &mut Canvas<'_>, area: Rect, plot: Rect, columns: Columns) {
         let axis = Rect { y: plot.bottom(), height: 1, ..plot };
         let cell_under = |index| Rect { x: axis.x + columns.middle(index) as u16, width: 1, ..axis };
-        canvas.line(axis, &muted("─".repeat(columns.span.min(plot.width.into()))).into());
+        canvas.line(axis, &muted("─".repeat(plot.width.into())).into());
 
         let label_width = self.labels.iter().map(|label| width(label)).max().unwrap_or(0);
         let has_room = |stride: &usize| stride * columns.span / columns.count >= label_width + 2;
         let stride = self.strides.iter().copied().find(has_room).unwrap_or(label_width + 2);
-        let mut free_from = area.x;
+        canvas.line(Rect { y: axis.y + 1, height: 1, ..area }, &muted(self.unit.to_owned()).into());
+        let mut free_from = area.x + self.unit.len() as u16 + u16::from(!self.unit.is_empty());
         for index in columns.shown().filter(|index| index.abs_diff(self.anchor).is_multiple_of(stride)) {
             let tick = cell_under(index);
             let label = &self.labels[index];
@@ -213,6 +231,8 @@ mod tests {
             strides: &[1, 2],
             anchor: 0,
             cursor: Some(2),
+            spot: None,
+            unit: "",
             forecast: 0,
             format_amount: |amount, _| amount.to_string(),
             least_step: 1,

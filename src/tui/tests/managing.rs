@@ -7,6 +7,7 @@ use super::rig::Rig;
 use crate::wire::directory::SetClock;
 use crate::wire::directory::roster::ImportRoster;
 use crate::wire::members::CancelMember;
+use crate::wire::usage::RecordUsage;
 
 #[test]
 fn marked_seats_change_plan_under_one_quote_that_is_the_charge() {
@@ -105,6 +106,22 @@ fn a_list_is_exported_as_it_is_filtered_and_no_file_is_overwritten() {
             rig.state.items().len()
         );
     }
+}
+
+#[test]
+fn calls_are_exported_beyond_those_listed() {
+    let company = Company::empty();
+    let call = |number: u32| {
+        let model = if number.is_multiple_of(3) { "large" } else { "small" };
+        json!({"id": format!("c{number}"), "username": "bot", "model": model, "cost": "0.01"})
+    };
+    for numbers in [0..6_000, 6_000..10_500] {
+        company.run::<RecordUsage>(json!({"events": numbers.map(call).collect::<Vec<_>>()}));
+    }
+    let path = company.folder.path().join("calls.csv");
+    let keys = format!("$B/model:large\nE{}\n", path.display());
+    Rig::new(&company).keys(&keys).shows("Saved 3,500 rows");
+    assert_eq!(csv::Reader::from_path(path).unwrap().records().count(), 3_500);
 }
 
 #[test]

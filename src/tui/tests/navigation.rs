@@ -163,3 +163,10 @@ fn the_chart_takes_clicks_and_the_wheel() {
     rig.click("█").shows("▲ Wed Feb 7 · $60.00").click("█").shows("▲ Wed Feb 7 02:00");
     rig.click("model").shows("[model]").shows("claude-opus-5");
 }
+
+#[test]
+fn a_bar_under_a_short_list_leads_to_its_day() {
+    let company = Company::with_spend();
+    let mut rig = Rig::new(&company);
+    rig.keys(":teams\n").click("█").shows("Teams › [Spend]").shows(" $60.00 ").keys("<esc>").shows("[Teams]");
+}

@@ -88,7 +88,7 @@ fn it_opens_on_the_latest_month_that_has_spend() {
 fn a_persons_detail_has_their_models_and_sources_and_leads_to_their_spend() {
     let company = Company::with_spend();
     let mut rig = Rig::new(&company);
-    rig.keys("/dara\n").shows_line(&["Feb 2024, dara", "$20.00"]).shows_line(&["via cursor", "$20.00"]);
+    rig.keys("/dara\n").shows_line(&["Feb 2024, dara", "$20.00"]).shows_line(&["Sources  cursor", "$20.00"]);
     rig.keys("w").shows("February 2024 › dara").shows_line(&["▸", "gpt-5", "$20.00"]);
     rig.keys(",").shows("January 2024 › dara").keys("<esc>").shows("[Seats]");
     rig.keys("$").shows_line(&["alice", "$70.00"]).keys(":teams\nw").shows("› Engineering");

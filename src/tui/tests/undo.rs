@@ -8,6 +8,7 @@ use crate::domain::ErrorKind;
 use crate::service::board::Item;
 use crate::wire::credits::PurchasePack;
 use crate::wire::directory::ImportCatalog;
+use crate::wire::limits::SuspendUsers;
 use crate::wire::seats::changes::Boost;
 
 /// All that the changes below touch.
@@ -16,7 +17,14 @@ fn books(company: &Company) -> Value {
     let overview = rig.state.overview().clone();
     let mut people = Vec::new();
     for row in rig.keys("v").state.items().iter().filter_map(Item::row) {
-        people.push(json!([row.record(), row.seat(), row.terms.plan, row.has_scheduled_change()]));
+        people.push(json!([
+            row.record(),
+            row.seat(),
+            row.terms.plan,
+            row.has_scheduled_change(),
+            row.boost(),
+            row.terms.is_deactivated
+        ]));
     }
     let subscriptions: Vec<_> = overview
         .subscriptions_and_term()
@@ -30,6 +38,7 @@ fn undo_puts_back_what_the_last_change_did() {
     let changes = [
         ":assign omar advanced\ny",
         "/dara\nuy",
+        ":boost chen 5\ny",
         ":change-plan bob every direct\ny",
         "v j esales\ny",
         "veAlice Jones\n\ndesign\n\n",
@@ -76,6 +85,29 @@ fn an_audit_row_is_undone_after_showing_what_has_happened_since() {
     rig.keys("y");
     assert_eq!(company.plan_of("chen"), None);
     rig.keys(":audit action:charge\n").hides("Z undo").keys("Z").shows("nothing takes this change back");
+}
+
+#[test]
+fn an_audit_row_is_undone_only_while_its_change_is_the_one_in_force() {
+    let company = Company::new();
+    let mut rig = Rig::new(&company);
+    rig.keys(":boost chen 5\ny:audit seat.boost\njZ").shows("nothing takes this change back");
+    rig.is_stalled = true;
+    rig.keys("kZy").resume();
+    assert_eq!(company.boost_of("chen"), "1.00");
+
+    for (keys, action) in [(":change-plan bob every direct\ny", "seat.plan"), ("2eannual\n\ny", "cycle")] {
+        let before = books(&company);
+        Rig::new(&company).keys(keys).keys(&format!(":audit {action}\nZy")).shows("Undone: ");
+        assert_eq!(books(&company), before, "{action}");
+    }
+
+    company.run::<SuspendUsers>(json!({"usernames": ["erin"], "reason": "a leaked key"}));
+    rig.poll().keys(":audit user.suspend\nZy");
+    assert_eq!(company.why("erin").can_spend, Some(true));
+    rig.keys("Z").shows("nothing takes this change back");
+    rig.keys(":audit user.resume\nZy:audit user.suspend leaked\n").shows("1 of 2");
+    assert_eq!(company.why("erin").can_spend, Some(false));
 }
 
 #[test]

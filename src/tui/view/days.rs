@@ -2,19 +2,19 @@
 
 use ratatui::layout::{Margin, Rect};
 
-use super::widgets::{dollar_axis, hints_beside};
+use super::widgets::{dollar_axis, hints_beside, spot_hint};
 use crate::domain::limits::meter::RECENT_DAYS;
 use crate::domain::{Credits, Day, UsageUsd};
 use crate::service::board::Overview;
 use crate::tui::format::{self, cost};
 use crate::tui::paint::text::dotted;
-use crate::tui::paint::{Canvas, TimeChart, bold, plain};
+use crate::tui::paint::{Canvas, Spot, TimeChart, bold, plain};
 use crate::tui::spend;
 use crate::tui::state::State;
 
 const TODAY: usize = RECENT_DAYS - 1;
 
-fn day_at(index: usize, overview: &Overview) -> Day {
+pub fn day_at(index: usize, overview: &Overview) -> Day {
     overview.today() + (index as i32 - TODAY as i32)
 }
 
@@ -34,6 +34,7 @@ pub fn draw_pane(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let title = dotted([bold("Spend by day"), plain(total)]);
     let inside = canvas.pane(area, title.clone()).inner(Margin::new(1, 0));
     canvas.label(area, hints_beside(&title, [(state.key("spend").as_str(), "explore")], area));
+    spot_hint(canvas, area, "spend", "explore", state);
     draw_dollars(canvas, inside, None, overview);
 }
 
@@ -41,7 +42,8 @@ pub fn draw_dollars(canvas: &mut Canvas<'_>, area: Rect, cursor: Option<usize>, 
     let cost_at = |index| spent_on(day_at(index, overview), overview).0.scaled();
     let values: Vec<_> = (0..RECENT_DAYS).map(cost_at).collect();
     let labels = labels(values.len(), overview);
-    TimeChart { cursor, ..chart(&values, &labels) }.draw(canvas, area);
+    let spot = if cursor.is_some() { Spot::Bar } else { Spot::Day };
+    TimeChart { cursor, spot: Some(spot), ..chart(&values, &labels) }.draw(canvas, area);
 }
 
 /// Fainter bars follow today's, for the days that the pool is forecast to last.
@@ -56,6 +58,8 @@ pub fn draw_credits(canvas: &mut Canvas<'_>, area: Rect, cursor: usize, overview
     let labels = labels(values.len(), overview);
     let chart = TimeChart {
         cursor: Some(cursor),
+        spot: Some(Spot::Bar),
+        unit: "credits",
         forecast: values.len() - RECENT_DAYS,
         format_amount: credit_axis,
         least_step: Credits::whole(1).scaled(),

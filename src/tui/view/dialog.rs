@@ -29,16 +29,17 @@ fn inner_width(body: Rect) -> usize {
 /// Draws a dialog's frame and gives the area inside it. Its top stays put while its height changes.
 fn draw_frame(canvas: &mut Canvas<'_>, body: Rect, title: &str, rows: usize, keys: Line<'static>) -> Rect {
     let width = outer_width(body);
-    let height = (rows + 2).min(body.height.into()) as u16;
+    let padding = u16::from(rows + 4 <= body.height.into());
+    let height = (rows + 2).min(body.height.into()) as u16 + 2 * padding;
     let x = body.x + (body.width - width) / 2;
     let y = body.y + (body.height / 6).min(body.height - height);
     let area = Rect::new(x, y, width, height);
     canvas.dim(Rect { y: 0, height: body.bottom(), ..body });
     canvas.pointed_at = None;
-    canvas.clear_whole_words(Rect { x: area.x.saturating_sub(1), width: width + 2, ..area });
+    canvas.clear_whole_phrases(Rect { x: area.x.saturating_sub(1), width: width + 2, ..area });
     let inside = canvas.frame(area, bold(title.to_owned()).into(), accent("").style);
     canvas.caption(area, keys);
-    inside.inner(Margin::new(1, 0))
+    inside.inner(Margin::new(1, padding))
 }
 
 pub fn draw(canvas: &mut Canvas<'_>, body: Rect, state: &State) {
@@ -242,6 +243,9 @@ fn offer_lines(field: &Field, room: usize, indent: usize) -> Vec<OfferLine> {
     if offers.is_empty() && !matches!(field.kind, Kind::Text | Kind::Path | Kind::Suggested) {
         let line = muted(format!("{:indent$}{}", "", field.objection())).into();
         return vec![OfferLine { index: None, is_highlighted: false, line }];
+    }
+    if field.kind == Kind::Path && matches!(offers.as_slice(), [only] if only.label == field.editor.text()) {
+        return Vec::new();
     }
     choice_lines(&offers, Some(field.highlighted), room, indent)
 }

@@ -74,7 +74,9 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
     let (headline, steps) = explanation(state);
     let area = area.inner(Margin::new(2, u16::from(area.height > 6)));
     let key_width = steps.iter().map(|(command, _)| width(&state.key(command))).max().unwrap_or(0) + 2;
-    let mut lines = wrap(bold(headline).into(), area.width.into(), 0);
+    let (first, rest) = headline.split_at(headline.find(". ").map_or(headline.len(), |stop| stop + 1));
+    let headline = Line::from(vec![bold(first.to_owned()), plain(rest.to_owned())]);
+    let mut lines = wrap(headline, area.width.into(), 0);
     lines.push(Line::default());
     for &(command, what) in steps {
         let line = Line::from(vec![accent(fitted(&state.key(command), key_width)).bold(), plain(what)]);

@@ -23,7 +23,7 @@ use super::paint::{Canvas, Spot};
 use super::state::State;
 use crate::service::board::Page;
 
-pub use self::days::pool_bar;
+pub use self::days::{day_at, pool_bar};
 
 /// Gives the place of the text cursor, if anything is being typed.
 pub fn view(state: &State, buffer: &mut Buffer) -> Option<Position> {

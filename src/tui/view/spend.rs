@@ -11,7 +11,7 @@ use crate::service::board::Overview;
 use crate::service::board::usage::{Bar, Bucket, SpendSummary};
 use crate::tui::format::{self, cost, percent};
 use crate::tui::paint::text::{line_width, wrap};
-use crate::tui::paint::{Canvas, TimeChart, bold, muted, plain, split_top, warning};
+use crate::tui::paint::{Canvas, Spot, TimeChart, bold, muted, plain, split_top, warning};
 use crate::tui::spend;
 use crate::tui::state::State;
 
@@ -101,7 +101,8 @@ fn draw_chart(
         Dimension::Day => &[1, 2, 7, 14],
         _ => &[1, 2, 3, 4, 6, 12, 24],
     };
-    TimeChart { strides, cursor: Some(cursor), ..dollar_axis(&values, &labels) }.draw(canvas, area);
+    let axis = dollar_axis(&values, &labels);
+    TimeChart { strides, cursor: Some(cursor), spot: Some(Spot::Bar), ..axis }.draw(canvas, area);
 }
 
 fn axis_label(bucket: Bucket, summary: &SpendSummary, overview: &Overview) -> String {

@@ -128,6 +128,8 @@ pub fn dollar_axis<'a>(values: &'a [i128], labels: &'a [String]) -> TimeChart<'a
         strides: &[1],
         anchor: 0,
         cursor: None,
+        spot: None,
+        unit: "",
         forecast: 0,
         format_amount: axis_dollars,
         least_step: CENT / 100,

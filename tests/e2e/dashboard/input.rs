@@ -56,7 +56,8 @@ fn a_boost_does_not_follow_its_seat_to_a_new_holder() {
     screen.go("b5\r", "Give alice a boost");
     deck.ok(&["seats", "transfer", "alice", "dave", "--yes"]);
     screen.go("y", "alice: transferred by operator");
-    screen.go("y", "alice no longer holds");
+    // Another key comes between, or the second `y` would be taken for a held one.
+    screen.go("jy", "alice no longer holds");
     assert_eq!(deck.json(&["seats", "show", "dave"])["budget"]["boostRemaining"].to_string(), "0.00");
 }
 

@@ -103,7 +103,7 @@ impl Scope {
         }
     }
 
-    pub(super) fn filter(&self, dates: Dates) -> SpendFilter {
+    pub fn filter(&self, dates: Dates) -> SpendFilter {
         let mut filter = SpendFilter {
             from: Some(dates.first),
             to: Some(dates.last),

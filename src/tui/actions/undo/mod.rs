@@ -5,7 +5,7 @@ mod requests;
 
 use super::catalog;
 use crate::domain::{Error, ImportId, Result, SeatId, Username};
-use crate::service::board::{Item, Page, Watch};
+use crate::service::board::{Page, Watch};
 use crate::tui::dialog::{Confirm, Step};
 use crate::tui::format::change_made;
 use crate::tui::job::Job;
@@ -35,8 +35,12 @@ pub fn last_or_selected(state: &State) -> Result<Step> {
             || Error::invalid("you have made no change that can be undone; see the Audit page for others'");
         return Ok(undo.ok_or_else(none)?.into());
     }
-    let entry = state.selected().and_then(Item::audit_entry);
-    let found = entry.and_then(|entry| Some((entry, entries::inverse(entry, state.overview())?)));
+    let detail =
+        state.detail.as_deref().filter(|detail| Some(detail.item.key().into_owned()) == state.selected_key());
+    let found = detail.and_then(|detail| {
+        let entry = detail.item.audit_entry()?;
+        Some((entry, entries::inverse(entry, detail, state.overview())?))
+    });
     let (entry, inverse) = found.ok_or_else(|| Error::invalid("nothing takes this change back exactly"))?;
     Ok(confirm(&change_made(entry, state.overview()), vec![inverse], Some(entry.id)).into())
 }
@@ -94,6 +98,9 @@ fn effect(request: &Request) -> &'static str {
         }
         Request::UpdateBillingConfig(_) => "The earlier settings apply at once, any top-ups included.",
         Request::DeactivateUsers(_) => "Any seat is freed, and their tokens stop working.",
+        Request::Unboost(_) => "What is left of the boost is withdrawn. What it has paid for stays paid.",
+        Request::ResumeUsers(_) => "They can spend again at once.",
+        Request::SuspendUsers(_) => "Their calls are refused again at once.",
         Request::RevokeToken(_) => "The token is revoked for good.",
         _ => "",
     }

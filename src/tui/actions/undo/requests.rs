@@ -15,7 +15,10 @@ use crate::wire::Request;
 use crate::wire::alerts::SnoozeAlert;
 use crate::wire::billing::{CancelSubscription, ReactivateSubscription, RemoveCard, UpdateSubscription};
 use crate::wire::credits::*;
-use crate::wire::directory::{ImportCatalog, RemoveTeam, RemoveUser, UpdateTeam, UpdateUser};
+use crate::wire::directory::{
+    DeactivateUsers, ImportCatalog, RemoveTeam, RemoveUser, UpdateTeam, UpdateUser,
+};
+use crate::wire::limits::{ResumeUsers, Unboost};
 use crate::wire::seats::changes::{BulkUnassign, CancelPending, ChangePlan};
 use crate::wire::usage::corrections::{CorrectUsage, VoidUsage};
 
@@ -48,6 +51,19 @@ impl<'a> Before<'a> {
                 };
                 order.usernames.iter().map(back).collect()
             }
+            Request::SuspendUsers(order) => {
+                let resume = |name: &Username| {
+                    self.row(name).filter(|row| !row.is_suspended())?;
+                    Some(Inverse::new(name.key(), ResumeUsers { usernames: vec![name.clone()] }))
+                };
+                order.usernames.iter().map(resume).collect()
+            }
+            Request::ReactivateUsers(order) => {
+                let deactivate = |name: &Username| {
+                    Inverse::new(name.key(), DeactivateUsers { usernames: vec![name.clone()] })
+                };
+                Some(order.usernames.iter().map(deactivate).collect())
+            }
             _ => Some(vec![self.of_people(request).or_else(|| self.of_money(request))?]),
         }
     }
@@ -62,6 +78,13 @@ impl<'a> Before<'a> {
     /// A transfer has no inverse, since a seat may change hands only so often.
     fn of_people(&self, request: &Request) -> Option<Inverse> {
         Some(match request {
+            Request::Boost(boost) => {
+                let holder = boost.expected_username.as_ref()?;
+                Inverse::new(
+                    holder.key(),
+                    Unboost { id: boost.id.clone(), expected_username: Some(holder.clone()) },
+                )
+            }
             Request::ChangePlan(change) => self.keep_plan(change)?,
             Request::AddUser(user) => {
                 Inverse::new(user.username.key(), RemoveUser { username: user.username.clone() })
@@ -103,6 +126,8 @@ impl<'a> Before<'a> {
         let mut back = update.clone();
         back.name = back.name.map(|_| team.name.clone());
         back.description = back.description.map(|_| team.description.clone());
+        back.monthly_budget = back.monthly_budget.map(|_| team.monthly_budget);
+        back.usage_profile = back.usage_profile.map(|_| team.usage_profile.clone());
         Some(back)
     }
 

@@ -66,8 +66,7 @@ pub fn subscription(sheet: &mut Sheet<'_>, subscription: &Subscription, detail: 
         sheet.heading("Charges");
     }
     for charge in &detail.charges {
-        let when =
-            plain(fitted(&date(charge.created_at, sheet.overview()), sheet.width.saturating_sub(20).min(12)));
+        let when = plain(fitted(&date(charge.created_at, sheet.overview()), sheet.width.saturating_sub(20)));
         let mut status = charge_status(charge.status);
         status.content = fitted(&status.content, 8).into();
         sheet.line(vec![when, status, plain(format!(" {:>11}", charge.total.dollars()))]);

@@ -55,7 +55,10 @@ fn write_item(sheet: &mut Sheet<'_>, detail: &Detail) {
             usage::of_spender(sheet);
             sheet.history(&detail.history);
         }
-        Item::Audit(entry) => directory::audit_entry(sheet, entry),
+        Item::Audit(entry) => {
+            directory::audit_entry(sheet, entry);
+            sheet.history(&detail.history);
+        }
         Item::Spend(_) | Item::Call(_) | Item::Import(_) | Item::Price(_) | Item::Token(_) => {}
     }
 }

@@ -102,10 +102,11 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn history(&mut self, entries: &[AuditEntry]) {
+        const MOST_SHOWN: usize = 8;
         if !entries.is_empty() {
             self.heading("History");
         }
-        for entry in entries {
+        for entry in entries.iter().take(MOST_SHOWN) {
             let action = past_tense(&entry.action);
             let detail = if self.width > 44 { format!(" {}", entry.detail) } else { String::new() };
             self.line(vec![

@@ -1,6 +1,6 @@
 //! The details of a row of spend, a call, an import and a price, and the breakdown that a person's detail has too.
 
-use super::sheet::Sheet;
+use super::sheet::{LABEL, Sheet};
 use crate::domain::usage::Tokens;
 use crate::domain::usage::imports::UsageImport;
 use crate::domain::usage::ledger::{EventStatus, Pricing};
@@ -73,11 +73,7 @@ fn peak(sheet: &mut Sheet<'_>, breakdown: &Breakdown) {
 
 fn parts(sheet: &mut Sheet<'_>, breakdown: &Breakdown) {
     for (dimension, parts) in &breakdown.parts {
-        sheet.heading(match dimension {
-            Dimension::User => "Users",
-            Dimension::Model => "Models",
-            _ => "Sources",
-        });
+        sheet.heading(plural(*dimension));
         for part in parts {
             let name = format::value_of(*dimension, part.value.as_deref());
             sheet.left_and_right(&name.content, plain(cost(part.cost)));
@@ -98,12 +94,20 @@ pub fn of_spender(sheet: &mut Sheet<'_>) {
     let month = format::day(breakdown.dates.first, "%b %Y");
     sheet.left_and_right(&format!("{month}, {name}"), bold(cost(breakdown.total)));
     for (dimension, parts) in &breakdown.parts {
+        let mut label = plural(*dimension);
         for part in parts {
             let value = format::value_of(*dimension, part.value.as_deref()).content;
-            let label =
-                if *dimension == Dimension::Source { format!("  via {value}") } else { format!("  {value}") };
-            sheet.left_and_right(&label, plain(cost(part.cost)));
+            sheet.left_and_right(&format!("{label:LABEL$}{value}"), plain(cost(part.cost)));
+            label = "";
         }
+    }
+}
+
+fn plural(dimension: Dimension) -> &'static str {
+    match dimension {
+        Dimension::User => "Users",
+        Dimension::Model => "Models",
+        _ => "Sources",
     }
 }
 

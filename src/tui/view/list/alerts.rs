@@ -42,12 +42,13 @@ pub fn alerts(page: Page) -> Vec<Column<Alert>> {
 /// A block's end is given as a wait, which stays in sight however long the rest is.
 fn message(alert: &Alert, cell: &Cell<'_>) -> Line<'static> {
     let overview = cell.state.overview();
-    let Some(lifts_at) = alert.clears_at.filter(|_| alert.ended(overview.now).is_none()) else {
-        return alert.message.clone().into();
-    };
+    let Some(lifts_at) = alert.clears_at else { return alert.message.clone().into() };
     let until = format!(" until {}", overview.zone().stamp(lifts_at));
     let Some(cause) = alert.message.strip_suffix(&until) else { return alert.message.clone().into() };
-    let lifts = format!(" · lifts {}", relative(lifts_at, overview));
+    let lifts = match alert.ended(overview.now) {
+        Some(_) => String::new(),
+        None => format!(" · lifts {}", relative(lifts_at, overview)),
+    };
     let room = cell.width.saturating_sub(width(&lifts));
     let cause = if width(cause) > room {
         cause.replace(" is blocked by the ", " blocked: ")

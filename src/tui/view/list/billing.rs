@@ -91,8 +91,8 @@ fn next_bill(item: &Item, cell: &Cell<'_>) -> Line<'static> {
 
 pub fn charges() -> Vec<Column<Charge>> {
     vec![
-        Column::new("ID", [9, 10, 13], |charge: &Charge, _| plain(charge.id.to_string()).into()),
-        Column::new("DATE", [11; 3], |charge: &Charge, cell| {
+        Column::new("ID", [9, 10, 12], |charge: &Charge, _| plain(charge.id.to_string()).into()),
+        Column::new("DATE", [6, 11, 11], |charge: &Charge, cell| {
             plain(date(charge.created_at, cell.state.overview())).into()
         })
         .sorted(Sort::Date),
@@ -102,7 +102,7 @@ pub fn charges() -> Vec<Column<Charge>> {
         Column::new("GATEWAY", [0, 10, 10], |charge, _| plain(charge.gateway.word()).into()),
         Column::new("TAX", [0, 8, 8], |charge: &Charge, _| plain(charge.tax.dollars()).into())
             .right_aligned(),
-        Column::new("TOTAL", [10, 10, 14], |charge: &Charge, _| plain(charge.total.dollars()).into())
+        Column::new("TOTAL", [10, 10, 12], |charge: &Charge, _| plain(charge.total.dollars()).into())
             .sorted(Sort::Amount)
             .right_aligned(),
     ]
@@ -114,11 +114,16 @@ pub fn cards() -> Vec<Column<Card>> {
         count(paid_for, "subscription").into()
     };
     vec![
-        Column::new("ID", [12, 18, 34], |card: &Card, _| plain(card.id.to_string()).into()),
-        Column::new("CARD", [14, 25, 28], |card, _| plain(format::card(card)).into()),
+        Column::new("ID", [12, 16, 34], |card: &Card, _| plain(card.id.to_string()).into()),
+        Column::new("CARD", [0, 25, 28], |card, _| plain(format::card(card)).into()),
         Column::new("TEAM", [0, 10, 18], |card, cell| {
             plain(cell.state.overview().team_name(card.team_id.as_ref()).unwrap_or("").to_owned()).into()
         }),
         Column::new("PAYS FOR", [15, 15, 18], pays),
+        Column::new("NEXT BILL", [11; 3], |card: &Card, cell| {
+            let overview = cell.state.overview();
+            let bills = overview.renewals_on(&card.id).filter_map(Subscription::next_bill);
+            bills.min().map(|due| date(due, overview)).unwrap_or_default().into()
+        }),
     ]
 }

@@ -13,7 +13,7 @@ pub fn offers() -> Vec<Column<Offer>> {
         Column::new("PLAN", [12, 16, 26], |offer: &Offer, _| offer.name().to_owned().into())
             .sorted(Sort::Name),
         Column::new("KIND", [7; 3], |offer: &Offer, _| muted(offer.kind()).into()).sorted(Sort::Plan),
-        Column::new("GIVES", [16, 27, 36], |offer, _| allowance(offer).into()),
+        Column::new("GIVES", [16, 30, 36], |offer, _| allowance(offer).into()),
         Column::new("MONTHLY", [7, 7, 9], |offer, _| price(offer, Interval::Month)).right_aligned(),
         Column::new("YEARLY", [7, 7, 9], |offer, _| price(offer, Interval::Year))
             .right_aligned()

@@ -62,9 +62,9 @@ pub fn audit() -> Vec<Column<AuditEntry>> {
             plain(moment(entry.at, cell.state.overview())).into()
         })
         .sorted(Sort::Date),
-        Column::new("BY", [6, 8, 14], |entry, _| plain(entry.actor.clone()).into()),
-        Column::new("ACTION", [12, 16, 22], |entry, _| accent(entry.action.clone()).into()),
-        Column::new("SUBJECT", [10, 14, 28], |entry: &AuditEntry, _| plain(entry.subject.clone()).into())
+        Column::new("BY", [6, 8, 10], |entry, _| plain(entry.actor.clone()).into()),
+        Column::new("ACTION", [12, 16, 19], |entry, _| accent(entry.action.clone()).into()),
+        Column::new("SUBJECT", [10, 10, 20], |entry: &AuditEntry, _| plain(entry.subject.clone()).into())
             .sorted(Sort::Name),
         Column::new("DETAIL", [8, 30, 200], |entry, _| plain(entry.detail.clone()).into()),
     ]

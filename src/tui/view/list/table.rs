@@ -11,6 +11,8 @@ use crate::tui::state::State;
 
 /// The cursor and the mark come before the first column.
 const GUTTER: u16 = 3;
+/// Up to this many rows, a column that says nothing of any is left out.
+const SHORT_LIST: usize = 200;
 
 /// What a cell may depend on besides its item.
 pub struct Cell<'a> {
@@ -52,6 +54,15 @@ impl<T> Column<T> {
         Self { width: Width { is_least_needed: true, ..self.width }, ..self }
     }
 
+    fn is_blank<'a>(&self, mut records: impl Iterator<Item = &'a T>, state: &State) -> bool
+    where
+        T: 'a,
+    {
+        let cell = Cell { state, width: self.width.most.into() };
+        let is_optional = self.width.least == 0;
+        is_optional && records.all(|record| (self.cell)(record, &cell).to_string().trim().is_empty())
+    }
+
     fn align(&self, line: Line<'static>) -> Line<'static> {
         if self.is_right_aligned { line.right_aligned() } else { line }
     }
@@ -65,8 +76,12 @@ pub struct Table<'a, 'buffer> {
 
 impl Table<'_, '_> {
     /// `record_of` takes from an item what the columns are about.
-    pub fn draw<T>(mut self, columns: Vec<Column<T>>, record_of: fn(&Item) -> Option<&T>) {
+    pub fn draw<T>(mut self, mut columns: Vec<Column<T>>, record_of: fn(&Item) -> Option<&T>) {
         let state = self.state;
+        // Under a filter, columns would come and go with each letter.
+        if state.items().len() <= SHORT_LIST && state.snapshot.query.listing.filter.is_empty() {
+            columns.retain(|column| !column.is_blank(state.items().iter().filter_map(record_of), state));
+        }
         let headings = split_top(&mut self.area, 1);
         let columns = place_columns(columns, headings);
         for (column, place) in &columns {

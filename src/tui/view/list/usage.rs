@@ -208,7 +208,7 @@ pub fn prices() -> Vec<Column<PriceLine>> {
         None => warning("unpriced").into(),
     };
     vec![
-        Column::new("MODEL", [16, 26, 48], |line: &PriceLine, _| line.model.clone().into())
+        Column::new("MODEL", [16, 26, 34], |line: &PriceLine, _| line.model.clone().into())
             .sorted(Sort::Urgency),
         Column::new("INPUT", [8; 3], input).right_aligned(),
         Column::new("OUTPUT", [8; 3], |line, _| rate(line, |rates| Some(rates.output)))
@@ -216,11 +216,12 @@ pub fn prices() -> Vec<Column<PriceLine>> {
             .right_aligned(),
         Column::new("CACHE READ", [0, 10, 10], |line, _| rate(line, |rates| rates.cache_read))
             .right_aligned(),
+        Column::new("CACHE WRITE", [0, 11, 11], |line, _| rate(line, |rates| rates.cache_write))
+            .right_aligned()
+            .least_needed(),
         Column::new("TIER", [0, 9, 9], |line: &PriceLine, _| {
             line.price.as_ref().and_then(|dated| dated.price.tier).map_or("", |tier| tier.word()).into()
         }),
-        Column::new("CACHE WRITE", [0, 11, 11], |line, _| rate(line, |rates| rates.cache_write))
-            .right_aligned(),
         Column::new("SINCE", [0, 10, 10], |line: &PriceLine, _| match &line.price {
             Some(dated) => dated.from.map_or(muted("built in"), |day| plain(day.to_string())).into(),
             None => Line::default(),
