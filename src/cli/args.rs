@@ -15,7 +15,7 @@ pub struct Flags {
     /// The config file [default: ~/.config/seatdeck/config.toml]
     #[arg(long, global = true, value_name = "FILE", env = "SEATDECK_CONFIG", hide_env_values = true)]
     pub config: Option<PathBuf>,
-    /// The database, or a profile's cache [default: ~/.local/share/seatdeck/seatdeck.db]
+    /// The database's file or postgres:// URL, or a profile's cache [default: ~/.local/share/seatdeck/seatdeck.db]
     #[arg(long, global = true, value_name = "FILE", env = "SEATDECK_DB", hide_env_values = true)]
     pub db: Option<PathBuf>,
     /// Use a remote License Manager from the config file

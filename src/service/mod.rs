@@ -33,7 +33,7 @@ pub use crate::notify::ChannelConfig;
 use crate::operations;
 pub use crate::payments::GatewayConfig;
 use crate::store::{self, Access, Kind, Seed, Store};
-pub use crate::store::{back_up, random_hex, read_only};
+pub use crate::store::{Original, back_up, database_name, random_hex, read_only};
 use crate::wire::{Operation, Reply, Request};
 
 const BUILT_IN_CATALOG: &str = include_str!("../../assets/catalog.toml");
@@ -49,7 +49,8 @@ pub struct Init {
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {
-    /// The record, or with a profile its cache. A missing one is created.
+    /// The record, or with a profile its cache. A missing file is created. A record may instead be a
+    /// `postgres://` URL, which `database_name` makes fit to show.
     pub path: PathBuf,
     pub init: Option<Init>,
     pub profile: Option<(String, Profile)>,
@@ -71,7 +72,7 @@ pub struct Service {
 }
 
 /// Loads a backup into a database that is missing or empty. Blocks.
-pub fn restore(backup: &Path, database: &Path) -> Result<()> {
+pub fn restore(backup: &Path, database: &Path) -> Result<Original> {
     crate::store::restore(backup, database, operations::upgrade)
 }
 
@@ -82,7 +83,7 @@ pub fn built_in_catalog() -> Result<Catalog> {
 }
 
 impl Service {
-    /// Blocks on the file, but not on the network.
+    /// Blocks on the database, but not on a profile's server.
     pub fn open(options: Options) -> Result<Self> {
         let Options { path, init, profile, read_only, login, gateways, channels } = options;
         let store;
@@ -183,6 +184,29 @@ impl Service {
     /// Turns a sandbox into a database on real time, as the demo does once its history is made.
     pub async fn release_clock(&self) -> Result<()> {
         self.store.write(|txn| txn.set_clock(None)).await
+    }
+
+    /// Retires the database and then backs it up, so that the backup lacks nothing and only what is restored
+    /// from it bills. `database` is the one that this service was opened on.
+    pub async fn back_up_to_move(&self, database: PathBuf, backup: PathBuf) -> Result<()> {
+        store::ensure_free_for_backup(&backup)?;
+        let was_retired = self.store.set_retired(true).await?;
+        let copied = tokio::task::spawn_blocking(move || back_up(&database, &backup)).await;
+        let copied =
+            copied.unwrap_or_else(|error| Err(Error::storage(format!("the backup was abandoned: {error}"))));
+        let Err(error) = copied else { return Ok(()) };
+        match self.store.set_retired(was_retired).await {
+            Ok(_) => Err(error),
+            Err(_) => {
+                Err(Error::new(error.kind, format!("{error}. The database stays retired; run this again")))
+            }
+        }
+    }
+
+    /// Whether requests can be served now: the database answers, and takes changes unless none are wanted.
+    pub async fn ensure_ready(&self) -> Result<()> {
+        let is_read_only = self.is_read_only;
+        self.store.lookup(move |txn| if is_read_only { Ok(()) } else { txn.ensure_accepts_writes() }).await
     }
 
     /// Lets the next request log in with a password that the profile's server has refused.

@@ -43,7 +43,7 @@ impl Txn<'_> {
             "WHERE number IN (
                  SELECT number FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED} ORDER BY {ORDER} LIMIT ?2
              ) ORDER BY {ORDER}",
-            ORDER = "ifnull(snoozed_until > ?1, 0), acknowledged_by IS NOT NULL, severity,
+            ORDER = "coalesce(snoozed_until > ?1, false), acknowledged_by IS NOT NULL, severity,
                      kind IN ('seat_budget', 'member_limit', 'monthly_cap'), number DESC"
         );
         self.select(&clauses, &[&self.now, &limit])
@@ -58,7 +58,7 @@ impl Txn<'_> {
     pub fn newest_alert(&self, kind: AlertKind, severity: Severity) -> Result<Option<Alert>> {
         let clauses = format!(
             "WHERE number = (SELECT max(number) FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED}
-                             AND severity = ?2 AND kind = ?3 AND NOT ifnull(snoozed_until > ?1, 0))"
+                             AND severity = ?2 AND kind = ?3 AND NOT coalesce(snoozed_until > ?1, false))"
         );
         self.select_one(&clauses, &[&self.now, &severity, &kind])
     }
@@ -67,8 +67,8 @@ impl Txn<'_> {
     pub fn alert_counts(&self) -> Result<Vec<AlertCount>> {
         let sql = format!(
             "SELECT kind, severity, count(*), count(*) FILTER (WHERE snoozed_until > ?1),
-                    count(*) FILTER (WHERE acknowledged_by IS NULL AND NOT ifnull(snoozed_until > ?1, 0))
-             FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED} GROUP BY severity, kind"
+                    count(*) FILTER (WHERE acknowledged_by IS NULL AND NOT coalesce(snoozed_until > ?1, false))
+             FROM alerts INDEXED BY alerts_unresolved WHERE {UNRESOLVED} GROUP BY severity, kind ORDER BY severity, kind"
         );
         self.rows(&sql, &[&self.now], |cells| {
             Ok(AlertCount {
@@ -83,6 +83,6 @@ impl Txn<'_> {
 
     /// The sequence number of the last change to any alert.
     pub fn alerts_seq(&self) -> Result<i64> {
-        self.scalar("SELECT ifnull(max(seq), 0) FROM alerts", &[])
+        self.scalar("SELECT coalesce(max(seq), 0) FROM alerts", &[])
     }
 }

@@ -1,150 +1,141 @@
-//! Backs a database up to a file, and restores one. Neither ever leaves half a file under a name.
+//! Backs a database of either engine up to a SQLite file, and restores one. Neither ever leaves half a copy
+//! under a name.
 
 use std::path::Path;
-use std::time::Duration;
 
-use super::open::{self, Kind, Upgrade};
-use super::staging::{self, StagedCopy};
-use super::txn::{Session, wall_clock};
-use crate::domain::{Error, ErrorKind, Result, Time};
+use super::location::{self, Location};
+use super::open::Upgrade;
+use super::postgres;
+use super::sqlite::{self, StagedCopy, Target};
+use super::txn::wall_clock;
+use crate::domain::{Error, Result};
 
-/// A database with no row in any of these has nothing that a restore could destroy. Not every
-/// schema has them all.
-const TABLES_WITH_DATA: [&str; 10] = [
-    "users",
-    "teams",
-    "seats",
-    "subscriptions",
-    "charges",
-    "cards",
-    "usage_events",
-    "ledger",
-    "pruned_spend",
-    "audit",
-];
-/// How long a restore waits for other processes to close the empty database.
-const IN_USE_TIMEOUT: Duration = Duration::from_secs(2);
+/// A database with no row in any of these has nothing that a restore could destroy.
+pub(super) const TABLES_WITH_DATA: [&str; 9] =
+    ["users", "teams", "seats", "subscriptions", "charges", "cards", "ledger", "pruned_spend", "audit"];
+
+pub(super) fn in_use() -> Error {
+    Error::conflict("another process has this database open; stop it, and restore again")
+}
+
+fn ensure_file(backup: &Path) -> Result<()> {
+    if location::is_url(backup) {
+        return Err(Error::invalid("a backup is a file; name the database with --db"));
+    }
+    Ok(())
+}
+
+/// Refuses a name that `back_up` could not give its copy.
+pub fn ensure_free_for_backup(backup: &Path) -> Result<()> {
+    ensure_file(backup)?;
+    sqlite::ensure_absent(backup).map_err(|error| error.about(backup.display()))
+}
 
 /// Copies one consistent snapshot to a new file while others go on writing. The copy keeps the
 /// database's schema, so the release that wrote the database can open it too. Blocks.
 pub fn back_up(database: &Path, backup: &Path) -> Result<()> {
-    let about_database = |error: Error| error.about(database.display());
+    let database = Location::of(database)?;
+    let about_database = |error: Error| error.about(database.name().display());
     let about_backup = |error: Error| error.about(backup.display());
-    let source = open::connect_existing(database).map_err(about_database)?;
-    staging::ensure_absent(backup).map_err(about_backup)?;
+    let stage = || {
+        ensure_free_for_backup(backup)?;
+        StagedCopy::inside(sqlite::folder_of(backup)).map_err(about_backup)
+    };
 
-    let copy = StagedCopy::inside(staging::folder_of(backup)).map_err(about_backup)?;
     let began_at = wall_clock();
-    copy.fill_from(&source.connection).map_err(about_backup)?;
+    let copy;
+    match &database {
+        Location::File(path) => {
+            let source = sqlite::connect_existing(path).map_err(about_database)?;
+            copy = stage()?;
+            copy.fill_from(&source).map_err(about_backup)?;
+        }
+        Location::Server(address) => {
+            copy = stage()?;
+            postgres::export(address, &sqlite::connect(copy.path())?).map_err(about_database)?;
+        }
+    }
     // Pages are copied as they are, so checking the copy finds the database's damage as well as its own.
     let checked = copy.open_checked().map_err(about_database)?;
-    mark_as_backup(checked, began_at).map_err(about_backup)?;
+    sqlite::mark_as_backup(checked, began_at).map_err(about_backup)?;
     copy.rename_to_new(backup).map_err(about_backup)
 }
 
-/// Marks the copy as a backup, so that due work on it knows that later charges may be missing.
-/// A sandbox's own clock stands in for `taken_at`.
-fn mark_as_backup(copy: Session, taken_at: Time) -> Result<()> {
-    let sql = "INSERT INTO counters (name, value) SELECT 'backup_taken_at', coalesce(clock, ?) FROM state WHERE true
-               ON CONFLICT (name) DO UPDATE SET value = excluded.value";
-    copy.connection.execute(sql, [taken_at.unix()])?;
-    staging::close(copy)
+/// Whether a backup's database still takes changes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Original {
+    Retired,
+    MayBeInUse,
 }
 
 /// Loads a backup into a database that is missing or empty. The backup is left as it is. Blocks.
-pub fn restore(backup: &Path, database: &Path, upgrade: Upgrade) -> Result<()> {
-    let about_database = |error: Error| error.about(database.display());
+pub fn restore(backup: &Path, database: &Path, upgrade: Upgrade) -> Result<Original> {
+    ensure_file(backup)?;
+    let database = Location::of(database)?;
+    let about_database = |error: Error| error.about(database.name().display());
     let about_backup = |error: Error| error.about(backup.display());
     if !backup.is_file() {
         return Err(about_backup(Error::not_found("there is no backup here")));
     }
-    // A link is followed, so that the data goes where it points.
-    let target_path = database.canonicalize().unwrap_or_else(|_| database.to_owned());
-    let target = Target::examine(&target_path).map_err(about_database)?;
-
-    let copy = StagedCopy::inside(staging::folder_of(&target_path)).map_err(about_database)?;
-    fill_and_upgrade(&copy, backup, upgrade).map_err(about_backup)?;
-    let restored = match target {
-        Target::Missing => copy.rename_to_new(&target_path),
-        Target::EmptyFile => copy.rename_over_empty(&target_path),
-        Target::EmptyDatabase(session) => overwrite_empty_database(session, &copy),
-    };
-    restored.map_err(about_database)
+    match &database {
+        Location::File(path) => {
+            let target = Target::examine(path).map_err(about_database)?;
+            let copy = StagedCopy::inside(target.folder()).map_err(about_database)?;
+            let original = fill_and_upgrade(&copy, backup, upgrade).map_err(about_backup)?;
+            target.replace_with(copy).map_err(about_database)?;
+            Ok(original)
+        }
+        Location::Server(address) => {
+            let copy = StagedCopy::inside(&std::env::temp_dir()).map_err(about_backup)?;
+            let original = fill_and_upgrade(&copy, backup, upgrade).map_err(about_backup)?;
+            postgres::import(address, &sqlite::connect(copy.path())?).map_err(about_database)?;
+            Ok(original)
+        }
+    }
 }
 
-fn fill_and_upgrade(copy: &StagedCopy, backup: &Path, upgrade: Upgrade) -> Result<()> {
-    if staging::has_side_files(backup) {
-        copy.fill_from(&open::connect_existing(backup)?.connection)?;
+fn fill_and_upgrade(copy: &StagedCopy, backup: &Path, upgrade: Upgrade) -> Result<Original> {
+    if sqlite::has_side_files(backup) {
+        copy.fill_from(&sqlite::connect_existing(backup)?)?;
     } else {
         copy.fill_from_file(backup)?;
     }
     let checked = copy.open_checked()?;
     // A plain copy of a database, or a backup by format 1, is as far behind as any other.
-    if checked.connection.prepare("SELECT 1 FROM counters WHERE name = 'backup_taken_at'")?.exists([])? {
-        staging::close(checked)?;
+    if sqlite::has_backup_mark(&checked)? {
+        sqlite::close(checked)?;
     } else {
-        mark_as_backup(checked, wall_clock())?;
+        sqlite::mark_as_backup(checked, wall_clock())?;
     }
-    copy.migrate(upgrade)
+    copy.migrate(upgrade)?;
+
+    // A retired database's backup is retired too, so that only what is restored from it bills.
+    let upgraded = sqlite::connect(copy.path())?;
+    let revived = upgraded.execute("UPDATE state SET retired_at = NULL WHERE retired_at IS NOT NULL", [])?;
+    sqlite::close(upgraded)?;
+    Ok(if revived > 0 { Original::Retired } else { Original::MayBeInUse })
 }
 
-/// What a restore may replace.
-enum Target {
-    Missing,
-    EmptyFile,
-    /// As `init` makes, and as any command does on a missing file.
-    EmptyDatabase(Session),
-}
+/// Copies a database with no sign that it is a copy, or puts such a copy back in its place.
+#[cfg(test)]
+pub mod unmarked {
+    use rusqlite::MAIN_DB;
 
-impl Target {
-    fn examine(path: &Path) -> Result<Self> {
-        match path.metadata() {
-            Err(_) => return Ok(Self::Missing),
-            Ok(file) if file.is_file() && file.len() == 0 => return Ok(Self::EmptyFile),
-            Ok(_) => {}
-        }
-        let examined = open::connect_existing(path).and_then(|session| {
-            open::ensure_kind(&session, &Kind::Record)?;
-            ensure_no_data(&session)?;
-            Ok(Self::EmptyDatabase(session))
-        });
-        examined.map_err(|error| match error.kind {
-            ErrorKind::Conflict | ErrorKind::Busy => error,
-            _ => refusal("a file is here that is damaged, or is not an empty seatdeck database"),
-        })
-    }
-}
+    use super::*;
 
-fn refusal(what_is_here: &str) -> Error {
-    Error::conflict(format!(
-        "{what_is_here}, so nothing was restored. Stop seatdeck and move it aside with its -wal and -shm files, \
-         or name a new file with --db"
-    ))
-}
+    const NO_PROGRESS: Option<fn(rusqlite::backup::Progress)> = None;
 
-fn ensure_no_data(session: &Session) -> Result<()> {
-    let connection = &session.connection;
-    for table in TABLES_WITH_DATA {
-        if connection.table_exists(None, table)?
-            && connection.prepare(&format!("SELECT 1 FROM {table}"))?.exists([])?
-        {
-            return Err(refusal("this database already holds data"));
+    pub fn copy(database: &Path, file: &Path) -> Result<()> {
+        match Location::of(database)? {
+            Location::File(path) => Ok(sqlite::connect(&path)?.backup(MAIN_DB, file, NO_PROGRESS)?),
+            Location::Server(address) => postgres::export(&address, &sqlite::connect(file)?),
         }
     }
-    Ok(())
-}
 
-/// Renaming over a database would strand whoever has it open, so this goes through SQLite's own locks.
-fn overwrite_empty_database(mut target: Session, copy: &StagedCopy) -> Result<()> {
-    target.connection.busy_timeout(IN_USE_TIMEOUT)?;
-    // In this mode the lock outlasts the transaction, and is granted only if nobody else has the file open.
-    let locked = target.connection.execute_batch("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT");
-    locked.map_err(|error| match Error::from(error) {
-        Error { kind: ErrorKind::Busy, .. } => {
-            Error::conflict("another process has this database open; stop it, and restore again")
+    pub fn put_back(file: &Path, database: &Path) -> Result<()> {
+        match Location::of(database)? {
+            Location::File(path) => Ok(sqlite::connect(&path)?.restore(MAIN_DB, file, NO_PROGRESS)?),
+            Location::Server(address) => postgres::overwrite(&address, &sqlite::connect(file)?),
         }
-        error => error,
-    })?;
-    ensure_no_data(&target)?;
-    staging::copy_pages(&open::connect(copy.path())?.connection, &mut target.connection)
+    }
 }

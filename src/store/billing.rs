@@ -65,40 +65,45 @@ impl Txn<'_> {
     }
 
     pub fn membership_at_stripe(&self, stripe_id: &str) -> Result<Option<Subscription>> {
-        self.select_one(
-            "WHERE membership IS NOT NULL AND membership ->> '$.stripe.subscription' = ?",
-            &[&stripe_id],
-        )
+        let id = self.dialect(
+            "membership ->> '$.stripe.subscription'",
+            "membership::jsonb #>> '{stripe,subscription}'",
+        );
+        self.select_one(&format!("WHERE membership IS NOT NULL AND {id} = ?"), &[&stripe_id])
     }
 
     /// Visits each member's newest subscription, by name.
     pub fn each_membership(&self, mut visit: impl FnMut(Subscription) -> Result<()>) -> Result<()> {
         let sql = format!(
-            "SELECT {}, max(rowid) FROM subscriptions
-             WHERE member IS NOT NULL AND (status != 'incomplete' OR ended_at IS NULL) GROUP BY member ORDER BY member",
+            "SELECT {} FROM subscriptions WHERE member IS NOT NULL AND rowid = (
+                 SELECT max(rowid) FROM subscriptions own
+                 WHERE own.member = subscriptions.member AND (own.status != 'incomplete' OR own.ended_at IS NULL)
+             ) ORDER BY member",
             Subscription::COLUMNS
         );
         self.each(&sql, &[], |cells| visit(Subscription::read(cells)?))
     }
 
     pub fn member_plans_in_use(&self) -> Result<Vec<u32>> {
-        let sql = "SELECT DISTINCT membership ->> '$.planId' FROM subscriptions
-                   WHERE membership IS NOT NULL AND ended_at IS NULL";
-        self.rows(sql, &[], |cells| cells.take())
+        let plan = self.dialect("membership ->> '$.planId'", "(membership::jsonb ->> 'planId')::bigint");
+        let sql = format!(
+            "SELECT DISTINCT {plan} FROM subscriptions WHERE membership IS NOT NULL AND ended_at IS NULL"
+        );
+        self.rows(&sql, &[], |cells| cells.take())
     }
 
     /// Those that due work should look at, longest due first. One with an open charge waits for it.
     pub fn due_subscriptions(&self) -> Result<Vec<SubscriptionId>> {
         let sql = "SELECT id FROM subscriptions WHERE due_at <= ? AND id NOT IN
                        (SELECT subscription_id FROM charges WHERE status IN ('pending', 'unknown'))
-                   ORDER BY due_at";
+                   ORDER BY due_at, rowid";
         self.rows(sql, &[&self.now], |cells| cells.take())
     }
 
     /// The seats that a renewal would bill, by the plan they will then be on, at the price last paid.
     pub fn renewing_lots(&self, subscription: &SubscriptionId) -> Result<Vec<Lot>> {
-        let sql = "SELECT ifnull(pending_plan_id, plan_id), count(*), ifnull(max(price), 0) FROM seats
-                   WHERE subscription_id = ? AND NOT dropping GROUP BY 1 ORDER BY min(rowid)";
+        let sql = "SELECT coalesce(pending_plan_id, plan_id), count(*), coalesce(max(price), 0) FROM seats
+                   WHERE subscription_id = ? AND dropping = 0 GROUP BY 1 ORDER BY min(rowid)";
         self.rows(sql, &[subscription], |cells| {
             Ok(Lot { plan_id: cells.take()?, quantity: cells.take()?, price: cells.take()? })
         })
@@ -110,7 +115,7 @@ impl Txn<'_> {
 
     pub fn open_charges(&self) -> Result<Vec<Charge>> {
         self.select(
-            "INDEXED BY one_open_charge WHERE status IN ('pending', 'unknown') ORDER BY created_at",
+            "INDEXED BY one_open_charge WHERE status IN ('pending', 'unknown') ORDER BY created_at, rowid",
             &[],
         )
     }
@@ -129,7 +134,7 @@ impl Txn<'_> {
 
     /// Every charge that was meant for one gateway, oldest first.
     pub fn charges_through(&self, gateway: GatewayKind) -> Result<Vec<Charge>> {
-        self.select("WHERE gateway = ? ORDER BY created_at", &[&gateway])
+        self.select("WHERE gateway = ? ORDER BY created_at, rowid", &[&gateway])
     }
 
     /// The charges with this description, on one subscription or on any.

@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::column::Bind;
 use super::feed::{FEED_TABLES, RECENT_AUDIT};
 use super::record::Record;
-use super::txn::Values;
+use super::statements::Values;
 use super::{Document, Txn};
 use crate::domain::alerts::Alert;
 use crate::domain::credits::{BillingConfig, CreditAccount};
@@ -120,11 +119,8 @@ impl Txn<'_> {
         let replace = format!("INSERT OR REPLACE INTO {target}");
         for Row { place, record } in rows {
             let seq = self.next_seq();
-            let insert = |sql| -> Result<usize> {
-                let mut statement = record.with_values(|values| self.prepare(sql, values))?;
-                place.bind(&mut statement, R::WIDTH + 1)?;
-                seq.bind(&mut statement, R::WIDTH + 2)?;
-                Ok(statement.raw_execute()?)
+            let insert = |sql| {
+                record.with_values(|values| self.count_changed(sql, &[values, &[place, &seq]].concat()))
             };
             // A replace journals every page that it touches, which a first sync has no need of.
             if insert(&add)? == 0 {

@@ -1,7 +1,8 @@
 //! How each domain type is kept in one column.
 
-use rusqlite::Statement;
-use rusqlite::types::{FromSql, Null, ValueRef};
+use std::borrow::Cow;
+
+use rusqlite::types::{ToSql, ToSqlOutput, ValueRef};
 
 use crate::domain::alerts::outbox::Stage;
 use crate::domain::alerts::spikes::SpikeTime;
@@ -24,42 +25,129 @@ use crate::domain::usage::prices::ModelPrice;
 use crate::domain::usage::spend::{Label, LabelKind, Month};
 use crate::domain::*;
 
+/// What a column holds, on either engine.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Value<'a> {
+    Null,
+    Integer(i64),
+    Text(Cow<'a, str>),
+    Blob(Cow<'a, [u8]>),
+}
+
+impl<'a> Value<'a> {
+    /// A number too large for an integer is its digits, which only the columns of counters accept.
+    pub(super) fn of_wide(number: i128) -> Self {
+        i64::try_from(number).map_or_else(|_| Self::Text(number.to_string().into()), Self::Integer)
+    }
+
+    #[inline]
+    pub(super) fn of_sqlite(value: ValueRef<'a>) -> Result<Self> {
+        Ok(match value {
+            ValueRef::Null => Self::Null,
+            ValueRef::Integer(number) => Self::Integer(number),
+            ValueRef::Text(bytes) => Self::Text(str::from_utf8(bytes).map_err(unreadable)?.into()),
+            ValueRef::Blob(bytes) => Self::Blob(bytes.into()),
+            ValueRef::Real(_) => return Err(unreadable("a fraction")),
+        })
+    }
+
+    fn borrowed(&self) -> Value<'_> {
+        match self {
+            Self::Null => Value::Null,
+            Self::Integer(number) => Value::Integer(*number),
+            Self::Text(text) => Value::Text(Cow::Borrowed(text)),
+            Self::Blob(bytes) => Value::Blob(Cow::Borrowed(bytes)),
+        }
+    }
+}
+
+impl ToSql for Value<'_> {
+    #[inline]
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok(ToSqlOutput::Borrowed(match self {
+            Self::Null => ValueRef::Null,
+            Self::Integer(number) => ValueRef::Integer(*number),
+            Self::Text(text) => ValueRef::Text(text.as_bytes()),
+            Self::Blob(bytes) => ValueRef::Blob(bytes),
+        }))
+    }
+}
+
+impl From<i64> for Value<'_> {
+    fn from(number: i64) -> Self {
+        Self::Integer(number)
+    }
+}
+
+impl<'a> From<&'a str> for Value<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<String> for Value<'_> {
+    fn from(text: String) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<Vec<u8>> for Value<'_> {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self::Blob(bytes.into())
+    }
+}
+
 pub trait Bind {
-    fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()>;
+    fn value(&self) -> Result<Value<'_>>;
 }
 
 pub trait Read: Sized {
-    fn read(value: ValueRef<'_>) -> Result<Self>;
+    fn read(value: &Value<'_>) -> Result<Self>;
 }
 
-fn unreadable(cause: impl std::fmt::Display) -> Error {
+#[cold]
+pub(super) fn unreadable(cause: impl std::fmt::Display) -> Error {
     Error::storage(format!("the database holds a value that cannot be read ({cause}); run `seatdeck doctor`"))
 }
 
-fn text(value: ValueRef<'_>) -> Result<&str> {
-    value.as_str().map_err(unreadable)
+fn integer(value: &Value<'_>) -> Result<i64> {
+    let Value::Integer(number) = value else { return Err(unreadable("not a number")) };
+    Ok(*number)
+}
+
+fn text<'a>(value: &'a Value<'_>) -> Result<&'a str> {
+    let Value::Text(text) = value else { return Err(unreadable("not text")) };
+    Ok(text)
+}
+
+fn blob<'a>(value: &'a Value<'_>) -> Result<&'a [u8]> {
+    let Value::Blob(bytes) = value else { return Err(unreadable("not bytes")) };
+    Ok(bytes)
 }
 
 macro_rules! columns {
     ($($type:ty),+ => |$this:ident| $stored:expr, |$value:ident| $read:expr) => {$(
         impl Bind for $type {
-            fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
+            fn value(&self) -> Result<Value<'_>> {
                 let $this = self;
-                Ok(statement.raw_bind_parameter(index, $stored)?)
+                Ok(Value::from($stored))
             }
         }
         impl Read for $type {
-            fn read($value: ValueRef<'_>) -> Result<Self> {
+            fn read($value: &Value<'_>) -> Result<Self> {
                 $read
             }
         }
     )+};
 }
 
-columns!(bool, u8, u16, u32, i32, i64, String => |this| this, |value| Self::column_result(value).map_err(unreadable));
+columns!(i64 => |this| *this, |value| integer(value));
+columns!(u8, u16, u32, i32 => |this| i64::from(*this), |value| integer(value)?.try_into().map_err(unreadable));
+columns!(bool => |this| i64::from(*this), |value| Ok(integer(value)? != 0));
+columns!(String => |this| this.as_str(), |value| text(value).map(str::to_owned));
 columns!(Time => |this| this.unix(), |value| i64::read(value).map(Self::from_unix));
 columns!(Label => |this| this.0, |value| i64::read(value).map(Self));
-columns!(Day => |this| this.0, |value| i32::read(value).map(Self));
+columns!(Day => |this| i64::from(this.0), |value| i32::read(value).map(Self));
 columns!(
     Username, UserKey, TeamId, PlanId, SeatId, SubscriptionId, ChargeId, AlertId, TokenId, EventId, HoldId,
     ImportId, EntityId, EntityKey
@@ -77,62 +165,61 @@ columns!(
     => |this| serde_json::to_string(this).map_err(unreadable)?,
     |value| serde_json::from_str(text(value)?).map_err(unreadable)
 );
-columns!(Month => |this| this.first_day().0, |value| Day::read(value).map(Self::of));
+columns!(Month => |this| i64::from(this.first_day().0), |value| Day::read(value).map(Self::of));
 columns!(Group => |this| this.to_string(), |value| text(value)?.parse().map_err(unreadable));
-columns!(Recent => |this| pack_recent(this), |value| unpack_recent(value.as_blob().map_err(unreadable)?));
+columns!(Recent => |this| pack_recent(this), |value| unpack_recent(blob(value)?));
 columns!(
     Vec<UsageUsd> => |this| pack(this.iter().map(|cost| cost.scaled())),
-    |value| Ok(unpack(value.as_blob().map_err(unreadable)?).map(sums::from_steps).collect())
+    |value| Ok(unpack(blob(value)?).map(sums::from_steps).collect())
 );
 
 impl Bind for WholeCredits {
-    fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
-        self.credits().bind(statement, index)
+    fn value(&self) -> Result<Value<'_>> {
+        Ok(Value::of_wide(self.credits().scaled()))
     }
 }
 
 impl Read for WholeCredits {
-    fn read(value: ValueRef<'_>) -> Result<Self> {
+    fn read(value: &Value<'_>) -> Result<Self> {
         Self::new(Credits::read(value)?).map_err(unreadable)
     }
 }
 
+impl Bind for Value<'_> {
+    fn value(&self) -> Result<Value<'_>> {
+        Ok(self.borrowed())
+    }
+}
+
 impl Bind for &str {
-    fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
-        Ok(statement.raw_bind_parameter(index, self)?)
+    fn value(&self) -> Result<Value<'_>> {
+        Ok(Value::from(*self))
     }
 }
 
 impl<T: Bind> Bind for Option<T> {
-    fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
-        match self {
-            Some(value) => value.bind(statement, index),
-            None => Ok(statement.raw_bind_parameter(index, Null)?),
-        }
+    fn value(&self) -> Result<Value<'_>> {
+        self.as_ref().map_or(Ok(Value::Null), Bind::value)
     }
 }
 
 impl<T: Read> Read for Option<T> {
-    fn read(value: ValueRef<'_>) -> Result<Self> {
-        if value == ValueRef::Null { Ok(None) } else { T::read(value).map(Some) }
+    fn read(value: &Value<'_>) -> Result<Self> {
+        if matches!(value, Value::Null) { Ok(None) } else { T::read(value).map(Some) }
     }
 }
 
-/// A count of the unit's smallest step. One too large for an integer is kept as text, which only the
-/// columns of counters accept.
+/// A count of the unit's smallest step.
 impl<U: Unit> Bind for Amount<U> {
-    fn bind(&self, statement: &mut Statement<'_>, index: usize) -> Result<()> {
-        match i64::try_from(self.scaled()) {
-            Ok(steps) => steps.bind(statement, index),
-            Err(_) => self.scaled().to_string().bind(statement, index),
-        }
+    fn value(&self) -> Result<Value<'_>> {
+        Ok(Value::of_wide(self.scaled()))
     }
 }
 
 impl<U: Unit> Read for Amount<U> {
-    fn read(value: ValueRef<'_>) -> Result<Self> {
-        if let ValueRef::Integer(steps) = value {
-            return Ok(Self::from_scaled(steps));
+    fn read(value: &Value<'_>) -> Result<Self> {
+        if let Value::Integer(steps) = value {
+            return Ok(Self::from_scaled(*steps));
         }
         let steps = text(value)?.parse().map_err(unreadable)?;
         Ok(sums::from_steps(steps))

@@ -29,7 +29,10 @@ impl Txn<'_> {
     pub fn put_credit_account(&self, account: &CreditAccount) -> Result<()> {
         let pool = account.pool;
         self.execute(
-            "REPLACE INTO credit_account VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO credit_account VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET
+                 included = excluded.included, used = excluded.used, since = excluded.since,
+                 after_event = excluded.after_event, ends_at = excluded.ends_at,
+                 legacy_dollars = excluded.legacy_dollars, converted = excluded.converted, seq = excluded.seq",
             &[
                 &pool.map(|pool| pool.included),
                 &pool.map(|pool| pool.used),
@@ -41,7 +44,6 @@ impl Txn<'_> {
                 &self.next_seq(),
             ],
         )
-        .map(drop)
     }
 
     /// The pool's recent burn, if there is enough history to tell.

@@ -1,24 +1,77 @@
 //! Users, teams, tokens and the audit trail.
 
+use std::collections::{BTreeSet, HashMap};
+use std::sync::LazyLock;
+
 use super::Txn;
+use super::record::Record;
 use crate::domain::directory::{AuditEntry, NameMatch, Team, Token, User};
 use crate::domain::{Error, Result, TeamId, UserKey, Username, text};
+
+/// How many of the people who share a name a message lists.
+const MOST_NAMESAKES: usize = 5;
+
+static BY_EMAIL: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "SELECT lower(email), {} FROM users WHERE email IS NOT NULL AND lower(email) IN ({{keys}})",
+        User::COLUMNS
+    )
+});
+static BY_ALIAS: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "SELECT alias, {} FROM aliases JOIN users ON key = person WHERE alias IN ({{keys}})",
+        User::COLUMNS
+    )
+});
+
+/// A name as its key and as `lower` gives it. The two differ only outside ASCII.
+pub(super) fn spellings(name: &Username) -> [String; 2] {
+    [name.key().to_string(), name.as_str().to_ascii_lowercase()]
+}
 
 impl Txn<'_> {
     /// Tries a name as a username, then as an email address, then as an alias, whatever its case.
     pub fn match_name(&self, name: &Username) -> Result<NameMatch> {
-        let key = name.key();
-        if let Some(user) = self.get(&key)? {
+        if let Some(user) = self.get(&name.key())? {
             return Ok(NameMatch::One(user));
         }
-        // NOCASE folds only ASCII, so the folded spelling is tried as well.
-        let by_email = "WHERE email COLLATE NOCASE IN (?, ?) ORDER BY key LIMIT 5";
-        let mut users = self.select(by_email, &[name, &key])?;
-        if users.is_empty() {
-            let by_alias = "WHERE key IN (SELECT person FROM aliases WHERE alias = ?) ORDER BY key LIMIT 5";
-            users = self.select(by_alias, &[&key])?;
-        }
-        Ok(NameMatch::among(users))
+        Ok(self.match_other_names(&[name])?.pop().unwrap_or(NameMatch::Nobody))
+    }
+
+    /// The same for names that are known not to be usernames, with an answer for each in their order.
+    pub fn match_other_names(&self, names: &[&Username]) -> Result<Vec<NameMatch>> {
+        let spelled: Vec<_> = names.iter().map(|name| spellings(name)).collect();
+        let by_email = self.users_by(&BY_EMAIL, spelled.iter().flatten())?;
+        let has_no_email =
+            |spellings: &&[String; 2]| !spellings.iter().any(|name| by_email.contains_key(name));
+        let by_alias = self.users_by(&BY_ALIAS, spelled.iter().filter(has_no_email).map(|[key, _]| key))?;
+
+        let matches = spelled.iter().map(|spellings| {
+            let mut users: Vec<&User> =
+                spellings.iter().filter_map(|name| by_email.get(name)).flatten().collect();
+            if users.is_empty() {
+                users.extend(by_alias.get(&spellings[0]).into_iter().flatten());
+            }
+            users.sort_by_key(|user| &user.key);
+            users.dedup_by_key(|user| &user.key);
+            NameMatch::among(users.into_iter().take(MOST_NAMESAKES).cloned().collect())
+        });
+        Ok(matches.collect())
+    }
+
+    /// Runs a statement that gives a name and a user who has it.
+    fn users_by<'n>(
+        &self,
+        sql: &str,
+        names: impl Iterator<Item = &'n String>,
+    ) -> Result<HashMap<String, Vec<User>>> {
+        let names = Vec::from_iter(names.map(String::as_str).collect::<BTreeSet<_>>());
+        let mut users: HashMap<String, Vec<User>> = HashMap::new();
+        self.each_among(sql, &names, |cells| {
+            users.entry(cells.take()?).or_default().push(User::read(cells)?);
+            Ok(())
+        })?;
+        Ok(users)
     }
 
     /// The person with this username, email address or alias. A name that fits several is refused.
@@ -62,7 +115,8 @@ impl Txn<'_> {
 
     /// The user with this address, unless several share it.
     pub fn user_by_email(&self, email: &str) -> Result<Option<User>> {
-        let mut users: Vec<User> = self.select("WHERE email = ? COLLATE NOCASE LIMIT 2", &[&email])?;
+        let clauses = "WHERE email IS NOT NULL AND lower(email) = ? LIMIT 2";
+        let mut users: Vec<User> = self.select(clauses, &[&email.to_ascii_lowercase()])?;
         Ok(users.pop().filter(|_| users.is_empty()))
     }
 
@@ -72,7 +126,7 @@ impl Txn<'_> {
     }
 
     pub fn team_members(&self, team: &TeamId) -> Result<Vec<User>> {
-        self.select("WHERE team_id = ?", &[team])
+        self.select("WHERE team_id = ? ORDER BY rowid", &[team])
     }
 
     /// Finds a team by id or by name.
@@ -99,12 +153,12 @@ impl Txn<'_> {
 
     pub fn revoke_tokens_of(&self, user: &UserKey) -> Result<()> {
         let sql = "UPDATE tokens SET revoked_at = ? WHERE user = ? AND revoked_at IS NULL";
-        self.execute(sql, &[&self.now, user]).map(drop)
+        self.execute(sql, &[&self.now, user])
     }
 
     pub fn audit(&self, actor: &str, action: &str, subject: &str, detail: &str) -> Result<()> {
         let sql = "INSERT INTO audit VALUES (?, ?, ?, ?, ?, ?)";
-        self.execute(sql, &[&self.next_seq(), &self.now, &actor, &action, &subject, &detail]).map(drop)
+        self.execute(sql, &[&self.next_seq(), &self.now, &actor, &action, &subject, &detail])
     }
 
     /// Zero while the trail is empty.

@@ -1,7 +1,5 @@
 //! Finds what has changed since a sequence number, for the dashboard and for remote caches.
 
-use std::sync::LazyLock;
-
 use super::record::Record;
 use super::{Document, Txn};
 use crate::domain::alerts::Alert;
@@ -35,9 +33,6 @@ pub(super) const FEED_TABLES: [(&str, &str); 11] = [
     (Alert::TABLE, Alert::KEY),
 ];
 
-/// Marks the changes that this process makes, so that a cache can tell when history has been rewritten.
-static PROCESS_EPOCH: LazyLock<i64> = LazyLock::new(|| fastrand::i64(0..));
-
 /// The people and seats that a change touched.
 #[derive(Debug, Default)]
 pub struct Touched {
@@ -65,11 +60,10 @@ impl Txn<'_> {
         })
     }
 
-    /// Notes where this process's changes begin, the first time that it writes.
-    pub(super) fn enter_epoch(&self, after_seq: i64) -> Result<()> {
-        let sql = "INSERT OR IGNORE INTO epochs SELECT ?, ? FROM state WHERE kind = 'record'";
-        self.execute(sql, &[&*PROCESS_EPOCH, &after_seq])?;
-        Ok(())
+    /// Notes where a connection's changes begin, the first time that it writes.
+    pub(super) fn enter_epoch(&self, epoch: i64, after_seq: i64) -> Result<()> {
+        let sql = "INSERT INTO epochs SELECT ?, ? FROM state WHERE kind = 'record' ON CONFLICT DO NOTHING";
+        self.execute(sql, &[&epoch, &after_seq])
     }
 
     /// Names this database's history up to `seq`. Another database, or this one restored and
@@ -94,18 +88,19 @@ impl Txn<'_> {
 
     /// The records whose last change came after `since` and not after `upto`.
     pub fn changed_rows<R: Record>(&self, since: i64, upto: i64) -> Result<Vec<Row<R>>> {
-        let sql = format!("SELECT rowid, {} FROM {} WHERE seq > ? AND seq <= ?", R::COLUMNS, R::TABLE);
+        let sql =
+            format!("SELECT rowid, {} FROM {} WHERE seq > ? AND seq <= ? ORDER BY seq", R::COLUMNS, R::TABLE);
         self.rows(&sql, &[&since, &upto], |cells| Ok(Row { place: cells.take()?, record: R::read(cells)? }))
     }
 
     pub fn deletions(&self, since: i64, upto: i64) -> Result<Vec<Deletion>> {
-        let sql = "SELECT source, id FROM tombstones WHERE seq > ? AND seq <= ?";
+        let sql = "SELECT source, id FROM tombstones WHERE seq > ? AND seq <= ? ORDER BY seq";
         self.rows(sql, &[&since, &upto], |cells| Ok(Deletion { kind: cells.take()?, id: cells.take()? }))
     }
 
     pub fn recent_audit(&self, since: i64, upto: i64) -> Result<Vec<AuditEntry>> {
-        let clauses = "WHERE id <= ?2 AND id > ifnull(
-                           (SELECT id FROM audit WHERE id > ?1 ORDER BY id DESC LIMIT 1 OFFSET ?3), ?1)";
+        let clauses = "WHERE id <= ?2 AND id > coalesce(
+                           (SELECT id FROM audit WHERE id > ?1 ORDER BY id DESC LIMIT 1 OFFSET ?3), ?1) ORDER BY id";
         self.select(clauses, &[&since, &upto, &RECENT_AUDIT])
     }
 

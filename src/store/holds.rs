@@ -76,7 +76,7 @@ impl Txn<'_> {
     }
 
     pub fn remove_hold(&self, hold: &Hold) -> Result<()> {
-        if self.execute("DELETE FROM holds WHERE id = ?", &[&hold.id])? == 0 {
+        if self.count_changed("DELETE FROM holds WHERE id = ?", &[&hold.id])? == 0 {
             return Ok(());
         }
         self.add_to_held(hold, UsageUsd::ZERO - hold.cost, Credits::ZERO - hold.credits)

@@ -62,7 +62,9 @@ impl Txn<'_> {
         if week.percent == 0 && session.percent == 0 {
             self.execute("DELETE FROM pressure WHERE user = ?", &[user])?;
         } else {
-            let sql = "REPLACE INTO pressure VALUES (?, ?, ?, ?, ?)";
+            let sql = "INSERT INTO pressure VALUES (?, ?, ?, ?, ?) ON CONFLICT (user) DO UPDATE SET
+                           week_day = excluded.week_day, week_percent = excluded.week_percent,
+                           session_hour = excluded.session_hour, session_percent = excluded.session_percent";
             self.execute(sql, &[user, &week.bucket, &week.percent, &session.bucket, &session.percent])?;
         }
         Ok(())

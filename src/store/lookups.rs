@@ -5,12 +5,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::oneshot;
 
-use super::txn::Session;
+use super::session::{Lane, Purpose, Session};
 use super::{Store, Txn};
 use crate::domain::{Error, Result};
-
-/// Enough for the indexes that 100,000 users are looked up in.
-const SETTINGS: &str = "PRAGMA query_only = ON; PRAGMA cache_size = -32768";
 
 type Lookup = Box<dyn FnOnce(Result<&Txn<'_>>) + Send>;
 
@@ -64,18 +61,14 @@ impl Store {
 
     /// Empties `group`, unless no snapshot can be opened.
     fn answer_all(&self, group: &mut Vec<Lookup>, idle_session: &mut Option<Session>) -> Result<()> {
-        let mut session = match idle_session.take() {
-            Some(session) => session,
-            None => self.connect(SETTINGS)?,
-        };
-        session.begin_read()?;
+        let mut session = self.0.location.begin(idle_session.take(), Purpose::Lookups, Lane::Reading)?;
         let outcome = session.run(|txn| {
             for lookup in group.drain(..) {
                 lookup(Ok(txn));
             }
             Ok(())
         });
-        *idle_session = session.end_read();
+        *idle_session = session.roll_back();
         outcome
     }
 }

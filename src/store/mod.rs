@@ -1,4 +1,4 @@
-//! The SQLite file. All SQL lives here, behind methods of `Txn` named for what they mean.
+//! The database, on SQLite or PostgreSQL. All SQL lives here, behind methods of `Txn` named for what they mean.
 
 mod alerts;
 mod backup;
@@ -11,95 +11,103 @@ mod credits;
 mod directory;
 mod feed;
 mod fees;
-mod file;
 mod health;
 mod holds;
+mod journal;
 mod limits;
+mod location;
+mod locks;
 mod lookups;
 mod open;
 mod outbox;
+mod pool;
+mod postgres;
 mod record;
 mod seats;
-mod staging;
+mod session;
+mod sqlite;
 mod state;
+mod statements;
 mod txn;
 mod usage;
 mod writer;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 pub use alerts::AlertCount;
-pub use backup::{back_up, restore};
+#[cfg(test)]
+pub use backup::unmarked;
+pub use backup::{Original, back_up, ensure_free_for_backup, restore};
 pub use cache::{Cursor, Mirror, ServerKind};
 pub use health::MOST_LISTED;
-pub use open::{Kind, SCHEMA_VERSION, Seed, Upgrade, random_hex};
+pub use location::database_name;
+pub use open::{Access, Kind, SCHEMA_VERSION, Seed, Upgrade, random_hex};
 pub use record::Receipt;
 pub use seats::Person;
 pub use state::Mark;
 pub use txn::{Document, Txn, wall_clock};
 pub use usage::{Facet, ListCursor, SpendChanges, SpendQuery};
 
+use self::location::Location;
 use self::lookups::Lookups;
-use self::staging::StagedCopy;
-use self::txn::Session;
+use self::pool::Pool;
+use self::session::{Connection, Lane, Purpose, Session};
+use self::sqlite::StagedCopy;
 use self::writer::Writer;
 use crate::domain::{Error, ErrorKind, Result};
 
 /// How many reads run at once, each on a connection of its own.
 const READERS: usize = 4;
+/// How many transactions of metering one process runs at once on PostgreSQL.
+const METERING_CONNECTIONS: usize = 6;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Access {
-    /// Changes nothing. A database of an older schema is read through an upgraded copy.
-    ReadOnly,
-    /// Creates the file if it is missing.
-    ReadWrite,
-    /// Creates the file, and refuses one that is already a database.
-    Create,
-}
-
-/// A handle on one database file. Clones share its connections.
+/// A handle on one database. Clones share its connections.
 #[derive(Clone)]
 pub struct Store(Arc<Shared>);
 
 struct Shared {
-    path: PathBuf,
+    name: PathBuf,
+    location: Location,
     is_cache: bool,
     is_read_only: bool,
-    readers: Mutex<Vec<Session>>,
-    read_permits: tokio::sync::Semaphore,
+    readers: Pool,
     lookups: Lookups,
     writer: OnceLock<Writer>,
-    /// What is read in place of `path`, which has an older schema and may not be changed.
+    metering: Pool,
+    folding: Pool,
+    /// What `location` is, in place of a file that has an older schema and may not be changed.
     upgraded_copy: Option<StagedCopy>,
 }
 
 impl Store {
-    /// Blocks. `seed` is asked for only if the file is new.
+    /// `database` is a file, or a `postgres://` URL. `seed` is asked for only if it is new. Blocks.
     pub fn open(
-        path: &Path,
+        database: &Path,
         kind: &Kind,
         access: Access,
         seed: impl FnOnce() -> Result<Seed>,
         upgrade: Upgrade,
     ) -> Result<Self> {
-        let opened = match access {
-            Access::ReadOnly => open_read_only(path, kind, upgrade),
-            Access::ReadWrite | Access::Create => {
-                open_writable(path, kind, access, seed, upgrade).map(|session| (session, None))
-            }
-        };
-        let (session, upgraded_copy) = opened.map_err(|error| error.about(path.display()))?;
-        session.connection.execute_batch("PRAGMA query_only = ON")?;
+        let mut location = Location::of(database)?;
+        let name = location.name().to_owned();
+        let opened = open_at(&location, kind, access, seed, upgrade);
+        let (connection, upgraded_copy) = opened.map_err(|error| error.about(name.display()))?;
+        if let Some(copy) = &upgraded_copy {
+            location = Location::File(copy.path().to_owned());
+        }
+        let readers = Pool::new(Purpose::Reading, READERS);
+        readers.give_back(Some(Session::new(connection)));
         Ok(Self(Arc::new(Shared {
-            path: path.to_owned(),
+            name,
+            location,
             is_cache: *kind != Kind::Record,
             is_read_only: access == Access::ReadOnly,
-            readers: Mutex::new(vec![session]),
-            read_permits: tokio::sync::Semaphore::new(READERS),
+            readers,
             lookups: Lookups::default(),
             writer: OnceLock::new(),
+            metering: Pool::new(Purpose::Metering, METERING_CONNECTIONS),
+            folding: Pool::new(Purpose::Writing, 1),
             upgraded_copy,
         })))
     }
@@ -109,32 +117,17 @@ impl Store {
         self.0.upgraded_copy.is_some()
     }
 
+    /// The file, or the server's URL without its password.
     pub fn path(&self) -> &Path {
-        &self.0.path
+        &self.0.name
     }
 
     /// Reads one consistent snapshot on this thread, which must not be an async worker.
     pub fn read_blocking<T>(&self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
-        let mut session = self.begin_read()?;
+        let mut session = self.0.readers.begin(&self.0.location, Lane::Reading)?;
         let result = session.run(work);
-        if let Some(session) = session.end_read() {
-            self.idle_readers().push(session);
-        }
+        self.0.readers.give_back(session.roll_back());
         result
-    }
-
-    fn idle_readers(&self) -> MutexGuard<'_, Vec<Session>> {
-        self.0.readers.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn begin_read(&self) -> Result<Session> {
-        let idle = self.idle_readers().pop();
-        let session = match idle {
-            Some(session) => session,
-            None => self.connect("PRAGMA query_only = ON")?,
-        };
-        session.begin_read()?;
-        Ok(session)
     }
 
     pub async fn read<T: Send + 'static>(
@@ -145,92 +138,126 @@ impl Store {
     }
 
     async fn read_boxed(&self, work: boxed::Work) -> Result<boxed::Output> {
-        let _permit = self.0.read_permits.acquire().await;
+        let _permit = self.0.readers.permits.acquire().await;
         let store = self.clone();
         let done = tokio::task::spawn_blocking(move || store.read_blocking(work)).await;
         done.unwrap_or_else(|error| Err(Error::storage(format!("a read was abandoned: {error}"))))
     }
 
-    /// Runs `work` in an immediate transaction. `Ok` means that it is on disk; `Err`, that none of it is.
+    /// Runs `work` while no other write runs. `Ok` means that it is on disk. `Err` means that none of it
+    /// is, unless its kind is `Unknown`.
     pub async fn write<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        boxed::unbox_output(self.write_boxed(boxed::box_work(work)).await?)
+        let work = boxed::box_work(|txn| txn.ensure_not_retired().and_then(|()| work(txn)));
+        boxed::unbox_output(self.write_boxed(work).await?)
     }
 
     async fn write_boxed(&self, work: boxed::Work) -> Result<boxed::Output> {
         if self.0.is_read_only {
             return Err(read_only());
         }
-        self.0.writer.get_or_init(|| self.start_writer()).write(work).await
+        let purpose = if self.0.is_cache { Purpose::Caching } else { Purpose::Writing };
+        self.0.writer.get_or_init(|| Writer::start(self.0.location.clone(), purpose)).write(work).await
     }
 
-    fn start_writer(&self) -> Writer {
-        // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
-        let log_pages = if self.0.is_cache { 1000 } else { 16_000 };
-        // A cache takes its rows in the order that they changed, so a child may come before its parent.
-        let checks_keys = !self.0.is_cache;
-        let settings = format!(
-            "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = {log_pages};
-             PRAGMA journal_size_limit = 134217728; PRAGMA foreign_keys = {checks_keys}"
-        );
-        let path = self.0.path.clone();
-        Writer::start(move || connect_with(&path, &settings))
+    /// As `write`, but on PostgreSQL other metering runs beside it, so `work` must take the locks in
+    /// `locks`. It must also be safe to send again, since after `Busy` it may be on disk all the same.
+    pub async fn meter<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Txn<'_>) -> Result<T> + Clone + Send + 'static,
+    ) -> Result<T> {
+        match self.write_beside(Lane::Metering, boxed::box_work(work.clone())).await? {
+            Some(output) => boxed::unbox_output(output),
+            None => self.write(work).await,
+        }
+    }
+
+    /// Brings the roll-ups up to the ledger. On PostgreSQL metering goes on meanwhile.
+    pub async fn fold_ledger(&self) -> Result<()> {
+        // While no other write runs, no entry with a lower number can still be on its way.
+        let last = self.write(|txn| txn.event_count()).await?;
+        let fold = move |txn: &Txn<'_>| txn.fold_ledger_to(last);
+        match self.write_beside(Lane::Folding, boxed::box_work(fold)).await? {
+            Some(_) => Ok(()),
+            None => self.write(fold).await,
+        }
+    }
+
+    /// Gives nothing if the work must run alone instead: SQLite has one writer, or it collided with other work.
+    async fn write_beside(&self, lane: Lane, work: boxed::Work) -> Result<Option<boxed::Output>> {
+        if self.0.is_read_only || matches!(self.0.location, Location::File(_)) {
+            return Ok(None);
+        }
+        let _permit = self.pool_for(lane).permits.acquire().await;
+        let store = self.clone();
+        let done = tokio::task::spawn_blocking(move || store.commit_beside(lane, work)).await;
+        done.unwrap_or_else(|error| Err(Error::storage(format!("a write was abandoned: {error}"))))
+    }
+
+    fn pool_for(&self, lane: Lane) -> &Pool {
+        if lane == Lane::Metering { &self.0.metering } else { &self.0.folding }
+    }
+
+    fn commit_beside(&self, lane: Lane, work: boxed::Work) -> Result<Option<boxed::Output>> {
+        let pool = self.pool_for(lane);
+        let mut session = pool.begin(&self.0.location, lane)?;
+        let output = session.run(|txn| txn.ensure_not_retired().and_then(|()| work(txn)));
+        match output.and_then(|output| session.commit().map(|()| output)) {
+            Ok(output) => {
+                pool.give_back(Some(session));
+                Ok(Some(output))
+            }
+            Err(_) if session.has_collided() => Ok(None),
+            Err(error) => {
+                pool.give_back(session.roll_back());
+                Err(error)
+            }
+        }
+    }
+
+    /// Stops the database from taking changes, or lets it take them again. Gives whether it was retired.
+    pub async fn set_retired(&self, is_retired: bool) -> Result<bool> {
+        boxed::unbox_output(self.write_boxed(boxed::box_work(move |txn| txn.set_retired(is_retired))).await?)
     }
 
     /// Empties the write-ahead log, unless someone is using it. A process that exits with its connections
     /// open would otherwise leave the next to read all of it before anything else. Blocks.
     pub fn truncate_log(&self) -> Result<()> {
-        if self.0.writer.get().is_some() {
-            self.connect("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)")?;
+        if let Location::File(path) = &self.0.location
+            && self.0.writer.get().is_some()
+        {
+            sqlite::connect(path)?
+                .execute_batch("PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)")?;
         }
         Ok(())
     }
-
-    fn connect(&self, settings: &str) -> Result<Session> {
-        let file = self.0.upgraded_copy.as_ref().map_or(self.path(), StagedCopy::path);
-        connect_with(file, settings)
-    }
 }
 
-fn open_writable(
-    path: &Path,
+/// Gives a connection for reading, and the upgraded copy that it is to if there is one.
+fn open_at(
+    location: &Location,
     kind: &Kind,
     access: Access,
     seed: impl FnOnce() -> Result<Seed>,
     upgrade: Upgrade,
-) -> Result<Session> {
-    if !path.exists() {
-        open::create_private(path)?;
+) -> Result<(Connection, Option<StagedCopy>)> {
+    match location {
+        Location::File(path) if access == Access::ReadOnly => {
+            let (connection, copy) = sqlite::open_read_only(path, kind, upgrade)?;
+            Ok((Connection::Sqlite(connection), copy))
+        }
+        Location::File(path) => {
+            Ok((Connection::Sqlite(sqlite::open_writable(path, kind, access, seed, upgrade)?), None))
+        }
+        Location::Server(_) if *kind != Kind::Record => {
+            Err(Error::invalid("a profile's cache is a file; leave out --db and SEATDECK_DB, or name a file"))
+        }
+        Location::Server(address) => {
+            Ok((Connection::Postgres(postgres::open(address, access, seed)?.into()), None))
+        }
     }
-    let mut session = open::connect(path)?;
-    let is_new = !open::is_current(&session)? && open::migrate(&mut session, kind, seed, upgrade)?;
-    if access == Access::Create && !is_new {
-        return Err(Error::conflict("a database is already here; name another with --db"));
-    }
-    open::ensure_kind(&session, kind)?;
-    Ok(session)
-}
-
-/// An upgrade cannot be undone, so `doctor` on an older release's backup must not make one.
-fn open_read_only(path: &Path, kind: &Kind, upgrade: Upgrade) -> Result<(Session, Option<StagedCopy>)> {
-    let session = open::connect_existing(path)?;
-    open::ensure_kind(&session, kind)?;
-    if open::is_current(&session)? {
-        return Ok((session, None));
-    }
-    let about_copy = |error: Error| error.about("upgrading a temporary copy, as its schema is an older one");
-    let copy = StagedCopy::inside(&std::env::temp_dir()).map_err(about_copy)?;
-    copy.fill_from(&session.connection).map_err(about_copy)?;
-    copy.migrate(upgrade).map_err(about_copy)?;
-    Ok((open::connect(copy.path())?, Some(copy)))
-}
-
-fn connect_with(path: &Path, settings: &str) -> Result<Session> {
-    let session = open::connect(path)?;
-    session.connection.execute_batch(settings)?;
-    Ok(session)
 }
 
 pub fn read_only() -> Error {

@@ -10,7 +10,7 @@ use crate::domain::alerts::{Alert, AlertKind};
 impl Txn<'_> {
     /// The number of the alert raised last.
     pub fn last_alert_number(&self) -> Result<i64> {
-        self.scalar("SELECT ifnull(max(number), 0) FROM alerts", &[])
+        self.scalar("SELECT coalesce(max(number), 0) FROM alerts", &[])
     }
 
     /// Queues the alerts raised after `after` whose kind `is_wanted` accepts. With `open_only`, those

@@ -1,8 +1,7 @@
 //! How each domain record maps to a table. Columns are named after the fields.
 
-use rusqlite::Row;
-
-use super::column::{Bind, Read};
+use super::column::{Bind, Read, Value};
+use super::postgres;
 use crate::domain::alerts::Alert;
 use crate::domain::alerts::outbox::{ChannelState, Delivery};
 use crate::domain::billing::subscription::Subscription;
@@ -20,25 +19,46 @@ use crate::domain::usage::imports::UsageImport;
 use crate::domain::usage::spend::Label;
 use crate::domain::*;
 
+#[derive(Clone, Copy)]
+enum Row<'a> {
+    Sqlite(&'a rusqlite::Row<'a>),
+    Postgres(&'a tokio_postgres::Row),
+}
+
 /// A row's columns, taken from left to right.
 pub struct Cells<'a> {
-    row: &'a Row<'a>,
+    row: Row<'a>,
     next: usize,
 }
 
 impl<'a> Cells<'a> {
-    pub(super) fn new(row: &'a Row<'a>) -> Self {
-        Self { row, next: 0 }
+    pub(super) fn of_sqlite(row: &'a rusqlite::Row<'a>) -> Self {
+        Self { row: Row::Sqlite(row), next: 0 }
+    }
+
+    pub(super) fn of_postgres(row: &'a tokio_postgres::Row) -> Self {
+        Self { row: Row::Postgres(row), next: 0 }
+    }
+
+    fn value(&self, index: usize) -> Result<Value<'a>> {
+        match self.row {
+            Row::Sqlite(row) => Value::of_sqlite(row.get_ref(index)?),
+            Row::Postgres(row) => postgres::cell(row, index),
+        }
+    }
+
+    pub(super) fn next_value(&mut self) -> Result<Value<'a>> {
+        self.next += 1;
+        self.value(self.next - 1)
     }
 
     pub(super) fn take<T: Read>(&mut self) -> Result<T> {
-        self.next += 1;
-        T::read(self.row.get_ref(self.next - 1)?)
+        T::read(&self.next_value()?)
     }
 
     /// A record from the nullable side of a join.
     pub(super) fn optional<R: Record>(&mut self) -> Result<Option<R>> {
-        if self.row.get_ref(self.next)? == rusqlite::types::ValueRef::Null {
+        if self.value(self.next)? == Value::Null {
             self.next += R::WIDTH;
             return Ok(None);
         }
@@ -62,6 +82,12 @@ pub trait Record: Sized {
     fn with_values<T>(&self, then: impl FnOnce(&[&dyn Bind]) -> T) -> T;
 }
 
+macro_rules! another_parameter {
+    ($column:ident) => {
+        ", ?"
+    };
+}
+
 macro_rules! record {
     ($type:ident in $table:literal $(+ $seq:ident)?, $key:ident: $key_type:ty, $($field:ident),+) => {
         record!(@impl $type, $table, [$($seq)?], $key: $key_type, [$($field),+], Self { $key, $($field),+ });
@@ -77,8 +103,8 @@ macro_rules! record {
                 "SELECT ", stringify!($key $(, $field)+), " FROM ", $table, " WHERE ", stringify!($key), " = ?"
             );
             const PUT: &str = concat!(
-                "INSERT INTO ", $table, " (", stringify!($key $(, $field)+ $(, $seq)?), ") VALUES (:", stringify!($key),
-                $(", :", stringify!($field),)+ $(", :", stringify!($seq),)?
+                "INSERT INTO ", $table, " (", stringify!($key $(, $field)+ $(, $seq)?), ") VALUES (?",
+                $(another_parameter!($field),)+ $(another_parameter!($seq),)?
                 ") ON CONFLICT (", stringify!($key), ") DO UPDATE SET ",
                 stringify!($($field = excluded.$field),+ $(, $seq = excluded.$seq)?)
             );

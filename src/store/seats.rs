@@ -109,7 +109,7 @@ impl Txn<'_> {
     /// Visits every seat, or a plan's, oldest first.
     pub fn each_seat(&self, plan: Option<&PlanId>, mut visit: impl FnMut(Seat) -> Result<()>) -> Result<()> {
         let sql =
-            format!("SELECT {} FROM seats WHERE ?1 IS NULL OR plan_id = ?1 ORDER BY rowid", Seat::COLUMNS);
+            format!("SELECT {} FROM seats WHERE plan_id = ?1 OR ?1 IS NULL ORDER BY rowid", Seat::COLUMNS);
         self.each(&sql, &[&plan.cloned()], |cells| visit(Seat::read(cells)?))
     }
 
@@ -197,7 +197,7 @@ impl Txn<'_> {
     /// Seats by plan. Counting active holders reads their meters, so it is done only if asked.
     pub fn plan_counts(&self, active_since: Option<Time>) -> Result<HashMap<PlanId, PlanCount>> {
         let sql = "SELECT plan_id, count(*), count(holder),
-                          count(CASE WHEN ?1 IS NOT NULL THEN
+                          count(CASE WHEN CAST(?1 AS BIGINT) IS NOT NULL THEN
                               (SELECT 1 FROM meters WHERE user = holder AND last_used >= ?1) END)
                    FROM seats WHERE ends_at IS NULL OR ends_at > ?2 GROUP BY plan_id";
         let read = |cells: &mut Cells<'_>| {

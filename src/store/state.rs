@@ -1,7 +1,7 @@
 //! What a database knows of itself: its identity, clock, key and idempotency receipts.
 
 use super::Txn;
-use crate::domain::{Result, Time};
+use crate::domain::{Error, Result, Time};
 
 /// A time that the database keeps outside its sequence of changes, so that setting it wakes no reader.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,6 +59,23 @@ impl Txn<'_> {
         self.next_seq();
         self.execute("UPDATE state SET clock = ?", &[&time])?;
         Ok(())
+    }
+
+    /// Guards every write, and whatever could reach a gateway without one.
+    pub fn ensure_not_retired(&self) -> Result<()> {
+        let Some(time) = self.retired_at else { return Ok(()) };
+        Err(Error::storage(format!(
+            "this database was retired by `backup --move` at {}, so it takes no changes and bills nothing; \
+             use the one that its backup was restored to",
+            self.zone().stamp(time)
+        )))
+    }
+
+    /// Gives whether it was retired before.
+    pub(super) fn set_retired(&self, is_retired: bool) -> Result<bool> {
+        let retired_at = is_retired.then(|| self.retired_at.unwrap_or(self.now));
+        self.execute("UPDATE state SET retired_at = ?", &[&retired_at])?;
+        Ok(self.retired_at.is_some())
     }
 
     pub fn has_receipts_before(&self, time: Time) -> Result<bool> {

@@ -3,16 +3,16 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use rusqlite::{CachedStatement, Connection};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::column::{Bind, Read};
-use super::record::{Cells, Record};
+use super::column::Bind;
+use super::open;
+use super::record::Record;
+use super::session::{Lane, Memory};
+use super::statements::Engine;
 use crate::domain::catalog::{Catalog, Tenant};
 use crate::domain::{Day, Error, Result, Time, Zone};
-
-pub(super) type Values<'a> = &'a [&'a dyn Bind];
 
 /// This machine's time, whatever a sandbox's clock says.
 pub fn wall_clock() -> Time {
@@ -36,66 +36,128 @@ impl Document for crate::domain::freshness::Freshness {
     const NAME: &str = "freshness";
 }
 
-/// A connection, and the catalog that it last read.
-pub(super) struct Session {
-    pub connection: Connection,
-    pub catalog: Option<(i64, Arc<Catalog>)>,
+/// What every transaction reads first.
+pub(super) struct State {
+    seq: i64,
+    catalog_seq: Option<i64>,
+    sandbox_clock: Option<Time>,
+    retired_at: Option<Time>,
+    real_time: Time,
 }
 
-impl Session {
-    pub fn begin_read(&self) -> Result<()> {
-        self.connection.prepare_cached("BEGIN")?.raw_execute()?;
-        Ok(())
-    }
-
-    /// Gives the session back if it can be used again.
-    pub fn end_read(self) -> Option<Self> {
-        let ended = self.connection.prepare_cached("ROLLBACK").and_then(|mut end| end.raw_execute());
-        ended.is_ok().then_some(self)
-    }
-
-    /// Runs `work` inside the transaction that the connection has open.
-    pub fn run<T>(&mut self, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
-        let txn = self.begin()?;
-        let seq = txn.seq();
-        let result = work(&txn)?;
-        txn.store_seq(seq)?;
-        Ok(result)
-    }
-
-    fn begin(&mut self) -> Result<Txn<'_>> {
-        let mut txn = Txn {
-            connection: &self.connection,
-            now: Time::default(),
-            is_sandbox: false,
-            catalog: self.catalog.as_ref().map(|(_, catalog)| catalog.clone()).unwrap_or_default(),
-            seq: Cell::new(0),
+impl State {
+    /// Replicas all go by PostgreSQL's clock, so that one whose own is wrong decides nothing differently.
+    pub fn read(engine: Engine<'_>) -> Result<Self> {
+        let sql = match engine {
+            Engine::Sqlite(_) => {
+                "SELECT seq, (SELECT seq FROM documents WHERE name = 'catalog'), clock, retired_at FROM state"
+            }
+            Engine::Postgres(_) => {
+                "SELECT seq, (SELECT seq FROM documents WHERE name = 'catalog'), clock, retired_at,
+                        floor(date_part('epoch', clock_timestamp()))::bigint, (SELECT version FROM seatdeck)
+                 FROM state"
+            }
         };
-        let sql = "SELECT seq, clock, (SELECT seq FROM documents WHERE name = 'catalog') FROM state";
-        let state = txn.first(sql, &[], |cells| Ok((cells.take()?, cells.take()?, cells.take()?)))?;
-        let (seq, clock, catalog_seq): (i64, Option<Time>, Option<i64>) =
-            state.ok_or_else(|| Error::storage("the database has lost its state row; restore a backup"))?;
-        if self.catalog.as_ref().map(|(seq, _)| *seq) != catalog_seq {
-            txn.catalog = Arc::new(txn.document()?);
-            self.catalog = catalog_seq.map(|seq| (seq, txn.catalog.clone()));
-        }
-        txn.seq.set(seq);
-        txn.is_sandbox = clock.is_some();
-        txn.now = clock.unwrap_or_else(wall_clock);
-        Ok(txn)
+        let state = engine.first(sql, &[], |cells| {
+            let mut state = Self {
+                seq: cells.take()?,
+                catalog_seq: cells.take()?,
+                sandbox_clock: cells.take()?,
+                retired_at: cells.take()?,
+                real_time: wall_clock(),
+            };
+            if let Engine::Postgres(_) = engine {
+                state.real_time = cells.take()?;
+                // A newer replica may have migrated the database since this one started.
+                open::ensure_known(cells.take()?)?;
+            }
+            Ok(state)
+        })?;
+        state.ok_or_else(|| Error::storage("the database has lost its state row; restore a backup"))
+    }
+}
+
+/// A transaction's place in the one rising sequence of changes.
+pub(super) struct Sequence {
+    began_at: Cell<i64>,
+    latest: Cell<i64>,
+    /// Whether no other transaction can take a number until this one ends.
+    pub is_ours: Cell<bool>,
+}
+
+impl Sequence {
+    pub fn restart(&self, seq: i64) {
+        self.began_at.set(seq);
+        self.latest.set(seq);
     }
 }
 
 pub struct Txn<'a> {
-    pub(super) connection: &'a Connection,
+    pub(super) engine: Engine<'a>,
+    pub(super) lane: Lane,
+    pub(super) sequence: &'a Sequence,
+    pub(super) retired_at: Option<Time>,
+    real_time: Time,
     pub now: Time,
     /// Whether `now` is a sandbox's clock, which stands still.
     pub is_sandbox: bool,
     pub catalog: Arc<Catalog>,
-    seq: Cell<i64>,
 }
 
 impl Txn<'_> {
+    /// Runs `work` inside the transaction that the engine has open.
+    pub(super) fn run<T>(
+        engine: Engine<'_>,
+        lane: Lane,
+        state: State,
+        memory: &mut Memory,
+        work: impl FnOnce(&Txn<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let sequence = Sequence {
+            began_at: Cell::new(state.seq),
+            latest: Cell::new(state.seq),
+            is_ours: Cell::new(matches!(lane, Lane::Exclusive | Lane::Reading)),
+        };
+        let txn = Txn::begin(engine, lane, state, &sequence, memory)?;
+        let result = work(&txn)?;
+        txn.store_seq(memory.epoch)?;
+        Ok(result)
+    }
+
+    /// The same, for a migration, which has the database to itself.
+    pub(super) fn run_alone<T>(engine: Engine<'_>, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
+        Self::run(engine, Lane::Exclusive, State::read(engine)?, &mut Memory::new(), work)
+    }
+
+    fn begin<'a>(
+        engine: Engine<'a>,
+        lane: Lane,
+        state: State,
+        sequence: &'a Sequence,
+        memory: &mut Memory,
+    ) -> Result<Txn<'a>> {
+        let mut txn = Txn {
+            engine,
+            lane,
+            sequence,
+            retired_at: state.retired_at,
+            real_time: state.real_time,
+            now: state.sandbox_clock.unwrap_or(state.real_time),
+            is_sandbox: state.sandbox_clock.is_some(),
+            catalog: memory.catalog.as_ref().map(|(_, catalog)| catalog.clone()).unwrap_or_default(),
+        };
+        if memory.catalog.as_ref().map(|(seq, _)| *seq) != state.catalog_seq {
+            txn.catalog = Arc::new(txn.document()?);
+            memory.catalog = state.catalog_seq.map(|seq| (seq, txn.catalog.clone()));
+        }
+        Ok(txn)
+    }
+
+    /// The time by the clock that every process on this database shares, whatever a sandbox's says.
+    pub fn real_time(&self) -> Time {
+        self.real_time
+    }
+
     pub fn tenant(&self) -> &Tenant {
         &self.catalog.tenant
     }
@@ -110,62 +172,73 @@ impl Txn<'_> {
 
     /// The sequence number of the latest change.
     pub fn seq(&self) -> i64 {
-        self.seq.get()
+        self.sequence.latest.get()
     }
 
     pub(super) fn next_seq(&self) -> i64 {
-        self.seq.update(|seq| seq + 1);
-        self.seq.get()
+        assert!(self.sequence.is_ours.get(), "a change was numbered before `lock_shared`");
+        self.sequence.latest.update(|seq| seq + 1);
+        self.seq()
     }
 
-    /// Stores the sequence number, if it has risen since `began_at`.
-    fn store_seq(&self, began_at: i64) -> Result<()> {
+    /// Stores the sequence number, if it has risen.
+    fn store_seq(&self, epoch: i64) -> Result<()> {
+        let began_at = self.sequence.began_at.get();
         if self.seq() == began_at {
             return Ok(());
         }
         self.execute("UPDATE state SET seq = ?", &[&self.seq()])?;
-        self.enter_epoch(began_at)
+        self.enter_epoch(epoch, began_at)
     }
 
     /// The same transaction, seeing a catalog that it has just stored.
     pub fn with_catalog<T>(&self, catalog: Catalog, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         self.put_document(&catalog)?;
-        self.nested(Txn { catalog: Arc::new(catalog), seq: self.seq.clone(), ..*self }, work)
+        work(&Txn { catalog: Arc::new(catalog), ..*self })
     }
 
     /// The same transaction, on a clock that it has just stored.
     pub fn with_clock<T>(&self, clock: Option<Time>, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         self.set_clock(clock)?;
-        let now = clock.unwrap_or_else(wall_clock);
-        let is_sandbox = clock.is_some();
-        self.nested(
-            Txn { now, is_sandbox, catalog: self.catalog.clone(), seq: self.seq.clone(), ..*self },
-            work,
-        )
-    }
-
-    fn nested<T>(&self, inner: Txn<'_>, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
-        let result = work(&inner);
-        self.seq.set(inner.seq.get());
-        result
+        let now = clock.unwrap_or(self.real_time);
+        work(&Txn { now, is_sandbox: clock.is_some(), catalog: self.catalog.clone(), ..*self })
     }
 
     pub fn get<R: Record>(&self, key: &R::Key) -> Result<Option<R>> {
         self.first(R::GET, &[key], R::read)
     }
 
+    /// Those of these keys that have a record, in any order. No key may be given twice.
+    pub fn get_all<R: Record>(&self, keys: &[R::Key]) -> Result<Vec<R>> {
+        match keys {
+            [key] => Ok(Vec::from_iter(self.get(key)?)),
+            _ => self.select_among(R::KEY, keys),
+        }
+    }
+
     /// Inserts a record, or replaces the one with its key.
     pub fn put<R: Record>(&self, record: &R) -> Result<()> {
-        let mut statement = record.with_values(|values| self.prepare(R::PUT, values))?;
         if R::TRACKED {
-            self.next_seq().bind(&mut statement, R::WIDTH + 1)?;
+            self.execute_with(R::PUT, record, &[&self.next_seq()])
+        } else {
+            self.execute_with(R::PUT, record, &[])
         }
-        statement.raw_execute()?;
-        Ok(())
+    }
+
+    /// The same for many, no two of which have the same key.
+    pub fn put_all<'r, R: Record + 'r>(&self, records: impl IntoIterator<Item = &'r R>) -> Result<()> {
+        let mut rows = self.bulk_insert(R::PUT)?;
+        for record in records {
+            let seq = R::TRACKED.then(|| self.next_seq());
+            let seq = seq.as_ref().map(|seq| seq as &dyn Bind);
+            record.with_values(|values| rows.add(values, seq.as_slice()))?;
+        }
+        rows.finish()
     }
 
     pub fn delete<R: Record>(&self, key: &R::Key) -> Result<()> {
-        let deleted = self.execute(&format!("DELETE FROM {} WHERE {} = ?", R::TABLE, R::KEY), &[key])?;
+        let deleted =
+            self.count_changed(&format!("DELETE FROM {} WHERE {} = ?", R::TABLE, R::KEY), &[key])?;
         if R::TRACKED && deleted > 0 {
             self.put_tombstone(R::TABLE, key)?;
         }
@@ -198,8 +271,9 @@ impl Txn<'_> {
 
     pub fn put_document<D: Document>(&self, document: &D) -> Result<()> {
         let body = serde_json::to_string(document).map_err(|error| Error::storage(error.to_string()))?;
-        self.execute("REPLACE INTO documents VALUES (?, ?, ?)", &[&D::NAME, &self.next_seq(), &body])?;
-        Ok(())
+        let sql = "INSERT INTO documents VALUES (?, ?, ?)
+                   ON CONFLICT (name) DO UPDATE SET seq = excluded.seq, body = excluded.body";
+        self.execute(sql, &[&D::NAME, &self.next_seq(), &body])
     }
 
     /// The next of `prefix-1`, `prefix-2` and so on. None is ever used twice.
@@ -208,75 +282,9 @@ impl Txn<'_> {
     }
 
     pub(super) fn next_number(&self, name: &str) -> Result<i64> {
-        self.execute(
-            "INSERT INTO counters VALUES (?, 1) ON CONFLICT DO UPDATE SET value = value + 1",
-            &[&name],
-        )?;
+        let sql =
+            "INSERT INTO counters VALUES (?, 1) ON CONFLICT (name) DO UPDATE SET value = counters.value + 1";
+        self.execute(sql, &[&name])?;
         self.scalar("SELECT value FROM counters WHERE name = ?", &[&name])
-    }
-
-    pub(super) fn prepare(&self, sql: &str, values: Values<'_>) -> Result<CachedStatement<'_>> {
-        let mut statement = self.connection.prepare_cached(sql)?;
-        for (index, value) in values.iter().enumerate() {
-            value.bind(&mut statement, index + 1)?;
-        }
-        Ok(statement)
-    }
-
-    pub(super) fn execute(&self, sql: &str, values: Values<'_>) -> Result<usize> {
-        Ok(self.prepare(sql, values)?.raw_execute()?)
-    }
-
-    pub(super) fn each(
-        &self,
-        sql: &str,
-        values: Values<'_>,
-        mut visit: impl FnMut(&mut Cells<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let mut statement = self.prepare(sql, values)?;
-        let mut rows = statement.raw_query();
-        while let Some(row) = rows.next()? {
-            visit(&mut Cells::new(row))?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn rows<T>(
-        &self,
-        sql: &str,
-        values: Values<'_>,
-        read: impl Fn(&mut Cells<'_>) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        let mut all = Vec::new();
-        self.each(sql, values, |cells| {
-            all.push(read(cells)?);
-            Ok(())
-        })?;
-        Ok(all)
-    }
-
-    pub(super) fn first<T>(
-        &self,
-        sql: &str,
-        values: Values<'_>,
-        read: impl FnOnce(&mut Cells<'_>) -> Result<T>,
-    ) -> Result<Option<T>> {
-        let mut statement = self.prepare(sql, values)?;
-        let mut rows = statement.raw_query();
-        rows.next()?.map(|row| read(&mut Cells::new(row))).transpose()
-    }
-
-    /// The first column of the first row, or its default if there is no row.
-    pub(super) fn scalar<T: Read + Default>(&self, sql: &str, values: Values<'_>) -> Result<T> {
-        Ok(self.first(sql, values, |cells| cells.take())?.unwrap_or_default())
-    }
-
-    /// The records that `clauses` (`WHERE`, `ORDER BY`, `LIMIT`) pick.
-    pub(super) fn select<R: Record>(&self, clauses: &str, values: Values<'_>) -> Result<Vec<R>> {
-        self.rows(&format!("SELECT {} FROM {} {clauses}", R::COLUMNS, R::TABLE), values, R::read)
-    }
-
-    pub(super) fn select_one<R: Record>(&self, clauses: &str, values: Values<'_>) -> Result<Option<R>> {
-        self.first(&format!("SELECT {} FROM {} {clauses} LIMIT 1", R::COLUMNS, R::TABLE), values, R::read)
     }
 }

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot;
 
 use super::boxed::{Output, Work};
-use super::txn::Session;
+use super::location::Location;
+use super::session::{Lane, Purpose, Session};
 use crate::domain::{Error, ErrorKind, Result};
 
 pub const QUEUE_DEPTH: usize = 2048;
@@ -25,9 +26,9 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    pub fn start(connect: impl Fn() -> Result<Session> + Send + 'static) -> Self {
+    pub fn start(location: Location, purpose: Purpose) -> Self {
         let (queue, jobs) = sync_channel(QUEUE_DEPTH);
-        let thread = std::thread::spawn(move || run_jobs(&jobs, connect));
+        let thread = std::thread::spawn(move || run_jobs(&jobs, &location, purpose));
         Self { queue: Some(queue), thread: Some(thread) }
     }
 
@@ -55,7 +56,7 @@ impl Drop for Writer {
 
 /// A caller that has gone away needs no answer, so a failure to send one is ignored.
 fn job(work: Work, caller: oneshot::Sender<Result<Output>>) -> Job {
-    Box::new(move |session| match session.and_then(|session| session.run(work)) {
+    Box::new(move |session| match session.and_then(|session| run(session, work)) {
         Ok(output) => Some(Box::new(move |committed: Result<()>| {
             let _ = caller.send(committed.and(Ok(output)));
         })),
@@ -66,12 +67,18 @@ fn job(work: Work, caller: oneshot::Sender<Result<Output>>) -> Job {
     })
 }
 
+fn run(session: &mut Session, work: Work) -> Result<Output> {
+    let output = session.run(work)?;
+    session.flush()?;
+    Ok(output)
+}
+
 /// Connects for the first job, and again for the next if that fails.
-fn run_jobs(jobs: &Receiver<Job>, connect: impl Fn() -> Result<Session>) {
-    let mut connected: Option<Session> = None;
+fn run_jobs(jobs: &Receiver<Job>, location: &Location, purpose: Purpose) {
+    let mut idle: Option<Session> = None;
     while let Ok(first) = jobs.recv() {
-        match connected.take().map_or_else(&connect, Ok) {
-            Ok(session) => commit_group(connected.insert(session), first, jobs),
+        match location.begin(idle.take(), purpose, Lane::Exclusive) {
+            Ok(session) => idle = commit_group(session, first, jobs),
             Err(error) => {
                 first(Err(error));
             }
@@ -79,48 +86,30 @@ fn run_jobs(jobs: &Receiver<Job>, connect: impl Fn() -> Result<Session>) {
     }
 }
 
-fn execute(session: &Session, sql: &str) -> Result<()> {
-    session.connection.prepare_cached(sql)?.raw_execute()?;
-    Ok(())
-}
-
-fn commit_group(session: &mut Session, first: Job, jobs: &Receiver<Job>) {
-    if let Err(error) = execute(session, "BEGIN IMMEDIATE") {
-        first(Err(error));
-        return;
-    }
+/// Gives the session back if it can be used again.
+fn commit_group(mut session: Session, first: Job, jobs: &Receiver<Job>) -> Option<Session> {
     let started = Instant::now();
     // The first job needs no savepoint, which spares a large one from journalling every page twice.
-    let Some(answer) = first(Ok(session)) else { return roll_back(session) };
+    let Some(answer) = first(Ok(&mut session)) else { return session.roll_back() };
     let mut answers = vec![answer];
     let mut outcome = Ok(());
     while outcome.is_ok() && started.elapsed() < GROUP_COMMIT_WINDOW {
         let Ok(job) = jobs.try_recv() else { break };
-        outcome = run_in_savepoint(session, job, &mut answers);
+        outcome = run_in_savepoint(&mut session, job, &mut answers);
     }
-    let outcome = outcome.and_then(|()| execute(session, "COMMIT"));
-    if outcome.is_err() {
-        roll_back(session);
-    }
+    let outcome = outcome.and_then(|()| session.commit());
+    let idle = if outcome.is_ok() { Some(session) } else { session.roll_back() };
     for answer in answers {
         answer(outcome.clone());
     }
+    idle
 }
 
 fn run_in_savepoint(session: &mut Session, job: Job, answers: &mut Vec<Answer>) -> Result<()> {
-    let opened = execute(session, "SAVEPOINT job");
+    let opened = session.open_savepoint();
     match job(opened.map(|()| &mut *session)) {
         Some(answer) => answers.push(answer),
-        None if session.connection.is_autocommit() => {
-            return Err(Error::storage("the database undid this write; check that the disk is not full"));
-        }
-        None => execute(session, "ROLLBACK TO job")?,
+        None => session.undo_to_savepoint()?,
     }
-    execute(session, "RELEASE job")
-}
-
-fn roll_back(session: &mut Session) {
-    // SQLite may have rolled back already, as it does when the disk is full.
-    let _ = execute(session, "ROLLBACK");
-    session.catalog = None;
+    session.release_savepoint()
 }

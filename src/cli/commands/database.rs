@@ -1,4 +1,4 @@
-//! The commands about the database file itself: `init`, `backup`, `restore` and `doctor`.
+//! The commands about the database itself: `init`, `backup`, `restore` and `doctor`.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,7 @@ use crate::cli::setup::Setup;
 use crate::cli::{Outcome, exit};
 use crate::domain::text::{count, printable};
 use crate::domain::{Error, Result, Time};
-use crate::service::{self, Options};
+use crate::service::{self, Options, Original};
 
 #[derive(Args)]
 pub struct Init {
@@ -29,7 +29,7 @@ impl Init {
         let catalog = self.catalog.as_deref().map(catalog::read).transpose()?;
         let options =
             Options { init: Some(service::Init { catalog, clock: self.clock }), ..setup.options()? };
-        let path = options.path.display().to_string();
+        let path = service::database_name(&options.path)?;
         let session = Session::open(setup.flags, options)?;
         let clock = session.read(|view| Ok(view.clock()))?;
         session.show(&json!({"path": path, "now": clock.now, "sandbox": clock.sandbox}), |page| {
@@ -48,21 +48,49 @@ pub fn existing(setup: Setup) -> Result<Session> {
     Session::open(setup.flags, options)
 }
 
-pub fn backup(setup: Setup, file: &Path) -> Outcome {
-    if let Some(name) = setup.flags.profile() {
-        return Err(Error::invalid(format!(
-            "only a cache of {name} is kept here; back up on its server instead"
-        )));
+#[derive(Args)]
+pub struct Backup {
+    /// A new SQLite file, whichever engine the database is on
+    file: PathBuf,
+    /// Retire the database first, so that it takes no more changes and bills nothing
+    #[arg(long = "move")]
+    is_move: bool,
+}
+
+impl Backup {
+    pub fn run(self, setup: Setup) -> Outcome {
+        if let Some(name) = setup.flags.profile() {
+            return Err(Error::invalid(format!(
+                "only a cache of {name} is kept here; back up on its server instead"
+            )));
+        }
+        let is_json = setup.flags.json;
+        let path = self.file.display().to_string();
+        let mut done = format!("Backed up to {path}.");
+        if self.is_move {
+            retire_and_back_up(setup, self.file)?;
+            done += " The database is retired. Next, load the backup with `seatdeck --db NEW restore`.";
+        } else {
+            service::back_up(&setup.options()?.path, &self.file)?;
+        }
+        if is_json {
+            output::json(&json!({"success": true, "path": path}))?;
+        } else {
+            output::print(format!("{}\n", printable(&done)))?;
+        }
+        exit(true)
     }
-    service::back_up(&setup.options()?.path, file)?;
-    let path = file.display().to_string();
-    let done = format!("Backed up to {path}.");
-    if setup.flags.json {
-        output::json(&json!({"success": true, "path": path}))?;
-    } else {
-        output::print(format!("{}\n", printable(&done)))?;
-    }
-    exit(true)
+}
+
+fn retire_and_back_up(setup: Setup, file: PathBuf) -> Result<()> {
+    let options = setup.options()?;
+    let database = options.path.clone();
+    // Opening it for writing would create a database at a wrong path.
+    drop(Session::open(setup.flags.clone(), Options { read_only: true, ..options.clone() })?);
+    let session = Session::open(setup.flags, options)?;
+    let name = service::database_name(&database)?;
+    session.confirm(format_args!("Retire {name}? It will take no more changes, and bill nothing."))?;
+    session.wait(session.service.back_up_to_move(database, file))
 }
 
 pub fn restore(setup: Setup, file: &Path) -> Outcome {
@@ -75,11 +103,14 @@ pub fn restore(setup: Setup, file: &Path) -> Outcome {
     if options.read_only {
         return Err(service::read_only());
     }
-    service::restore(file, &options.path)?;
-    let path = options.path.display().to_string();
+    let original = service::restore(file, &options.path)?;
+    let path = service::database_name(&options.path)?;
     let backup = file.display().to_string();
     existing(setup)?.show(&json!({"success": true, "path": path, "backup": backup}), |page| {
         page.line(format_args!("Restored {path} from {backup}."));
+        if original == Original::MayBeInUse {
+            page.line("If the database that was backed up is still in use, both now bill; `backup --move` retires it.");
+        }
         page.line("Next, run `seatdeck tick` and `seatdeck check`, to catch up with what fell due since.");
     })
 }

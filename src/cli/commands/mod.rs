@@ -125,10 +125,7 @@ pub enum Command {
     /// List who changed what, newest first
     Audit(audit::Audit),
     /// Copy the database to a new file; safe while others write
-    Backup {
-        /// Where the copy goes
-        file: PathBuf,
-    },
+    Backup(database::Backup),
     /// Load a backup into a database that is missing or empty
     Restore {
         /// The backup
@@ -176,7 +173,7 @@ pub fn run(Cli { command, flags }: Cli) -> Outcome {
         Command::Clock(command) => command.run(&open()?),
         Command::Tick => clock::tick(&open()?),
         Command::Audit(audit) => audit.run(&open()?),
-        Command::Backup { file } => database::backup(setup()?, &file),
+        Command::Backup(backup) => backup.run(setup()?),
         Command::Restore { file } => database::restore(setup()?, &file),
         Command::Doctor(doctor) => doctor.run(setup()?),
         Command::Completions { shell } => manual::completions(Cli::command(), shell),

@@ -6,7 +6,7 @@ use crate::domain::{Error, Result, SubscriptionId, Time};
 use crate::operations::members::link::link;
 use crate::operations::members::webhooks::{STRIPE, apply, find, hasten, is_news, is_unwanted};
 use crate::payments::{SubscriptionState, Webhook, WebhookEvent};
-use crate::store::{Txn, wall_clock};
+use crate::store::Txn;
 
 /// The event that carried a subscription's state.
 struct Event {
@@ -43,11 +43,11 @@ impl Embedded {
         let Ok(stripe) = self.gateways.stripe() else {
             return Err(Error::invalid("Stripe-Signature: this server cannot check it"));
         };
-        let now = self.store.read(|txn| Ok(txn.now)).await?;
+        let (now, real_time) = self.store.read(|txn| Ok((txn.now, txn.real_time()))).await?;
         match stripe.webhook(signature, body, now) {
             Ok(webhook) => Ok(webhook),
             // Stripe's test mode signs with the real time even when the database is a sandbox.
-            Err(error) => stripe.webhook(signature, body, wall_clock()).map_err(|_| error),
+            Err(error) => stripe.webhook(signature, body, real_time).map_err(|_| error),
         }
     }
 

@@ -22,6 +22,7 @@ pub fn notice(txn: &Txn<'_>) -> Result<Option<Restore>> {
         watch.last_key = journal.last().map(|entry| entry.key.clone());
         txn.put_document(&watch)?;
         txn.clear_mark(Mark::BackupTaken)?;
+        txn.accept_server()?;
         txn.audit(SYSTEM, "database.restored", "database", sign)?;
     }
     Ok(watch.restore)
@@ -34,6 +35,9 @@ fn sign_of_restore(
 ) -> Result<Option<&'static str>> {
     if txn.mark(Mark::BackupTaken)?.is_some() {
         return Ok(Some("the file was made by `backup`"));
+    }
+    if txn.has_server_changed()? {
+        return Ok(Some("PostgreSQL has loaded it from a dump or a backup, or has promoted a standby"));
     }
     let Some((seen, unseen)) = journal.split_at_checked(watch.journal_length) else {
         return Ok(Some("its charge journal is missing"));

@@ -1,4 +1,4 @@
-//! Lists every route of the server, and answers the three that belong to no subject.
+//! Lists every route of the server, and answers the four that belong to no subject.
 
 mod events;
 mod litellm;
@@ -18,8 +18,8 @@ use super::endpoint::{Endpoint, Nothing};
 use super::failure::Outcome;
 use super::json;
 use super::response::json_response;
-use crate::domain::Time;
 use crate::domain::directory::Permission;
+use crate::domain::{Error, ErrorKind, Time};
 use crate::service::Identity;
 use crate::wire::Method::{Get, Post};
 use crate::wire::credits::Balance;
@@ -27,6 +27,11 @@ use crate::wire::credits::Balance;
 pub fn all() -> Vec<Endpoint> {
     let mut all = vec![
         Endpoint::open::<Nothing, Health, _>((Get, "/healthz"), "Say that the server is up", health),
+        Endpoint::open::<Nothing, Health, _>(
+            (Get, "/readyz"),
+            "Say that the database can be used",
+            readiness,
+        ),
         Endpoint::task::<Nothing, Value, _>(
             (Get, "/api/openapi.json"),
             Requirement::to_read(Permission::Own),
@@ -58,6 +63,17 @@ struct Health {
 
 async fn health(_: Call) -> Outcome {
     json::reply(&Health { status: "ok", service: "seatdeck" })
+}
+
+/// It needs no token, so the cause goes to the log and not to the caller.
+async fn readiness(call: Call) -> Outcome {
+    if let Err(error) = call.app.service.ensure_ready().await {
+        tracing::warn!("not ready: {error}");
+        return Err(
+            Error::new(ErrorKind::Busy, "The database cannot be used; the server's log says why").into()
+        );
+    }
+    health(call).await
 }
 
 async fn openapi_document(call: Call, _: Identity) -> Outcome {

@@ -21,6 +21,8 @@ mod members_at_stripe;
 mod on_call;
 mod outbox;
 mod plan_changes;
+#[path = "../../../tests/e2e/support/postgres.rs"]
+mod postgres;
 mod prices;
 mod restores;
 mod rosters;

@@ -252,7 +252,7 @@ fn a_year_that_quickbooks_was_paid_for_holds_back_each_of_its_months() {
 fn a_purchase_after_a_restore_waits_once_if_quickbooks_is_the_gateway() {
     let (fake, mut sandbox) = quickbooks(START);
     let backup = sandbox.file("unused", "").with_file_name("backup.db");
-    crate::store::back_up(sandbox.service.store.path(), &backup).unwrap();
+    sandbox.back_up(&backup);
     sandbox.put_back(&backup);
     assert_eq!(sandbox.ask::<PurchasePack>(pack(CARD)).unwrap_err().kind, Unknown);
     resolve(&sandbox, "charge-1", "failed");
@@ -294,7 +294,7 @@ fn a_charge_too_small_to_send_does_not_hide_a_forgotten_payment_with_its_key() {
 fn a_database_without_its_journal_counts_as_restored() {
     let (fake, mut sandbox) = quickbooks(START);
     sandbox.run::<CreateSubscription>(order(CARD, "advanced", 2));
-    std::fs::remove_file(sandbox.service.store.path().with_extension("db-charges")).unwrap();
+    sandbox.lose_charge_journal();
     sandbox.restart();
     assert_eq!(sandbox.tick_at("2024-02-10").unknown, 1);
     resolve(&sandbox, "charge-2", "failed");

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use rusqlite::{Connection, MAIN_DB};
 use rust_decimal::Decimal;
 use serde::Serialize;
 use tempfile::{NamedTempFile, TempDir};
 use tokio::runtime::{Builder, Runtime};
 
+use super::postgres::{TestDatabase, run_sql};
 use super::*;
 use crate::domain::catalog::{Catalog, GatewayKind};
 use crate::domain::{ErrorKind, Result, SubscriptionId, Time, Username};
@@ -16,16 +16,15 @@ use crate::payments::tests::fakes::quickbooks::{self, FakeQuickBooks};
 use crate::payments::tests::fakes::stripe::{self, FakeStripe};
 use crate::payments::{QuickBooksConfig, StripeConfig};
 use crate::service::{Caller, Init, Options, Service, View, built_in_catalog};
-use crate::store::{Mark, Txn};
+use crate::store::{Mark, Txn, unmarked};
 use crate::wire::{Operation, Request, decode};
-
-const NO_PROGRESS: Option<fn(rusqlite::backup::Progress)> = None;
 
 pub struct Sandbox {
     pub service: Service,
     pub runtime: Rc<Runtime>,
     options: Options,
     folder: Rc<TempDir>,
+    postgres: Option<Rc<TestDatabase>>,
 }
 
 pub fn at(time: &str) -> Time {
@@ -105,44 +104,72 @@ impl Sandbox {
     }
 
     pub fn with(time: &str, change: impl FnOnce(&mut Catalog)) -> Self {
+        Self::on(TestDatabase::if_wanted(), time, change)
+    }
+
+    /// For a test that reaches for the file itself.
+    pub fn on_sqlite(time: &str) -> Self {
+        Self::on(None, time, |_| ())
+    }
+
+    fn on(postgres: Option<TestDatabase>, time: &str, change: impl FnOnce(&mut Catalog)) -> Self {
         let folder = TempDir::new().unwrap();
         let mut catalog = built_in_catalog().unwrap();
         change(&mut catalog);
-        let path = folder.path().join("sandbox.db");
+        let path =
+            postgres.as_ref().map_or(folder.path().join("sandbox.db"), |database| (&database.url).into());
         let options = Options { path, login: "admin".to_owned(), ..Options::default() };
         let init = Some(Init { catalog: Some(catalog), clock: Some(at(time)) });
         let service = Service::open(Options { init, ..options.clone() }).unwrap();
         let runtime = Builder::new_current_thread().enable_all().build().unwrap();
-        let sandbox = Self { service, runtime: runtime.into(), options, folder: folder.into() };
+        let postgres = postgres.map(Rc::new);
+        let sandbox = Self { service, runtime: runtime.into(), options, folder: folder.into(), postgres };
         for name in ["alice", "bob", "chen"] {
             sandbox.run::<AddUser>(json!({"username": name}));
         }
         sandbox
     }
 
-    /// A second process on the same file.
+    /// A second process on the same database.
     pub fn beside(&self, change: impl FnOnce(&mut Options)) -> Self {
         let mut options = self.options.clone();
         change(&mut options);
         let service = Service::open(options.clone()).unwrap();
-        Self { service, runtime: self.runtime.clone(), options, folder: self.folder.clone() }
+        Self {
+            service,
+            runtime: self.runtime.clone(),
+            options,
+            folder: self.folder.clone(),
+            postgres: self.postgres.clone(),
+        }
     }
 
     pub fn restart(&mut self) {
         self.service = Service::open(self.options.clone()).unwrap();
     }
 
+    pub fn back_up(&self, file: &std::path::Path) {
+        crate::store::back_up(&self.options.path, file).unwrap();
+    }
+
+    pub fn lose_charge_journal(&self) {
+        match &self.postgres {
+            Some(database) => drop(run_sql(&database.url, "DELETE FROM charge_journal").unwrap()),
+            None => std::fs::remove_file(self.options.path.with_extension("db-charges")).unwrap(),
+        }
+    }
+
     /// A copy of the database that carries no sign of being one.
     pub fn copy_database(&self) -> NamedTempFile {
         let copy = NamedTempFile::new().unwrap();
-        Connection::open(&self.options.path).unwrap().backup(MAIN_DB, copy.path(), NO_PROGRESS).unwrap();
+        unmarked::copy(&self.options.path, copy.path()).unwrap();
         copy
     }
 
     /// Puts a copy back in the database's place, and restarts this process.
     pub fn put_back(&mut self, copy: &std::path::Path) {
         self.restart();
-        Connection::open(&self.options.path).unwrap().restore(MAIN_DB, copy, NO_PROGRESS).unwrap();
+        unmarked::put_back(copy, &self.options.path).unwrap();
         self.restart();
     }
 

@@ -1,9 +1,9 @@
 //! Writing the ledger's entries, and reading them by id, person or import.
 
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
-use super::placeholders;
 use crate::domain::billing::Charge;
 use crate::domain::limits::counting::Spend;
 use crate::domain::usage::Tokens;
@@ -13,6 +13,7 @@ use crate::domain::{EventId, ImportId, Period, Result, Time, UserKey};
 use crate::store::Txn;
 use crate::store::column::Bind;
 use crate::store::record::Cells;
+use crate::store::statements::{Engine, bind_after, placeholders};
 
 const WIDTH: usize = 31;
 const ROWS_PER_INSERT: usize = 64;
@@ -129,12 +130,13 @@ static SPENDS_NEWEST_FIRST: LazyLock<String> = LazyLock::new(|| {
     format!(
         "SELECT number, coalesce(position, number), at, day, period_end, cost, credits, minutes, data_mb,
                 counts_toward_budgets
-         FROM ledger WHERE person = ? AND at >= ? AND at < ? AND {COUNTS} ORDER BY at DESC"
+         FROM ledger WHERE person = ? AND at >= ? AND at < ? AND {COUNTS} ORDER BY at DESC, number DESC"
     )
 });
 
 impl Txn<'_> {
-    /// How many entries have ever been written, which is also the number of the last.
+    /// The number of the last entry. It is how many have ever been written, but for the numbers that
+    /// PostgreSQL set aside for a write which then failed.
     pub fn event_count(&self) -> Result<i64> {
         let sql = "SELECT coalesce((SELECT max(number) FROM ledger), 0), folded_to FROM ledger_state";
         // The last entries may have been pruned, but only after they were folded.
@@ -143,26 +145,23 @@ impl Txn<'_> {
     }
 
     pub fn append_entries(&self, entries: &[Entry]) -> Result<()> {
-        let (chunks, rest) = entries.as_chunks::<ROWS_PER_INSERT>();
-        for chunk in chunks {
-            self.insert_entries(&INSERT_MANY, chunk)?;
+        let mut rest = entries;
+        if let Engine::Sqlite(connection) = self.engine {
+            let chunks;
+            (chunks, rest) = entries.as_chunks::<ROWS_PER_INSERT>();
+            for chunk in chunks {
+                let mut statement = connection.prepare_cached(&INSERT_MANY)?;
+                for (row, entry) in chunk.iter().enumerate() {
+                    with_values(entry, |values| bind_after(&mut statement, row * WIDTH, &values))?;
+                }
+                statement.raw_execute()?;
+            }
         }
+        let mut rows = self.bulk_insert(&INSERT_ONE)?;
         for entry in rest {
-            self.insert_entries(&INSERT_ONE, std::slice::from_ref(entry))?;
+            with_values(entry, |values| rows.add(&values, &[]))?;
         }
-        Ok(())
-    }
-
-    fn insert_entries(&self, sql: &str, entries: &[Entry]) -> Result<()> {
-        let mut statement = self.prepare(sql, &[])?;
-        for (row, entry) in entries.iter().enumerate() {
-            with_values(entry, |values| {
-                let mut columns = values.iter().enumerate();
-                columns.try_for_each(|(column, value)| value.bind(&mut statement, row * WIDTH + column + 1))
-            })?;
-        }
-        statement.raw_execute()?;
-        Ok(())
+        rows.finish()
     }
 
     /// Stores whose an entry now is. Nothing else about it can change.
@@ -247,9 +246,12 @@ impl Txn<'_> {
     /// The last entry of each total with the same source, person and model as `total`, whose period
     /// overlaps `period`. The most recently recorded comes first.
     pub fn totals_overlapping(&self, total: &Entry, period: Period) -> Result<Vec<Entry>> {
+        // PostgreSQL uses no index for `IS NOT DISTINCT FROM`.
+        let is_theirs =
+            if total.person.is_some() { "person = ?" } else { "person IS NULL AND CAST(? AS TEXT) IS NULL" };
         let sql = format!(
             "SELECT * FROM ledger INDEXED BY ledger_totals
-             WHERE source = ? AND model = ? AND person IS NOT DISTINCT FROM ? AND period_end > ? AND at < ? AND {IS_LATEST}
+             WHERE source = ? AND model = ? AND {is_theirs} AND period_end > ? AND at < ? AND {IS_LATEST}
              ORDER BY coalesce(position, number) DESC"
         );
         self.rows(&sql, &[&total.source, &total.model, &total.person, &period.start, &period.end], read_entry)
@@ -262,14 +264,10 @@ impl Txn<'_> {
         period: Period,
         mut visit: impl FnMut(Spend) -> bool,
     ) -> Result<()> {
-        let mut statement = self.prepare(&SPENDS_NEWEST_FIRST, &[person, &period.start, &period.end])?;
-        let mut rows = statement.raw_query();
-        while let Some(row) = rows.next()? {
-            if !visit(read_spend(&mut Cells::new(row))?) {
-                break;
-            }
-        }
-        Ok(())
+        self.engine.scan(&SPENDS_NEWEST_FIRST, &[person, &period.start, &period.end], &mut |cells| {
+            let goes_on = visit(read_spend(cells)?);
+            Ok(if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        })
     }
 
     /// The top-ups ordered since then, newest first.

@@ -86,7 +86,7 @@ impl Txn<'_> {
     }
 
     pub fn unmatched_names(&self) -> Result<Vec<Username>> {
-        self.rows("SELECT name FROM unmatched_names", &[], |cells| cells.take())
+        self.rows("SELECT name FROM unmatched_names ORDER BY key", &[], |cells| cells.take())
     }
 
     pub fn add_unmatched_name(&self, name: &Username) -> Result<()> {
@@ -99,7 +99,7 @@ impl Txn<'_> {
 
     /// Whether it was one.
     pub fn remove_unmatched_name(&self, key: &UserKey) -> Result<bool> {
-        Ok(self.execute("DELETE FROM unmatched_names WHERE key = ?", &[key])? > 0)
+        Ok(self.count_changed("DELETE FROM unmatched_names WHERE key = ?", &[key])? > 0)
     }
 
     /// Whether the ledger has anything under this key, pruned or not.

@@ -11,12 +11,16 @@ fn read_price(cells: &mut Cells<'_>) -> Result<DatedPrice> {
 
 impl Txn<'_> {
     pub fn stored_prices(&self) -> Result<Vec<DatedPrice>> {
-        self.rows("SELECT price, first_day FROM prices", &[], read_price)
+        self.rows("SELECT price, first_day FROM prices ORDER BY bare_name, model, first_day", &[], read_price)
     }
 
     /// Those of every model with this bare name.
     pub fn stored_prices_of(&self, bare_name: &str) -> Result<Vec<DatedPrice>> {
-        self.rows("SELECT price, first_day FROM prices WHERE bare_name = ?", &[&bare_name], read_price)
+        self.rows(
+            "SELECT price, first_day FROM prices WHERE bare_name = ? ORDER BY model, first_day",
+            &[&bare_name],
+            read_price,
+        )
     }
 
     /// Replaces the model's price of the same first day, if it has one.

@@ -1,7 +1,7 @@
 //! Pruning old entries, and the sums that are kept in their place.
 
 use super::entries::read_entry;
-use super::rollups::{AMOUNT_COLUMNS, Facet, columns, read_amounts, read_key, upsert_sql};
+use super::rollups::{AMOUNT_COLUMNS, Facet, add_amounts, columns, read_amounts, read_key, upsert_sql};
 use crate::domain::credits::Pool;
 use crate::domain::time::DAY;
 use crate::domain::usage::ledger::Entry;
@@ -20,12 +20,6 @@ const FACETS: [Facet; 8] = [
     Facet::Resource,
 ];
 
-/// Holds for an entry from before `?1`, unless it is a total that runs past that time or a boost that
-/// its person still has listed may have paid for it.
-const IS_PRUNABLE: &str = "at < ?1 AND coalesce(period_end, at) <= ?1 AND NOT EXISTS (
-    SELECT 1 FROM meters WHERE meters.user = person AND unixepoch(boosts ->> '$[0].grantedAt') <= at
-                           AND unixepoch(boosts ->> '$[#-1].expiresAt') > ?1)";
-
 /// One day's pruned entries that were alike in every dimension.
 pub struct PrunedSpend {
     pub key: SpendKey,
@@ -42,15 +36,31 @@ impl Txn<'_> {
         Ok(pruned_before.max(retained_from.unwrap_or_default()))
     }
 
+    /// Holds for an entry from before `?1`, unless it is a total that runs past that time or a boost that
+    /// its person still has listed may have paid for it.
+    fn is_prunable(&self) -> String {
+        let may_be_boosted = self.dialect(
+            "unixepoch(boosts ->> '$[0].grantedAt') <= at AND unixepoch(boosts ->> '$[#-1].expiresAt') > ?1",
+            "(boosts::jsonb -> 0 ->> 'grantedAt')::timestamptz <= to_timestamp(at)
+             AND (boosts::jsonb -> -1 ->> 'expiresAt')::timestamptz > to_timestamp(?1)",
+        );
+        format!(
+            "at < ?1 AND coalesce(period_end, at) <= ?1
+             AND NOT EXISTS (SELECT 1 FROM meters WHERE meters.user = person AND {may_be_boosted})"
+        )
+    }
+
     pub fn has_prunable_entries(&self, before: Time) -> Result<bool> {
-        self.scalar(&format!("SELECT 1 FROM ledger WHERE {IS_PRUNABLE}"), &[&before])
+        let is_prunable = self.is_prunable();
+        self.scalar(&format!("SELECT 1 FROM ledger WHERE {is_prunable}"), &[&before])
     }
 
     /// About the `count` oldest. An event's entries share their time, so they are never parted.
     pub fn prunable_entries(&self, before: Time, count: i64) -> Result<Vec<Entry>> {
-        let sql = format!("SELECT at FROM ledger WHERE {IS_PRUNABLE} ORDER BY at LIMIT 1 OFFSET ?2");
+        let is_prunable = self.is_prunable();
+        let sql = format!("SELECT at FROM ledger WHERE {is_prunable} ORDER BY at LIMIT 1 OFFSET ?2");
         let last: Option<Time> = self.scalar(&sql, &[&before, &count])?;
-        let sql = format!("SELECT * FROM ledger WHERE {IS_PRUNABLE} AND at <= ?2");
+        let sql = format!("SELECT * FROM ledger WHERE {is_prunable} AND at <= ?2");
         self.rows(&sql, &[&before, &last.unwrap_or(before)], read_entry)
     }
 
@@ -77,7 +87,9 @@ impl Txn<'_> {
         key_columns.push("reported_as");
         let mut key_values: Vec<_> = FACETS.iter().map(|facet| facet.value(key)).collect();
         key_values.push(Box::new(reported_as.cloned().unwrap_or_else(|| UserKey::new(""))));
-        self.add_amounts(&upsert_sql("pruned_spend", &key_columns), &key_values, amounts)
+        let mut rows = self.bulk_insert(&upsert_sql("pruned_spend", &key_columns))?;
+        add_amounts(&mut rows, &key_values, amounts)?;
+        rows.finish()
     }
 
     /// Removes and gives everything pruned under one key, so that it can be added again as someone else's.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::entries::{COUNTS, IS_LATEST, read_entry};
 use super::rollups::{Facet, ROLLUPS, Rollup};
-use crate::domain::time::DAY;
+use crate::domain::time::{DAY, HOUR};
 use crate::domain::usage::ledger::Entry;
 use crate::domain::usage::spend::{Month, SpendAmounts, SpendKey};
 use crate::domain::{Day, ImportId, Result, Time};
@@ -188,7 +188,7 @@ impl Txn<'_> {
         let mut conditions = query.ledger_conditions();
         conditions.compare("number > ?", self.folded_to()?);
         if let Some(hour) = query.wanted.hour {
-            conditions.compare("at / 3600 = ? / 3600", hour.start());
+            conditions.compare("at / 3600 = ?", hour.start().unix() / HOUR);
         }
         self.sum_into(sums, facets, "ledger_spend", &conditions)
     }

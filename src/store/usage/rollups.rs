@@ -5,14 +5,13 @@
 
 use std::collections::HashMap;
 
-use super::placeholders;
 use crate::domain::time::HOUR;
 use crate::domain::usage::spend::{Hour, SpendAmounts, SpendKey};
 use crate::domain::{Day, Result, Time, UserKey, sums};
 use crate::store::Txn;
 use crate::store::column::Bind;
 use crate::store::record::Cells;
-use crate::store::txn::Values;
+use crate::store::statements::{BulkInsert, Values, placeholders};
 
 /// The steps of a dollar or a credit, which the roll-ups sum apart from the whole ones.
 const BILLION: i128 = 1_000_000_000;
@@ -203,6 +202,16 @@ pub(super) fn upsert_sql(table: &str, key_columns: &[&str]) -> String {
     )
 }
 
+/// Adds a row to an `upsert_sql`.
+pub(super) fn add_amounts(
+    upserts: &mut BulkInsert<'_>,
+    key: &[Box<dyn Bind>],
+    amounts: &SpendAmounts,
+) -> Result<()> {
+    let key: Vec<&dyn Bind> = key.iter().map(AsRef::as_ref).collect();
+    upserts.add(&key, &amount_values(amounts).each_ref().map(|number| number as &dyn Bind))
+}
+
 /// Amounts that are to be added to every roll-up, gathered so that each row is written once.
 #[derive(Default)]
 pub struct SpendChanges(pub(super) [HashMap<SpendKey, SpendAmounts>; ROLLUPS.len()]);
@@ -235,43 +244,45 @@ impl Txn<'_> {
         Ok(self.event_count()? - self.folded_to()?)
     }
 
-    /// Brings the roll-ups up to the last entry.
+    /// Brings the roll-ups up to the last entry. No other write may be running.
     pub fn fold_ledger(&self) -> Result<()> {
-        let last = self.event_count()?;
+        self.fold_ledger_to(self.event_count()?)
+    }
+
+    pub(in crate::store) fn fold_ledger_to(&self, last: i64) -> Result<()> {
         let mut folded = self.folded_to()?;
+        if folded >= last {
+            return Ok(());
+        }
         while folded < last {
             let upto = last.min(folded + ENTRIES_PER_ROUND);
             let mut changes = SpendChanges::default();
             let source = "ledger_spend WHERE number > ? AND number <= ?";
             self.each_sum(&ALL_FACETS, source, &[&folded, &upto], |key, amounts| changes.add(&key, amounts))?;
             self.change_rollups(changes)?;
-            self.execute("UPDATE ledger_state SET folded_to = ?", &[&upto])?;
             folded = upto;
         }
-        Ok(())
+        // Metering that is judging a spike must not see some sums from before this commit and some from after.
+        self.lock_shared()?;
+        self.execute("UPDATE ledger_state SET folded_to = ?", &[&last])
     }
 
     /// Only entries that have been folded may be moved about this way.
     pub fn change_rollups(&self, changes: SpendChanges) -> Result<()> {
         for (rollup, sums) in ROLLUPS.iter().zip(changes.0) {
-            let sql = upsert_sql(rollup.table, &columns(rollup.facets));
             let mut rows: Vec<_> = sums.into_iter().filter(|(_, amounts)| !amounts.is_zero()).collect();
+            if rows.is_empty() {
+                continue;
+            }
+            let mut upserts = self.bulk_insert(&upsert_sql(rollup.table, &columns(rollup.facets)))?;
             // In the table's order, neighbouring rows share their pages.
             rows.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
             for (key, amounts) in rows {
                 let key_values: Vec<_> = rollup.facets.iter().map(|facet| facet.value(&key)).collect();
-                self.add_amounts(&sql, &key_values, &amounts)?;
+                add_amounts(&mut upserts, &key_values, &amounts)?;
             }
+            upserts.finish()?;
         }
-        Ok(())
-    }
-
-    /// Runs an `upsert_sql`.
-    pub(super) fn add_amounts(&self, sql: &str, key: &[Box<dyn Bind>], amounts: &SpendAmounts) -> Result<()> {
-        let numbers = amount_values(amounts);
-        let mut values: Vec<&dyn Bind> = key.iter().map(AsRef::as_ref).collect();
-        values.extend(numbers.iter().map(|number| number as &dyn Bind));
-        self.execute(sql, &values)?;
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! A throwaway home for seatdeck, and ways to run it there.
 
+pub mod postgres;
 pub mod screen;
 pub mod server;
 
@@ -10,17 +11,30 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use tempfile::TempDir;
 
+use self::postgres::TestDatabase;
+
 pub const SEATDECK: &str = env!("CARGO_BIN_EXE_seatdeck");
 
 pub struct Deck {
     home: TempDir,
     env: Vec<(String, String)>,
+    /// In place of the usual file.
+    postgres: Option<TestDatabase>,
 }
 
 impl Deck {
-    /// With no database yet.
+    /// With no database yet, or with an empty one if the tests run on PostgreSQL.
     pub fn new() -> Self {
-        Self { home: TempDir::new().unwrap(), env: Vec::new() }
+        Self::on(TestDatabase::if_wanted())
+    }
+
+    /// For a test of the file itself.
+    pub fn on_sqlite() -> Self {
+        Self::on(None)
+    }
+
+    pub fn on(postgres: Option<TestDatabase>) -> Self {
+        Self { home: TempDir::new().unwrap(), env: Vec::new(), postgres }
     }
 
     pub fn sandbox(clock: &str) -> Self {
@@ -41,6 +55,14 @@ impl Deck {
         self.path(".local/share/seatdeck/seatdeck.db")
     }
 
+    /// Changes the database behind seatdeck's back.
+    pub fn run_sql(&self, sql: &str) {
+        match &self.postgres {
+            Some(database) => drop(postgres::run_sql(&database.url, sql).unwrap()),
+            None => rusqlite::Connection::open(self.database()).unwrap().execute_batch(sql).unwrap(),
+        }
+    }
+
     /// Commands run in the home folder, so they find the file by `name`.
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
@@ -54,7 +76,13 @@ impl Deck {
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(SEATDECK);
         command.args(args).current_dir(self.home.path()).stdin(Stdio::null());
-        command.env_clear().env("HOME", self.home.path()).env("USER", "operator").envs(self.env.clone());
+        command.env_clear().env("HOME", self.home.path()).env("USER", "operator");
+        let has_profile =
+            args.contains(&"--profile") || self.env.iter().any(|(name, _)| name == "SEATDECK_PROFILE");
+        if let Some(database) = self.postgres.as_ref().filter(|_| !has_profile) {
+            command.env("SEATDECK_DB", &database.url);
+        }
+        command.envs(self.env.clone());
         command
     }
 

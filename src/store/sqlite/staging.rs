@@ -8,16 +8,16 @@ use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 use tempfile::{TempDir, TempPath};
 
-use super::open::{self, Kind, Seed};
-use super::txn::Session;
+use super::open;
 use crate::domain::{Error, Result};
+use crate::store::open::{Kind, Seed, Upgrade};
 
 const FOLDER_PREFIX: &str = ".seatdeck-partial-";
 /// What SQLite adds to a database's name for the files that it keeps beside it.
 const SIDE_FILE_SUFFIXES: [&str; 3] = ["-wal", "-shm", "-journal"];
 
 /// A database file in a hidden folder of its own. Dropping it removes both.
-pub(super) struct StagedCopy {
+pub struct StagedCopy {
     file: TempPath,
     _folder: TempDir,
     /// Tells other processes that the folder is in use, and not left over from one that was killed.
@@ -44,7 +44,7 @@ impl StagedCopy {
 
     /// Copies one consistent snapshot, while others go on writing to the source.
     pub fn fill_from(&self, source: &Connection) -> Result<()> {
-        copy_pages(source, &mut open::connect(self.path())?.connection)
+        copy_pages(source, &mut open::connect(self.path())?)
     }
 
     /// Copies a file that nothing has open. Unlike SQLite, this needs no right to write beside it.
@@ -57,23 +57,22 @@ impl StagedCopy {
     }
 
     /// Opens the copy, and refuses it unless it is a local seatdeck database with every page sound.
-    pub fn open_checked(&self) -> Result<Session> {
-        let session = open::connect_existing(self.path())?;
-        open::ensure_kind(&session, &Kind::Record)?;
-        let verdict: String =
-            session.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
+    pub fn open_checked(&self) -> Result<Connection> {
+        let connection = open::connect_existing(self.path())?;
+        open::ensure_kind(&connection, &Kind::Record)?;
+        let verdict: String = connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
         if verdict != "ok" {
             let fault = verdict.lines().last().unwrap_or_default();
             return Err(Error::storage(format!("the database is corrupt ({fault})")));
         }
-        Ok(session)
+        Ok(connection)
     }
 
     /// Brings the copy's schema up to date.
-    pub fn migrate(&self, upgrade: open::Upgrade) -> Result<()> {
-        let mut session = open::connect_existing(self.path())?;
-        open::migrate(&mut session, &Kind::Record, || Ok(Seed::default()), upgrade)?;
-        close(session)
+    pub fn migrate(&self, upgrade: Upgrade) -> Result<()> {
+        let connection = open::connect_existing(self.path())?;
+        open::migrate(&connection, &Kind::Record, || Ok(Seed::default()), upgrade)?;
+        close(connection)
     }
 
     /// Gives the copy a name that no file has. Every connection to it must have been closed.
@@ -95,8 +94,8 @@ impl StagedCopy {
 }
 
 /// Moves all of the write-ahead log into the file. Closing does that too, but would hide a failure.
-pub(super) fn close(session: Session) -> Result<()> {
-    session.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?;
+pub fn close(connection: Connection) -> Result<()> {
+    connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?;
     Ok(())
 }
 
@@ -109,19 +108,19 @@ pub(super) fn copy_pages(source: &Connection, target: &mut Connection) -> Result
     }
 }
 
-pub(super) fn ensure_absent(path: &Path) -> Result<()> {
+pub fn ensure_absent(path: &Path) -> Result<()> {
     match path.symlink_metadata() {
         Ok(_) => Err(Error::conflict("a file already exists here; name a new one")),
         Err(_) => Ok(()),
     }
 }
 
-pub(super) fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Whether SQLite keeps a log or a journal beside this file, without which the file may be incomplete.
-pub(super) fn has_side_files(path: &Path) -> bool {
+pub fn has_side_files(path: &Path) -> bool {
     side_files(path).iter().any(|side_file| side_file.exists())
 }
 

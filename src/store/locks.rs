@@ -1,0 +1,52 @@
+//! What a transaction locks when others may write beside it. With no others, these do nothing.
+//!
+//! Metering locks its people first, and then what everyone shares: the feed's sequence, holds, tallies,
+//! the pool and alerts. It keeps both until it commits, so changes reach the feed in the order of their numbers.
+
+use super::Txn;
+use super::session::Lane;
+use super::statements::Engine;
+use crate::domain::{Result, Username};
+
+impl Txn<'_> {
+    /// Whether no other write can run until this one ends.
+    pub fn is_alone(&self) -> bool {
+        self.lane == Lane::Exclusive
+    }
+
+    /// Keeps other metering away from whomever these usernames, addresses and aliases may stand for.
+    /// Call it once, before reading their meters, holds or entries.
+    pub fn lock_people<'a>(&self, names: impl IntoIterator<Item = &'a Username>) -> Result<()> {
+        let Engine::Postgres(connection) = self.engine else { return Ok(()) };
+        if self.lane != Lane::Metering {
+            return Ok(());
+        }
+        let mut spellings = Vec::new();
+        for name in names {
+            spellings.extend(super::directory::spellings(name));
+        }
+        spellings.sort_unstable();
+        spellings.dedup();
+        connection.lock_people(&spellings)
+    }
+
+    /// Call it before reading a counter or an alert that is then changed, and as late as possible.
+    pub fn lock_shared(&self) -> Result<()> {
+        let Engine::Postgres(connection) = self.engine else { return Ok(()) };
+        if self.sequence.is_ours.replace(true) {
+            return Ok(());
+        }
+        connection.lock_shared()?;
+        self.sequence.restart(self.scalar("SELECT seq FROM state", &[])?);
+        Ok(())
+    }
+
+    /// Sets aside the numbers of `count` entries that are about to be written, and gives the one before
+    /// the first. `last_seen` is what `event_count` gave.
+    pub fn reserve_entry_numbers(&self, last_seen: i64, count: usize) -> Result<i64> {
+        if self.is_alone() {
+            return Ok(last_seen);
+        }
+        self.scalar("SELECT reserve_entry_numbers(?)", &[&(count as i64)])
+    }
+}

@@ -1,0 +1,262 @@
+//! Runs one text of a statement on either engine.
+//!
+//! Statements are written for SQLite, in the SQL that PostgreSQL shares. `postgres::dialect` lists the few
+//! differences that it makes up for, and `Txn::dialect` picks between two texts where that is not enough.
+
+use std::ops::ControlFlow;
+
+use rusqlite::{CachedStatement, Statement};
+
+use super::column::{Bind, Read};
+use super::record::{Cells, Record};
+use super::{Txn, postgres};
+use crate::domain::Result;
+
+pub(super) type Values<'a> = &'a [&'a dyn Bind];
+
+/// SQLite prepares a statement for each of these many keys, and a shorter list repeats its last.
+const LIST_SIZES: [usize; 4] = [1, 4, 16, 256];
+
+#[derive(Clone, Copy)]
+pub(super) enum Engine<'a> {
+    Sqlite(&'a rusqlite::Connection),
+    Postgres(&'a postgres::Connection),
+}
+
+/// Binds `values` to the parameters that follow the first `bound`.
+pub(super) fn bind_after(statement: &mut Statement<'_>, bound: usize, values: Values<'_>) -> Result<()> {
+    for (index, value) in values.iter().enumerate() {
+        statement.raw_bind_parameter(bound + index + 1, value.value()?)?;
+    }
+    Ok(())
+}
+
+fn prepare<'a>(
+    connection: &'a rusqlite::Connection,
+    sql: &str,
+    values: Values<'_>,
+) -> Result<CachedStatement<'a>> {
+    let mut statement = connection.prepare_cached(sql)?;
+    bind_after(&mut statement, 0, values)?;
+    Ok(statement)
+}
+
+impl Engine<'_> {
+    pub fn execute(self, sql: &str, values: Values<'_>) -> Result<()> {
+        match self {
+            Self::Sqlite(connection) => {
+                prepare(connection, sql, values)?.raw_execute()?;
+                Ok(())
+            }
+            Self::Postgres(connection) => connection.defer(sql, values),
+        }
+    }
+
+    pub fn first<T>(
+        self,
+        sql: &str,
+        values: Values<'_>,
+        read: impl FnOnce(&mut Cells<'_>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        match self {
+            Self::Sqlite(connection) => {
+                let mut statement = prepare(connection, sql, values)?;
+                let mut rows = statement.raw_query();
+                rows.next()?.map(|row| read(&mut Cells::of_sqlite(row))).transpose()
+            }
+            Self::Postgres(connection) => {
+                let row = connection.first(sql, values)?;
+                row.map(|row| read(&mut Cells::of_postgres(&row))).transpose()
+            }
+        }
+    }
+
+    /// Visits rows as they come, however many there are. `visit` may run other statements.
+    pub fn scan(
+        self,
+        sql: &str,
+        values: Values<'_>,
+        visit: &mut dyn FnMut(&mut Cells<'_>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        match self {
+            Self::Sqlite(connection) => {
+                let mut statement = prepare(connection, sql, values)?;
+                let mut rows = statement.raw_query();
+                while let Some(row) = rows.next()? {
+                    if visit(&mut Cells::of_sqlite(row))?.is_break() {
+                        break;
+                    }
+                }
+                Ok(())
+            }
+            Self::Postgres(connection) => {
+                connection.scan(sql, values, &mut |row| visit(&mut Cells::of_postgres(row)))
+            }
+        }
+    }
+}
+
+/// One `INSERT … VALUES (?, …)` for many rows, no two with the same key. PostgreSQL gets them at once.
+pub(super) enum BulkInsert<'a> {
+    Sqlite(CachedStatement<'a>),
+    Postgres(postgres::BulkInsert<'a>),
+}
+
+impl<'a> BulkInsert<'a> {
+    pub fn new(engine: Engine<'a>, sql: &str) -> Result<Self> {
+        Ok(match engine {
+            Engine::Sqlite(connection) => Self::Sqlite(connection.prepare_cached(sql)?),
+            Engine::Postgres(connection) => Self::Postgres(postgres::BulkInsert::new(connection, sql)?),
+        })
+    }
+
+    /// Adds a row whose values are those of `head` and then those of `rest`.
+    pub fn add(&mut self, head: Values<'_>, rest: Values<'_>) -> Result<()> {
+        match self {
+            Self::Sqlite(statement) => {
+                bind_after(statement, 0, head)?;
+                bind_after(statement, head.len(), rest)?;
+                statement.raw_execute()?;
+                Ok(())
+            }
+            Self::Postgres(rows) => rows.add(head.iter().chain(rest).copied()),
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        match self {
+            Self::Sqlite(_) => Ok(()),
+            Self::Postgres(rows) => rows.finish(),
+        }
+    }
+}
+
+impl Txn<'_> {
+    /// Picks the text for this engine.
+    pub(super) fn dialect<'a>(&self, sqlite: &'a str, postgres: &'a str) -> &'a str {
+        match self.engine {
+            Engine::Sqlite(_) => sqlite,
+            Engine::Postgres(_) => postgres,
+        }
+    }
+
+    /// PostgreSQL gets the statement along with the next one that reads, so a failure may show only then.
+    pub(super) fn execute(&self, sql: &str, values: Values<'_>) -> Result<()> {
+        self.engine.execute(sql, values)
+    }
+
+    /// As `execute`, with `rest` after the values of a record.
+    pub(super) fn execute_with<R: Record>(&self, sql: &str, record: &R, rest: Values<'_>) -> Result<()> {
+        record.with_values(|values| match self.engine {
+            Engine::Sqlite(connection) => {
+                let mut statement = prepare(connection, sql, values)?;
+                bind_after(&mut statement, values.len(), rest)?;
+                statement.raw_execute()?;
+                Ok(())
+            }
+            Engine::Postgres(connection) => connection.defer(sql, &[values, rest].concat()),
+        })
+    }
+
+    /// Runs a statement, and gives how many rows it changed.
+    pub(super) fn count_changed(&self, sql: &str, values: Values<'_>) -> Result<u64> {
+        match self.engine {
+            Engine::Sqlite(connection) => Ok(prepare(connection, sql, values)?.raw_execute()? as u64),
+            Engine::Postgres(connection) => connection.count_changed(sql, values),
+        }
+    }
+
+    pub(super) fn bulk_insert(&self, sql: &str) -> Result<BulkInsert<'_>> {
+        BulkInsert::new(self.engine, sql)
+    }
+
+    /// Visits the rows of a `SELECT` that may have too many to hold at once.
+    pub(super) fn each(
+        &self,
+        sql: &str,
+        values: Values<'_>,
+        mut visit: impl FnMut(&mut Cells<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.engine.scan(sql, values, &mut |cells| visit(cells).map(ControlFlow::Continue))
+    }
+
+    pub(super) fn rows<T>(
+        &self,
+        sql: &str,
+        values: Values<'_>,
+        read: impl Fn(&mut Cells<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if let Engine::Postgres(connection) = self.engine {
+            let rows = connection.rows(sql, values)?;
+            return rows.iter().map(|row| read(&mut Cells::of_postgres(row))).collect();
+        }
+        let mut all = Vec::new();
+        self.each(sql, values, |cells| {
+            all.push(read(cells)?);
+            Ok(())
+        })?;
+        Ok(all)
+    }
+
+    /// Reads the rows of many keys in few statements. `IN ({keys})` in `sql` stands for their list.
+    pub(super) fn each_among<K: Bind>(
+        &self,
+        sql: &str,
+        keys: &[K],
+        mut visit: impl FnMut(&mut Cells<'_>) -> Result<()>,
+    ) -> Result<()> {
+        if let Engine::Postgres(connection) = self.engine {
+            let rows = connection.rows_among(sql, &mut keys.iter().map(|key| key as &dyn Bind))?;
+            return rows.iter().try_for_each(|row| visit(&mut Cells::of_postgres(row)));
+        }
+        let [.., longest] = LIST_SIZES;
+        for chunk in keys.chunks(longest) {
+            let size = LIST_SIZES.into_iter().find(|&size| size >= chunk.len()).unwrap_or(longest);
+            let padded = chunk.iter().chain(chunk.last().into_iter().cycle()).take(size);
+            let values: Vec<&dyn Bind> = padded.map(|key| key as &dyn Bind).collect();
+            self.each(&sql.replace("{keys}", &placeholders(size)), &values, &mut visit)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn first<T>(
+        &self,
+        sql: &str,
+        values: Values<'_>,
+        read: impl FnOnce(&mut Cells<'_>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.engine.first(sql, values, read)
+    }
+
+    /// The first column of the first row, or its default if there is no row.
+    pub(super) fn scalar<T: Read + Default>(&self, sql: &str, values: Values<'_>) -> Result<T> {
+        Ok(self.first(sql, values, |cells| cells.take())?.unwrap_or_default())
+    }
+
+    /// The records that `clauses` (`WHERE`, `ORDER BY`, `LIMIT`) pick.
+    pub(super) fn select<R: Record>(&self, clauses: &str, values: Values<'_>) -> Result<Vec<R>> {
+        self.rows(&format!("SELECT {} FROM {} {clauses}", R::COLUMNS, R::TABLE), values, R::read)
+    }
+
+    pub(super) fn select_one<R: Record>(&self, clauses: &str, values: Values<'_>) -> Result<Option<R>> {
+        self.first(&format!("SELECT {} FROM {} {clauses} LIMIT 1", R::COLUMNS, R::TABLE), values, R::read)
+    }
+
+    /// The records whose `column` is one of `keys`. No key may be given twice.
+    pub(super) fn select_among<R: Record, K: Bind>(&self, column: &str, keys: &[K]) -> Result<Vec<R>> {
+        let mut records = Vec::with_capacity(keys.len());
+        if !keys.is_empty() {
+            let sql = format!("SELECT {} FROM {} WHERE {column} IN ({{keys}})", R::COLUMNS, R::TABLE);
+            self.each_among(&sql, keys, |cells| {
+                records.push(R::read(cells)?);
+                Ok(())
+            })?;
+        }
+        Ok(records)
+    }
+}
+
+/// `?, ?, ?`.
+pub(super) fn placeholders(count: usize) -> String {
+    vec!["?"; count].join(", ")
+}
