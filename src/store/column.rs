@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use rusqlite::types::{ToSql, ToSqlOutput, ValueRef};
+use rusqlite::types::ValueRef;
 
 use crate::domain::alerts::outbox::Stage;
 use crate::domain::alerts::spikes::SpikeTime;
@@ -51,6 +51,16 @@ impl<'a> Value<'a> {
         })
     }
 
+    #[inline]
+    pub(super) fn for_sqlite(&self) -> ValueRef<'_> {
+        match self {
+            Self::Null => ValueRef::Null,
+            Self::Integer(number) => ValueRef::Integer(*number),
+            Self::Text(text) => ValueRef::Text(text.as_bytes()),
+            Self::Blob(bytes) => ValueRef::Blob(bytes),
+        }
+    }
+
     fn borrowed(&self) -> Value<'_> {
         match self {
             Self::Null => Value::Null,
@@ -58,18 +68,6 @@ impl<'a> Value<'a> {
             Self::Text(text) => Value::Text(Cow::Borrowed(text)),
             Self::Blob(bytes) => Value::Blob(Cow::Borrowed(bytes)),
         }
-    }
-}
-
-impl ToSql for Value<'_> {
-    #[inline]
-    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        Ok(ToSqlOutput::Borrowed(match self {
-            Self::Null => ValueRef::Null,
-            Self::Integer(number) => ValueRef::Integer(*number),
-            Self::Text(text) => ValueRef::Text(text.as_bytes()),
-            Self::Blob(bytes) => ValueRef::Blob(bytes),
-        }))
     }
 }
 

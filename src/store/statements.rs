@@ -26,7 +26,7 @@ pub(super) enum Engine<'a> {
 /// Binds `values` to the parameters that follow the first `bound`.
 pub(super) fn bind_after(statement: &mut Statement<'_>, bound: usize, values: Values<'_>) -> Result<()> {
     for (index, value) in values.iter().enumerate() {
-        statement.raw_bind_parameter(bound + index + 1, value.value()?)?;
+        statement.raw_bind_parameter(bound + index + 1, value.value()?.for_sqlite())?;
     }
     Ok(())
 }

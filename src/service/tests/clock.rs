@@ -88,7 +88,7 @@ fn check_is_not_ok_while_a_crash_has_left_a_charge_pending() {
 
 #[test]
 fn check_tries_a_write_and_keeps_none() {
-    let sandbox = Sandbox::new(START);
+    let sandbox = Sandbox::on_sqlite(START);
     let database = rusqlite::Connection::open(sandbox.service.store.path()).unwrap();
     let documents =
         || database.query_row("SELECT count(*) FROM documents", [], |row| row.get::<_, i64>(0)).unwrap();

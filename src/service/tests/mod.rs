@@ -21,6 +21,7 @@ mod members_at_stripe;
 mod on_call;
 mod outbox;
 mod plan_changes;
+#[allow(dead_code, reason = "the end-to-end tests use the rest")]
 #[path = "../../../tests/e2e/support/postgres.rs"]
 mod postgres;
 mod prices;

@@ -26,6 +26,8 @@ use crate::store::column::Bind;
 use crate::store::session::Purpose;
 use crate::store::statements::Values;
 
+/// A statement and its parameters.
+type Question = (String, Vec<Encoded>);
 type Answer<T> = Result<T, tokio_postgres::Error>;
 
 /// How long a healthy server may take over something trivial.
@@ -64,7 +66,7 @@ pub struct Connection {
     prepared: RefCell<[HashMap<String, Statement>; SHAPES]>,
     deferred: RefCell<Vec<(Statement, Vec<Encoded>)>>,
     /// The answers so far in this snapshot, if it serves lookups. Most of them ask for the same token.
-    answers: Option<RefCell<HashMap<(String, Vec<Encoded>), Option<Row>>>>,
+    answers: Option<RefCell<HashMap<Question, Option<Row>>>>,
     open_cursors: Cell<usize>,
     /// How long the server may take to answer before it counts as gone.
     pub(super) patience: Cell<Duration>,
@@ -226,7 +228,7 @@ impl Connection {
         let Some(answers) = &self.answers else {
             return Ok(self.query(&statement, &parameters)?.into_iter().next());
         };
-        let question = (statement.name().to_owned(), parameters);
+        let question = (sql.to_owned(), parameters);
         if let Some(row) = answers.borrow().get(&question) {
             return Ok(row.clone());
         }

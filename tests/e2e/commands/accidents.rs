@@ -89,7 +89,7 @@ fn lose_a_renewal(deck: &Deck, gateway: &str, card: &str, recovery: Recovery) {
 #[test]
 fn however_a_database_is_put_back_stripe_is_paid_once_for_each_period() {
     for recovery in RECOVERIES {
-        let mut deck = Deck::sandbox(START);
+        let mut deck = Deck::on_sqlite().with_clock(START);
         let fake = use_stripe(&mut deck);
         lose_a_renewal(&deck, "stripe", "pm_good", recovery);
         fake.forget_keys();
@@ -102,7 +102,7 @@ fn however_a_database_is_put_back_stripe_is_paid_once_for_each_period() {
 #[test]
 fn however_a_database_is_put_back_a_quickbooks_renewal_waits_for_an_operator() {
     for recovery in RECOVERIES {
-        let mut deck = Deck::sandbox(START);
+        let mut deck = Deck::on_sqlite().with_clock(START);
         let fake = use_quickbooks(&mut deck);
         lose_a_renewal(&deck, "quickbooks", quickbooks::CARD, recovery);
         fake.forget_keys();

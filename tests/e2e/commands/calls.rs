@@ -161,8 +161,9 @@ fn read_only_mode_changes_no_byte_whatever_the_command() {
     // A renewal is now due, and must stay so.
     deck.says("clock set 2024-04-01T09:00:00Z");
     let bytes = || {
-        [deck.database(), deck.database().with_extension("db-wal")]
-            .map(|it| std::fs::read(it).unwrap_or_default())
+        let files = [deck.database(), deck.database().with_extension("db-wal")];
+        let contents = files.map(|file| std::fs::read(file).unwrap_or_default());
+        (contents, deck.postgres_url().map(|_| deck.number("SELECT seq FROM state")))
     };
     let before = bytes();
 

@@ -8,12 +8,12 @@ use super::*;
 use crate::support::SEATDECK;
 
 fn tamper(deck: &Deck, sql: &str) {
-    rusqlite::Connection::open(deck.database()).unwrap().execute_batch(sql).unwrap();
+    deck.run_sql(sql).unwrap();
 }
 
 #[test]
 fn a_missing_database_is_created_private_and_init_never_replaces_one() {
-    let deck = Deck::new();
+    let deck = Deck::on_sqlite();
     has(&deck.says("seats list"), "seatdeck seats import");
     assert_eq!(deck.database().metadata().unwrap().permissions().mode() & 0o777, 0o600);
     deck.refuses("init", "already");
@@ -89,7 +89,7 @@ fn damage_one_page(file: &Path) {
 
 #[test]
 fn a_backup_that_is_killed_leaves_nothing_under_its_name() {
-    let deck = company();
+    let deck = company_on(Deck::on_sqlite());
     tamper(&deck, "CREATE TABLE padding AS SELECT zeroblob(60000000)");
     let folder = deck.path("copies");
     let has_begun = || {
@@ -113,7 +113,7 @@ fn a_backup_that_is_killed_leaves_nothing_under_its_name() {
 
 #[test]
 fn a_backup_is_private_and_says_when_it_was_taken() {
-    let deck = company();
+    let deck = company_on(Deck::on_sqlite());
     deck.write("copy.db-wal", "left by an earlier file of this name");
     deck.says("backup copy.db");
     assert!(!deck.path("copy.db-wal").exists());
@@ -131,7 +131,7 @@ fn a_backup_is_private_and_says_when_it_was_taken() {
 
 #[test]
 fn a_damaged_file_is_neither_backed_up_nor_restored() {
-    let deck = company();
+    let deck = company_on(Deck::on_sqlite());
     deck.says("backup damaged.db");
     let whole = std::fs::read(deck.path("damaged.db")).unwrap();
     damage_one_page(&deck.path("damaged.db"));
@@ -153,7 +153,7 @@ fn a_damaged_file_is_neither_backed_up_nor_restored() {
 
 #[test]
 fn doctor_refuses_a_wrong_path_or_an_empty_file_and_changes_nothing() {
-    let deck = Deck::new();
+    let deck = Deck::on_sqlite();
     std::fs::create_dir(deck.path("here")).unwrap();
     deck.write("here/empty.db", "");
     deck.write("here/empty.db-wal", "a log that may still be of use");
@@ -170,7 +170,7 @@ fn doctor_refuses_a_wrong_path_or_an_empty_file_and_changes_nothing() {
 
 #[test]
 fn a_backup_is_restored_into_a_missing_or_empty_database() {
-    let deck = company();
+    let deck = company_on(Deck::on_sqlite());
     deck.says("usage record alice 0.25");
     deck.says("backup monday.db");
     let backup = std::fs::read(deck.path("monday.db")).unwrap();
@@ -198,7 +198,7 @@ fn a_backup_is_restored_into_a_missing_or_empty_database() {
 
 #[test]
 fn restore_replaces_no_data_and_no_database_that_is_in_use() {
-    let deck = company();
+    let deck = company_on(Deck::on_sqlite());
     deck.says("backup monday.db");
     deck.says("users add dave");
     deck.refuses("restore monday.db", "already holds data");
@@ -211,7 +211,7 @@ fn restore_replaces_no_data_and_no_database_that_is_in_use() {
     deck.refuses("--profile prod restore monday.db", "restore on its server");
     assert!(!deck.path("new.db").exists());
 
-    let fresh = Deck::sandbox(START);
+    let fresh = Deck::on_sqlite().with_clock(START);
     let restore = format!("restore {}", deck.path("monday.db").display());
     let server = crate::support::server::Server::start(&fresh);
     fresh.refuses(&restore, "stop it");
@@ -222,7 +222,7 @@ fn restore_replaces_no_data_and_no_database_that_is_in_use() {
 
 #[test]
 fn an_older_schema_is_upgraded_by_restore_and_by_nothing_that_only_reads() {
-    let deck = Deck::new();
+    let deck = Deck::on_sqlite();
     let old = rusqlite::Connection::open(deck.path("old.db")).unwrap();
     old.execute_batch(include_str!("../schemas/1.sql")).unwrap();
     drop(old);
@@ -273,7 +273,7 @@ fn a_file_that_cannot_be_used_is_named_and_left_alone() {
         ),
     ];
     for (damage, cause) in damages {
-        let deck = company();
+        let deck = company_on(Deck::on_sqlite());
         tamper(&deck, "PRAGMA wal_checkpoint(TRUNCATE)");
         damage(&deck);
         let before = std::fs::read(deck.database()).unwrap();
@@ -285,7 +285,7 @@ fn a_file_that_cannot_be_used_is_named_and_left_alone() {
 
 #[test]
 fn a_full_disk_is_an_error_that_harms_nothing() {
-    let deck = company();
+    let deck = company_on(Deck::on_sqlite());
     deck.write("many.txt", (0..1900).map(|n| format!("someone-with-a-long-name-{n}\n")).collect::<String>());
     for line in ["seats import many.txt --plan free", "backup copy.db"] {
         let mut limited = Command::new("/bin/sh");

@@ -85,7 +85,11 @@ fn parts(output: Output) -> (Option<i32>, String, String) {
 
 /// A sandbox in which alice has an Advanced seat, and bob and carol have none.
 fn company() -> Deck {
-    let deck = Deck::sandbox(START);
+    company_on(Deck::new())
+}
+
+fn company_on(deck: Deck) -> Deck {
+    let deck = deck.with_clock(START);
     deck.write("people.txt", "alice\nbob\ncarol\n");
     deck.says("users import people.txt");
     deck.says("seats assign alice --plan advanced");

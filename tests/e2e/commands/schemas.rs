@@ -10,7 +10,7 @@ use crate::support::server::Server;
 const DUMPS: [&str; 1] = [include_str!("../schemas/1.sql")];
 
 pub fn restored(dump: &str) -> Deck {
-    let deck = Deck::new();
+    let deck = Deck::on_sqlite();
     std::fs::create_dir_all(deck.database().parent().unwrap()).unwrap();
     Connection::open(deck.database()).unwrap().execute_batch(dump).unwrap();
     deck

@@ -119,10 +119,9 @@ fn doctor_finds_a_roll_up_that_differs_from_the_ledger() {
     let deck = imported();
     // Giving a name to its person folds the ledger.
     deck.says("users update alice --alias ali-gh");
-    let database = rusqlite::Connection::open(deck.database()).unwrap();
-    assert!(database.execute("UPDATE ledger SET cost = 1", []).is_err());
-    assert!(database.execute("DELETE FROM ledger", []).is_err());
-    database.execute("UPDATE spend_by_team SET nanodollars = nanodollars + 1", []).unwrap();
+    assert!(deck.run_sql("UPDATE ledger SET cost = 1").is_err());
+    assert!(deck.run_sql("DELETE FROM ledger").is_err());
+    deck.run_sql("UPDATE spend_by_team SET nanodollars = nanodollars + 1").unwrap();
     let (code, out, _) = deck.tries("doctor");
     assert_eq!(code, Some(1));
     has(&out, "the roll-up spend_by_team of 2024-02 differs");

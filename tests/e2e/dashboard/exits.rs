@@ -2,7 +2,6 @@
 
 use std::process::Command;
 
-use rusqlite::Connection;
 use rustix::process::Signal;
 
 use super::{company, open};
@@ -47,8 +46,7 @@ fn a_dropped_connection_ends_it_with_or_without_a_sighup() {
 fn quitting_with_a_write_stuck_says_so_and_fails() {
     let deck = company();
     let mut screen = open(&deck, &[]);
-    let other_writer = Connection::open(deck.database()).unwrap();
-    other_writer.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let _other_writer = deck.block_writes();
     screen.go("b5\r", "Give alice a boost of $5.00?");
     screen.press("yq");
     assert_eq!(screen.exit_code(), 1);

@@ -1,7 +1,5 @@
 //! What reaches the terminal, whatever the names, the size and the colours.
 
-use rusqlite::Connection;
-
 use super::{company, open, quit};
 use crate::support::screen::Screen;
 
@@ -10,8 +8,7 @@ fn escape_codes_in_a_name_never_reach_the_terminal() {
     let deck = company();
     // No command accepts such a name, but another program may have written it.
     let hostile = "Al\x1b]0;owned\x07\u{202e}\u{9b}31mice";
-    let sql = "UPDATE users SET display_name = ? WHERE key = 'alice'";
-    Connection::open(deck.database()).unwrap().execute(sql, [hostile]).unwrap();
+    deck.run_sql(&format!("UPDATE users SET display_name = '{hostile}' WHERE key = 'alice'")).unwrap();
     let mut screen = open(&deck, &[]);
     screen.see("owned");
     let output = String::from_utf8_lossy(&screen.output).into_owned();

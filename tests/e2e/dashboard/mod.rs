@@ -6,8 +6,6 @@ mod journeys;
 mod looks;
 mod picture;
 
-use rusqlite::Connection;
-
 use crate::support::Deck;
 use crate::support::screen::Screen;
 
@@ -28,10 +26,7 @@ fn open(deck: &Deck, args: &[&str]) -> Screen {
 
 /// Every change raises it.
 fn sequence_number(deck: &Deck) -> i64 {
-    Connection::open(deck.database())
-        .unwrap()
-        .query_row("SELECT seq FROM state", [], |row| row.get(0))
-        .unwrap()
+    deck.number("SELECT seq FROM state")
 }
 
 fn holders(deck: &Deck) -> Vec<String> {

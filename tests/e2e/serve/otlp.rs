@@ -147,14 +147,12 @@ fn a_body_is_limited_once_inflated_by_its_size_and_by_its_records() {
 fn a_failing_store_is_a_503_and_the_retry_is_recorded() {
     let (site, _, text) = receiver();
     let body = json(&[codex_call("2024-01-10T09:00:00Z", "10000")]);
-    let database = rusqlite::Connection::open(site.deck.database()).unwrap();
-    let fault = "CREATE TRIGGER fault BEFORE INSERT ON ledger BEGIN SELECT raise(FAIL, 'disk fault'); END";
-    database.execute_batch(fault).unwrap();
+    site.deck.run_sql("ALTER TABLE ledger RENAME TO mislaid").unwrap();
     let reply = text.send("POST", "/v1/logs", &body);
     assert!(reply.header("retry-after").is_some());
     has!(reply.expect(503), {"code": 14});
 
-    database.execute_batch("DROP TRIGGER fault").unwrap();
+    site.deck.run_sql("ALTER TABLE mislaid RENAME TO ledger").unwrap();
     text.send("POST", "/v1/logs", &body).ok();
     has!(site.root.get("/api/spend").ok(), {"total": {"events": 1}});
 }

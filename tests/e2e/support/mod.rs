@@ -38,9 +38,12 @@ impl Deck {
     }
 
     pub fn sandbox(clock: &str) -> Self {
-        let deck = Self::new();
-        deck.ok(&["init", "--clock", clock]);
-        deck
+        Self::new().with_clock(clock)
+    }
+
+    pub fn with_clock(self, clock: &str) -> Self {
+        self.ok(&["init", "--clock", clock]);
+        self
     }
 
     pub fn set_env(&mut self, name: &str, value: &str) {
@@ -55,11 +58,37 @@ impl Deck {
         self.path(".local/share/seatdeck/seatdeck.db")
     }
 
+    pub fn postgres_url(&self) -> Option<&str> {
+        self.postgres.as_ref().map(|database| database.url.as_str())
+    }
+
     /// Changes the database behind seatdeck's back.
-    pub fn run_sql(&self, sql: &str) {
-        match &self.postgres {
-            Some(database) => drop(postgres::run_sql(&database.url, sql).unwrap()),
-            None => rusqlite::Connection::open(self.database()).unwrap().execute_batch(sql).unwrap(),
+    pub fn run_sql(&self, sql: &str) -> Result<(), Box<dyn std::error::Error>> {
+        match self.postgres_url() {
+            Some(url) => drop(postgres::run_sql(url, sql)?),
+            None => rusqlite::Connection::open(self.database())?.execute_batch(sql)?,
+        }
+        Ok(())
+    }
+
+    /// Keeps every write waiting, for as long as the value lives.
+    pub fn block_writes(&self) -> Box<dyn std::any::Any> {
+        if let Some(url) = self.postgres_url() {
+            return Box::new(postgres::OpenSession::start(url, "BEGIN; LOCK TABLE state IN EXCLUSIVE MODE"));
+        }
+        let connection = rusqlite::Connection::open(self.database()).unwrap();
+        connection.execute_batch("BEGIN IMMEDIATE").unwrap();
+        Box::new(connection)
+    }
+
+    /// Asks the database for one number.
+    pub fn number(&self, sql: &str) -> i64 {
+        match self.postgres_url() {
+            Some(url) => postgres::run_sql(url, sql).unwrap()[0].parse().unwrap(),
+            None => rusqlite::Connection::open(self.database())
+                .unwrap()
+                .query_row(sql, [], |row| row.get(0))
+                .unwrap(),
         }
     }
 

@@ -47,3 +47,19 @@ pub fn run_sql(url: &str, sql: &str) -> Result<Vec<String>, tokio_postgres::Erro
     };
     Ok(messages.into_iter().filter_map(first_column).collect())
 }
+
+/// A connection that has run some statements, and keeps their locks until it is dropped.
+pub struct OpenSession {
+    _runtime: tokio::runtime::Runtime,
+    _client: tokio_postgres::Client,
+}
+
+impl OpenSession {
+    pub fn start(url: &str, sql: &str) -> Self {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let (client, traffic) = runtime.block_on(tokio_postgres::connect(url, NoTls)).unwrap();
+        runtime.spawn(traffic);
+        runtime.block_on(client.batch_execute(sql)).unwrap();
+        Self { _runtime: runtime, _client: client }
+    }
+}
