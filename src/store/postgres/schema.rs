@@ -119,7 +119,7 @@ pub(super) fn definitions(database: &rusqlite::Connection, kind: &str) -> Result
 }
 
 fn is_written_by_hand(kind: &str, name: &str) -> bool {
-    FUNCTIONS.contains(&format!("{kind} {name} "))
+    [" ", "\n"].iter().any(|after| FUNCTIONS.contains(&format!("{kind} {name}{after}")))
 }
 
 /// Whether seatdeck's schema is there. Another program's tables, or a newer schema, are refused.
