@@ -120,7 +120,7 @@ fn escape_codes_never_reach_the_output() {
 const READS: &str = "seats list; seats show alice; seats consumption; seats entitlements; seats public-key;
     seats reclaim --dry-run; seats import people.txt --plan free --dry-run; credits purchase credits-50k --card c --dry-run;
     users list; users show alice; teams list; usage report;
-    spend; feeds; usage list; usage imports; prices list; subscriptions list; subscriptions show SUB;
+    statement; budgets list; usage-profiles list; spend; feeds; usage list; usage imports; prices list; subscriptions list; subscriptions show SUB;
     credits status; credits term; credits packs; credits preview credits-50k; credits config; members plans;
     members list; members status alice; members limits alice; charges list; charges show CHARGE; cards list;
     alerts list; alerts settings; why alice; tokens list; catalog export; clock show; audit; backup copy.db;

@@ -19,7 +19,7 @@ fn profiles_and_entity_budgets_have_informers_shapes() {
     assert_eq!(id.split('-').map(str::len).collect::<Vec<_>>(), [8, 4, 4, 4, 12]);
     site.root.put(&format!("/api/usage-profiles/{id}"), json!({"allowedModelTiers": ["everyday"]})).ok();
     has!(site.root.get("/api/usage-profiles").ok(), {"_embedded": {"inf:usage-profile": [
-        {"slug": "lean", "creditCapPerMonth": 200, "allowedModelTiers": ["everyday"], "isUnlimited": false},
+        {"slug": "lean", "creditCapPerMonth": 200, "allowedModelTiers": ["everyday"], "isUnlimited": false}
     ]}});
 
     let path = "/api/usage-budgets/dataset/0b5f3c1e-1111-4222-8333-444455556666";
@@ -30,7 +30,7 @@ fn profiles_and_entity_budgets_have_informers_shapes() {
     site.spend("call", "alice", "0.50");
     has!(alice.get("/api/ai-budget").ok(), {
         "profile": {"slug": "lean"},
-        "monthly": {"creditsUsed": 50, "creditCap": 200, "percentUsed": 25, "resetsAt": "2024-02-01T00:00:00Z"},
+        "monthly": {"creditsUsed": 50, "creditCap": 200, "percentUsed": 25, "resetsAt": "2024-02-01T00:00:00Z"}
     });
     alice.get("/api/usage-profiles").expect(403);
 }
