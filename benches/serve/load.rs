@@ -31,6 +31,10 @@ impl Run {
         self.replies[self.replies.len() * 99 / 100].0
     }
 
+    pub fn waits(&self) -> impl Iterator<Item = Duration> {
+        self.replies.iter().map(|(wait, _)| *wait)
+    }
+
     pub fn json(&self) -> impl Iterator<Item = Value> {
         self.replies.iter().map(|(_, body)| serde_json::from_slice(body).unwrap())
     }

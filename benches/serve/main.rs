@@ -5,6 +5,7 @@
 mod load;
 mod plain;
 mod renewal;
+mod stalls;
 #[allow(dead_code, reason = "the end-to-end tests use the rest")]
 #[path = "../../tests/e2e/support/mod.rs"]
 mod support;
@@ -21,6 +22,8 @@ const SEATS: usize = 100_000;
 const ROUNDS: usize = 5;
 const CONNECTIONS: usize = 32;
 const BATCH: usize = 1000;
+const TEAMS: usize = 200;
+const APPS: usize = 20;
 
 fn username(number: usize) -> String {
     format!("user{number:06}")
@@ -33,7 +36,11 @@ fn any_call() -> (String, String) {
 
 fn spend() -> Value {
     let (id, username) = any_call();
-    json!({"id": id, "username": username, "cost": 0.000135})
+    let app = format!("app{}", fastrand::usize(..APPS));
+    json!({
+        "id": id, "username": username, "cost": 0.000135, "model": "claude-haiku-4-5",
+        "entityType": "app", "entityId": app,
+    })
 }
 
 struct Bench {
@@ -59,7 +66,8 @@ impl Bench {
     /// Gives every user a seat, a member plan and a token, and the tenant a pool. Returns the tokens.
     fn populate(&self) -> Vec<String> {
         let roster = |first| {
-            let rows = (first..first + BATCH).map(|line| json!({"line": line, "username": username(line)}));
+            let row = |line| json!({"line": line, "username": username(line), "team": format!("t{}", line % TEAMS)});
+            let rows = (first..first + BATCH).map(row);
             json!({"rows": rows.collect::<Vec<_>>(), "seat": true, "planId": "advanced"})
         };
         self.post(1, (0..SEATS).step_by(BATCH).map(|first| ("/api/users/_import".to_owned(), roster(first))));
@@ -72,6 +80,21 @@ impl Bench {
         let created =
             self.post(CONNECTIONS, users().map(|name| ("/api/tokens".to_owned(), json!({"username": name}))));
         created.json().map(|reply| reply["token"].as_str().unwrap().to_owned()).collect()
+    }
+
+    /// Puts every call under a monthly cap, model tiers, a team's budget and an app's.
+    fn set_limits(&self) {
+        let profile = json!({"name": "All", "slug": "all", "description": "All", "creditCapPerMonth": 10_000});
+        let mut requests = vec![request("POST", "/api/usage-profiles", &self.token, &profile.to_string())];
+        for team in 0..TEAMS {
+            let limits = json!({"monthlyBudget": 1000, "usageProfile": "all"});
+            requests.push(request("PUT", &format!("/api/teams/t{team}"), &self.token, &limits.to_string()));
+        }
+        for app in 0..APPS {
+            let path = format!("/api/usage-budgets/app/app{app}");
+            requests.push(request("PUT", &path, &self.token, r#"{"monthlyBudget": 100000}"#));
+        }
+        load::run(&self.server.address, 1, requests);
     }
 
     fn batches(&self, count: usize) -> f64 {
@@ -115,6 +138,7 @@ fn main() {
     let deck = Deck::new();
     let bench = Bench { token: deck.user_with_token("root", "superadmin"), server: Server::start(&deck) };
     let tokens = bench.populate();
+    bench.set_limits();
     let plain = Plain::create(&deck.path("plain.db"));
     println!("{SEATS} seats and members; medians of {ROUNDS} rounds");
 
@@ -128,6 +152,7 @@ fn main() {
         (run.rate(), plain.rate(5000, 1))
     });
     println!("reservations' p99: {:.1} ms (rounds {tails:.1?})", median(tails.iter().copied()));
+    stalls::compare(&bench, &deck);
     compare("me/limits/ from 32 connections", "/healthz", || {
         (bench.get("/api/v1/subscriptions/me/limits/", &tokens).rate(), bench.get("/healthz", &tokens).rate())
     });

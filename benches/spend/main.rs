@@ -16,6 +16,7 @@ use serde_json::Value;
 
 use self::support::Deck;
 
+const MONTH: &str = "2026-03";
 const ROUNDS: usize = 9;
 const DUCKDB_FILE: &str = "peer.duckdb";
 
@@ -53,7 +54,7 @@ fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
 
 fn ask_seatdeck(deck: &Deck, by: &str, limit: Option<usize>) -> (f64, Answer) {
     let limit = limit.map(|limit| limit.to_string());
-    let mut arguments = vec!["spend", "--json", "--by", by, "--month", month::MONTH];
+    let mut arguments = vec!["spend", "--json", "--by", by, "--month", MONTH];
     if let Some(limit) = &limit {
         arguments.extend(["--limit", limit]);
     }
@@ -68,8 +69,7 @@ fn ask_duckdb(deck: &Deck, by: &str, limit: Option<usize>) -> (f64, f64, Answer)
     let limit = limit.map_or(String::new(), |limit| format!("LIMIT {limit}"));
     let sql = format!(
         r#"SELECT "{by}", sum(cost), count(*), sum(input_tokens), sum(output_tokens) FROM usage
-           WHERE day BETWEEN '{month}-01' AND '{month}-31' GROUP BY 1 ORDER BY 2 DESC {limit}"#,
-        month = month::MONTH
+           WHERE day BETWEEN '{MONTH}-01' AND '{MONTH}-31' GROUP BY 1 ORDER BY 2 DESC {limit}"#
     );
     let options = ["-readonly", "-csv", "-noheader", "-cmd", ".timer on"];
     let (milliseconds, output) = timed(|| duckdb(deck, &options, &sql));
@@ -118,7 +118,7 @@ fn main() {
     let events = sizes.next().unwrap_or(10_000_000);
 
     let deck = Deck::sandbox(month::START);
-    month::write_files(&deck, people, events);
+    month::write_files(&deck, people, events, |number| format!("e{number:08}"));
     deck.ok(&["seats", "import", "roster.csv"]);
     deck.ok(&["clock", "set", month::END]);
     let (milliseconds, _) = timed(|| deck.ok(&["usage", "import", "usage.csv"]));

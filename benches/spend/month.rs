@@ -7,7 +7,6 @@ use jiff::Timestamp;
 
 use crate::support::Deck;
 
-pub const MONTH: &str = "2026-03";
 pub const START: &str = "2026-03-01T00:00:00Z";
 pub const END: &str = "2026-04-01T00:00:00Z";
 const SECONDS: usize = 31 * 86_400;
@@ -20,7 +19,7 @@ fn username(number: usize) -> String {
 }
 
 /// Writes `roster.csv` and `usage.csv`. Each call is a random person's, on a random model and source.
-pub fn write_files(deck: &Deck, people: usize, events: usize) {
+pub fn write_files(deck: &Deck, people: usize, events: usize, id_of: fn(usize) -> String) {
     let mut roster = create(deck, "roster.csv", "username,team,plan");
     for number in 0..people {
         writeln!(roster, "{},Team {},strategic", username(number), number % TEAMS).unwrap();
@@ -31,6 +30,7 @@ pub fn write_files(deck: &Deck, people: usize, events: usize) {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut usage = create(deck, "usage.csv", "id,username,at,model,source,cost,input_tokens,output_tokens");
     for number in 0..events {
+        let id = id_of(number);
         let person = username(rng.usize(..people));
         let at = Timestamp::from_second(start + (SECONDS * number / events) as i64).unwrap();
         let model = rng.usize(..MODELS);
@@ -40,7 +40,7 @@ pub fn write_files(deck: &Deck, people: usize, events: usize) {
         let output = rng.u32(10..2000);
         writeln!(
             usage,
-            "e{number:08},{person},{at},model-{model},{source},0.{nanodollars:09},{input},{output}"
+            "{id},{person},{at},model-{model},{source},0.{nanodollars:09},{input},{output}"
         )
         .unwrap();
     }

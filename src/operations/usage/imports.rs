@@ -7,19 +7,20 @@ use super::recording::{Batch, Origin};
 use crate::domain::limits::{Standing, Window};
 use crate::domain::usage::UsageEvent;
 use crate::domain::usage::imports::UsageImport;
-use crate::domain::{Error, ImportId, Result, UsageUsd, UserKey, text};
+use crate::domain::{Error, ImportId, Result, UsageUsd, UserKey, text, within};
 use crate::store::Txn;
 use crate::wire::usage::imports::{
-    ImportUsage, NameSpend, PreviewUsage, UsageImported, UsageImports, WindowEffect,
+    ImportUsage, MAX_IMPORT_BATCH, NameSpend, PreviewUsage, UsageImported, UsageImports, WindowEffect,
 };
 
 const ID_PREFIX: &str = "import";
 
 pub fn preview(txn: &Txn<'_>, order: &PreviewUsage) -> Result<UsageImported> {
     let origin = Origin::File { import_id: None, is_vendors_export: order.billed_by_vendor };
-    let mut batch = Batch::check(txn, &order.events, origin)?;
+    let mut batch = check(txn, &order.events, origin)?;
     batch.posting.settle()?;
     let mut previewed = summary(batch);
+    previewed.live_traffic = has_live_traffic(txn)?;
     warn_of_live_feeds(txn, &order.events, &mut previewed)?;
     Ok(previewed)
 }
@@ -31,9 +32,10 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImpor
     };
     let origin =
         Origin::File { import_id: Some(import.id.clone()), is_vendors_export: order.billed_by_vendor };
-    let mut batch = Batch::check(txn, &order.events, origin)?;
+    let mut batch = check(txn, &order.events, origin)?;
     batch.commit()?;
     let mut imported = summary(batch);
+    imported.live_traffic = has_live_traffic(txn)?;
     warn_of_live_feeds(txn, &order.events, &mut imported)?;
 
     let is_first_batch = import.events == 0;
@@ -53,6 +55,17 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImpor
     }
     imported.import_id = Some(import.id);
     Ok(imported)
+}
+
+fn check<'a>(txn: &'a Txn<'a>, events: &[UsageEvent], origin: Origin) -> Result<Batch<'a>> {
+    within("events (count)", events.len(), 0..=MAX_IMPORT_BATCH)?;
+    Batch::check(txn, events, origin)
+}
+
+/// A sandbox's clock stands still, so nothing there would ever stop being recent.
+fn has_live_traffic(txn: &Txn<'_>) -> Result<bool> {
+    const RECENT_SECONDS: i64 = 60;
+    Ok(!txn.is_sandbox && txn.has_metered_since(txn.now + -RECENT_SECONDS)?)
 }
 
 fn warn_of_live_feeds(txn: &Txn<'_>, events: &[UsageEvent], imported: &mut UsageImported) -> Result<()> {

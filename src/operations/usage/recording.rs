@@ -17,6 +17,7 @@ use crate::store::Txn;
 use crate::wire::usage::{Rejection, UsageRecorded};
 
 pub fn record(txn: &Txn<'_>, events: &[UsageEvent]) -> Result<UsageRecorded> {
+    expect_batch("events", events, 0)?;
     let mut batch = Batch::check(txn, events, Origin::Live)?;
     batch.commit()?;
     Ok(batch.counts)
@@ -70,7 +71,6 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub fn check(txn: &'a Txn<'a>, events: &[UsageEvent], origin: Origin) -> Result<Self> {
-        expect_batch("events", events, 0)?;
         let ids: Vec<EventId> = events.iter().map(|event| event.id.clone()).collect();
         let mut batch = Self {
             txn,

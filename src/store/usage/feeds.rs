@@ -1,5 +1,6 @@
 //! What each feed has delivered.
 
+use crate::domain::limits::HOLD_LIFE;
 use crate::domain::usage::feeds::FeedCounts;
 use crate::domain::usage::spend::Label;
 use crate::domain::{Day, Result, Time, UsageUsd, Username};
@@ -25,6 +26,12 @@ impl Txn<'_> {
             Ok(FeedCounts { recorded: cells.take()?, nameless: cells.take()?, rejected: cells.take()? })
         })?;
         Ok(counts.unwrap_or_default())
+    }
+
+    /// Whether a feed has been heard from since then, or a reservation made that is still open.
+    pub fn has_metered_since(&self, time: Time) -> Result<bool> {
+        let sql = "SELECT EXISTS (SELECT 1 FROM feeds WHERE heard_at >= ?) OR EXISTS (SELECT 1 FROM holds WHERE expires_at >= ?)";
+        self.scalar(sql, &[&time, &(time + HOLD_LIFE)])
     }
 
     /// The first day for which a source delivered an event live.

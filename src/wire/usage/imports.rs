@@ -8,6 +8,9 @@ use crate::domain::usage::UsageEvent;
 use crate::domain::usage::imports::UsageImport;
 use crate::domain::{Day, ImportId, UsageUsd, sums};
 
+/// The most events in one batch of a file.
+pub const MAX_IMPORT_BATCH: usize = 100_000;
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ImportUsage {
@@ -93,6 +96,9 @@ pub struct UsageImported {
     pub first_day: Option<Day>,
     pub last_day: Option<Day>,
     pub names: Vec<NameSpend>,
+    /// Whether calls are being metered just now. They wait for each batch, so batches should then be small.
+    #[serde(default)]
+    pub live_traffic: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]

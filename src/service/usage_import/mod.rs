@@ -1,23 +1,34 @@
 //! Previews or imports a usage file of any length, in batches, and adds up what they come to.
 
+mod pace;
+
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::time::Instant;
 
 use serde::Serialize;
 use tokio::runtime::Handle;
 
+use self::pace::{Pace, SMALL_BATCH};
 use super::Service;
 use crate::domain::text::{self, count};
 use crate::domain::usage::UsageEvent;
 use crate::domain::{Day, EventId, ImportId, Result, UsageUsd};
-use crate::files::UsageFile;
+use crate::files::{BadRow, UsageFile};
 use crate::wire::usage::imports::{ImportUsage, NameSpend, PreviewUsage, UsageImported, WindowEffect};
-use crate::wire::usage::{MAX_BATCH, Rejection, UsageRecorded};
+use crate::wire::usage::{Rejection, UsageRecorded};
 
 /// A wrong file can have millions of bad rows. `ImportProgress` hears of them all.
 const MOST_REJECTIONS_KEPT: usize = 100;
 const MOST_NAMES_SHOWN: usize = 8;
+/// The file is read on a thread of its own, this many rows at a time and at most so many chunks ahead.
+const ROWS_IN_A_CHUNK: usize = 1_000;
+const CHUNKS_AHEAD: usize = 100;
+
+/// An event with its line, or a row that could not be used.
+type ReadRow = Result<(u64, UsageEvent), BadRow>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ImportMode {
@@ -126,21 +137,28 @@ impl Service {
             report,
             names: BTreeMap::new(),
             previewed: HashMap::new(),
+            pace: Pace::new(self.profile().is_some()),
         };
-        let mut batch = Vec::new();
-        for row in file.rows()? {
-            match row {
-                Ok((line, event)) => {
-                    if batch.len() == MAX_BATCH {
-                        import.send(std::mem::take(&mut batch), true)?;
-                    }
-                    batch.push((line, event));
-                }
-                Err(bad) => import.reject(Some(bad.line), Rejection { id: None, error: bad.cause }),
-            }
+        if mode == ImportMode::Record && file.event_count() > SMALL_BATCH as u64 {
+            import.look_for_live_traffic()?;
         }
-        import.send(batch, false)?;
+        let rows = file.rows()?;
+        std::thread::scope(|scope| {
+            let (sender, chunks) = sync_channel(CHUNKS_AHEAD);
+            scope.spawn(move || read_ahead(rows, &sender));
+            import.send_in_batches(chunks.into_iter().flatten())
+        })?;
         Ok(import.finish())
+    }
+}
+
+/// Stops early if the import has failed, and so no longer listens.
+fn read_ahead(mut rows: impl Iterator<Item = ReadRow>, sender: &SyncSender<Vec<ReadRow>>) {
+    loop {
+        let chunk: Vec<_> = rows.by_ref().take(ROWS_IN_A_CHUNK).collect();
+        if chunk.is_empty() || sender.send(chunk).is_err() {
+            return;
+        }
     }
 }
 
@@ -165,9 +183,34 @@ struct Import<'a> {
     /// A preview's batches leave nothing in the ledger for later ones to be checked against, so each
     /// earlier id is kept here with a digest of its person and amounts.
     previewed: HashMap<EventId, u64>,
+    pace: Pace,
 }
 
 impl Import<'_> {
+    fn look_for_live_traffic(&mut self) -> Result<()> {
+        let nothing = PreviewUsage { billed_by_vendor: self.billed_by_vendor, events: Vec::new() };
+        if self.runtime.block_on(self.service.run(nothing))?.live_traffic {
+            self.pace.slow_down();
+        }
+        Ok(())
+    }
+
+    fn send_in_batches(&mut self, rows: impl Iterator<Item = ReadRow>) -> Result<()> {
+        let mut batch = Vec::new();
+        for row in rows {
+            match row {
+                Ok(numbered_event) => {
+                    if batch.len() >= self.pace.rows() {
+                        self.send(std::mem::take(&mut batch), true)?;
+                    }
+                    batch.push(numbered_event);
+                }
+                Err(bad) => self.reject(Some(bad.line), Rejection { id: None, error: bad.cause }),
+            }
+        }
+        self.send(batch, false)
+    }
+
     fn reject(&mut self, line: Option<u64>, mut rejection: Rejection) {
         if let Some(line) = line {
             rejection.error = format!("line {line}: {}", rejection.error);
@@ -184,27 +227,37 @@ impl Import<'_> {
             batch = self.without_repeats(batch, more);
         }
         let Some(first_line) = batch.first().map(|(line, _)| *line) else { return Ok(()) };
-        let lines: HashMap<EventId, u64> =
-            batch.iter().map(|(line, event)| (event.id.clone(), *line)).collect();
+        let lines: Vec<(EventId, u64)> = batch.iter().map(|(line, event)| (event.id.clone(), *line)).collect();
         let events = batch.into_iter().map(|(_, event)| event).collect();
+        let began = Instant::now();
         let mut reply = self.run(events, more).map_err(|error| match &self.report.import_id {
             Some(id) => error
                 .about(format_args!("{id} stopped at line {first_line}; import the file again to finish")),
             None => error,
         })?;
 
-        let line_of = |rejection: &Rejection| lines.get(&EventId::new(rejection.id.as_deref()?)).copied();
-        let mut rejected = std::mem::take(&mut reply.counts.rejected);
-        rejected.sort_by_cached_key(line_of);
-        for rejection in rejected {
-            self.reject(line_of(&rejection), rejection);
-        }
+        // A preview is a read, so it holds nobody up.
+        let is_in_the_way = reply.live_traffic && self.mode == ImportMode::Record;
+        std::thread::sleep(self.pace.follow(began.elapsed(), is_in_the_way));
+        self.reject_by_line(std::mem::take(&mut reply.counts.rejected), lines);
         self.add(reply);
         let counts = &self.report.counts;
         (self.progress)(ImportProgress::Done(
             (counts.recorded + counts.duplicates + self.report.failed) as u64,
         ));
         Ok(())
+    }
+
+    fn reject_by_line(&mut self, mut rejected: Vec<Rejection>, lines: Vec<(EventId, u64)>) {
+        if rejected.is_empty() {
+            return;
+        }
+        let lines: HashMap<EventId, u64> = lines.into_iter().collect();
+        let line_of = |rejection: &Rejection| lines.get(&EventId::new(rejection.id.as_deref()?)).copied();
+        rejected.sort_by_cached_key(line_of);
+        for rejection in rejected {
+            self.reject(line_of(&rejection), rejection);
+        }
     }
 
     fn run(&self, events: Vec<UsageEvent>, more: bool) -> Result<UsageImported> {

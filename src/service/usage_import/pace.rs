@@ -1,0 +1,61 @@
+//! Decides how many rows an import writes in each transaction.
+//!
+//! A large batch is quicker, since it writes each person's meter and each page of an index once for many rows. But
+//! reservations wait for it. So batches grow while the database is quiet, and stay small while calls are being metered.
+
+use std::time::Duration;
+
+use crate::wire::usage::MAX_BATCH;
+use crate::wire::usage::imports::MAX_IMPORT_BATCH;
+
+pub const SMALL_BATCH: usize = 200;
+const GROWTH: usize = 3;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Pace {
+    rows: usize,
+    most_rows: usize,
+}
+
+impl Pace {
+    /// A server limits the size of a request, so a profile's batches do not grow.
+    pub fn new(is_remote: bool) -> Self {
+        Self { rows: MAX_BATCH, most_rows: if is_remote { MAX_BATCH } else { MAX_IMPORT_BATCH } }
+    }
+
+    pub fn rows(self) -> usize {
+        self.rows
+    }
+
+    pub fn slow_down(&mut self) {
+        self.rows = SMALL_BATCH;
+    }
+
+    /// Takes note of a batch that has been written, and gives how long to leave the database to others.
+    pub fn follow(&mut self, took: Duration, has_live_traffic: bool) -> Duration {
+        if has_live_traffic {
+            self.slow_down();
+            return took / 2;
+        }
+        self.rows = (self.rows * GROWTH).min(self.most_rows);
+        Duration::ZERO
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn batches_grow_while_it_is_quiet_and_shrink_at_once_when_calls_arrive() {
+        let took = Duration::from_millis(8);
+        let mut pace = Pace::new(false);
+        let mut after = |has_live_traffic| (pace.follow(took, has_live_traffic).as_millis(), pace.rows());
+        let steps = [false, false, false, true, false].map(&mut after);
+        assert_eq!(steps, [(0, 30_000), (0, 90_000), (0, 100_000), (4, 200), (0, 600)]);
+
+        let mut remote = Pace::new(true);
+        remote.follow(took, false);
+        assert_eq!(remote.rows(), 10_000);
+    }
+}
