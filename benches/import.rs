@@ -33,7 +33,11 @@ fn time_both(people: usize, rows: usize) -> (f64, f64) {
     assert_eq!(report["recorded"], rows);
 
     let mut sqlite = Command::new("sqlite3");
-    sqlite.current_dir(deck.path("")).args(["peer.db", PEER_SCHEMA, ".import --csv --skip 1 usage.csv usage"]);
+    sqlite.current_dir(deck.path("")).args([
+        "peer.db",
+        PEER_SCHEMA,
+        ".import --csv --skip 1 usage.csv usage",
+    ]);
     let started = Instant::now();
     let output = sqlite.output().expect("sqlite3 on the PATH");
     let theirs = started.elapsed().as_secs_f64();

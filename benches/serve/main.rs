@@ -84,7 +84,8 @@ impl Bench {
 
     /// Puts every call under a monthly cap, model tiers, a team's budget and an app's.
     fn set_limits(&self) {
-        let profile = json!({"name": "All", "slug": "all", "description": "All", "creditCapPerMonth": 10_000});
+        let profile =
+            json!({"name": "All", "slug": "all", "description": "All", "creditCapPerMonth": 10_000});
         let mut requests = vec![request("POST", "/api/usage-profiles", &self.token, &profile.to_string())];
         for team in 0..TEAMS {
             let limits = json!({"monthlyBudget": 1000, "usageProfile": "all"});

@@ -33,11 +33,16 @@ pub fn compare(bench: &Bench, deck: &Deck) {
     purchase.extend(["everyday=100"; PURCHASED_SEATS / 100]);
 
     let (quiet, longest) = waits_during(bench, || std::thread::sleep(Duration::from_secs(3)));
-    println!("reservations from {CONNECTIONS} connections, when quiet: p99 {quiet:.1?}, longest {longest:.1?}");
+    println!(
+        "reservations from {CONNECTIONS} connections, when quiet: p99 {quiet:.1?}, longest {longest:.1?}"
+    );
     for (what, command) in [("an import", &["usage", "import", "usage.csv"][..]), ("a purchase", &purchase)] {
         let started = Instant::now();
         let (p99, longest) = waits_during(bench, || drop(deck.ok(command)));
         let ratio = p99.as_secs_f64() / quiet.as_secs_f64();
-        println!("during {what} of {:.1?}: p99 {p99:.1?} ({ratio:.1}x), longest {longest:.1?}", started.elapsed());
+        println!(
+            "during {what} of {:.1?}: p99 {p99:.1?} ({ratio:.1}x), longest {longest:.1?}",
+            started.elapsed()
+        );
     }
 }

@@ -38,11 +38,8 @@ pub fn write_files(deck: &Deck, people: usize, events: usize, id_of: fn(usize) -
         let nanodollars = rng.u32(1..30_000_000);
         let input = rng.u32(100..20_000);
         let output = rng.u32(10..2000);
-        writeln!(
-            usage,
-            "{id},{person},{at},model-{model},{source},0.{nanodollars:09},{input},{output}"
-        )
-        .unwrap();
+        writeln!(usage, "{id},{person},{at},model-{model},{source},0.{nanodollars:09},{input},{output}")
+            .unwrap();
     }
     usage.flush().unwrap();
 }

@@ -47,10 +47,4 @@ impl Calendar {
         let last_month = (today.first_of_month() + -1).first_of_month();
         (TODAY - i64::from(today - last_month)).min(0)
     }
-
-    /// Two days ago, or later if that would be in last month, which the Spend page does not open on.
-    pub fn day_of_spike(self) -> i64 {
-        let days_into_month = i64::from(self.date(TODAY).date().day()) - 1;
-        TODAY - days_into_month.min(2)
-    }
 }

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::calendar::{Calendar, DAYS, TODAY};
 use super::calls::{self, HAIKU, OPUS, SONNET};
 use super::people::{Person, shifts};
-use super::story;
+use super::{budgets, story};
 use crate::domain::time::{HOUR, MINUTE};
 use crate::domain::usage::{Resource, UsageEvent};
 use crate::domain::{EntityId, EventId, Result, Time, UsageUsd, Username};
@@ -13,7 +13,7 @@ use crate::service::Service;
 use crate::wire::usage::imports::ImportUsage;
 use crate::wire::usage::{MAX_BATCH, RecordUsage};
 
-/// The place among the people of the one whose agent runs away one night.
+/// The place among the people of the one whose agent has just run away.
 const RUNAWAY: usize = 5;
 const RUNAWAY_CALLS: i64 = 36;
 /// The names in Cursor's export. The last is a personal address, which matches nobody.
@@ -44,6 +44,7 @@ pub async fn live_through(service: &Service, people: &[Person], calendar: Calend
         }
     }
     service.run_as(&story::accountant(), usage.cursor_export()).await?;
+    budgets::set(service).await?;
     story::bring_up_to_date(service, people).await
 }
 
@@ -82,8 +83,8 @@ impl<'a> Usage<'a> {
             }
         }
         events.push(self.nightly_job(day));
-        if day == self.calendar.day_of_spike() {
-            events.extend(self.runaway_agent(day));
+        if day == TODAY {
+            events.extend(self.runaway_agent());
         }
         events
     }
@@ -148,10 +149,10 @@ impl<'a> Usage<'a> {
     }
 
     /// Claude Code reports its calls after the fact, so no budget stops these.
-    fn runaway_agent(&mut self, day: i64) -> Vec<UsageEvent> {
+    fn runaway_agent(&mut self) -> Vec<UsageEvent> {
         let Some(person) = self.people.get(RUNAWAY) else { return Vec::new() };
-        let midnight = self.calendar.start_of(day);
-        let end = (midnight + 4 * HOUR).min(self.calendar.now);
+        let midnight = self.calendar.start_of(TODAY);
+        let end = self.calendar.now;
         let start = (end + -150 * MINUTE).max(midnight);
         let mut events = Vec::new();
         for number in 0..RUNAWAY_CALLS {

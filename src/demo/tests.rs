@@ -1,5 +1,6 @@
 use super::*;
 use crate::domain::Username;
+use crate::domain::alerts::AlertKind;
 use crate::domain::seats::savings::SavingKind;
 use crate::domain::usage::spend::Dimension;
 use crate::wire::usage::spend::GetSpend;
@@ -47,6 +48,9 @@ async fn this_months_costliest_person_is_the_spike_whatever_the_date() {
         let (_folder, service, _) = company(20, now).await;
         let top = service.run(GetSpend::default()).await.unwrap().rows.remove(0);
         assert_eq!(top.value(Dimension::User).as_deref(), Some("femi"), "{now}");
+        let alerts = service.read(|view| view.alerts(false, 1000)).await.unwrap().alerts;
+        let spikes = alerts.iter().filter(|alert| alert.kind == AlertKind::SpendSpike);
+        assert_eq!(spikes.map(|alert| alert.subject.as_str()).collect::<Vec<_>>(), ["femi"], "{now}");
         let unmatched = GetSpend { unmatched: Some(true), ..GetSpend::default() };
         assert!(service.run(unmatched).await.unwrap().total.cost.is_positive(), "{now}");
     }

@@ -102,7 +102,7 @@ pub fn breakdown_query(state: &State) -> Option<BreakdownQuery> {
         }
         Page::Seats | Page::Users | Page::Teams | Page::Credits => {
             let item = &state.detail.as_ref()?.item;
-            Some(BreakdownQuery { scope: spend::scope_of_item(item)?, has_bars: false })
+            Some(BreakdownQuery { scope: spend::scope_of_item(item, state.overview())?, has_bars: false })
         }
         _ => None,
     }

@@ -1,5 +1,6 @@
 //! Where each panel goes. A panel that is not shown gets an empty area.
 
+use crate::wire::limits::budgets::BudgetKind;
 use ratatui::layout::{Position, Rect, Size};
 
 use super::format::{alarm, number};
@@ -21,6 +22,8 @@ const MOST_CHART_ROWS: u16 = 24;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Extra {
     ComingBills,
+    /// The selected team's month against its budget.
+    BudgetMonth,
     DailySpend,
 }
 
@@ -116,6 +119,10 @@ fn extra(state: &State, is_narrow: bool) -> Option<Extra> {
     let overview = state.overview();
     let has_bills = overview.subscriptions_and_term().any(|subscription| subscription.next_bill().is_some());
     match state.page() {
+        Page::Budgets => {
+            let budget = &state.selected()?.budget()?.budget;
+            (budget.kind == BudgetKind::Team).then_some(Extra::BudgetMonth)
+        }
         _ if !state.snapshot.query.listing.filter.is_empty() => None,
         Page::Subscriptions => has_bills.then_some(Extra::ComingBills),
         _ if is_narrow => None,

@@ -24,6 +24,7 @@ mod runtime;
 mod settings;
 mod spend;
 mod state;
+mod statement;
 mod tabs;
 mod terminal;
 #[cfg(test)]

@@ -6,12 +6,14 @@ use super::cursor::Cursor;
 use super::fetch_state::{Deferred, SpendView};
 use super::navigate::cycle;
 use super::state::State;
-use crate::domain::Day;
 use crate::domain::alerts::AlertKind;
 use crate::domain::limits::meter::RECENT_DAYS;
+use crate::domain::limits::monthly::Group;
 use crate::domain::usage::spend::{Dimension, Month};
-use crate::service::board::usage::{Dates, Grouping, Scope, SpendLine};
-use crate::service::board::{Destination, Item, Listing, Page};
+use crate::domain::{Day, Username};
+use crate::service::board::usage::{Bucket, Dates, Grouping, Scope, SpendLine};
+use crate::service::board::{AlertItem, Destination, Item, Listing, Overview, Page};
+use crate::wire::limits::budgets::BudgetKind;
 
 /// The alerts that everyone's spend is the cause of.
 pub const POOL_ALERTS: [AlertKind; 3] =
@@ -76,9 +78,17 @@ pub fn pool_day(state: &State) -> Day {
     state.pool_day.filter(|&day| today - day < RECENT_DAYS as i32).unwrap_or(today)
 }
 
-/// Whether Enter on the page's rows shows their spend.
-pub fn is_led_to_from(page: Page) -> bool {
-    matches!(page, Page::Credits | Page::Imports | Page::Prices)
+/// Whether Enter shows the selected row's spend.
+pub fn is_behind_selection(state: &State) -> bool {
+    let Some(item) = state.selected() else { return false };
+    let is_about_spend = match item.alert() {
+        Some(alert) => matches!(alert.kind, AlertKind::SpendSpike | AlertKind::SuspendedSpend),
+        None => {
+            use Page::*;
+            matches!(state.page(), Credits | Budgets | Feeds | Imports | Prices | Statement)
+        }
+    };
+    is_about_spend && scope_of_item(item, state.overview()).is_some()
 }
 
 /// Narrows to the selected row of the Spend page. Any other row opens as usual.
@@ -88,7 +98,7 @@ pub fn open(state: &mut State) {
     }
     match state.selected().and_then(|item| scope_of(item.spend()?, state)) {
         Some(scope) => narrow(state, scope.next_grouping(), scope),
-        None if is_led_to_from(state.page()) && state.selected().is_some() => open_selected(state),
+        None if is_behind_selection(state) => open_selected(state),
         None => state.open(),
     }
 }
@@ -222,7 +232,7 @@ pub fn toggle_unmatched(state: &mut State) {
 
 /// Goes to the spend of the selected person, team, alert or import.
 pub fn open_selected(state: &mut State) {
-    if let Some(scope) = state.selected().and_then(scope_of_item) {
+    if let Some(scope) = scope_of_selection(state) {
         open_scope(state, scope);
     }
 }
@@ -233,14 +243,59 @@ pub fn open_scope(state: &mut State, scope: Scope) {
     state.fetched.page.restore(None);
 }
 
-pub fn scope_of_item(item: &Item) -> Option<Scope> {
+pub fn scope_of_selection(state: &State) -> Option<Scope> {
+    scope_of_item(state.selected()?, state.overview())
+}
+
+pub fn scope_of_item(item: &Item, overview: &Overview) -> Option<Scope> {
     match item {
         Item::Team(line) => Some(Scope::of(Dimension::Team, &line.team.name)),
         Item::Price(line) => Some(Scope::of(Dimension::Model, &line.model)),
         Item::Import(import) => {
             Some(Scope::default().during(Dates::new(import.first_day?, import.last_day?).ok()?))
         }
-        Item::Alert(item) if POOL_ALERTS.contains(&item.alert.kind) => Some(Scope::default()),
+        Item::Budget(line) => {
+            let dimension = match line.budget.kind {
+                BudgetKind::Team => Dimension::Team,
+                BudgetKind::Entity => Dimension::Entity,
+            };
+            Some(Scope::of(dimension, &line.budget.name).during(Dates::month(line.month)))
+        }
+        Item::Feed(feed) => Some(Scope::of(Dimension::Source, &feed.source)),
+        Item::Statement(line) => line.scope(),
+        Item::Alert(item) => scope_of_alert(item, overview),
         _ => Some(Scope::of(Dimension::User, item.row()?.username()?.as_str())),
     }
+}
+
+/// The spend of an alert's subject. A spike's is that of its hour, or else of its day.
+fn scope_of_alert(item: &AlertItem, overview: &Overview) -> Option<Scope> {
+    let scope = match item.alert.group() {
+        Some(Group::Team(id)) => Scope::of(Dimension::Team, overview.team_name(Some(&id))?),
+        Some(Group::Entity(key)) => Scope::of(Dimension::Entity, key.as_str()),
+        Some(Group::Tenant) => Scope::default(),
+        None if POOL_ALERTS.contains(&item.alert.kind) => Scope::default(),
+        None => Scope::of(Dimension::User, item.row.as_ref()?.label()),
+    };
+    Some(match item.alert.spike {
+        Some(spike) => scope.within(spike.hour.map_or(Bucket::Day(spike.day), Bucket::Hour), overview.zone()),
+        None => scope,
+    })
+}
+
+/// The person whose spend the selected row is: by its own name, or else by what the page was narrowed to.
+pub fn selected_spender(state: &State) -> Option<Username> {
+    let narrowed_to = || {
+        let scope = &state.spend().filter(|summary| !summary.scope.is_unmatched_only)?.scope;
+        let (_, name) = scope.filters.iter().find(|(dimension, _)| *dimension == Dimension::User)?;
+        name.as_deref()
+    };
+    let name = match state.selected()? {
+        item if item.unmatched_name().is_some() => None,
+        Item::Spend(line) if line.dimension == Dimension::User => line.value.as_deref(),
+        Item::Spend(_) => narrowed_to(),
+        Item::Call(call) => call.username.as_deref(),
+        _ => None,
+    };
+    name.map(Username::new)
 }

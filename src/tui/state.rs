@@ -1,5 +1,6 @@
 //! Everything that the dashboard knows. `update` changes it and `view` draws it; neither does I/O.
 
+use crate::wire::usage::statement::Statement;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -19,7 +20,7 @@ use crate::domain::Error;
 use crate::domain::alerts::Alert;
 use crate::domain::billing::subscription::Subscription;
 use crate::service::board::List;
-use crate::service::board::usage::{Bucket, SpendSummary};
+use crate::service::board::usage::{Bucket, SpendSummary, StatementQuery};
 use crate::service::board::{
     Detail, Item, Items, Listing, Overview, Page, Query, Row, Snapshot, Sort, Totals,
 };
@@ -64,6 +65,7 @@ pub struct State {
     pub is_term_open: bool,
     pub fetched: FetchState,
     pub spend_view: SpendView,
+    pub statement_query: StatementQuery,
     /// Where the operator put the cursor of the pool's chart. Until they do, it is on today.
     pub pool_day: Option<Day>,
     pub dialog: Option<Dialog>,
@@ -156,6 +158,7 @@ impl State {
             is_term_open: false,
             fetched: FetchState::default(),
             spend_view: SpendView::default(),
+            statement_query: StatementQuery::default(),
             pool_day: None,
             dialog: None,
             queued: VecDeque::new(),
@@ -203,6 +206,9 @@ impl State {
         if !page.is_fetched() || page != self.query.listing.page {
             return None;
         }
+        if page == Page::Statement {
+            return Some(PageQuery::Statement(self.statement_query));
+        }
         if page != Page::Spend {
             return Some(PageQuery::Whole(page));
         }
@@ -236,6 +242,11 @@ impl State {
     /// The chart and totals on screen, on the Spend page.
     pub fn spend(&self) -> Option<&SpendSummary> {
         if self.page() == Page::Spend { self.fetched.page.value()?.spend.as_ref() } else { None }
+    }
+
+    /// The month and totals on screen, on the Statement page.
+    pub fn statement(&self) -> Option<&Statement> {
+        self.fetched.page.value()?.statement.as_ref().filter(|_| self.page() == Page::Statement)
     }
 
     /// The place among the chart's bars of its cursor.

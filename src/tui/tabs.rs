@@ -14,9 +14,13 @@ pub const TABS: [Tab; 4] = [
     Tab {
         name: "Subscriptions",
         short_name: "Subs",
-        pages: &[Subscriptions, Members, Charges, Cards, Plans],
+        pages: &[Subscriptions, Members, Charges, Cards, Statement, Plans],
     },
-    Tab { name: "Credits", short_name: "Credits", pages: &[Credits, Spend, Imports, Prices] },
+    Tab {
+        name: "Credits",
+        short_name: "Credits",
+        pages: &[Credits, Spend, Budgets, Profiles, Feeds, Imports, Prices],
+    },
     Tab { name: "Alerts", short_name: "Alerts", pages: &[Alerts, History, Channels] },
 ];
 
@@ -42,7 +46,7 @@ pub fn area(page: Page) -> Option<Area> {
         Members => Some(Area::Members),
         Charges | Cards => Some(Area::Charges),
         Credits => Some(Area::Credits),
-        Spend | Imports | Prices | Plans | Tokens => None,
+        Spend | Budgets | Profiles | Feeds | Imports | Prices | Statement | Plans | Tokens => None,
         Users | Teams | Audit | Alerts | History | Channels => None,
     }
 }

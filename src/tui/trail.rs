@@ -144,6 +144,9 @@ fn has_subject(item: &Item) -> bool {
 fn contents(item: &Item) -> Option<Destination> {
     match item {
         Item::Team(line) => Some(Destination::with(Page::Users, "team", &line.team.name)),
+        Item::Profile(profile) if !profile.teams.is_empty() => {
+            Some(Destination::with(Page::Budgets, "profile", &profile.slug))
+        }
         Item::Card(card) => Some(Destination::with(Page::Subscriptions, "card", card.id.as_str())),
         Item::Unbilled(unbilled) => {
             let filter = format!("state:unbilled {}", exactly("plan", unbilled.plan.short_name()));
@@ -162,6 +165,7 @@ pub fn lead(item: &Item) -> Option<&'static str> {
     match contents(item).map(|destination| destination.page) {
         Some(Page::Users) => Some("its people"),
         Some(Page::Seats) => Some("its seats"),
+        Some(Page::Budgets) => Some("its teams"),
         Some(_) => Some("what it pays"),
         None => has_subject(item).then_some("its subject"),
     }

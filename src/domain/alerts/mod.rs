@@ -6,6 +6,7 @@ pub mod spikes;
 use serde::{Deserialize, Serialize};
 
 use self::spikes::SpikeTime;
+use crate::domain::limits::monthly::Group;
 use crate::domain::text::word_enum;
 use crate::domain::{AlertId, Time};
 
@@ -93,6 +94,22 @@ pub struct Alert {
 }
 
 impl Alert {
+    /// The team, entity or tenant that it is about.
+    pub fn group(&self) -> Option<Group> {
+        let may_name_one =
+            matches!(self.kind, AlertKind::SpendSpike | AlertKind::TeamBudget | AlertKind::EntityBudget);
+        self.subject.parse().ok().filter(|_| may_name_one)
+    }
+
+    /// Whether its subject is a user's key.
+    pub fn is_about_a_person(&self) -> bool {
+        match self.kind {
+            AlertKind::SpendSpike => self.group().is_none(),
+            AlertKind::SuspendedSpend => true,
+            kind => kind.is_personal(),
+        }
+    }
+
     /// When it was resolved, whether or not due work has yet recorded that.
     pub fn ended(&self, now: Time) -> Option<Time> {
         self.resolved_at.or(self.clears_at.filter(|&clears| clears <= now))

@@ -94,6 +94,10 @@ impl Month {
         Self::of(self.0 + -1)
     }
 
+    pub fn next(self) -> Self {
+        Self::of(self.last_day() + 1)
+    }
+
     pub fn last_day(self) -> Day {
         self.0.first_of_next_month() + -1
     }

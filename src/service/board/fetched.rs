@@ -2,17 +2,21 @@
 //! profile's server answers them as the local database does.
 
 use super::item::Item;
+use super::limits::budget_lines;
 use super::overview::Overview;
 use super::query::Page;
 use super::record_list::items;
-use super::usage::{Grouping, Scope, SpendReader, SpendSummary, team_lines};
+use super::usage::{Grouping, Scope, SpendReader, SpendSummary, StatementQuery, read_statement, team_lines};
 use crate::domain::Result;
 use crate::domain::usage::prices::DatedPrice;
 use crate::service::Service;
 use crate::wire::directory::ListTokens;
+use crate::wire::limits::profiles::ListUsageProfiles;
 use crate::wire::usage::MAX_BATCH;
+use crate::wire::usage::feeds::ListFeeds;
 use crate::wire::usage::imports::ListImports;
 use crate::wire::usage::prices::ListPrices;
+use crate::wire::usage::statement::Statement;
 
 const SPEND_ROWS: u32 = 1_000;
 /// Single calls are too many to read whole, but no company has this many people.
@@ -26,6 +30,7 @@ pub enum PageQuery {
         /// More rows are read for a filter, an export, or a cursor near the end.
         is_deep: bool,
     },
+    Statement(StatementQuery),
     /// A page that has nothing to choose.
     Whole(Page),
 }
@@ -34,6 +39,7 @@ impl PageQuery {
     pub fn page(&self) -> Page {
         match self {
             Self::Spend { .. } => Page::Spend,
+            Self::Statement(_) => Page::Statement,
             Self::Whole(page) => *page,
         }
     }
@@ -52,6 +58,8 @@ pub struct FetchedPage {
     pub items: Vec<Item>,
     pub is_cut: bool,
     pub spend: Option<SpendSummary>,
+    /// Without its rows, which are the items.
+    pub statement: Option<Statement>,
 }
 
 impl FetchedPage {
@@ -66,7 +74,15 @@ impl FetchedPage {
                 let reader = SpendReader::new(service, overview, scope).await?;
                 let (rows, summary) = reader.page(*grouping, limit).await?;
                 let items = [items(rows.lines, Item::Spend), items(rows.calls, Item::Call)].concat();
-                Ok(Self { items, is_cut: rows.is_cut, spend: Some(summary) })
+                Ok(Self { items, is_cut: rows.is_cut, spend: Some(summary), statement: None })
+            }
+            PageQuery::Statement(query) => {
+                let (lines, statement) = read_statement(service, *query).await?;
+                Ok(Self {
+                    items: items(lines, Item::Statement),
+                    statement: Some(statement),
+                    ..Self::default()
+                })
             }
             PageQuery::Whole(page) => {
                 Ok(Self { items: whole_page(service, overview, *page).await?, ..Self::default() })
@@ -79,6 +95,9 @@ async fn whole_page(service: &Service, overview: &Overview, page: Page) -> Resul
     Ok(match page {
         Page::Teams => items(team_lines(service, overview).await, Item::Team),
         Page::Tokens => items(service.run(ListTokens {}).await?.tokens, Item::Token),
+        Page::Budgets => items(budget_lines(service).await?, Item::Budget),
+        Page::Profiles => items(service.run(ListUsageProfiles {}).await?.embedded.profiles, Item::Profile),
+        Page::Feeds => items(service.run(ListFeeds {}).await?.feeds, Item::Feed),
         Page::Imports => items(service.run(ListImports {}).await?.imports, Item::Import),
         Page::Prices => items(prices(service).await?, Item::Price),
         _ => Vec::new(),

@@ -11,6 +11,8 @@ use crate::domain::billing::Charge;
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::catalog::Interval;
 use crate::domain::usage::imports::UsageImport;
+use crate::wire::limits::budgets::BudgetInfo;
+use crate::wire::usage::feeds::FeedInfo;
 use crate::wire::usage::spend::EventInfo;
 
 type Fields = Vec<(&'static str, String)>;
@@ -76,6 +78,22 @@ impl Item {
             Self::Call(event) => call(event),
             Self::Import(file) => import(file),
             Self::Price(line) => price(line),
+            Self::Budget(line) => budget(&line.budget),
+            Self::Profile(profile) => vec![
+                ("slug", profile.slug.clone()),
+                ("name", profile.name.clone()),
+                ("cap", or_empty(profile.credit_cap_per_month)),
+                ("tiers", profile.allowed_model_tiers.join(",")),
+                ("teams", profile.teams.join(", ")),
+                ("note", or_empty(profile.is_default.then_some("default"))),
+            ],
+            Self::Feed(source) => feed(source),
+            Self::Statement(line) => vec![
+                (line.dimension.word(), or_empty(line.row.name())),
+                ("seat_fees", line.row.amounts.seat_fees.to_string()),
+                ("usage", line.row.amounts.usage.to_string()),
+                ("total", line.row.amounts.total.to_string()),
+            ],
         }
     }
 }
@@ -240,4 +258,29 @@ fn price(line: &PriceLine) -> Fields {
         None => fields.push(("note", "unpriced".to_owned())),
     }
     fields
+}
+
+fn budget(budget: &BudgetInfo) -> Fields {
+    vec![
+        ("name", budget.name.clone()),
+        ("id", budget.id.clone()),
+        ("kind", budget.kind.to_string()),
+        ("used", budget.used.to_string()),
+        ("budget", or_empty(budget.monthly_budget)),
+        ("forecast", budget.forecast.to_string()),
+        ("runs_out", or_empty(budget.runs_out_at)),
+        ("profile", or_empty(budget.usage_profile.as_ref())),
+    ]
+}
+
+fn feed(feed: &FeedInfo) -> Fields {
+    vec![
+        ("source", feed.source.clone()),
+        ("state", feed.state.to_string()),
+        ("last_event", or_empty(feed.last_event_at)),
+        ("events_today", feed.events_today.to_string()),
+        ("cost_today", feed.cost_today.to_string()),
+        ("rejected", feed.rejected.to_string()),
+        ("unmatched", feed.unmatched.to_string()),
+    ]
 }

@@ -1,5 +1,8 @@
 //! One line of a list, whatever it is about.
 
+use super::limits::BudgetLine;
+use crate::wire::limits::profiles::ProfileInfo;
+use crate::wire::usage::feeds::FeedInfo;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -7,7 +10,7 @@ use super::fetched::PriceLine;
 use super::query::Sort;
 use super::row::Row;
 use super::totals::{Tally, Totals};
-use super::usage::{Bucket, SpendLine, TeamLine};
+use super::usage::{Bucket, SpendLine, StatementLine, TeamLine};
 use crate::domain::alerts::Alert;
 use crate::domain::billing::subscription::{Status, Subscription};
 use crate::domain::billing::{Card, Charge};
@@ -103,6 +106,10 @@ pub enum Item {
     Call(Arc<EventInfo>),
     Import(Arc<UsageImport>),
     Price(Arc<PriceLine>),
+    Budget(Arc<BudgetLine>),
+    Profile(Arc<ProfileInfo>),
+    Feed(Arc<FeedInfo>),
+    Statement(Arc<StatementLine>),
 }
 
 impl Item {
@@ -124,6 +131,10 @@ impl Item {
             Self::Call(call) => call.id.as_str().into(),
             Self::Import(import) => import.id.as_str().into(),
             Self::Price(line) => line.model.as_str().into(),
+            Self::Budget(line) => format!("{} {}", line.budget.kind, line.budget.id).into(),
+            Self::Profile(profile) => profile.slug.as_str().into(),
+            Self::Feed(feed) => feed.source.as_str().into(),
+            Self::Statement(line) => line.key().into(),
         }
     }
 
@@ -137,6 +148,9 @@ impl Item {
             Self::Unbilled(unbilled) => unbilled.plan.slug.as_str().into(),
             Self::Alert(item) => item.alert.subject.as_str().into(),
             Self::Import(import) => import.name.as_str().into(),
+            Self::Budget(line) => line.budget.name.as_str().into(),
+            Self::Profile(profile) => profile.name.as_str().into(),
+            Self::Statement(line) => line.row.name().unwrap_or_default().into(),
             _ => self.key(),
         }
     }
@@ -202,6 +216,22 @@ impl Item {
         if let Self::Price(line) = self { Some(line) } else { None }
     }
 
+    pub fn budget(&self) -> Option<&BudgetLine> {
+        if let Self::Budget(line) = self { Some(line) } else { None }
+    }
+
+    pub fn profile(&self) -> Option<&ProfileInfo> {
+        if let Self::Profile(profile) = self { Some(profile) } else { None }
+    }
+
+    pub fn feed(&self) -> Option<&FeedInfo> {
+        if let Self::Feed(feed) = self { Some(feed) } else { None }
+    }
+
+    pub fn statement_line(&self) -> Option<&StatementLine> {
+        if let Self::Statement(line) = self { Some(line) } else { None }
+    }
+
     /// The name that its spend came under, if that is nobody's.
     pub fn unmatched_name(&self) -> Option<&str> {
         match self {
@@ -241,6 +271,8 @@ impl Item {
             (Self::Spend(line), sort) => rank_spend(line, sort),
             (Self::Call(call), Sort::Amount) => -call.cost.scaled(),
             (Self::Import(import), Sort::Amount) => -import.cost.scaled(),
+            (Self::Budget(line), Sort::Amount) => -line.budget.used.scaled(),
+            (Self::Feed(feed), Sort::Amount) => -feed.cost_today.scaled(),
             (Self::Price(line), Sort::Amount) => {
                 line.price.as_ref().map_or(0, |dated| -dated.price.rates.output.scaled())
             }

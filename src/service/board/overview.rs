@@ -1,5 +1,6 @@
 //! What is true of the tenant as a whole. All of it is small, whatever the number of seats or events.
 
+use crate::domain::limits::profiles::UsageProfile;
 use std::sync::Arc;
 
 use crate::domain::alerts::Severity;
@@ -36,6 +37,7 @@ pub struct Overview {
     /// The age of a cache that is stale, and why it is.
     pub staleness: Option<String>,
     pub teams: Vec<Team>,
+    pub usage_profiles: Vec<UsageProfile>,
     pub cards: Vec<Card>,
     pub subscriptions: Vec<Subscription>,
     /// The credit term, unless it has ended.
@@ -69,6 +71,7 @@ impl Overview {
             staleness: None,
             freshness,
             teams: txn.all()?,
+            usage_profiles: txn.all()?,
             cards: txn.all()?,
             subscriptions: txn.seat_subscriptions()?,
             term: txn.credit_term()?.filter(|term| !term.has_ended(txn.now)),

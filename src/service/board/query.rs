@@ -19,9 +19,13 @@ pub enum Page {
     Members,
     Charges,
     Cards,
+    Statement,
     Plans,
     Credits,
     Spend,
+    Budgets,
+    Profiles,
+    Feeds,
     Imports,
     Prices,
     Alerts,
@@ -51,7 +55,8 @@ pub enum Sort {
 impl Page {
     /// Whether its rows are fetched through operations, and not kept by the board.
     pub fn is_fetched(self) -> bool {
-        matches!(self, Self::Teams | Self::Tokens | Self::Spend | Self::Imports | Self::Prices)
+        use Page::*;
+        matches!(self, Teams | Tokens | Statement | Spend | Budgets | Profiles | Feeds | Imports | Prices)
     }
 
     /// The orders that it offers. It opens in the first.
@@ -67,12 +72,14 @@ impl Page {
             Self::Credits => &[Spend, Last7Days, Name],
             Self::Spend => &[Amount, Change, Name],
             Self::Imports => &[Date, Amount, Name],
+            Self::Budgets | Self::Feeds => &[Urgency, Amount, Name],
+            Self::Statement => &[Amount, Name],
             Self::Prices => &[Urgency, Amount],
             Self::Alerts => &[Urgency, Date, Name],
             Self::Audit | Self::History | Self::Tokens => &[Date, Name],
             Self::Teams => &[Name, Spend, Last7Days],
             Self::Plans => &[Plan, Name, Amount],
-            Self::Cards | Self::Channels => &[Name],
+            Self::Cards | Self::Channels | Self::Profiles => &[Name],
         }
     }
 }

@@ -128,7 +128,7 @@ fn alerts(txn: &Txn<'_>, people: &People, alerts: Vec<Alert>) -> Result<Vec<Item
     let mut items = Vec::new();
     for alert in alerts {
         let mut item = AlertItem { alert, row: None, charge: None };
-        if item.alert.kind.is_personal() {
+        if item.alert.is_about_a_person() {
             item.row = people.get(&item.alert.subject).cloned();
         } else {
             item.charge = txn.get(&ChargeId::new(&item.alert.subject))?;

@@ -7,6 +7,7 @@ use crate::domain::alerts::{Alert, AlertKind};
 use crate::domain::billing::subscription::{Product, Subscription};
 use crate::domain::billing::{Card, Charge};
 use crate::domain::directory::{AuditEntry, Team};
+use crate::domain::limits::monthly::Group;
 use crate::domain::seats::Seat;
 use crate::domain::{AlertId, CardId, ChargeId, Result, SeatId, SubscriptionId, TeamId, UserKey, text};
 use crate::service::View;
@@ -51,7 +52,8 @@ fn of_alert(txn: &Txn<'_>, alert: &Alert) -> Result<Option<Destination>> {
         AlertKind::MemberLimit => person(txn, Page::Members, subject),
         AlertKind::UnpricedModel => Ok(Some(Destination::with(Page::Prices, "model", subject))),
         AlertKind::BillingStalled => Ok(Some(Destination::whole(Page::Charges))),
-        kind if kind.is_personal() => person(txn, Page::Seats, subject),
+        AlertKind::TeamBudget | AlertKind::EntityBudget => Ok(alert.group().map(|group| budget(&group))),
+        _ if alert.is_about_a_person() => person(txn, Page::Seats, subject),
         _ if txn.get::<Charge>(&ChargeId::new(subject))?.is_some() => {
             Ok(Some(Destination::with(Page::Charges, "id", subject)))
         }
@@ -71,6 +73,8 @@ fn of_audit_entry(txn: &Txn<'_>, entry: &AuditEntry) -> Result<Option<Destinatio
         }
         ("usage", "import" | "undo") => Some(Destination::with(Page::Imports, "id", subject)),
         ("prices", _) => Some(Destination::whole(Page::Prices)),
+        ("budget", _) => Some(Destination::with(Page::Budgets, "id", subject)),
+        ("profile", _) => Some(Destination::with(Page::Profiles, "slug", subject)),
         ("credits", _) => Some(Destination::whole(Page::Credits)),
         ("subscription" | "charge", _) => subscription(txn, &SubscriptionId::new(subject))?,
         ("member", _) => person(txn, Page::Members, subject)?,
@@ -89,6 +93,14 @@ fn of_audit_entry(txn: &Txn<'_>, entry: &AuditEntry) -> Result<Option<Destinatio
         }),
         _ => person(txn, Page::Users, subject)?,
     })
+}
+
+fn budget(owner: &Group) -> Destination {
+    match owner {
+        Group::Team(id) => Destination::with(Page::Budgets, "id", id.as_str()),
+        Group::Entity(key) => Destination::with(Page::Budgets, "id", key.as_str()),
+        Group::Tenant => Destination::whole(Page::Budgets),
+    }
 }
 
 /// Someone without a seat is not on the Seats page. An exact name is listed first.

@@ -227,7 +227,8 @@ impl Import<'_> {
             batch = self.without_repeats(batch, more);
         }
         let Some(first_line) = batch.first().map(|(line, _)| *line) else { return Ok(()) };
-        let lines: Vec<(EventId, u64)> = batch.iter().map(|(line, event)| (event.id.clone(), *line)).collect();
+        let lines: Vec<(EventId, u64)> =
+            batch.iter().map(|(line, event)| (event.id.clone(), *line)).collect();
         let events = batch.into_iter().map(|(_, event)| event).collect();
         let began = Instant::now();
         let mut reply = self.run(events, more).map_err(|error| match &self.report.import_id {

@@ -192,7 +192,7 @@ pub const SANDBOX: Precondition =
         state.overview().is_sandbox
     });
 
-pub const SPENDER: Precondition = for_hint(|state| state.selected().and_then(spend::scope_of_item).is_some());
+pub const SPENDER: Precondition = for_hint(|state| spend::scope_of_selection(state).is_some());
 
 pub const UNMATCHED_SPEND: Precondition = for_hint(|state| {
     state.spend().is_some_and(|summary| summary.unmatched.is_positive() && !summary.scope.is_unmatched_only)
@@ -219,3 +219,20 @@ pub const PRICE: Precondition =
 
 pub const COVERABLE: Precondition =
     for_hint(|state| state.totals().is_some_and(|totals| totals.saving(SavingKind::Cover).seats > 0));
+
+pub const UNSUSPENDED: Precondition = required("select someone who is not suspended first", |state| {
+    spend::selected_spender(state).is_some()
+        || any_row(state, |row| row.state != SeatState::Spare && !row.is_suspended())
+});
+
+pub const SUSPENDED: Precondition = for_hint(|state| any_row(state, Row::is_suspended));
+
+pub const BOOSTED: Precondition =
+    required("select someone who has a boost first", |state| any_row(state, |row| row.boost().is_positive()));
+
+pub const BUDGET: Precondition =
+    one("select a row on the Budgets page first", |state| state.selected().and_then(Item::budget).is_some());
+
+pub const PROFILE: Precondition = one("select a usage profile on the Profiles page first", |state| {
+    state.selected().and_then(Item::profile).is_some()
+});

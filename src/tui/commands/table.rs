@@ -7,22 +7,24 @@ use super::preconditions::*;
 use crate::service::board::Page::*;
 use crate::tui::actions::billing::subscriptions;
 use crate::tui::actions::directory::{roster, tokens};
+use crate::tui::actions::limits::{boosts, budgets, profiles, suspensions};
 use crate::tui::actions::seats::{assign, cover, plans, savings};
 use crate::tui::actions::usage::{corrections, import, prices};
 use crate::tui::actions::{
-    alerts, billing, catalog, credits, directory, due, export, limits, members, seats, theme, undo, usage,
+    alerts, billing, catalog, credits, directory, due, export, members, seats, theme, undo, usage,
 };
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
-use crate::tui::{mouse, spend, work};
+use crate::tui::{mouse, spend, statement, work};
 
 /// Help lists the first and the last group before the others.
-pub const GROUPS: [(&str, &[Command]); 7] = [
+pub const GROUPS: [(&str, &[Command]); 8] = [
     ("Lists", LISTS),
     ("Seats", SEATS),
     ("Subscriptions", SUBSCRIPTIONS),
     ("Credits", CREDITS),
     ("Spend", SPEND),
+    ("Limits", LIMITS),
     ("Alerts", ALERTING),
     ("Pages", PAGES),
 ];
@@ -78,8 +80,12 @@ const PAGES: &[Command] = &[
     Command::new("members", "", "Member plans and daily limits", Go(Members)),
     Command::new("charges", "", "The ledger of charges", Go(Charges)),
     Command::new("cards", "", "Stored cards", Go(Cards)),
+    Command::new("statement", "", "A month's seat fees and usage, by team or person", Go(Statement)),
     Command::new("plans", "", "The catalog: seat plans, member plans and packs", Go(Plans)),
     Command::new("spend", "$", "Where the money went, by anything and over any period", Go(Spend)).giving_way().takes(Person),
+    Command::new("budgets", "", "Each team's and app's monthly budget, with its forecast", Go(Budgets)),
+    Command::new("profiles", "", "Usage profiles: each person's monthly cap and model tiers", Go(Profiles)),
+    Command::new("feeds", "", "Where spend arrives from, and whether that works", Go(Feeds)),
     Command::new("imports", "", "Past imports of usage", Go(Imports)),
     Command::new("prices", "", "What each model's tokens cost", Go(Prices)),
     Command::new("history", "", "Resolved alerts", Go(History)),
@@ -92,10 +98,11 @@ const SEATS: &[Command] = &[
     Command::new("reclaim", "a", "Apply the advice to the selected or marked seats", Write(savings::apply)).on(&[Savings]).needs(SAVINGS).hint("apply", 1),
     Command::new("unassign", "u", "Take a seat away", Write(seats::unassign)).on(&[Seats, Users]).needs(HOLDERS).hint("unassign", 2).takes(Person),
     Command::new("transfer", "t", "Pass a seat to someone else", Write(assign::transfer)).on(&[Seats, Users]).needs(HOLDER).hint("transfer", 4).takes(Person),
-    Command::new("boost", "b", "Grant extra budget for 30 days", Write(limits::boost)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1).takes(Person),
+    Command::new("boost", "b", "Grant extra budget for 30 days", Write(boosts::grant)).on(&[Seats, Users, Savings, Credits, Alerts]).needs(HOLDERS).hint("boost", 1).takes(Person),
     Command::new("change-plan", "p", "Move a seat's holder to another plan", Write(plans::change)).on(&[Seats, Users, Savings, Alerts]).needs(HOLDERS).hint("plan", 3).takes(Person),
     Command::new("cancel-pending", "P", "Undo a scheduled downgrade or drop", Write(plans::cancel_pending)).on(&[Seats]).needs(PENDING).hint("keep", 2).takes(Person),
     Command::new("import", "i", "Import a roster and seat its people", Write(roster::seats)).on(&[Seats]).hint("import", 5),
+    Command::new("sync-roster", "I", "Sync with a roster: joiners, movers and leavers", Write(roster::sync)).on(&[Seats, Users]).hint("sync", 7).giving_way(),
     Command::new("create-seats", "n", "Create unbilled spare seats", Write(seats::create)).on(&[Seats]),
     Command::new("delete-seat", "x", "Delete a spare seat", Write(seats::delete)).on(&[Seats]).needs(SPARES).hint("delete", 2),
     Command::new("cover", "m", "Move people from unbilled seats onto bought spares", Write(cover::every_plan)).on(&[Seats, Savings, Subscriptions]).needs(COVERABLE).hint("cover", 2).giving_way(),
@@ -130,6 +137,9 @@ const SUBSCRIPTIONS: &[Command] = &[
     Command::new("add-plan", "n", "Add a seat plan to the catalog", Write(catalog::add)).on(&[Plans]).hint("new", 1).giving_way(),
     Command::new("edit-plan", "e", "Change a plan's or a pack's prices and limits", Write(catalog::edit)).on(&[Plans]).needs(OFFER).hint("edit", 1).giving_way(),
     Command::new("remove-plan", "x", "Remove a plan that nobody is on, or a pack", Write(catalog::remove)).on(&[Plans]).needs(OFFER).hint("remove", 3).giving_way(),
+    Command::new("earlier-month", "< ,", "Show the statement of the month before", Immediate(statement::show_earlier)).on(&[Statement]).hint("month", 1).giving_way(),
+    Command::new("later-month", "> .", "Show that of the month after", Immediate(statement::show_later)).on(&[Statement]).giving_way(),
+    Command::new("statement-by", "b", "Show the statement by person, or by team", Immediate(statement::switch_grouping)).on(&[Statement]).hint("team/person", 1).giving_way(),
     Command::new("tick", "", "Do all due work now: renewals, retries, top-ups, alerts", Write(due::tick)),
     Command::new("set-clock", "", "Move a sandbox's clock forward", Write(due::set_clock)).needs(SANDBOX),
 ];
@@ -164,7 +174,20 @@ const SPEND: &[Command] = &[
     Command::new("add-price", "n", "Set the price of any model", Write(prices::add)).on(&[Prices]).hint("new", 1).giving_way(),
     Command::new("set-price", "e", "Change the selected model's price", Write(prices::edit)).on(&[Prices]).needs(PRICE).hint("set price", 1).giving_way(),
     Command::new("import-prices", "i", "Import LiteLLM's or models.dev's price list", Write(prices::import)).on(&[Prices]).hint("import", 2).giving_way(),
-    Command::new("their-spend", "w", "See where the selected row's money went", OnList(spend::open_selected)).on(&[Users, Seats, Savings, Teams, Credits, Imports, Prices, Alerts, History]).needs(SPENDER).hint("spend", 3).giving_way().takes(Person),
+    Command::new("their-spend", "w", "See where the selected row's money went", OnList(spend::open_selected)).on(&[Users, Seats, Savings, Teams, Credits, Budgets, Feeds, Imports, Prices, Statement, Alerts, History]).needs(SPENDER).hint("spend", 3).giving_way().takes(Person),
+];
+
+#[rustfmt::skip]
+const LIMITS: &[Command] = &[
+    Command::new("suspend", "X", "Stop someone from spending, at once", Write(suspensions::suspend)).on(&[Seats, Users, Credits, Spend, Alerts]).needs(UNSUSPENDED).hint("suspend", 2).takes(Person).giving_way(),
+    Command::new("resume", "O", "Let a suspended person spend again", Write(suspensions::resume)).on(&[Seats, Users, Credits, Spend, Alerts]).needs(SUSPENDED).hint("resume", 1).takes(Person).giving_way(),
+    Command::new("unboost", "B", "Withdraw what is left of someone's newest boost", Write(boosts::withdraw)).on(&[Seats, Users]).needs(BOOSTED).hint("unboost", 3).takes(Person).giving_way(),
+    Command::new("set-budget", "e", "Change a monthly budget, or a team's usage profile", Write(budgets::edit)).on(&[Budgets]).needs(BUDGET).hint("set budget", 1).giving_way(),
+    Command::new("add-budget", "n", "Give an app or a dataset a monthly budget", Write(budgets::add)).on(&[Budgets]).hint("new", 2).giving_way(),
+    Command::new("team-budget", "b", "Change a team's monthly budget or usage profile", Write(budgets::edit)).on(&[Teams]).needs(ONE_TEAM).hint("budget", 2).giving_way(),
+    Command::new("add-profile", "n", "Add a usage profile", Write(profiles::add)).on(&[Profiles]).hint("new", 1).giving_way(),
+    Command::new("edit-profile", "e", "Change a usage profile's cap and tiers", Write(profiles::edit)).on(&[Profiles]).needs(PROFILE).hint("edit", 1).giving_way(),
+    Command::new("remove-profile", "x", "Remove a usage profile that no team gives", Write(profiles::remove)).on(&[Profiles]).needs(PROFILE).hint("remove", 2).giving_way(),
 ];
 
 #[rustfmt::skip]

@@ -6,7 +6,7 @@ use ratatui::widgets::{Sparkline, SparklineBar};
 
 use super::canvas::{Canvas, Spot};
 use super::text::width;
-use super::theme::{accent, muted, warning};
+use super::theme::{accent, critical, muted, warning};
 use crate::domain::Share;
 use std::ops::Range;
 
@@ -32,6 +32,8 @@ pub struct TimeChart<'a> {
     pub unit: &'a str,
     /// How many of the last values are a forecast, and so drawn faintly.
     pub forecast: usize,
+    /// An amount to draw a line at, behind the bars.
+    pub limit: Option<i128>,
     /// Writes an amount on the axis, given the step between two of them.
     pub format_amount: fn(i128, i128) -> String,
     /// The smallest step worth a label.
@@ -116,7 +118,7 @@ impl TimeChart<'_> {
     pub fn draw(&self, canvas: &mut Canvas<'_>, area: Rect) {
         let rows = usize::from(area.height.saturating_sub(AXIS_ROWS));
         let Some(&peak) = self.values.iter().max().filter(|_| rows > 0) else { return };
-        let scale = Scale::fitting(peak, rows, self.least_step);
+        let scale = Scale::fitting(peak.max(self.limit.unwrap_or(0)), rows, self.least_step);
         let amounts: Vec<_> = (0..=rows).map(|level| self.amount_at(level, scale)).collect();
         let margin = amounts.iter().map(|amount| width(amount)).max().unwrap_or(0) as u16 + 3;
         if area.width <= margin {
@@ -136,6 +138,7 @@ impl TimeChart<'_> {
             canvas.line(row, &Line::from(vec![format!("{amount:>label_width$} ").into(), muted(axis)]));
         }
         canvas.widget(self.bars(columns, scale.top(rows), rows), plot);
+        self.draw_limit(canvas, plot, columns, scale.top(rows));
         self.draw_time_axis(canvas, area, plot, columns);
         self.name_the_forecast(canvas, plot, columns, scale.top(rows));
         let Some(spot) = self.spot else { return };
@@ -155,6 +158,20 @@ impl TimeChart<'_> {
         if usize::from(plot.width - start) >= WORD.len() && bar_rows < plot.height {
             let place = Rect::new(plot.x + start, plot.bottom() - bar_rows - 1, WORD.len() as u16, 1);
             canvas.line(place, &muted(WORD).into());
+        }
+    }
+
+    /// Draws the limit's line through the cells that no bar reaches.
+    fn draw_limit(&self, canvas: &mut Canvas<'_>, plot: Rect, columns: Columns, top: i128) {
+        let Some(limit) = self.limit else { return };
+        let rows = usize::from(plot.height);
+        let level = Share::ratio(limit, top).of_steps(rows * 2).div_ceil(2).clamp(1, rows);
+        let reaches_it = |&index: &usize| height(self.values[index], top, rows) > (level - 1) * 8;
+        let covered: Vec<_> = columns.shown().filter(reaches_it).map(|index| columns.of(index)).collect();
+        let offsets = 0..columns.span.min(plot.width.into());
+        for offset in offsets.filter(|offset| !covered.iter().any(|bar| bar.contains(offset))) {
+            let cell = Rect::new(plot.x + offset as u16, plot.bottom() - level as u16, 1, 1);
+            canvas.line(cell, &critical("╌").into());
         }
     }
 
@@ -234,6 +251,7 @@ mod tests {
             spot: None,
             unit: "",
             forecast: 0,
+            limit: None,
             format_amount: |amount, _| amount.to_string(),
             least_step: 1,
         };

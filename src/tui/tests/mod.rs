@@ -5,6 +5,7 @@
 mod company;
 mod faults;
 mod flows;
+mod limits;
 mod looks;
 mod managing;
 mod navigation;

@@ -43,6 +43,21 @@ fn advice(page: Page) -> (&'static str, Steps) {
             "No spend here.",
             &[("earlier", "look at the period before"), ("import-usage", "import a vendor's export")],
         ),
+        Page::Budgets => (
+            "No team, app or dataset to budget for yet.",
+            &[("add-team", "add a team"), ("add-budget", "give an app or a dataset a budget")],
+        ),
+        Page::Profiles => (
+            "No usage profiles. A profile caps each person's credits for the month, and their model tiers.",
+            &[("add-profile", "add one")],
+        ),
+        Page::Feeds => (
+            "No spend has arrived yet. `seatdeck serve` takes it from LiteLLM, OpenTelemetry or its own API.",
+            &[("import-usage", "import a vendor's export")],
+        ),
+        Page::Statement => {
+            ("No seat fees and no usage in this month.", &[("earlier-month", "look at the month before")])
+        }
         Page::Imports => (
             "No usage has been imported yet.",
             &[("import-usage", "import an export of Copilot, Cursor, OpenAI, Anthropic, LiteLLM or another")],

@@ -1,6 +1,7 @@
 //! Draws the state. Each panel has a file.
 
 mod bills;
+mod budget;
 mod credits;
 mod days;
 mod detail;
@@ -9,6 +10,7 @@ mod empty;
 mod footer;
 mod header;
 mod list;
+mod phrases;
 mod quote;
 mod spend;
 mod summary;
@@ -54,6 +56,7 @@ fn draw(canvas: &mut Canvas<'_>, state: &State) {
     list::draw(canvas, layout.list, layout.detail.is_empty(), state);
     match layout.extra {
         Some((Extra::ComingBills, area)) => bills::draw(canvas, area, state.overview()),
+        Some((Extra::BudgetMonth, area)) => budget::draw(canvas, area, state),
         Some((Extra::DailySpend, area)) => days::draw_pane(canvas, area, state),
         None => {}
     }

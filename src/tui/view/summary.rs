@@ -1,5 +1,8 @@
 //! The second line: the page's headline figures, and the pool.
 
+use crate::domain::usage::feeds::FeedState;
+use crate::wire::limits::Figure;
+use crate::wire::limits::budgets::BudgetInfo;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
@@ -16,7 +19,7 @@ use crate::tui::paint::chart::gauge;
 use crate::tui::paint::text::{dotted, line_width};
 use crate::tui::paint::{Canvas, bold, critical, muted, plain, warning};
 use crate::tui::state::State;
-use crate::tui::tabs;
+use crate::tui::{statement, tabs};
 
 type Phrases = Vec<Span<'static>>;
 
@@ -35,7 +38,11 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, state: &State) {
             subscriptions(totals, overview)
         }
         (Page::Spend, _) => state.spend().map(|summary| spend(summary, overview)).unwrap_or_default(),
+        (Page::Statement, _) => statement(state),
         _ if state.is_fetching() => Vec::new(),
+        (Page::Budgets, _) => state.fetched.page.value().map(budgets).unwrap_or_default(),
+        (Page::Profiles, _) => state.fetched.page.value().map(profiles).unwrap_or_default(),
+        (Page::Feeds, _) => state.fetched.page.value().map(feeds).unwrap_or_default(),
         (Page::Imports, _) => state.fetched.page.value().map(imports).unwrap_or_default(),
         (Page::Prices, _) => state.fetched.page.value().map(prices).unwrap_or_default(),
         (Page::Tokens, _) => state.fetched.page.value().map(tokens).unwrap_or_default(),
@@ -173,6 +180,54 @@ fn spend(summary: &SpendSummary, overview: &Overview) -> Phrases {
         phrases.push(plain(format!("{} tokens", compact(all_tokens(total)))));
     }
     phrases
+}
+
+fn statement(state: &State) -> Phrases {
+    let month = statement::month(state);
+    let mut phrases = vec![bold(format::day(month.first_day(), "%B %Y"))];
+    if let Some(statement) = state.statement().filter(|statement| statement.month == month) {
+        let total = statement.total;
+        let so_far = if statement.is_over { "" } else { " so far" };
+        phrases.extend([
+            bold(format!("{}{so_far}", total.total.dollars())),
+            plain(format!("seats {}", total.seat_fees.dollars())),
+            plain(format!("usage {}", total.usage.dollars())),
+        ]);
+    }
+    phrases
+}
+
+fn budgets(page: &FetchedPage) -> Phrases {
+    let lines: Vec<_> = page.items.iter().filter_map(Item::budget).collect();
+    let Some(first) = lines.first() else { return Vec::new() };
+    let budgets = || lines.iter().map(|line| &line.budget).filter(|budget| budget.monthly_budget.is_some());
+    let is_spent = |budget: &&BudgetInfo| !budget.remaining.is_some_and(Figure::is_positive);
+    let running_out = budgets().filter(|budget| !is_spent(budget) && budget.runs_out_at.is_some());
+    let month = format::day(first.month.first_day(), "%B");
+    vec![
+        bold(format!("{} left in {month}", count(first.days_left, "day"))),
+        critical(count_if_any(budgets().filter(is_spent).count(), "spent")),
+        warning(count_if_any(running_out.count(), "running out")),
+        plain(count(budgets().count(), "budget")),
+    ]
+}
+
+fn profiles(page: &FetchedPage) -> Phrases {
+    let default = page.items.iter().filter_map(Item::profile).find(|profile| profile.is_default);
+    let default = default.map_or("no default".to_owned(), |profile| format!("default {}", profile.name));
+    vec![bold(count(page.items.len(), "usage profile")), plain(default)]
+}
+
+fn feeds(page: &FetchedPage) -> Phrases {
+    let feeds = || page.items.iter().filter_map(Item::feed);
+    let in_state = |state| feeds().filter(|feed| feed.state == state).count();
+    let today: UsageUsd = feeds().map(|feed| feed.cost_today).sum();
+    vec![
+        bold(count(feeds().count(), "source")),
+        critical(count_if_any(in_state(FeedState::Failing), "failing")),
+        warning(count_if_any(in_state(FeedState::Quiet) + in_state(FeedState::NoCalls), "quiet")),
+        plain(format!("today {}", cost(today))),
+    ]
 }
 
 fn tokens(page: &FetchedPage) -> Phrases {

@@ -131,6 +131,7 @@ pub fn dollar_axis<'a>(values: &'a [i128], labels: &'a [String]) -> TimeChart<'a
         spot: None,
         unit: "",
         forecast: 0,
+        limit: None,
         format_amount: axis_dollars,
         least_step: CENT / 100,
     }

@@ -156,12 +156,9 @@ pub fn edit_team(state: &State) -> Result<Step> {
         let name: String = form.get("Name")?;
         let done = format!("Saved {name}");
         let request = UpdateTeam {
-            id: team.id.clone(),
             name: if_changed(name, &team.name),
             description: if_changed(form.get_optional("Description")?, &team.description),
-            color: None,
-            monthly_budget: None,
-            usage_profile: None,
+            ..UpdateTeam::of(team.id.clone())
         };
         Ok(Job::send(request, done).into())
     });

@@ -9,7 +9,10 @@ use crate::tui::paint::text::dotted;
 use crate::tui::paint::{good, muted, plain};
 use crate::wire::alerts::ChannelInfo;
 
-const FIXES: [(&str, &str); 7] = [
+const FIXES: [(&str, &str); 10] = [
+    ("their-spend", "see the spend"),
+    ("suspend", "suspend them"),
+    ("resume", "resume them"),
     ("boost", "boost their budget"),
     ("change-plan", "change their plan"),
     ("buy-credits", "buy credits"),

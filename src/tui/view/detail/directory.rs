@@ -41,6 +41,8 @@ pub fn team(sheet: &mut Sheet<'_>, line: &TeamLine) {
     sheet.pair("Seats", number(tally.assigned));
     sheet.pair("7 days", tally.last_7_days.dollars());
     sheet.pair("30 days", tally.spend.dollars());
+    sheet.pair_if_some("Budget", team.monthly_budget.map(|budget| format!("{} a month", budget.dollars())));
+    sheet.pair_if_some("Profile", team.usage_profile.as_ref());
     sheet.pair("Id", muted(team.id.to_string()));
 }
 

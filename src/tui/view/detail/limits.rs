@@ -7,7 +7,7 @@ use crate::domain::limits::Limit;
 use crate::domain::time::span;
 use crate::domain::{Share, Time, UsageUsd};
 use crate::service::board::{PersonDetail, Row};
-use crate::tui::format::{alarm, date, relative, window_gauge};
+use crate::tui::format::{alarm, date, moment, relative, window_gauge};
 use crate::tui::paint::chart::sparkline;
 use crate::tui::paint::{accent, critical, good, muted, plain, warning};
 use crate::wire::alerts::Why;
@@ -17,6 +17,7 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, person: &PersonDetail) {
     let overview = sheet.overview();
     match (why.limit, &why.status.budget) {
         (Some(Limit::NoSeat), _) => sheet.key_hint("assign", "give them a seat"),
+        (Some(Limit::Suspended), _) => suspended(sheet, why),
         (Some(limit), _) => blocked(sheet, limit, why.lifts_at),
         (None, Some(budget)) => {
             sheet.line(good(format!("Can spend {} now", budget.spendable.less(why.held).dollars())));
@@ -49,6 +50,14 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, person: &PersonDetail) {
             periods.session_end,
         );
     }
+    if let Some(cap) = &why.monthly_cap {
+        let figures = format!("{}/{} cr", cap.used.grouped(0), cap.limit.grouped(0));
+        sheet.gauge("Month", cap.share(), &figures);
+    }
+    if let Some(team) = &why.team_budget {
+        let figures = format!("${}/{}", team.used.grouped(0), team.limit.grouped(0));
+        sheet.gauge("Team", team.share(), &figures);
+    }
     recent_days(sheet, why);
     sheet.pair("Used", row.last_used().map_or("never".to_owned(), |time| relative(time, overview)));
     if let Some(expiry) = person.boost.expires_at {
@@ -60,12 +69,24 @@ pub fn write(sheet: &mut Sheet<'_>, row: &Row, person: &PersonDetail) {
     }
 }
 
+fn suspended(sheet: &mut Sheet<'_>, why: &Why) {
+    let Some(suspension) = &why.suspension else { return sheet.line(alarm("suspended")) };
+    sheet.line(vec![alarm("suspended"), critical(format!(" by {}", suspension.by))]);
+    sheet.line(format!("Since {}", moment(suspension.since, sheet.overview())));
+    sheet.text(suspension.reason.clone().unwrap_or_default());
+    if suspension.spent.is_positive() {
+        sheet.text(warning(format!("{} spent since: revoke their key", suspension.spent.dollars())));
+    }
+    if sheet.state.alert().is_none() {
+        sheet.key_hint("resume", "resume them");
+    }
+}
+
 fn blocked(sheet: &mut Sheet<'_>, limit: Limit, lifts_at: Option<Time>) {
     let overview = sheet.overview();
     let cause = match limit {
         Limit::PoolExhausted => "the empty pool",
-        Limit::SessionBudget => "session budget",
-        _ => "weekly budget",
+        limit => limit.noun().trim_start_matches("the "),
     };
     sheet.line(vec![alarm("blocked"), critical(format!(" by {cause}"))]);
     let pattern = if sheet.width < 30 { "(%H:%M)" } else { "(%a %H:%M)" };

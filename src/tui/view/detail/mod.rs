@@ -2,6 +2,7 @@
 
 mod alerts;
 mod billing;
+mod budgets;
 mod catalog;
 mod credits;
 mod directory;
@@ -60,6 +61,7 @@ fn write_item(sheet: &mut Sheet<'_>, detail: &Detail) {
             sheet.history(&detail.history);
         }
         Item::Spend(_) | Item::Call(_) | Item::Import(_) | Item::Price(_) | Item::Token(_) => {}
+        Item::Budget(_) | Item::Profile(_) | Item::Feed(_) | Item::Statement(_) => {}
     }
 }
 
@@ -71,6 +73,10 @@ fn write_fetched(sheet: &mut Sheet<'_>) {
         Some(Item::Import(import)) => usage::import(sheet, import),
         Some(Item::Token(token)) => directory::token(sheet, token),
         Some(Item::Price(line)) => usage::price(sheet, line),
+        Some(Item::Budget(line)) => budgets::budget(sheet, line),
+        Some(Item::Profile(profile)) => budgets::profile(sheet, profile),
+        Some(Item::Feed(feed)) => usage::feed(sheet, feed),
+        Some(Item::Statement(line)) => usage::statement_line(sheet, line),
         _ => {}
     }
 }

@@ -1,18 +1,22 @@
 //! The details of a row of spend, a call, an import and a price, and the breakdown that a person's detail has too.
 
 use super::sheet::{LABEL, Sheet};
+use crate::domain::text::count;
 use crate::domain::usage::Tokens;
 use crate::domain::usage::imports::UsageImport;
 use crate::domain::usage::ledger::{EventStatus, Pricing};
 use crate::domain::usage::prices::TokenRates;
 use crate::domain::usage::spend::Dimension;
 use crate::service::board::PriceLine;
-use crate::service::board::usage::{Breakdown, SpendLine};
+use crate::service::board::usage::{Breakdown, SpendLine, StatementLine};
 use crate::tui::fetch::breakdown_query;
 use crate::tui::format::{self, compact, cost, moment, number, percent};
 use crate::tui::paint::chart::sparkline;
 use crate::tui::paint::text::dotted;
 use crate::tui::paint::{bold, muted, plain, warning};
+use crate::tui::spend::selected_spender;
+use crate::tui::view::phrases::feed_state;
+use crate::wire::usage::feeds::FeedInfo;
 use crate::wire::usage::spend::EventInfo;
 
 pub fn spend(sheet: &mut Sheet<'_>, line: &SpendLine) {
@@ -30,6 +34,8 @@ pub fn spend(sheet: &mut Sheet<'_>, line: &SpendLine) {
     }
     if line.is_unmatched {
         unmatched(sheet);
+    } else if let Some(spender) = selected_spender(state) {
+        sheet.key_hint("suspend", &format!("suspend {spender}"));
     }
     if let Some(query) = breakdown_query(state)
         && state.fetched.breakdown.answers(&query)
@@ -216,4 +222,41 @@ fn rates(sheet: &mut Sheet<'_>, rates: &TokenRates) {
     ] {
         sheet.left_and_right(label, plain(format!("${rate}")));
     }
+}
+
+pub fn feed(sheet: &mut Sheet<'_>, feed: &FeedInfo) {
+    let overview = sheet.overview();
+    sheet.title.clone_from(&feed.source);
+    sheet.line(feed_state(feed.state));
+    for advice in feed.advice() {
+        sheet.text(warning(advice));
+    }
+    sheet.gap();
+    sheet.pair("Today", format!("{} in {}", cost(feed.cost_today), count(feed.events_today, "call")));
+    sheet.pair_if_some("Event", feed.last_event_at.map(|time| moment(time, overview)));
+    sheet.pair_if_some("Heard", feed.last_heard_at.map(|time| moment(time, overview)));
+    sheet.heading("Last 7 days");
+    sheet.left_and_right("Rejected", plain(number(feed.rejected)));
+    sheet.left_and_right(
+        "Unmatched",
+        plain(format!("{}, {}", number(feed.unmatched), cost(feed.unmatched_cost))),
+    );
+    sheet.left_and_right("With no name", plain(number(feed.nameless)));
+}
+
+pub fn statement_line(sheet: &mut Sheet<'_>, line: &StatementLine) {
+    let amounts = line.row.amounts;
+    sheet.title = format::value_of(line.dimension, line.row.name()).content.into_owned();
+    sheet.line(format::day(line.month.first_day(), "%B %Y"));
+    sheet.gap();
+    sheet.left_and_right("Seat fees", plain(amounts.seat_fees.dollars()));
+    sheet.left_and_right("Usage", plain(amounts.usage.dollars()));
+    sheet.left_and_right("Total", bold(amounts.total.dollars()));
+    sheet.gap();
+    sheet.text(muted(match line.row.spare {
+        true => "The days of paid seats that nobody held.",
+        false => "Before tax. Each day of a seat's fee goes to whoever held it then.",
+    }));
+    sheet.gap();
+    sheet.key_hint("export", "save the statement");
 }

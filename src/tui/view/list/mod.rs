@@ -5,9 +5,12 @@ mod billing;
 mod catalog;
 mod credits;
 mod directory;
+mod feeds;
+mod limits;
 mod members;
 mod people;
 mod seats;
+mod statement;
 mod table;
 mod usage;
 
@@ -62,7 +65,7 @@ fn next_step(state: &State, is_alone: bool) -> Option<(&'static str, &'static st
     let item = state.selected()?;
     if item.spend().is_some() {
         Some(("open", "narrow"))
-    } else if spend::is_led_to_from(state.page()) {
+    } else if spend::is_behind_selection(state) {
         Some(("open", "its spend"))
     } else if let Some(lead) = trail::lead(item) {
         Some(("open", lead))
@@ -83,6 +86,10 @@ fn draw_rows(table: Table<'_, '_>) {
             table.draw(usage::calls(state), Item::call)
         }
         Page::Spend => table.draw(usage::spend(state), Item::spend),
+        Page::Budgets => table.draw(limits::budgets(), Item::budget),
+        Page::Profiles => table.draw(limits::profiles(), Item::profile),
+        Page::Feeds => table.draw(feeds::feeds(), Item::feed),
+        Page::Statement => table.draw(statement::statement(state), Item::statement_line),
         Page::Imports => table.draw(usage::imports(), Item::import),
         Page::Prices => table.draw(usage::prices(), Item::price),
         Page::Teams => table.draw(directory::teams(), Item::team_line),
@@ -130,6 +137,7 @@ fn order(page: Page, sort: Sort, is_reversed: bool) -> &'static str {
         (Sort::Session, _) => ["most this session first", "least this session first"],
         (Sort::Spend, _) => ["most in 30 days first", "least in 30 days first"],
         (Sort::Change, _) => ["largest rise first", "largest fall first"],
+        (Sort::Urgency, Page::Budgets) => ["fullest first", "emptiest first"],
         (Sort::Urgency, Page::Prices) => ["unpriced first, then by name", "by name, Z to A"],
         (Sort::Amount, Page::Prices) => ["dearest output first", "cheapest output first"],
         (Sort::Amount, _) => ["largest amount first", "smallest amount first"],

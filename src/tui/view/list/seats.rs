@@ -28,7 +28,7 @@ pub fn seats(state: &State) -> Vec<Column<Row>> {
             window(row, row.session(), |plan| plan.session_budget, cell)
         })
         .sorted(Sort::Session),
-        Column::new("STATE", [7, 7, 7], seat_state).sorted(Sort::Risk),
+        Column::new("STATE", [7, 7, 9], seat_state).sorted(Sort::Risk),
         trend(),
         last_used(),
     ]
@@ -45,9 +45,10 @@ fn window(row: &Row, used: UsageUsd, budget: fn(&Plan) -> UsageUsd, cell: &Cell<
     }
 }
 
-fn seat_state(row: &Row, _: &Cell<'_>) -> Line<'static> {
+fn seat_state(row: &Row, cell: &Cell<'_>) -> Line<'static> {
     Line::from(match row.state {
         SeatState::Spare if row.terms.is_dropping => muted("dropped"),
+        _ if row.is_suspended() => alarm(if cell.width < "suspended".len() { "susp." } else { "suspended" }),
         state if row.is_suspect && state != SeatState::Blocked => alarm("bad sig"),
         state => format::seat_state(state),
     })

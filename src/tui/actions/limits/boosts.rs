@@ -1,15 +1,16 @@
-//! Lifts a person's limits with a boost.
+//! Lifts a person's limits with a boost, and takes one back.
 
-use super::targets::{holders, list_if_several, name_or_count};
 use crate::domain::limits::meter;
 use crate::domain::{Result, SeatId, UsageUsd, Username};
 use crate::service::board::Watch;
+use crate::tui::actions::targets::{holders, list_if_several, name_or_count, require_any};
 use crate::tui::dialog::{Confirm, Field, Form, Step};
 use crate::tui::job::Job;
 use crate::tui::state::State;
+use crate::wire::limits::Unboost;
 use crate::wire::seats::changes::Boost;
 
-pub fn boost(state: &State) -> Result<Step> {
+pub fn grant(state: &State) -> Result<Step> {
     let (usernames, seats): (Vec<Username>, Vec<SeatId>) =
         holders(state)?.into_iter().filter_map(|row| row.username().zip(row.seat())).unzip();
     let who = name_or_count(&usernames, "user");
@@ -36,4 +37,21 @@ pub fn boost(state: &State) -> Result<Step> {
         Ok(confirm.into())
     });
     Ok(form.into())
+}
+
+pub fn withdraw(state: &State) -> Result<Step> {
+    let boosted = state.target_rows().into_iter().filter(|row| row.boost().is_positive());
+    let boosted = require_any(boosted.filter_map(|row| row.username().zip(row.seat())))?;
+    let usernames: Vec<_> = boosted.iter().map(|(username, _)| username.clone()).collect();
+    let who = name_or_count(&usernames, "user");
+    let requests = boosted
+        .into_iter()
+        .map(|(username, id)| (username.to_string(), Unboost { id, expected_username: Some(username) }));
+    let job = Job::send_each(requests, format!("Withdrew the newest boost of {who}"))
+        .watching(Watch::of(usernames.iter().map(Username::key)));
+    let confirm = Confirm::new("Withdraw a boost", "withdraw", job)
+        .question(format!("Withdraw what is left of the newest boost of {who}?"))
+        .line(list_if_several(&usernames))
+        .line("What has been spent from it stays spent, and earlier boosts stay.");
+    Ok(confirm.into())
 }
