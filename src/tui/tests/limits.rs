@@ -38,7 +38,7 @@ fn a_boost_is_withdrawn() {
     let company = Company::new();
     let mut rig = Rig::new(&company);
     rig.keys("B").shows("select someone who has a boost").keys(":unboost chen\ny");
-    assert_eq!(company.boost_of("chen"), "0");
+    assert_eq!(company.boost_of("chen"), "0.00");
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn a_teams_budget_is_set_forecast_and_followed_to_its_spend() {
     // Engineering has spent $70 in 10 days and 15 hours of 29, so is on pace for 70 x 696 / 255 = $191.06,
     // and has used $100 after 364 hours, which is on the 16th.
     rig.keys(":budgets engin\n").shows("19 days left in February").keys("e").shows("on pace for $191.06");
-    rig.keys("100\n").shows_line(&["Engineering", "70%", "$70.00", "$100", "$191.06", "5 days left"]);
+    rig.keys("100\n").shows_line(&["Engineering", "70%", "$70.00", "$100", "$191.06", "out in 5d"]);
     rig.shows("╌╌").keys("\n").shows("February 2024 › Engineering").shows_line(&["alice", "$70.00"]);
 
     rig.keys("<esc>e-5\n").shows("must not be negative").keys("<esc>e60\n").shows("has used $70.00 already");
@@ -68,7 +68,7 @@ fn an_apps_budget_and_a_profile_are_added_changed_and_removed() {
     rig.keys(":profiles\nninterns\nInterns\n2000\n\n\noff\n\n");
     rig.shows_line(&["Interns", "2,000", "everyday, advanced", "nobody"]).hides("strategic");
     rig.keys(":teams sales\nb\ninterns\n:profiles\n").shows_line(&["Interns", "Sales"]);
-    assert_eq!(company.why("dara").monthly_cap.unwrap().limit.to_string(), "2000");
+    assert_eq!(company.why("dara").monthly_cap.unwrap().limit.to_string(), "2000.00");
     rig.keys("e\n3000\n\n\n\n\n").shows_line(&["Interns", "3,000"]).keys("xy").shows("Sales");
     rig.keys("<esc>\n").shows("Profiles › Interns › [Budgets]").hides("Engineering");
 }

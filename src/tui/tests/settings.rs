@@ -48,7 +48,7 @@ fn a_config_file_may_take_the_keys_of_the_spend_commands() {
         .shows("[Spend]")
         .shows(":bar-left")
         .keys("l")
-        .shows("[Imports]");
+        .shows("[Budgets]");
 }
 
 #[test]

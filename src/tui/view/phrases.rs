@@ -2,7 +2,6 @@
 
 use ratatui::text::Span;
 
-use crate::domain::text::count;
 use crate::domain::usage::feeds::FeedState;
 use crate::service::board::Overview;
 use crate::tui::format::{alarm, spaced};
@@ -16,7 +15,7 @@ pub fn outlook(budget: &BudgetInfo, overview: &Overview) -> Span<'static> {
     match days_left {
         _ if !remaining.is_positive() => alarm("spent"),
         Some(..=0) => warning("out today"),
-        Some(days) => warning(format!("{} left", count(days, "day"))),
+        Some(days) => warning(format!("out in {days}d")),
         None => good("lasts"),
     }
 }

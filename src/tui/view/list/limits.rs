@@ -12,15 +12,15 @@ use crate::wire::limits::profiles::ProfileInfo;
 pub fn budgets() -> Vec<Column<BudgetLine>> {
     type BudgetColumn = Column<BudgetLine>;
     vec![
-        BudgetColumn::new("TEAM OR APP", [11, 17, 26], |line, _| line.budget.name.clone().into())
+        BudgetColumn::new("TEAM OR APP", [10, 17, 26], |line, _| line.budget.name.clone().into())
             .sorted(Sort::Name),
-        BudgetColumn::new("THIS MONTH", [11, 14, 36], share_used).sorted(Sort::Urgency),
+        BudgetColumn::new("MONTH", [8, 14, 36], share_used).sorted(Sort::Urgency),
         BudgetColumn::new("USED", [9, 10, 12], |line, _| line.budget.shown(line.budget.used).into())
             .right_aligned()
             .sorted(Sort::Amount),
-        BudgetColumn::new("BUDGET", [9, 10, 12], limit).right_aligned(),
+        BudgetColumn::new("BUDGET", [8, 9, 12], limit).right_aligned(),
         BudgetColumn::new("FORECAST", [9, 10, 12], forecast).right_aligned(),
-        BudgetColumn::new("OUTLOOK", [9, 12, 12], |line, cell| {
+        BudgetColumn::new("OUTLOOK", [10; 3], |line, cell| {
             outlook(&line.budget, cell.state.overview()).into()
         }),
         BudgetColumn::new("PROFILE", [0, 12, 16], |line, _| {
