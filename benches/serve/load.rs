@@ -15,6 +15,13 @@ pub fn request(method: &str, path: &str, token: &str, body: &str) -> String {
     format!("{method} {path} HTTP/1.1\r\n{headers}\r\n\r\n{body}")
 }
 
+/// A POST whose body need not be text.
+pub fn typed_request(path: &str, token: &str, content_type: &str, body: &[u8]) -> Vec<u8> {
+    let headers = format!("Host: localhost\r\nAuthorization: Bearer {token}\r\nContent-Type: {content_type}");
+    let head = format!("POST {path} HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\n\r\n", body.len());
+    [head.as_bytes(), body].concat()
+}
+
 pub struct Run {
     took: Duration,
     /// Each one's wait and body, quickest first.
@@ -40,8 +47,12 @@ impl Run {
     }
 }
 
-/// Sends each request once, over kept-alive connections. Any answer but a 200 ends the benchmark.
-pub fn run(address: &str, connections: usize, requests: Vec<String>) -> Run {
+/// Sends each request once, over kept-alive connections. Any answer but a success ends the benchmark.
+pub fn run(
+    address: &str,
+    connections: usize,
+    requests: Vec<impl AsRef<[u8]> + Send + Sync + 'static>,
+) -> Run {
     let requests = Arc::new(requests);
     let next = Arc::new(AtomicUsize::new(0));
     tokio::runtime::Builder::new_current_thread().enable_io().build().unwrap().block_on(async {
@@ -56,7 +67,7 @@ pub fn run(address: &str, connections: usize, requests: Vec<String>) -> Run {
                 let mut replies = Vec::new();
                 while let Some(request) = requests.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let sent = Instant::now();
-                    let body = exchange(&mut stream, request).await;
+                    let body = exchange(&mut stream, request.as_ref()).await;
                     replies.push((sent.elapsed(), body));
                 }
                 replies
@@ -70,8 +81,8 @@ pub fn run(address: &str, connections: usize, requests: Vec<String>) -> Run {
     })
 }
 
-async fn exchange(stream: &mut BufReader<TcpStream>, request: &str) -> Vec<u8> {
-    stream.write_all(request.as_bytes()).await.unwrap();
+async fn exchange(stream: &mut BufReader<TcpStream>, request: &[u8]) -> Vec<u8> {
+    stream.write_all(request).await.unwrap();
     let mut head = String::with_capacity(256);
     while !head.ends_with("\r\n\r\n") {
         assert!(stream.read_line(&mut head).await.unwrap() > 0, "the server hung up");
@@ -79,6 +90,6 @@ async fn exchange(stream: &mut BufReader<TcpStream>, request: &str) -> Vec<u8> {
     let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
     let mut body = vec![0; length.unwrap()];
     stream.read_exact(&mut body).await.unwrap();
-    assert!(head.starts_with("HTTP/1.1 200"), "{head}{}", String::from_utf8_lossy(&body));
+    assert!(head.starts_with("HTTP/1.1 20"), "{head}{}", String::from_utf8_lossy(&body));
     body
 }

@@ -1,7 +1,10 @@
 //! `cargo bench --bench serve`: the real server over loopback, each figure beside its peer's.
+//!
+//! `-- feeds [PEOPLE]` measures only OpenTelemetry and SCIM.
 
 #![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
+mod feeds;
 mod load;
 mod plain;
 mod renewal;
@@ -136,6 +139,10 @@ fn main() {
     if !std::env::args().any(|argument| argument == "--bench") {
         return;
     }
+    let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if arguments.first().is_some_and(|argument| argument == "feeds") {
+        return feeds::run(arguments.get(1).map_or(SEATS, |people| people.parse().unwrap()));
+    }
     let deck = Deck::new();
     let bench = Bench { token: deck.user_with_token("root", "superadmin"), server: Server::start(&deck) };
     let tokens = bench.populate();
@@ -162,4 +169,5 @@ fn main() {
 
     let mut renewals = Renewals::subscribe();
     compare("seats renewed", "Ed25519 signatures alone", || (renewals.rate(), signing_rate()));
+    feeds::run(SEATS);
 }

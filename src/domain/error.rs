@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::domain::Time;
+use crate::domain::directory::scim::ScimType;
 use crate::domain::limits::Limit;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -33,6 +34,8 @@ pub enum ErrorKind {
     Busy,
     /// The database or a file could not be read or written.
     Storage,
+    /// A SCIM request is wrong in a way that the protocol has a name for.
+    Scim(ScimType),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]

@@ -66,6 +66,8 @@ id! {
     /// An entity's `type:id` with its case folded away.
     EntityKey,
     ImportId,
+    /// What an identity provider knows a user or a group by. A rename keeps it.
+    ScimId,
 }
 
 impl Username {

@@ -7,10 +7,13 @@ pub mod remote;
 use std::time::Duration;
 
 use async_trait::async_trait;
+use serde_json::Value;
 
+use crate::domain::directory::scim::schema::ResourceType;
 use crate::domain::{Error, ErrorKind, Result};
 pub use crate::operations::Caller;
 use crate::wire::alerts::{Examination, TickReport};
+use crate::wire::directory::scim::{Change, Query};
 use crate::wire::{Reply, Request};
 
 /// Whether to wait for due work that another process has claimed, or to skip it.
@@ -58,6 +61,11 @@ pub trait LicenseManager: Send + Sync {
             ErrorKind::Unsupported,
             "Stripe's webhooks must go to the server that keeps the record",
         ))
+    }
+
+    /// Makes a change that an identity provider has sent, and gives the resource if the reply is to hold it.
+    async fn provision(&self, _: &Caller, _: ResourceType, _: Change, _: Query) -> Result<Option<Value>> {
+        Err(Error::new(ErrorKind::Unsupported, "SCIM must go to the server that keeps the record"))
     }
 
     /// `doctor`'s checks of what lies beyond the file.

@@ -8,6 +8,8 @@ use crate::service::Service;
 
 pub struct App {
     pub service: Service,
+    /// `http` or `https`.
+    pub scheme: &'static str,
     /// The OpenAPI document, as JSON.
     pub openapi: String,
     pub stats: RequestStats,
@@ -23,9 +25,10 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(service: Service, openapi: String, stats: RequestStats) -> Self {
+    pub fn new(service: Service, scheme: &'static str, openapi: String, stats: RequestStats) -> Self {
         Self {
             service,
+            scheme,
             openapi,
             stats,
             body_memory: BodyMemory::new(32 << 20),

@@ -57,8 +57,9 @@ impl Requirement {
 }
 
 /// Guards what a user may read of their own, and an admin of anyone's.
-pub fn ensure_own_or_admin(identity: &Identity, username: &Username) -> Result<()> {
-    if identity.user.key == username.key() {
+pub fn ensure_own_or_admin(view: &View<'_>, identity: &Identity, name: &Username) -> Result<()> {
+    let user = &identity.user;
+    if user.key == name.key() || view.find_user(name)?.is_some_and(|found| found.username == user.username) {
         return Ok(());
     }
     Requirement::to_read(Permission::Admin).ensure_met_by(identity)

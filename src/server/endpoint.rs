@@ -19,6 +19,7 @@ use super::body::{self, BodyKind, BodyMemory, ReceivedBody};
 use super::call::Call;
 use super::failure::{Dialect, Failure, Outcome};
 use super::json::{self, Fields};
+use super::scim;
 use super::shape::Shape;
 use crate::domain::Result;
 use crate::domain::directory::Permission;
@@ -92,7 +93,7 @@ impl Endpoint {
         route: (Method, &'static str),
         requirement: Requirement,
         summary: &'static str,
-        task: fn(Call, Identity) -> F,
+        task: impl Fn(Call, Identity) -> F + Send + Sync + 'static,
     ) -> Self {
         let handler: TaskHandler = Box::new(move |call, identity| task(call, identity).boxed());
         Self::new::<In, Out>(route, summary, Handler::Task(requirement, handler))
@@ -129,6 +130,7 @@ impl Endpoint {
             Method::Get => "GET",
             Method::Post => "POST",
             Method::Put => "PUT",
+            Method::Patch => "PATCH",
             Method::Delete => "DELETE",
         }
     }
@@ -138,6 +140,7 @@ impl Endpoint {
             Method::Get => MethodFilter::GET,
             Method::Post => MethodFilter::POST,
             Method::Put => MethodFilter::PUT,
+            Method::Patch => MethodFilter::PATCH,
             Method::Delete => MethodFilter::DELETE,
         }
     }
@@ -200,10 +203,10 @@ impl Endpoint {
         handler(Call { app: app.clone(), headers, body: bytes, url_fields }).await
     }
 
-    /// A parameter of the query that has no value counts as left out.
+    /// A parameter of the query that has no value counts as left out. Only SCIM's writes have a query.
     fn url_fields(&self, path: &RawPathParams, query: Option<&str>) -> Fields {
         let mut fields = Fields::new();
-        if self.method == Method::Get {
+        if self.method == Method::Get || self.path.starts_with(scim::BASE_PATH) {
             for (name, text) in url::form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
                 if !text.is_empty() {
                     fields.insert(name.to_string(), self.input.typed_field(&name, &text));

@@ -9,6 +9,8 @@ use utoipa::ToSchema;
 
 use super::otlp::{self, Encoding};
 use super::response::json_response;
+use super::scim;
+use crate::domain::directory::scim::ScimType;
 use crate::domain::{Error, ErrorKind, Time, text};
 
 /// What a handler gives.
@@ -20,6 +22,7 @@ pub enum Dialect {
     Informer,
     WiWebb,
     Otlp(Encoding),
+    Scim,
 }
 
 impl Dialect {
@@ -28,6 +31,8 @@ impl Dialect {
             Self::WiWebb
         } else if path.starts_with("/v1/") {
             Self::Otlp(Encoding::of_reply(headers))
+        } else if path.starts_with(scim::BASE_PATH) {
+            Self::Scim
         } else {
             Self::Informer
         }
@@ -68,7 +73,8 @@ pub struct ErrorBody<'a> {
 impl From<Error> for Failure {
     fn from(Error { kind, message }: Error) -> Self {
         let status = match kind {
-            ErrorKind::Invalid => StatusCode::BAD_REQUEST,
+            ErrorKind::Scim(ScimType::Uniqueness) => StatusCode::CONFLICT,
+            ErrorKind::Invalid | ErrorKind::Scim(_) => StatusCode::BAD_REQUEST,
             ErrorKind::NotFound => StatusCode::NOT_FOUND,
             ErrorKind::Conflict => StatusCode::CONFLICT,
             ErrorKind::OverBudget { .. } => StatusCode::PAYMENT_REQUIRED,
@@ -112,6 +118,7 @@ impl Failure {
             Dialect::Informer => json_response(self.informer_body().to_string()),
             Dialect::WiWebb => json_response(self.wiwebb_body().to_string()),
             Dialect::Otlp(encoding) => otlp::status_response(encoding, self.status, &self.message),
+            Dialect::Scim => scim::error_response(self.status, self.scim_type(), &self.message),
         };
         let headers = match self.status {
             StatusCode::SERVICE_UNAVAILABLE => Some([(RETRY_AFTER, HeaderValue::from(1))]),
@@ -133,6 +140,15 @@ impl Failure {
         };
         let error = self.status.canonical_reason().unwrap_or_default();
         json!(ErrorBody { status_code: self.status.as_u16(), error, message: &self.message, code, resets_at })
+    }
+
+    fn scim_type(&self) -> Option<ScimType> {
+        match self.cause {
+            Cause::Refused(ErrorKind::Scim(scim_type)) => Some(scim_type),
+            Cause::Refused(ErrorKind::Invalid) | Cause::Field(_) => Some(ScimType::InvalidValue),
+            Cause::Request => (self.status == StatusCode::BAD_REQUEST).then_some(ScimType::InvalidSyntax),
+            Cause::Refused(_) => None,
+        }
     }
 
     fn wiwebb_body(&self) -> Value {

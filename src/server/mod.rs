@@ -17,6 +17,7 @@ mod otlp;
 mod request_stats;
 mod response;
 mod routes;
+mod scim;
 mod shape;
 mod tls;
 mod write_timeout;
@@ -71,7 +72,7 @@ pub async fn serve(service: Service, listen: SocketAddr, tls: Option<TlsFiles>) 
     let openapi = openapi::document(&endpoints).to_string();
     let mut stats = RequestStats::default();
     let router = router(endpoints, &mut stats);
-    let app = Arc::new(App::new(service.clone(), openapi, stats));
+    let app = Arc::new(App::new(service.clone(), scheme, openapi, stats));
 
     let due_work = tokio::spawn(service.background());
     let mut open_connections =

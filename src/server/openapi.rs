@@ -33,6 +33,7 @@ fn operation(endpoint: &Endpoint) -> Value {
     let error = match Dialect::of(endpoint.path, &HeaderMap::new()) {
         Dialect::Informer => json!({"$ref": "#/components/schemas/Error"}),
         Dialect::Otlp(_) => json!({"type": "object", "description": "A google.rpc.Status"}),
+        Dialect::Scim => json!({"type": "object", "description": "A SCIM error"}),
         Dialect::WiWebb => {
             json!({"type": "object", "description": "{error}, {detail} or {field: [messages]}"})
         }

@@ -13,7 +13,7 @@ use crate::store::Txn;
 impl View<'_> {
     /// The holds that the guardrail has made for this user's calls with this id.
     pub fn guardrail_holds(&self, call_id: &str, username: &Username) -> Result<Vec<HoldId>> {
-        self.txn.hold_ids_from(&litellm::hold_id_prefix(call_id), &username.key())
+        self.txn.hold_ids_from(&litellm::hold_id_prefix(call_id), &self.txn.key_of(username)?)
     }
 
     /// Leaves those calls out, and gives the events of the others.

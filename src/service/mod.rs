@@ -10,6 +10,7 @@ mod doctor;
 mod due;
 mod import;
 mod litellm;
+mod scim;
 #[cfg(test)]
 mod tests;
 mod usage_import;

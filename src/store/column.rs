@@ -15,6 +15,7 @@ use crate::domain::billing::{ChargeStatus, Claim, Grant, Line, Purpose};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::catalog::Interval;
 use crate::domain::catalog::Tier;
+use crate::domain::directory::scim::Attributes;
 use crate::domain::directory::{Role, Scope};
 use crate::domain::limits::meter::{Boost, ClockFix, Recent, Suspension};
 use crate::domain::limits::monthly::{Group, WholeCredits};
@@ -148,7 +149,7 @@ columns!(Label => |this| this.0, |value| i64::read(value).map(Self));
 columns!(Day => |this| i64::from(this.0), |value| i32::read(value).map(Self));
 columns!(
     Username, UserKey, TeamId, PlanId, SeatId, SubscriptionId, ChargeId, AlertId, TokenId, EventId, HoldId,
-    ImportId, EntityId, EntityKey
+    ImportId, EntityId, EntityKey, ScimId
     => |this| this.as_str(), |value| text(value).map(Self::new)
 );
 columns!(CardId, Email => |this| this.as_str(), |value| text(value).map(Self::stored));
@@ -159,7 +160,7 @@ columns!(
 );
 columns!(
     Claim, Grant, Membership, Schedule, Vec<Line>, Vec<HeldPack>, Vec<Boost>, Vec<UserKey>, ClockFix, ModelPrice,
-    Vec<Tier>, Suspension, SpikeTime
+    Vec<Tier>, Suspension, SpikeTime, Attributes
     => |this| serde_json::to_string(this).map_err(unreadable)?,
     |value| serde_json::from_str(text(value)?).map_err(unreadable)
 );

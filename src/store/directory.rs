@@ -83,6 +83,11 @@ impl Txn<'_> {
         }
     }
 
+    /// The key of the one person whom a name stands for, or else the name's own.
+    pub fn key_of(&self, name: &Username) -> Result<UserKey> {
+        Ok(self.match_name(name)?.user().map_or_else(|| name.key(), |user| user.key))
+    }
+
     pub fn user(&self, name: &Username) -> Result<User> {
         if let Some(user) = self.find_user(name)? {
             return Ok(user);
@@ -166,12 +171,13 @@ impl Txn<'_> {
         self.scalar("SELECT id FROM audit ORDER BY id DESC LIMIT 1", &[])
     }
 
-    /// The newest entries before the id `before`, of one subject or of all.
+    /// The newest entries before the id `before`, of one subject or of all. A person's former names count as theirs.
     pub fn audit_trail(&self, subject: Option<&str>, before: i64, limit: i64) -> Result<Vec<AuditEntry>> {
         match subject {
             Some(subject) => self.select(
-                "WHERE subject = ? AND id < ? ORDER BY id DESC LIMIT ?",
-                &[&subject, &before, &limit],
+                "WHERE (subject = ? OR subject IN (SELECT alias FROM aliases WHERE person = ?))
+                 AND id < ? ORDER BY id DESC LIMIT ?",
+                &[&subject, &subject, &before, &limit],
             ),
             None => self.select("WHERE id < ? ORDER BY id DESC LIMIT ?", &[&before, &limit]),
         }

@@ -23,6 +23,8 @@ mod outbox;
 mod pool;
 mod postgres;
 mod record;
+mod renames;
+mod scim;
 mod seats;
 mod session;
 mod sqlite;

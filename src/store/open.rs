@@ -14,6 +14,7 @@ pub(super) const MIGRATIONS: &[&str] = &[
         include_str!("migrations/0002/ledger.sql"),
         include_str!("migrations/0002/limits.sql"),
         include_str!("migrations/0002/feeds.sql"),
+        include_str!("migrations/0002/scim.sql"),
     ),
 ];
 pub const SCHEMA_VERSION: i64 = MIGRATIONS.len() as i64;

@@ -6,6 +6,7 @@ use crate::domain::alerts::Alert;
 use crate::domain::alerts::outbox::{ChannelState, Delivery};
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::billing::{Card, Charge};
+use crate::domain::directory::scim::{ScimGroup, ScimUser};
 use crate::domain::directory::{AuditEntry, Team, Token, User};
 use crate::domain::limits::Hold;
 use crate::domain::limits::entities::EntityBudget;
@@ -183,6 +184,11 @@ record!(
 );
 record!(EntityBudget in "entity_budgets", key: EntityKey, entity_type, entity_id, monthly_budget, created_at, updated_at);
 record!(Tally in "tallies" + seq, id: String, month, owner, cost, credits, daily_costs);
+record!(
+    ScimUser in "scim_users", id: ScimId, person, name_key, external_id, attributes, group_plan, created_at,
+    modified_at
+);
+record!(ScimGroup in "scim_groups", id: ScimId, name, name_key, external_id, created_at, modified_at);
 record!(Token in "tokens", id: TokenId, user, scope, hash, created_at, revoked_at);
 record!(Receipt in "receipts", key: String, fingerprint, reply, charge_id, created_at);
 record!(ChannelState in "channels", name: String, queued_to, checked_to, last_sent_at, failing_since, error);

@@ -58,7 +58,7 @@ schemas!(Time, Hour => formatted(KnownFormat::DateTime));
 schemas!(Day => formatted(KnownFormat::Date));
 schemas!(Catalog => of(Type::Object).description(Some("The catalog file's tables and keys")));
 schemas!(
-    Username, TeamId, PlanId, SeatId, SubscriptionId, ChargeId, AlertId, TokenId, EventId, HoldId, CardId, Email,
+    Username, TeamId, PlanId, SeatId, SubscriptionId, ChargeId, AlertId, TokenId, ScimId, EventId, HoldId, CardId, Email,
     ModelName, SourceName, EntityId, ImportId
     => of(Type::String).min_length(Some(1)).max_length(Some(text::MAX_TEXT))
 );

@@ -16,7 +16,7 @@ pub enum Command {
     Create {
         /// Whom it stands for
         user: Username,
-        /// Narrow it: read, or meter (record and reserve usage only)
+        /// Narrow it: read, meter (record and reserve usage only), or scim (provision people only)
         #[arg(long)]
         scope: Option<Scope>,
     },

@@ -1,5 +1,6 @@
 //! The catalog: every setting that changes a result, kept in the database so that operators agree.
 
+mod groups;
 mod interval;
 mod member_plan;
 mod sources;
@@ -11,6 +12,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub use self::groups::GroupPlan;
 pub use self::interval::{Cycle, Interval};
 pub use self::member_plan::{MemberPlan, Price};
 pub use self::sources::{DEFAULT_SOURCE, SourceRules, SourceSettings};
@@ -142,6 +144,8 @@ pub struct Catalog {
     pub member_plans: Vec<MemberPlan>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sources: Vec<SourceSettings>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<GroupPlan>,
 }
 
 impl Catalog {
@@ -229,6 +233,11 @@ impl Catalog {
         for plan in &self.member_plans {
             plan.validate().map_err(|error| error.about(format_args!("member plan {}", plan.id)))?;
         }
+        for group in &self.groups {
+            let checked = ensure_named("name", &group.name).and_then(|()| self.plan(&group.plan));
+            checked.map_err(|error| error.about(format_args!("group {}", group.name)))?;
+        }
+        ensure_unique("group", self.groups.iter().map(GroupPlan::name_key))?;
         let members = || self.member_plans.iter();
         ensure_unique("plan slug", self.plans.iter().map(|plan| plan.slug.to_ascii_lowercase()))?;
         ensure_unique("source", self.sources.iter().map(|source| text::fold(source.name.as_str())))?;

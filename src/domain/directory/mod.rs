@@ -1,6 +1,7 @@
 //! People, teams, and what each role may do.
 
 pub mod roster;
+pub mod scim;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -27,6 +28,7 @@ word_enum! {
     Scope {
         Read = "read",
         Meter = "meter",
+        Scim = "scim",
     }
 }
 
@@ -39,6 +41,8 @@ pub enum Permission {
     Billing,
     /// Recording and reserving usage.
     Meter,
+    /// Provisioning people and groups.
+    Scim,
     /// The references' superuser.
     Admin,
     /// Roles and tokens.
@@ -50,14 +54,15 @@ impl Permission {
         let least = match self {
             Self::Own => Role::Subscriber,
             Self::Billing => Role::TenantOwner,
-            Self::Meter | Self::Admin => Role::Admin,
+            Self::Meter | Self::Scim | Self::Admin => Role::Admin,
             Self::Superadmin => Role::Superadmin,
         };
         role >= least
             && match scope {
                 None => true,
-                Some(Scope::Read) => !writes,
+                Some(Scope::Read) => !writes && self != Self::Scim,
                 Some(Scope::Meter) => self == Self::Meter,
+                Some(Scope::Scim) => self == Self::Scim,
             }
     }
 }
@@ -111,6 +116,29 @@ impl User {
     pub fn names(&self) -> impl Iterator<Item = UserKey> {
         let email = self.email.iter().map(|email| Username::new(email.as_str()).key());
         [self.key.clone()].into_iter().chain(email).chain(self.aliases.iter().cloned())
+    }
+
+    /// Makes a name an alias, unless it is already one of theirs. The oldest alias makes way if it must.
+    pub fn keep_name(&mut self, name: UserKey) {
+        if self.names().any(|known| known == name) {
+            return;
+        }
+        if self.aliases.len() >= MOST_ALIASES {
+            self.aliases.remove(0);
+        }
+        self.aliases.push(name);
+    }
+
+    /// Their former username becomes an alias.
+    pub fn rename(&mut self, username: Username) {
+        let former = std::mem::replace(&mut self.key, username.key());
+        self.username = username;
+        self.aliases.retain(|alias| *alias != self.key);
+        // The audit trail is found by aliases, so it is kept even if it is also their address.
+        if former != self.key && !self.aliases.contains(&former) {
+            self.aliases.truncate(MOST_ALIASES - 1);
+            self.aliases.push(former);
+        }
     }
 
     pub fn has_name_starting(&self, start: &UserKey) -> bool {

@@ -75,6 +75,7 @@ pub fn ensure_no_plan_changes(row: &RosterRow, held: Option<&Plan>) -> Result<()
 pub enum Objection {
     BadRows(usize),
     Empty { leavers: usize },
+    OneWord { word: Username, leavers: usize },
     CutOff { last: Username, whole: Username },
     TooMany { leavers: usize, holders: usize },
     AboveMaximum { leavers: usize, maximum: usize },
@@ -105,6 +106,11 @@ impl fmt::Display for Objection {
             Self::Empty { leavers } => {
                 write!(f, "the file lists nobody; if everyone has left, add --max-leavers {leavers}")
             }
+            Self::OneWord { word, leavers } => write!(
+                f,
+                "the file holds only \"{word}\", so it may be cut off in its header; \
+                 if everyone else has left, add --max-leavers {leavers}"
+            ),
             Self::CutOff { last, whole } => write!(
                 f,
                 "the file seems cut off, as it ends with {last} and lacks {whole}; \

@@ -19,11 +19,15 @@ mod tax;
 mod webhooks;
 
 use async_trait::async_trait;
+use serde_json::Value;
 
 pub use self::manager::Embedded;
 use super::{Caller, LicenseManager, Patience};
 use crate::domain::Result;
+use crate::domain::directory::scim::schema::ResourceType;
+use crate::operations::directory::scim;
 use crate::wire::alerts::{Examination, TickReport};
+use crate::wire::directory::scim::{Change, Query};
 use crate::wire::{Reply, Request};
 
 #[async_trait]
@@ -42,6 +46,17 @@ impl LicenseManager for Embedded {
 
     async fn stripe_webhook(&self, signature: &str, body: &[u8]) -> Result<()> {
         self.handle_webhook(signature, body).await
+    }
+
+    async fn provision(
+        &self,
+        caller: &Caller,
+        resource: ResourceType,
+        change: Change,
+        query: Query,
+    ) -> Result<Option<Value>> {
+        let by = caller.name.clone();
+        self.store.write(move |txn| scim::write(txn, &by, resource, change, &query)).await
     }
 
     async fn examine(&self) -> Vec<Examination> {

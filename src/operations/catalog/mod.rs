@@ -7,6 +7,7 @@ use crate::domain::alerts::AlertKind;
 use crate::domain::catalog::Catalog;
 use crate::domain::{Error, Result, UserKey};
 use crate::operations::alerts;
+use crate::operations::directory::scim;
 use crate::operations::limits::counters;
 use crate::operations::orders::next_bill;
 use crate::operations::seats::signing::Signer;
@@ -43,6 +44,9 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportCatalog) -> Result<Success>
         }
         if txn.catalog.member_plans != before.member_plans {
             review_member_alerts(txn)?;
+        }
+        if txn.catalog.groups != before.groups || txn.catalog.plans != before.plans {
+            scim::follow_catalog(txn, by)?;
         }
         alerts::review_pool(txn)?;
         txn.audit(by, "catalog.import", "catalog", &changes)

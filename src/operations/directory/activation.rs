@@ -45,6 +45,7 @@ pub fn deactivate(txn: &Txn<'_>, by: &str, mut user: User, reason: &str) -> Resu
     user.deactivated_at = Some(txn.now);
     txn.put(&user)?;
     txn.revoke_tokens_of(&user.key)?;
+    txn.forget_group_plan(&user.key)?;
     txn.audit(by, "user.deactivate", user.key.as_str(), reason)?;
     let Some(seat) = moves::held_seat(txn, &user.key)? else { return Ok(None) };
     let freed = holders::set_holder(txn, by, seat, None)?;

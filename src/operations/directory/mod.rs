@@ -1,7 +1,9 @@
 //! The directory: users, teams and tokens.
 
 pub mod activation;
+mod rename;
 pub mod roster;
+pub mod scim;
 pub mod teams;
 pub mod tokens;
 pub mod users;

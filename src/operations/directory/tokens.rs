@@ -23,9 +23,11 @@ pub fn list(txn: &Txn<'_>) -> Result<Tokens> {
 pub fn create(txn: &Txn<'_>, by: &str, order: &CreateToken) -> Result<TokenCreated> {
     let user = txn.user(&order.username)?;
     user.ensure_active()?;
-    if order.scope == Some(Scope::Meter) && user.role < Role::Admin {
+    if let Some(scope @ (Scope::Meter | Scope::Scim)) = order.scope
+        && user.role < Role::Admin
+    {
         return Err(Error::invalid(format!(
-            "scope: meter needs an admin, and {} is a {}",
+            "scope: {scope} needs an admin, and {} is a {}",
             user.username, user.role
         )));
     }

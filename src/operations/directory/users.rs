@@ -2,6 +2,7 @@
 
 use crate::domain::directory::{MOST_ALIASES, NameMatch, Role, User};
 use crate::domain::{Error, ErrorKind, Result, Username, text};
+use crate::operations::directory::scim;
 use crate::operations::directory::teams::find_or_add_team;
 use crate::operations::seats::moves;
 use crate::operations::usage::attribution;
@@ -131,6 +132,7 @@ pub fn remove_user(txn: &Txn<'_>, caller: &Caller, order: &RemoveUser) -> Result
     }
     members::plans::withdraw(txn, &user)?;
     txn.revoke_tokens_of(&user.key)?;
+    scim::unlink(txn, &user.key)?;
     txn.delete::<User>(&user.key)?;
     txn.audit(&caller.name, "user.remove", user.key.as_str(), "")?;
     Ok(Success::YES)

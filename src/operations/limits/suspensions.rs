@@ -61,7 +61,7 @@ fn named_users(txn: &Txn<'_>, names: &[Username]) -> Result<Vec<User>> {
 
 pub fn unboost(txn: &Txn<'_>, by: &str, order: &Unboost) -> Result<Unboosted> {
     let seat = txn.seat(&order.id)?;
-    expect_holder(&seat, order.expected_username.as_ref())?;
+    expect_holder(txn, &seat, order.expected_username.as_ref())?;
     let holder =
         seat.holder.clone().ok_or_else(|| Error::invalid("Only an assigned seat can have a boost"))?;
     let mut meter = Counters::read(txn, &holder)?.meter;

@@ -176,13 +176,12 @@ pub fn transfer(txn: &Txn<'_>, by: &str, order: &Transfer) -> Result<Transferred
 }
 
 /// Refuses a seat that has changed hands since its holder was named.
-pub fn expect_holder(seat: &Seat, expected: Option<&Username>) -> Result<()> {
-    match expected {
-        Some(name) if seat.holder != Some(name.key()) => {
-            Err(Error::conflict(format!("{name} no longer holds {}, so nothing was changed", seat.id)))
-        }
-        _ => Ok(()),
+pub fn expect_holder(txn: &Txn<'_>, seat: &Seat, expected: Option<&Username>) -> Result<()> {
+    let Some(name) = expected else { return Ok(()) };
+    if seat.holder != Some(txn.key_of(name)?) {
+        return Err(Error::conflict(format!("{name} no longer holds {}, so nothing was changed", seat.id)));
     }
+    Ok(())
 }
 
 /// Two people who answer the same alert must not both grant a boost unawares.
@@ -199,7 +198,7 @@ fn expect_unboosted(txn: &Txn<'_>, holder: &UserKey, since: i64) -> Result<()> {
 
 pub fn boost(txn: &Txn<'_>, by: &str, order: &Boost) -> Result<Boosted> {
     let seat = txn.seat(&order.id)?;
-    expect_holder(&seat, order.expected_username.as_ref())?;
+    expect_holder(txn, &seat, order.expected_username.as_ref())?;
     let holder = seat.holder.clone().ok_or_else(|| Error::invalid("Only an assigned seat can be boosted"))?;
     if let Some(since) = order.unboosted_since {
         expect_unboosted(txn, &holder, since)?;

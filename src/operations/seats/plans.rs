@@ -73,7 +73,7 @@ fn billed_method(txn: &Txn<'_>, seat: &Seat, id: &SubscriptionId, to: &Plan) -> 
 pub fn change(txn: &Txn<'_>, by: &str, order: &ChangePlan) -> Result<Step<PlanChanged>> {
     let seat = txn.seat(&order.id)?;
     let to = txn.catalog.plan(&order.plan_id)?;
-    holders::expect_holder(&seat, order.expected_username.as_ref())?;
+    holders::expect_holder(txn, &seat, order.expected_username.as_ref())?;
     let method = match choose_method(txn, &seat, to, order.strategy)? {
         ChangeMethod::Paid(paid) => ChangeMethod::Paid(Box::new(paid.expecting(order.expected_total)?)),
         free => {

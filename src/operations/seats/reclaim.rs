@@ -46,7 +46,7 @@ fn apply_step(
     to_reprice: &mut BTreeSet<SubscriptionId>,
 ) -> Result<String> {
     let seat = txn.seat(&step.seat_id)?;
-    holders::expect_holder(&seat, step.username.as_ref())?;
+    holders::expect_holder(txn, &seat, step.username.as_ref())?;
     if step.username.is_none()
         && let Some(holder) = &seat.holder
     {

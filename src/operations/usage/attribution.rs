@@ -55,6 +55,16 @@ pub fn release_alias(txn: &Txn<'_>, user: &UserKey, alias: &Username) -> Result<
     moves.finish()
 }
 
+/// Puts a person's spend under their new key.
+pub fn follow_rename(txn: &Txn<'_>, from: &UserKey, to: &UserKey) -> Result<()> {
+    let mut moves = Moves::new(txn);
+    moves.move_spend(from, |spend| {
+        spend.person = to.clone();
+        spend.reported_as.take_if(|name| name == to);
+    })?;
+    moves.finish()
+}
+
 /// Applies today's rules to what format 1 recorded, which matched only usernames and present seats.
 pub fn upgrade_from_format_1(txn: &Txn<'_>) -> Result<()> {
     txn.fold_ledger()?;

@@ -169,8 +169,7 @@ fn person_named(txn: &Txn<'_>, name: &str) -> Result<Option<UserKey>> {
         return Ok(None);
     }
     let name: Username = name.parse().map_err(|error: Error| error.about("user"))?;
-    let user = txn.match_name(&name)?.user();
-    Ok(Some(user.map_or_else(|| name.key(), |user| user.key)))
+    txn.key_of(&name).map(Some)
 }
 
 fn label_named(txn: &Txn<'_>, kind: LabelKind, name: &str) -> Result<Label> {

@@ -7,6 +7,7 @@ mod metrics;
 mod operations;
 mod otlp;
 mod reads;
+mod scim;
 
 use serde::Serialize;
 use serde_json::Value;
@@ -51,6 +52,7 @@ pub fn all() -> Vec<Endpoint> {
     all.extend(members::endpoints());
     all.extend(litellm::endpoints());
     all.extend(otlp::endpoints());
+    all.extend(scim::endpoints());
     all
 }
 

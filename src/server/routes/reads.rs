@@ -57,12 +57,12 @@ pub fn endpoints() -> Vec<Endpoint> {
             |view, _, OfSeat { id }| view.seat(&id)),
         Endpoint::read("/api/ai-seats/user/{username}", Own, "Get your own budget, or as an admin anyone's",
             |view, identity, OfUser { username }| {
-                ensure_own_or_admin(identity, &username)?;
+                ensure_own_or_admin(view, identity, &username)?;
                 view.budget(&username)
             }).by_lookup(),
         Endpoint::read("/api/why/{username}", Own, "Say whether you, or as an admin anyone, can spend",
             |view, identity, OfUser { username }| {
-                ensure_own_or_admin(identity, &username)?;
+                ensure_own_or_admin(view, identity, &username)?;
                 view.why(&username)
             }).by_lookup(),
         Endpoint::read("/api/ai-budget", Own, "Get your own usage profile, month and pool",

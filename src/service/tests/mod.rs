@@ -25,6 +25,7 @@ mod plan_changes;
 #[path = "../../../tests/e2e/support/postgres.rs"]
 mod postgres;
 mod prices;
+mod renames;
 mod restores;
 mod rosters;
 mod sandbox;

@@ -170,6 +170,8 @@ fn a_file_that_may_be_cut_off_or_has_a_bad_row_changes_nothing() {
     let with_joiner = |count| rows(["newcomer".to_owned()].into_iter().chain(numbered(count)));
     sandbox.refuses::<ImportRoster>(sync(with_joiner(14)), Conflict, "6 of 20 seat holders");
     sandbox.refuses::<ImportRoster>(sync(json!([])), Conflict, "lists nobody");
+    let ends_in_its_header = json!([{"line": 1, "username": "usern"}]);
+    sandbox.refuses::<ImportRoster>(sync(ends_in_its_header), Conflict, "only \"usern\"");
     let ends_in_a_name = rows(numbered(19).chain(["p0001".to_owned()]));
     sandbox.refuses::<ImportRoster>(sync(ends_in_a_name), Conflict, "ends with p0001 and lacks p00019");
 
@@ -189,7 +191,7 @@ fn a_roster_of_several_chunks_is_judged_whole() {
     let sandbox = Sandbox::new(START);
     import_as_previewed(&sandbox, sync(rows(numbered(2600))));
     let before = sandbox.seq();
-    let cut_off = sandbox.service.import_roster(decode(&sync(rows(numbered(2070)))).unwrap(), drop);
+    let cut_off = sandbox.service.import_roster(decode(sync(rows(numbered(2070)))).unwrap(), drop);
     assert!(sandbox.runtime.block_on(cut_off).unwrap_err().message.contains("530 of 2,600"));
     assert_eq!(sandbox.seq(), before);
     let report = import_as_previewed(&sandbox, sync(rows(numbered(2598))));

@@ -3,7 +3,7 @@
 use super::View;
 use crate::domain::billing::Card;
 use crate::domain::directory::{Scope, Team, Token, User};
-use crate::domain::{Error, ErrorKind, Result, TeamId, Username, text, within};
+use crate::domain::{Error, ErrorKind, Result, TeamId, UserKey, Username, within};
 use crate::operations::Caller;
 use crate::wire::directory::{AuditTrail, Page, UserInfo};
 
@@ -77,9 +77,8 @@ impl View<'_> {
 
     /// The newest entries before the id `before`, of one user or other subject, or of all.
     pub fn audit(&self, subject: Option<&str>, before: Option<i64>, limit: i64) -> Result<AuditTrail> {
-        let subject = subject.map(text::fold);
-        Ok(AuditTrail {
-            entries: self.txn.audit_trail(subject.as_deref(), before.unwrap_or(i64::MAX), limit)?,
-        })
+        let subject = subject.map(|name| self.txn.key_of(&Username::new(name))).transpose()?;
+        let subject = subject.as_ref().map(UserKey::as_str);
+        Ok(AuditTrail { entries: self.txn.audit_trail(subject, before.unwrap_or(i64::MAX), limit)? })
     }
 }

@@ -31,7 +31,7 @@ impl View<'_> {
 
     pub fn member_status(&self, username: &Username) -> Result<MemberStatus> {
         self.expect(Area::Members)?;
-        let latest = self.txn.latest_membership(&username.key())?.ok_or_else(no_subscription)?;
+        let latest = self.txn.latest_membership(&self.txn.key_of(username)?)?.ok_or_else(no_subscription)?;
         self.status(&latest)?.ok_or_else(no_subscription)
     }
 
@@ -49,10 +49,10 @@ impl View<'_> {
         Ok(catalog.default_member_plan().map(|plan| MemberStatus::new(&fallback, plan)))
     }
 
-    /// Two lookups by key, however long the history.
+    /// A few lookups by key, however long the history.
     pub fn member_limits(&self, username: &Username) -> Result<MemberLimits> {
         self.expect(Area::Members)?;
-        self.limits(&username.key())?.ok_or_else(no_subscription)
+        self.limits(&self.txn.key_of(username)?)?.ok_or_else(no_subscription)
     }
 
     fn limits(&self, user: &UserKey) -> Result<Option<MemberLimits>> {

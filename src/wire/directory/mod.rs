@@ -1,6 +1,7 @@
 //! Users, teams, tokens, the catalog, the clock and the audit trail.
 
 pub mod roster;
+pub mod scim;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;

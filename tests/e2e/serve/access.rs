@@ -9,10 +9,11 @@ use crate::support::server::Client;
 
 const ROLES: [&str; 4] = ["subscriber", "tenant_owner", "admin", "superadmin"];
 
-/// Who may take each route: anyone, a role and those above it, or an admin's `meter` token too.
+/// Who may take each route: anyone, a role and those above it, or an admin's `meter` or `scim` token too.
 /// A route that no subscriber may take can be left out, and is then held to what its document says.
 const ACCESS: &str = "
     open          GET /healthz
+    open          GET /readyz
     open          POST /api/v1/payments/webhook/
     subscriber    GET /api/openapi.json
     subscriber    GET /api/clock
@@ -52,6 +53,11 @@ const ACCESS: &str = "
     meter         POST /v1/logs
     meter         POST /v1/traces
     meter         POST /v1/metrics
+    scim          GET /scim/v2/Schemas
+    scim          GET POST /scim/v2/Users
+    scim          GET PUT PATCH DELETE /scim/v2/Users/{id}
+    scim          GET POST /scim/v2/Groups
+    scim          GET PUT PATCH DELETE /scim/v2/Groups/{id}
     admin         GET /api/changes
     admin         GET POST /api/ai-seats
     admin         GET PUT DELETE /api/ai-seats/{id}
@@ -127,7 +133,10 @@ fn listed_routes() -> Vec<Route> {
             if least == "meter" {
                 scopes.push("meter".to_owned());
             }
-            let role = if least == "meter" { "admin" } else { least };
+            if least == "scim" {
+                scopes = vec!["scim".to_owned()];
+            }
+            let role = if ["meter", "scim"].contains(&least) { "admin" } else { least };
             routes.push(Route { method: method.into(), path: path.into(), role: role.into(), scopes });
         }
     }
@@ -158,6 +167,11 @@ fn expected_routes(document: &Value) -> Vec<Route> {
         if !unserved.remove(&name(&route)) {
             let is_guarded = !["open", "subscriber"].contains(&route.role.as_str());
             assert!(is_guarded, "{route:?} is open to everyone, so it must be listed in ACCESS");
+            assert_eq!(
+                route.scopes.contains(&"scim".to_owned()),
+                route.path.starts_with("/scim/"),
+                "{route:?}"
+            );
             routes.push(route);
         }
     }
@@ -189,9 +203,10 @@ fn every_route_admits_exactly_its_roles_and_scopes() {
         }
     }
     for role in ROLES {
-        // Only an admin can be given a meter token, but one may outlive its user's role.
+        // Only an admin can be given a meter or a scim token, but one may outlive its user's role.
         site.add_user(role, "admin");
-        let tokens = [None, Some("read"), Some("meter")].map(|scope| (scope, site.token(role, scope)));
+        let tokens =
+            [None, Some("read"), Some("meter"), Some("scim")].map(|scope| (scope, site.token(role, scope)));
         site.root.put(&format!("/api/users/{role}"), json!({"role": role})).ok();
         for (scope, token) in tokens {
             for route in &routes {
@@ -213,6 +228,7 @@ fn some_routes_ask_more_for_what_is_not_the_callers_own() {
     let (owner, admin) = (site.login("olga", "tenant_owner"), site.login("ada", "admin"));
     for route in ["/api/ai-seats/user", "/api/why"] {
         has!(owner.get(&format!("{route}/OLGA")).ok(), {"username": "olga"});
+        has!(owner.get(&format!("{route}/olga@example.com")).ok(), {"username": "olga"});
         refused(owner.get(&format!("{route}/alice")), 403, "admin");
         refused(owner.get(&format!("{route}/nobody")), 403, "admin");
         has!(admin.get(&format!("{route}/alice")).ok(), {"username": "alice"});

@@ -15,6 +15,7 @@ mod limits;
 mod litellm;
 mod members;
 mod otlp;
+mod scim;
 mod seats;
 mod tls;
 mod usage;

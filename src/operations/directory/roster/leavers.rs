@@ -125,6 +125,14 @@ impl Leavers {
         if leavers > 0 && rows.is_empty() && order.disabled.is_empty() && order.max_leavers.is_none() {
             return Some(Objection::Empty { leavers });
         }
+        if let [MatchedRow { row, person: RowPerson::New }] = rows
+            && row.line == 1
+            && row.email.is_none()
+            && leavers > 1
+            && order.max_leavers.is_none()
+        {
+            return Some(Objection::OneWord { word: row.username.clone(), leavers });
+        }
         self.cut_off_name(rows).or_else(|| Objection::to_count(leavers, self.holders, order.max_leavers))
     }
 
