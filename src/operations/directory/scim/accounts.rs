@@ -59,8 +59,9 @@ impl Account {
         let Some(mut attributes) = self.scim.attributes.clone() else {
             return Ok(profile::attributes_of(&self.user, txn.team_name(self.user.team_id.as_ref())?));
         };
-        if attributes.contains_key("active") || !self.user.is_active() {
-            attributes.insert("active".to_owned(), self.user.is_active().into());
+        // It is missing only if a patch has removed it, which neither deactivates nor reactivates.
+        if let Some(active) = attributes.get_mut("active") {
+            *active = self.user.is_active().into();
         }
         Ok(attributes)
     }

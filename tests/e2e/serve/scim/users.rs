@@ -146,6 +146,8 @@ fn what_an_operator_has_done_outlasts_a_change_to_something_else() {
     provider.site.root.post("/api/users/_deactivate", json!({"usernames": ["ada"]})).ok();
     has!(provider.replace(&path, "title", json!("Lead")).ok(), {"active": false});
     has!(provider.client.put(&path, ada).ok(), {"active": false});
+    let unset = provider.patch(&path, json!([{"op": "remove", "path": "active"}])).ok();
+    assert_eq!(unset.get("active"), None);
     has!(provider.user("ada"), {"teamId": "pilot", "enabled": false});
 }
 
