@@ -25,7 +25,7 @@ pub fn typed_request(path: &str, token: &str, content_type: &str, body: &[u8]) -
 pub struct Run {
     took: Duration,
     /// Each one's wait and body, quickest first.
-    replies: Vec<(Duration, Vec<u8>)>,
+    pub replies: Vec<(Duration, Vec<u8>)>,
 }
 
 impl Run {

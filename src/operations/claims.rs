@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use rustix::process::{Pid, test_kill_process};
+use sha2::{Digest, Sha256};
 
 use crate::domain::Time;
 use crate::domain::billing::{Claim, Instance};
@@ -12,8 +13,21 @@ use crate::domain::billing::{Claim, Instance};
 static THIS_INSTANCE: LazyLock<Instance> = LazyLock::new(|| Instance {
     // Two containers can start in the same instant with the same pid, so this is not seeded by either.
     id: getrandom::u64().unwrap_or_else(|_| fastrand::u64(..)),
-    pid_namespace: std::fs::metadata("/proc/self/ns/pid").map_or(0, |namespace| namespace.ino()),
+    pid_namespace: pid_namespace(),
 });
+
+/// Linux gives the first namespace of every machine the same number, so the machine is part of its name.
+fn pid_namespace() -> u64 {
+    let namespace = std::fs::metadata("/proc/self/ns/pid").map_or(0, |namespace| namespace.ino());
+    let boot = std::fs::read("/proc/sys/kernel/random/boot_id").unwrap_or_default();
+    let machine = rustix::system::uname();
+    let digest = Sha256::new()
+        .chain_update(namespace.to_be_bytes())
+        .chain_update(boot)
+        .chain_update(machine.nodename().to_bytes())
+        .finalize();
+    digest.first_chunk().map_or(namespace, |bytes| u64::from_be_bytes(*bytes))
+}
 
 /// The work that this process is acting on now.
 static HELD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
@@ -49,12 +63,12 @@ pub fn is_held(work: &str, claim: Option<Claim>, now: Time) -> bool {
     !claim.has_run_out(now) && !is_known_to_be_dead(&claim)
 }
 
-/// This only spares a wait. A process in another container cannot be seen, so its claim runs its course.
+/// This only spares a wait. A process on another machine or in another container cannot be seen, so its claim runs its course.
 fn is_known_to_be_dead(claim: &Claim) -> bool {
     let has_our_pid = claim.process == std::process::id();
     match claim.instance {
         Some(instance) if instance.pid_namespace != THIS_INSTANCE.pid_namespace => false,
-        Some(instance) if has_our_pid => instance.pid_namespace != 0,
+        Some(_) if has_our_pid => true,
         _ => !is_running(claim.process),
     }
 }
@@ -82,7 +96,7 @@ mod tests {
     fn another_containers_claim_holds_for_five_minutes_whatever_its_pid() {
         // No process here has the second id.
         for process in [std::process::id(), 0x7fff_fff0] {
-            let claim = claim_of(process, THIS_INSTANCE.pid_namespace + 1);
+            let claim = claim_of(process, THIS_INSTANCE.pid_namespace ^ 1);
             assert_eq!([0, 299, 300].map(|seconds| is_held_after(seconds, claim)), [true, true, false]);
             assert!(!is_held_after(-3600, claim), "it was made while the clock was ahead");
         }

@@ -189,7 +189,6 @@ pub fn needs_sweeping(txn: &Txn<'_>) -> Result<bool> {
     Ok(!txn.lapsed_alerts()?.is_empty()
         || !txn.due_reviews()?.is_empty()
         || txn.has_lapsed_holds()?
-        || usage::upkeep::is_due(txn)?
         // An hour's slack keeps a busy server from sweeping every second.
         || txn.has_receipts_before(txn.now + -(RECEIPT_LIFE + HOUR))?
         || alerts::pool_needs_review(txn)?)
@@ -201,7 +200,6 @@ pub fn sweep(txn: &Txn<'_>) -> Result<()> {
     alerts::resolve_lapsed(txn)?;
     counters::review_due(txn)?;
     txn.remove_lapsed_holds()?;
-    usage::upkeep::run(txn)?;
     txn.forget_receipts_before(txn.now + -RECEIPT_LIFE)?;
     alerts::review_pool(txn)
 }
@@ -209,5 +207,5 @@ pub fn sweep(txn: &Txn<'_>) -> Result<()> {
 /// Deletes one commit's worth of the usage that is past its retention.
 pub fn prune(txn: &Txn<'_>) -> Result<()> {
     clock::ensure_not_stalled(txn)?;
-    usage::upkeep::run(txn)
+    usage::upkeep::prune(txn)
 }

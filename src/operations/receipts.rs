@@ -42,6 +42,14 @@ impl IdempotencyKey {
         Ok(Self::Given { key: format!("{}\n{key}", caller.name), fingerprint: hex::encode(fingerprint) })
     }
 
+    /// What its receipt is kept under.
+    pub fn text(&self) -> Option<&str> {
+        match self {
+            Self::Given { key, .. } => Some(key),
+            Self::None => None,
+        }
+    }
+
     pub fn earlier_try(&self, txn: &Txn<'_>, request: &Request) -> Result<Option<EarlierTry>> {
         let Self::Given { key, fingerprint } = self else { return Ok(None) };
         let Some(receipt) = txn.get::<Receipt>(key)? else { return Ok(None) };

@@ -6,6 +6,7 @@ use super::config::GatewayConfig;
 use super::gateway::Gateway;
 use super::manual::Manual;
 use super::quickbooks::QuickBooks;
+use super::shared_tokens::SharedTokens;
 use super::stripe::Stripe;
 use crate::domain::catalog::GatewayKind;
 use crate::domain::{Error, Result};
@@ -16,6 +17,7 @@ pub struct Gateways(Arc<Loaded>);
 
 struct Loaded {
     config: GatewayConfig,
+    shared_tokens: Option<Arc<dyn SharedTokens>>,
     stripe: OnceLock<Result<Stripe>>,
     quickbooks: OnceLock<Result<QuickBooks>>,
 }
@@ -27,8 +29,8 @@ fn load<C, G>(kind: GatewayKind, config: Option<&C>, make: fn(&C) -> Result<G>) 
 }
 
 impl Gateways {
-    pub fn new(config: GatewayConfig) -> Self {
-        Self(Arc::new(Loaded { config, stripe: OnceLock::new(), quickbooks: OnceLock::new() }))
+    pub fn new(config: GatewayConfig, shared_tokens: Option<Arc<dyn SharedTokens>>) -> Self {
+        Self(Arc::new(Loaded { config, shared_tokens, stripe: OnceLock::new(), quickbooks: OnceLock::new() }))
     }
 
     pub fn stripe(&self) -> Result<&Stripe> {
@@ -37,7 +39,11 @@ impl Gateways {
     }
 
     pub fn quickbooks(&self) -> Result<&QuickBooks> {
-        let load = || load(GatewayKind::QuickBooks, self.0.config.quickbooks.as_ref(), QuickBooks::new);
+        let load = || {
+            let quickbooks =
+                load(GatewayKind::QuickBooks, self.0.config.quickbooks.as_ref(), QuickBooks::new)?;
+            Ok(quickbooks.sharing(self.0.shared_tokens.clone()))
+        };
         self.0.quickbooks.get_or_init(load).as_ref().map_err(Clone::clone)
     }
 

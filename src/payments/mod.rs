@@ -6,6 +6,7 @@ mod gateways;
 mod http;
 mod manual;
 mod quickbooks;
+mod shared_tokens;
 mod stripe;
 #[cfg(test)]
 pub mod tests;
@@ -15,4 +16,5 @@ pub use config::GatewayConfig;
 pub use config::{QuickBooksConfig, StripeConfig};
 pub use gateway::{Attempt, History, Outcome, PaysFor};
 pub use gateways::Gateways;
+pub use shared_tokens::SharedTokens;
 pub use stripe::{Checkout, Enrolment, StripeStatus, Subscribed, SubscriptionState, Webhook, WebhookEvent};

@@ -28,6 +28,11 @@ impl Txn<'_> {
         self.select("WHERE kind = ? AND subject = ? AND resolved_at IS NULL", &[&kind, &subject])
     }
 
+    /// No subject may be given twice.
+    pub fn open_alerts_among(&self, kind: AlertKind, subjects: &[&str]) -> Result<Vec<Alert>> {
+        self.select_among(&format!("kind = '{kind}' AND resolved_at IS NULL AND subject"), subjects)
+    }
+
     pub fn open_alerts_of_kind(&self, kind: AlertKind) -> Result<Vec<Alert>> {
         self.select("WHERE kind = ? AND resolved_at IS NULL", &[&kind])
     }

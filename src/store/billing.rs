@@ -1,5 +1,7 @@
 //! Subscriptions, charges and cards.
 
+use serde::{Deserialize, Serialize};
+
 use super::record::Record;
 use super::txn::{Document, Txn};
 use crate::domain::billing::declines::{Debt, Declines};
@@ -10,6 +12,14 @@ use crate::domain::billing::{Card, Charge, Lot};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::credits::{BillingConfig, TopUps};
 use crate::domain::{CardId, ChargeId, Error, Result, SubscriptionId, Time, UserKey};
+
+/// As the gateway wrote them. The feed never carries them.
+#[derive(Default, Serialize, Deserialize)]
+pub struct QuickBooksTokens(pub Option<String>);
+
+impl Document for QuickBooksTokens {
+    const NAME: &str = "quickbooks_tokens";
+}
 
 impl Document for Declines {
     const NAME: &str = "declines";

@@ -1,63 +1,72 @@
 //! Holds, and their sums for the pool, each team and each entity.
 
+use std::collections::{BTreeSet, HashMap};
+
 use super::Txn;
+use super::record::Record;
 use crate::domain::limits::counting::CLOCK_SLACK;
-use crate::domain::limits::{HOLD_LIFE, Held, Hold};
+use crate::domain::limits::held::HeldSums;
+use crate::domain::limits::{HOLD_LIFE, Hold};
 use crate::domain::{Credits, EntityKey, HoldId, Result, TeamId, Time, UsageUsd, UserKey};
 
-/// One statement, since every reservation runs it. Its last column says whether the sums of the team,
-/// the entity and the pool include holds that have lapsed.
-const HELD: &str = "
-    SELECT coalesce(sum(cost), 0), coalesce(sum(credits), 0),
-           coalesce((SELECT cost FROM held_by_team WHERE team_id = ?4), 0),
-           coalesce((SELECT credits FROM held_by_entity WHERE entity = ?5), 0),
-           (SELECT held_credits FROM state),
-           EXISTS (SELECT 1 FROM holds WHERE expires_at <= ?1) OR EXISTS (SELECT 1 FROM holds WHERE expires_at > ?2)
-    FROM holds INDEXED BY holds_by_user WHERE expires_at > ?1 AND expires_at <= ?2 AND holds.user = ?3";
-
-/// A hold that would last longer than any can was made while the clock ran ahead, and has lapsed too.
-const LAPSED: &str = "WHERE expires_at <= ?1 OR expires_at > ?2";
+/// One statement, since every reservation waits for it. Its keys are people's, teams' and entities' together.
+const SUMS: &str = "
+    SELECT 'person', holds.user, sum(cost), sum(credits) FROM holds WHERE holds.user IN ({keys}) GROUP BY holds.user
+    UNION ALL SELECT 'team', team_id, cost, 0 FROM held_by_team WHERE team_id IN ({keys})
+    UNION ALL SELECT 'entity', entity, 0, credits FROM held_by_entity WHERE entity IN ({keys})
+    UNION ALL SELECT 'pool', '', 0, held_credits FROM state
+    UNION ALL SELECT 'expiries', '', (SELECT min(expires_at) FROM holds), (SELECT max(expires_at) FROM holds)";
 
 impl Txn<'_> {
     fn latest_hold_expiry(&self) -> Time {
         self.now + HOLD_LIFE + CLOCK_SLACK
     }
 
-    pub fn has_lapsed(&self, hold: &Hold) -> bool {
-        hold.expires_at <= self.now || hold.expires_at > self.latest_hold_expiry()
+    /// A hold that would last longer than any can was made while the clock ran ahead, and has lapsed too.
+    fn is_past(&self, expires_at: Time) -> bool {
+        expires_at <= self.now || expires_at > self.latest_hold_expiry()
     }
 
-    /// What the holds that have not lapsed set aside from the limits on a call by `user`.
-    pub fn held(&self, user: &UserKey, team: Option<&TeamId>, entity: Option<&EntityKey>) -> Result<Held> {
-        let values = [
-            &self.now as _,
-            &self.latest_hold_expiry() as _,
-            user as _,
-            &team.cloned() as _,
-            &entity.cloned() as _,
-        ];
-        let sums = self.first(HELD, &values, |cells| {
-            let held = Held {
-                own_cost: cells.take()?,
-                own_credits: cells.take()?,
-                team: cells.take()?,
-                entity: cells.take()?,
-                pool: cells.take()?,
-            };
-            Ok((held, cells.take()?))
-        })?;
-        let (mut held, has_lapsed_holds): (Held, bool) = sums.unwrap_or_default();
-        let lapsed = if has_lapsed_holds { self.lapsed_holds()? } else { Vec::new() };
-        for hold in lapsed {
-            held.pool -= hold.credits;
-            if team.is_some() && hold.team_id.as_ref() == team {
-                held.team -= hold.cost;
-            }
-            if entity.is_some() && hold.entity.as_ref() == entity {
-                held.entity -= hold.credits;
-            }
+    pub fn has_lapsed(&self, hold: &Hold) -> bool {
+        self.is_past(hold.expires_at)
+    }
+
+    /// What the holds that have not lapsed set aside from the limits on these callers, and the holds that have.
+    pub fn held<'k>(
+        &self,
+        callers: impl Iterator<Item = (&'k UserKey, Option<&'k TeamId>, Option<&'k EntityKey>)>,
+    ) -> Result<(HeldSums, Vec<HoldId>)> {
+        let mut keys = BTreeSet::new();
+        for (user, team, entity) in callers {
+            keys.insert(user.as_str());
+            keys.extend(team.map(TeamId::as_str));
+            keys.extend(entity.map(EntityKey::as_str));
         }
-        Ok(held)
+        let mut sums = HeldSums::default();
+        let mut has_lapsed_holds = false;
+        self.each_among(SUMS, &Vec::from_iter(keys), |cells| {
+            let kind: String = cells.take()?;
+            let key: String = cells.take()?;
+            if kind == "expiries" {
+                let expiries: [Option<Time>; 2] = [cells.take()?, cells.take()?];
+                has_lapsed_holds = expiries.into_iter().flatten().any(|time| self.is_past(time));
+                return Ok(());
+            }
+            let cost = cells.take()?;
+            let credits = cells.take()?;
+            match kind.as_str() {
+                "person" => drop(sums.people.insert(UserKey::new(key), (cost, credits))),
+                "team" => drop(sums.teams.insert(TeamId::new(key), cost)),
+                "entity" => drop(sums.entities.insert(EntityKey::new(key), credits)),
+                _ => sums.pool = credits,
+            }
+            Ok(())
+        })?;
+        let lapsed = if has_lapsed_holds { self.lapsed_holds()? } else { Vec::new() };
+        for hold in &lapsed {
+            sums.subtract(hold);
+        }
+        Ok((sums, lapsed.into_iter().map(|hold| hold.id).collect()))
     }
 
     pub fn holds_of(&self, user: &UserKey) -> Result<Vec<Hold>> {
@@ -70,33 +79,66 @@ impl Txn<'_> {
         self.rows(sql, &[&prefix, &format!("{prefix}{}", char::MAX), user], |cells| cells.take())
     }
 
-    pub fn add_hold(&self, hold: &Hold) -> Result<()> {
-        self.put(hold)?;
-        self.add_to_held(hold, hold.cost, hold.credits)
-    }
-
-    pub fn remove_hold(&self, hold: &Hold) -> Result<()> {
-        if self.count_changed("DELETE FROM holds WHERE id = ?", &[&hold.id])? == 0 {
+    /// Each must have an id that no hold has.
+    pub fn add_holds(&self, holds: &[Hold]) -> Result<()> {
+        if holds.is_empty() {
             return Ok(());
         }
-        self.add_to_held(hold, UsageUsd::ZERO - hold.cost, Credits::ZERO - hold.credits)
+        self.lock_shared()?;
+        let mut changes = HeldSums::default();
+        let mut rows = self.bulk_insert(
+            "INSERT INTO holds (id, user, cost, credits, expires_at, team_id, entity) VALUES (?, ?, ?, ?, ?, ?, ?)",
+        )?;
+        for hold in holds {
+            hold.with_values(|values| rows.add(values, &[]))?;
+            changes.add(hold);
+        }
+        rows.finish()?;
+        self.change_held(&changes)
     }
 
-    fn add_to_held(&self, hold: &Hold, cost: UsageUsd, credits: Credits) -> Result<()> {
-        self.execute("UPDATE state SET held_credits = held_credits + ?", &[&credits])?;
-        if let Some(team) = &hold.team_id {
-            let sql = "INSERT INTO held_by_team VALUES (?, ?)
-                       ON CONFLICT (team_id) DO UPDATE SET cost = held_by_team.cost + excluded.cost";
-            self.execute(sql, &[team, &cost])?;
+    /// Gives those that were still there.
+    pub fn remove_holds(&self, ids: &[HoldId]) -> Result<Vec<Hold>> {
+        if ids.is_empty() {
+            return Ok(Vec::new());
         }
-        if let Some(entity) = &hold.entity {
-            let sql = "INSERT INTO held_by_entity VALUES (?, ?)
-                       ON CONFLICT (entity) DO UPDATE SET credits = held_by_entity.credits + excluded.credits";
-            self.execute(sql, &[entity, &credits])?;
-            if !credits.is_positive() {
-                // Callers choose entities, so a row for each would grow without end.
-                self.execute("DELETE FROM held_by_entity WHERE entity = ? AND credits = 0", &[entity])?;
-            }
+        self.lock_shared()?;
+        let sql = "DELETE FROM holds WHERE id IN ({keys}) RETURNING id, user, cost, credits, expires_at, team_id, entity";
+        let mut changes = HeldSums::default();
+        let mut removed = Vec::with_capacity(ids.len());
+        self.each_among(sql, ids, |cells| {
+            changes.subtract(removed.push_mut(Hold::read(cells)?));
+            Ok(())
+        })?;
+        self.change_held(&changes)?;
+        Ok(removed)
+    }
+
+    fn change_held(&self, changes: &HeldSums) -> Result<()> {
+        self.execute("UPDATE state SET held_credits = held_credits + ?", &[&changes.pool])?;
+        self.change_held_by_teams(&changes.teams)?;
+        self.change_held_by_entities(&changes.entities)
+    }
+
+    fn change_held_by_teams(&self, changes: &HashMap<TeamId, UsageUsd>) -> Result<()> {
+        let mut rows = self.bulk_insert(
+            "INSERT INTO held_by_team VALUES (?, ?)
+             ON CONFLICT (team_id) DO UPDATE SET cost = held_by_team.cost + excluded.cost",
+        )?;
+        changes.iter().try_for_each(|(team, cost)| rows.add(&[team, cost], &[]))?;
+        rows.finish()
+    }
+
+    fn change_held_by_entities(&self, changes: &HashMap<EntityKey, Credits>) -> Result<()> {
+        let mut rows = self.bulk_insert(
+            "INSERT INTO held_by_entity VALUES (?, ?)
+             ON CONFLICT (entity) DO UPDATE SET credits = held_by_entity.credits + excluded.credits",
+        )?;
+        changes.iter().try_for_each(|(entity, credits)| rows.add(&[entity, credits], &[]))?;
+        rows.finish()?;
+        // Callers choose entities, so a row for each would grow without end.
+        for (entity, _) in changes.iter().filter(|(_, credits)| !credits.is_positive()) {
+            self.execute("DELETE FROM held_by_entity WHERE entity = ? AND credits = 0", &[entity])?;
         }
         Ok(())
     }
@@ -107,15 +149,14 @@ impl Txn<'_> {
     }
 
     fn lapsed_holds(&self) -> Result<Vec<Hold>> {
-        self.select(LAPSED, &[&self.now, &self.latest_hold_expiry()])
+        let mut lapsed = self.select("WHERE expires_at <= ?", &[&self.now])?;
+        lapsed.extend(self.select("WHERE expires_at > ?", &[&self.latest_hold_expiry()])?);
+        Ok(lapsed)
     }
 
     pub fn remove_lapsed_holds(&self) -> Result<()> {
-        if self.has_lapsed_holds()? {
-            for hold in self.lapsed_holds()? {
-                self.remove_hold(&hold)?;
-            }
-        }
+        let ids: Vec<_> = self.lapsed_holds()?.into_iter().map(|hold| hold.id).collect();
+        self.remove_holds(&ids)?;
         Ok(())
     }
 

@@ -157,9 +157,22 @@ impl Txn<'_> {
 
     /// A tally's dollars and credits, without the work of reading its days.
     pub fn tallied(&self, month: Month, owner: &Group) -> Result<(UsageUsd, Credits)> {
-        let id = Tally::id_of(month, owner);
-        let sql = "SELECT cost, credits FROM tallies WHERE id = ?";
-        Ok(self.first(sql, &[&id], |cells| Ok((cells.take()?, cells.take()?)))?.unwrap_or_default())
+        Ok(self.tallied_among(month, [owner])?.remove(owner).unwrap_or_default())
+    }
+
+    /// The same for those of these groups that have a tally.
+    pub fn tallied_among<'g>(
+        &self,
+        month: Month,
+        owners: impl IntoIterator<Item = &'g Group>,
+    ) -> Result<HashMap<Group, (UsageUsd, Credits)>> {
+        let ids: Vec<String> = owners.into_iter().map(|owner| Tally::id_of(month, owner)).collect();
+        let mut sums = HashMap::with_capacity(ids.len());
+        self.each_among("SELECT owner, cost, credits FROM tallies WHERE id IN ({keys})", &ids, |cells| {
+            sums.insert(cells.take()?, (cells.take()?, cells.take()?));
+            Ok(())
+        })?;
+        Ok(sums)
     }
 
     pub fn tallies_of(&self, month: Month) -> Result<Vec<Tally>> {

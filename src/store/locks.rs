@@ -1,11 +1,13 @@
 //! What a transaction locks when others may write beside it. With no others, these do nothing.
 //!
-//! Metering locks its people first, and then what everyone shares: the feed's sequence, holds, tallies,
+//! Metering locks its idempotency keys, then its people, and last what everyone shares: the feed's sequence, holds, tallies,
 //! the pool and alerts. It keeps both until it commits, so changes reach the feed in the order of their numbers.
 
-use super::Txn;
+use std::collections::BTreeSet;
+
 use super::session::Lane;
 use super::statements::Engine;
+use super::{Txn, postgres};
 use crate::domain::{Result, Username};
 
 impl Txn<'_> {
@@ -14,13 +16,23 @@ impl Txn<'_> {
         self.lane == Lane::Exclusive
     }
 
+    /// Keeps other metering from using these idempotency keys. Call it before their receipts are read.
+    pub fn lock_receipts<'a>(&self, keys: impl Iterator<Item = &'a str>) -> Result<()> {
+        let Some(connection) = self.metering_connection() else { return Ok(()) };
+        keys.collect::<BTreeSet<_>>().into_iter().try_for_each(|key| connection.lock_receipt(key))
+    }
+
+    fn metering_connection(&self) -> Option<&postgres::Connection> {
+        match self.engine {
+            Engine::Postgres(connection) if self.lane == Lane::Metering => Some(connection),
+            _ => None,
+        }
+    }
+
     /// Keeps other metering away from whomever these usernames, addresses and aliases may stand for.
     /// Call it once, before reading their meters, holds or entries.
     pub fn lock_people<'a>(&self, names: impl IntoIterator<Item = &'a Username>) -> Result<()> {
-        let Engine::Postgres(connection) = self.engine else { return Ok(()) };
-        if self.lane != Lane::Metering {
-            return Ok(());
-        }
+        let Some(connection) = self.metering_connection() else { return Ok(()) };
         let mut spellings = Vec::new();
         for name in names {
             spellings.extend(super::directory::spellings(name));

@@ -41,6 +41,7 @@ pub use alerts::AlertCount;
 #[cfg(test)]
 pub use backup::unmarked;
 pub use backup::{Original, back_up, ensure_free_for_backup, restore};
+pub use billing::QuickBooksTokens;
 pub use cache::{Cursor, Mirror, ServerKind};
 pub use health::MOST_LISTED;
 pub use location::database_name;
@@ -119,6 +120,11 @@ impl Store {
         self.0.upgraded_copy.is_some()
     }
 
+    /// Whether processes on other machines may share it.
+    pub fn is_on_server(&self) -> bool {
+        matches!(self.0.location, Location::Server(_))
+    }
+
     /// The file, or the server's URL without its password.
     pub fn path(&self) -> &Path {
         &self.0.name
@@ -189,7 +195,7 @@ impl Store {
 
     /// Gives nothing if the work must run alone instead: SQLite has one writer, or it collided with other work.
     async fn write_beside(&self, lane: Lane, work: boxed::Work) -> Result<Option<boxed::Output>> {
-        if self.0.is_read_only || matches!(self.0.location, Location::File(_)) {
+        if self.0.is_read_only || !self.is_on_server() {
             return Ok(None);
         }
         let _permit = self.pool_for(lane).permits.acquire().await;

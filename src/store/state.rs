@@ -10,6 +10,8 @@ pub enum Mark {
     /// `backup` sets it in the copy.
     BackupTaken,
     QuickBooksRenewalDue,
+    /// Until then one replica is refreshing the tokens.
+    QuickBooksLeaseEnds,
 }
 
 impl Mark {
@@ -17,6 +19,7 @@ impl Mark {
         match self {
             Self::DueWorkRan => "due_work_ran_at",
             Self::BackupTaken => "backup_taken_at",
+            Self::QuickBooksLeaseEnds => "quickbooks_lease_ends_at",
             Self::QuickBooksRenewalDue => "quickbooks_renewal_due_at",
         }
     }

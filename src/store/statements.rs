@@ -4,6 +4,7 @@
 //! differences that it makes up for, and `Txn::dialect` picks between two texts where that is not enough.
 
 use std::ops::ControlFlow;
+use std::sync::LazyLock;
 
 use rusqlite::{CachedStatement, Statement};
 
@@ -15,7 +16,12 @@ use crate::domain::Result;
 pub(super) type Values<'a> = &'a [&'a dyn Bind];
 
 /// SQLite prepares a statement for each of these many keys, and a shorter list repeats its last.
-const LIST_SIZES: [usize; 4] = [1, 4, 16, 256];
+const LIST_SIZES: [usize; 5] = [1, 4, 16, 64, 256];
+
+/// `?1, ?2, ?3`, so that a statement can use its list more than once.
+static NUMBERED_LISTS: LazyLock<[String; LIST_SIZES.len()]> = LazyLock::new(|| {
+    LIST_SIZES.map(|size| (1..=size).map(|number| format!("?{number}")).collect::<Vec<_>>().join(", "))
+});
 
 #[derive(Clone, Copy)]
 pub(super) enum Engine<'a> {
@@ -211,10 +217,10 @@ impl Txn<'_> {
         }
         let [.., longest] = LIST_SIZES;
         for chunk in keys.chunks(longest) {
-            let size = LIST_SIZES.into_iter().find(|&size| size >= chunk.len()).unwrap_or(longest);
-            let padded = chunk.iter().chain(chunk.last().into_iter().cycle()).take(size);
+            let place = LIST_SIZES.partition_point(|&size| size < chunk.len());
+            let padded = chunk.iter().chain(chunk.last().into_iter().cycle()).take(LIST_SIZES[place]);
             let values: Vec<&dyn Bind> = padded.map(|key| key as &dyn Bind).collect();
-            self.each(&sql.replace("{keys}", &placeholders(size)), &values, &mut visit)?;
+            self.each(&sql.replace("{keys}", &NUMBERED_LISTS[place]), &values, &mut visit)?;
         }
         Ok(())
     }

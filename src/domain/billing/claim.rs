@@ -12,7 +12,7 @@ const CLAIM_LIFE: i64 = 5 * MINUTE;
 pub struct Instance {
     /// Drawn at random when the process starts.
     pub id: u64,
-    /// Names the set of processes that this one can see. Zero where the system does not say.
+    /// Names the set of processes that this one can see: its machine, and its container there.
     pub pid_namespace: u64,
 }
 

@@ -3,6 +3,7 @@
 pub mod counting;
 pub mod decision;
 pub mod entities;
+pub mod held;
 pub mod meter;
 pub mod monthly;
 pub mod profiles;

@@ -22,7 +22,9 @@ impl Embedded {
         let lookup = {
             let given = given.clone();
             let request = request.clone();
-            self.store.read(move |txn| look_up(txn, &given, &request)).await?
+            self.store
+                .read(move |txn| txn.ensure_not_retired().and_then(|()| look_up(txn, &given, &request)))
+                .await?
         };
         let is_new = matches!(lookup, CardLookup::NewTo(_));
         let card = match lookup {

@@ -5,12 +5,10 @@ use crate::domain::{Error, Result};
 use crate::operations::alerts::triage;
 use crate::operations::billing::{cards, credit_term, subscriptions};
 use crate::operations::directory::{activation, roster, teams, tokens, users};
-use crate::operations::limits::{budgets, holds, profiles, suspensions};
+use crate::operations::limits::{budgets, profiles, suspensions};
 use crate::operations::orders::{Order, Step};
 use crate::operations::seats::{bulk, cover, holders, plans, reclaim, update};
-use crate::operations::usage::{
-    corrections, credit_reports, feeds, imports, prices, recording, reports, statement,
-};
+use crate::operations::usage::{corrections, credit_reports, feeds, imports, prices, reports, statement};
 use crate::operations::{Caller, SYSTEM, catalog, credits};
 use crate::store::Txn;
 use crate::wire::{Operation, Reply, Request};
@@ -52,20 +50,16 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::Reclaim(order) => done(order, reclaim::apply(txn, by, order)?),
         Request::RefreshEntitlements(order) => done(order, catalog::refresh(txn)),
 
-        Request::RecordUsage(order) => done(order, recording::record(txn, &order.events)?),
         Request::ImportUsage(order) => done(order, imports::import(txn, by, order)?),
         Request::PreviewUsage(order) => done(order, imports::preview(txn, order)?),
         Request::ListImports(order) => done(order, imports::list(txn)?),
         Request::ListFeeds(order) => done(order, feeds::list(txn)?),
-        Request::NoteDelivery(order) => done(order, feeds::note_delivery(txn, order)?),
         Request::VoidUsage(order) => done(order, corrections::void(txn, by, order)?),
         Request::CorrectUsage(order) => done(order, corrections::correct(txn, by, order)?),
         Request::GetSpend(order) => done(order, reports::spend(txn, order)?),
         Request::ListUsage(order) => done(order, reports::events(txn, order)?),
         Request::ListPrices(order) => done(order, prices::list(txn, order)?),
         Request::SetPrices(order) => done(order, prices::set(txn, by, order)?),
-        Request::Reserve(order) => done(order, holds::reserve(txn, order)?),
-        Request::ReleaseHold(order) => done(order, holds::release(txn, order)?),
         Request::SuspendUsers(order) => done(order, suspensions::suspend(txn, by, order)?),
         Request::ResumeUsers(order) => done(order, suspensions::resume(txn, by, order)?),
         Request::Unboost(order) => done(order, suspensions::unboost(txn, by, order)?),
@@ -112,6 +106,10 @@ pub fn write(txn: &Txn<'_>, caller: &Caller, request: &Request) -> Result<Step> 
         Request::CreateToken(order) => done(order, tokens::create(txn, by, order)?),
         Request::RevokeToken(order) => done(order, tokens::revoke(txn, by, order)?),
 
+        // `metering` writes these in groups.
+        Request::RecordUsage(_) | Request::Reserve(_) | Request::ReleaseHold(_) | Request::NoteDelivery(_) => {
+            return Err(misrouted(request));
+        }
         // These call a gateway between transactions, so `Embedded::execute` takes them itself.
         Request::GetQuote(_) | Request::SubscribeMember(_) | Request::CancelMember(_) | Request::ResolveCharge(_) => {
             return Err(misrouted(request));

@@ -17,10 +17,17 @@ const OLDEST_REFRESH_TOKEN_DAYS: i64 = 30;
 impl Embedded {
     pub(super) async fn examine_billing(&self) -> Vec<Examination> {
         let gateways = self.gateways.clone();
-        match self.store.read(move |txn| examine(txn, &gateways)).await {
-            Ok(examinations) => examinations,
-            Err(error) => vec![Examination::new("billing", "", Err(error))],
+        let examined = self.store.read(move |txn| Ok((examine(txn, &gateways)?, txn.tenant().gateway))).await;
+        let (mut all, kind) = match examined {
+            Ok(examined) => examined,
+            Err(error) => return vec![Examination::new("billing", "", Err(error))],
+        };
+        if kind == GatewayKind::QuickBooks
+            && let Ok(quickbooks) = self.gateways.quickbooks()
+        {
+            all.push(examine_refresh_token(quickbooks.refresh_token_age().await));
         }
+        all
     }
 }
 
@@ -33,11 +40,6 @@ fn examine(txn: &Txn<'_>, gateways: &Gateways) -> Result<Vec<Examination>> {
     ];
     if txn.tenant().tax == TaxSource::Stripe {
         all.push(Examination::new("tax", "Stripe Tax", credential_faults(gateways, GatewayKind::Stripe)));
-    }
-    if kind == GatewayKind::QuickBooks
-        && let Ok(quickbooks) = gateways.quickbooks()
-    {
-        all.push(examine_refresh_token(quickbooks.refresh_token_age()));
     }
     Ok(all)
 }

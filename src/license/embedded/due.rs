@@ -11,6 +11,7 @@ use crate::license::Patience;
 use crate::operations::credits::top_ups;
 use crate::operations::due::{self, NextStep};
 use crate::operations::usage::upkeep;
+use crate::store::Txn;
 use crate::wire::alerts::TickReport;
 
 /// How many subscriptions one transaction takes.
@@ -50,6 +51,11 @@ impl Run {
 impl Embedded {
     pub(super) async fn do_due_work(&self, patience: Patience) -> Result<TickReport> {
         let mut run = Run::default();
+        let is_worth_folding =
+            |txn: &Txn<'_>| txn.ensure_not_retired().and_then(|()| upkeep::is_worth_folding(txn));
+        if self.store.read(is_worth_folding).await? {
+            self.store.fold_ledger().await?;
+        }
         self.look_for_restore().await?;
         self.renew_quickbooks_token().await?;
         if let Some(why_stalled) = self.check_clock().await? {

@@ -1,7 +1,10 @@
 //! What the embedded License Manager works with.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::metering::Metering;
+use super::shared_tokens::TokensInDatabase;
 use crate::domain::Result;
 use crate::operations::usage::attribution;
 use crate::payments::{GatewayConfig, Gateways};
@@ -9,6 +12,7 @@ use crate::store::{Store, Txn};
 
 pub struct Embedded {
     pub(super) store: RuledStore,
+    pub(super) metering: Metering,
     pub(super) gateways: Gateways,
     /// A restore needs every process stopped, so due work looks for one only on its first run.
     pub(super) has_looked_for_restore: AtomicBool,
@@ -18,8 +22,9 @@ pub struct Embedded {
 impl Embedded {
     pub fn new(store: Store, gateways: GatewayConfig) -> Self {
         Self {
+            metering: Metering::new(&store),
+            gateways: Gateways::new(gateways, Some(Arc::new(TokensInDatabase(store.clone())))),
             store: RuledStore(store),
-            gateways: Gateways::new(gateways),
             has_looked_for_restore: AtomicBool::new(false),
             has_compared_payments: AtomicBool::new(false),
         }
@@ -48,5 +53,9 @@ impl RuledStore {
             Ok(result)
         };
         self.0.write(work_and_attribution).await
+    }
+
+    pub async fn fold_ledger(&self) -> Result<()> {
+        self.0.fold_ledger().await
     }
 }

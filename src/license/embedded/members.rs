@@ -40,8 +40,10 @@ impl Embedded {
         // Both come from one snapshot, so that a plan which this key cancelled is never an error.
         let (plan, earlier_reply) = {
             let key = key.clone();
-            let read =
-                move |txn: &Txn<'_>| Ok((plans::cancellable(txn, &order), key.earlier_reply(txn, order)?));
+            let read = move |txn: &Txn<'_>| {
+                txn.ensure_not_retired()?;
+                Ok((plans::cancellable(txn, &order), key.earlier_reply(txn, order)?))
+            };
             self.store.read(read).await?
         };
         if let Some(reply) = earlier_reply {

@@ -2,18 +2,21 @@
 //! and calls the payment gateway between their transactions.
 //!
 //! `requests` takes a request from its start to its reply, and `due` does the same for due work.
-//! Both send their charges through `charges`.
+//! Both send their charges through `charges`. What comes with every model call goes through `metering`.
 
 mod cards;
 mod charges;
 mod dispatch;
 mod doctor;
 mod due;
+mod groups;
 mod manager;
 mod members;
+mod metering;
 mod requests;
 mod resolve;
 mod safeguards;
+mod shared_tokens;
 mod stripe;
 mod tax;
 mod webhooks;

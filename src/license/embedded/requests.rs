@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::dispatch;
 use super::manager::Embedded;
+use super::metering::Job;
 use crate::domain::billing::Card;
 use crate::domain::{ChargeId, Result};
 use crate::operations::Caller;
@@ -49,6 +50,10 @@ impl Embedded {
         }
         let key = IdempotencyKey::of(caller, &request)?;
         match request {
+            Request::RecordUsage(order) => self.metering.events.submit(Job { order, key }).await,
+            Request::Reserve(order) => self.metering.reservations.submit(Job { order, key }).await,
+            Request::ReleaseHold(order) => self.metering.releases.submit(Job { order, key }).await,
+            Request::NoteDelivery(order) => self.metering.deliveries.submit(Job { order, key }).await,
             Request::SubscribeMember(order) => self.subscribe_member(caller, order, key).await,
             Request::CancelMember(order) => self.cancel_member(caller, order, key).await,
             Request::ResolveCharge(order) => self.resolve_charge(caller, order, key).await,

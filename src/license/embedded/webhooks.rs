@@ -43,7 +43,8 @@ impl Embedded {
         let Ok(stripe) = self.gateways.stripe() else {
             return Err(Error::invalid("Stripe-Signature: this server cannot check it"));
         };
-        let (now, real_time) = self.store.read(|txn| Ok((txn.now, txn.real_time()))).await?;
+        let (now, real_time) =
+            self.store.read(|txn| txn.ensure_not_retired().map(|()| (txn.now, txn.real_time()))).await?;
         match stripe.webhook(signature, body, now) {
             Ok(webhook) => Ok(webhook),
             // Stripe's test mode signs with the real time even when the database is a sandbox.

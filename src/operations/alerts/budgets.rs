@@ -10,7 +10,7 @@ use crate::domain::limits::meter::Meter;
 use crate::domain::limits::monthly::{Group, MonthlyLimit, Tally};
 use crate::domain::limits::profiles::{self, UsageProfile};
 use crate::domain::usage::spend::Month;
-use crate::domain::{Credits, Result, TeamId, Time, UserKey};
+use crate::domain::{Credits, EntityKey, Result, TeamId, Time, UserKey};
 use crate::store::Txn;
 
 fn month_end(txn: &Txn<'_>) -> Time {
@@ -21,16 +21,20 @@ fn month_end(txn: &Txn<'_>) -> Time {
 pub fn review_group(txn: &Txn<'_>, group: Group) -> Result<()> {
     let tally = txn.tally(Month::of(txn.today()), group)?;
     let Some(kind) = alert_kind(&tally.owner) else { return Ok(()) };
-    let condition = budget_condition(txn, &tally)?.flatten();
+    let condition = Budgets::read(txn, &[&tally])?.condition(txn, &tally).flatten();
     lifecycle::set(txn, kind, &tally.owner.to_string(), condition.as_slice())
 }
 
-/// Call it when a tally of this month has changed.
-pub fn follow_tally(txn: &Txn<'_>, tally: &Tally) -> Result<()> {
-    match alert_kind(&tally.owner).zip(budget_condition(txn, tally)?) {
-        Some((kind, condition)) => lifecycle::set(txn, kind, &tally.owner.to_string(), condition.as_slice()),
-        None => Ok(()),
+/// Call it when tallies of this month have changed.
+pub fn follow_tallies(txn: &Txn<'_>, tallies: &[&Tally]) -> Result<()> {
+    let budgets = Budgets::read(txn, tallies)?;
+    for kind in [AlertKind::TeamBudget, AlertKind::EntityBudget] {
+        let of_kind = tallies.iter().filter(|tally| alert_kind(&tally.owner) == Some(kind));
+        let conditions =
+            of_kind.filter_map(|tally| Some((tally.owner.to_string(), budgets.condition(txn, tally)?)));
+        lifecycle::set_all(txn, kind, &conditions.collect::<Vec<_>>())?;
     }
+    Ok(())
 }
 
 fn alert_kind(group: &Group) -> Option<AlertKind> {
@@ -41,21 +45,48 @@ fn alert_kind(group: &Group) -> Option<AlertKind> {
     }
 }
 
-/// What the group's budget calls for, if it has a budget.
-fn budget_condition(txn: &Txn<'_>, tally: &Tally) -> Result<Option<Option<Condition>>> {
-    Ok(match &tally.owner {
-        Group::Team(id) => txn.get::<Team>(id)?.and_then(|team| {
-            let month = MonthlyLimit { limit: team.monthly_budget?, used: tally.cost };
-            let limit = format!("its monthly budget of {}", month.limit.dollars());
-            Some(month.condition(&format!("The team {}", team.name), &limit, month_end(txn)))
-        }),
-        Group::Entity(key) => txn.get::<EntityBudget>(key)?.and_then(|budget| {
-            let budget = budget.with_use(tally.credits)?;
-            let limit = format!("its monthly budget of {} credits", budget.month.limit.grouped(0));
-            Some(budget.month.condition(&budget.name, &limit, month_end(txn)))
-        }),
-        Group::Tenant => None,
-    })
+/// The teams and the entity budgets that some tallies belong to.
+struct Budgets {
+    teams: HashMap<TeamId, Team>,
+    entities: HashMap<EntityKey, EntityBudget>,
+}
+
+impl Budgets {
+    fn read(txn: &Txn<'_>, tallies: &[&Tally]) -> Result<Self> {
+        let mut team_ids = Vec::new();
+        let mut entity_keys = Vec::new();
+        for tally in tallies {
+            match &tally.owner {
+                Group::Team(id) => team_ids.push(id.clone()),
+                Group::Entity(key) => entity_keys.push(key.clone()),
+                Group::Tenant => {}
+            }
+        }
+        let teams = txn.get_all::<Team>(&team_ids)?.into_iter();
+        let entities = txn.get_all::<EntityBudget>(&entity_keys)?.into_iter();
+        Ok(Self {
+            teams: teams.map(|team| (team.id.clone(), team)).collect(),
+            entities: entities.map(|budget| (budget.key.clone(), budget)).collect(),
+        })
+    }
+
+    /// What the group's budget calls for, if it has a budget.
+    fn condition(&self, txn: &Txn<'_>, tally: &Tally) -> Option<Option<Condition>> {
+        match &tally.owner {
+            Group::Team(id) => {
+                let team = self.teams.get(id)?;
+                let month = MonthlyLimit { limit: team.monthly_budget?, used: tally.cost };
+                let limit = format!("its monthly budget of {}", month.limit.dollars());
+                Some(month.condition(&format!("The team {}", team.name), &limit, month_end(txn)))
+            }
+            Group::Entity(key) => {
+                let budget = self.entities.get(key)?.with_use(tally.credits)?;
+                let limit = format!("its monthly budget of {} credits", budget.month.limit.grouped(0));
+                Some(budget.month.condition(&budget.name, &limit, month_end(txn)))
+            }
+            Group::Tenant => None,
+        }
+    }
 }
 
 /// Sets people's `monthly_cap` alerts. It reads the profiles, and each team, once.
@@ -68,6 +99,16 @@ pub struct Caps<'a> {
 impl<'a> Caps<'a> {
     pub fn read(txn: &'a Txn<'a>) -> Result<Self> {
         Ok(Self { txn, profiles: txn.usage_profiles()?, slugs_by_team: HashMap::new() })
+    }
+
+    /// Reads at once the teams of the people who are about to be followed.
+    pub fn read_teams<'u>(&mut self, users: impl Iterator<Item = &'u User>) -> Result<()> {
+        if !self.profiles.is_empty() {
+            let ids: HashSet<_> = users.filter_map(|user| user.team_id.clone()).collect();
+            let teams = self.txn.get_all::<Team>(&Vec::from_iter(ids))?;
+            self.slugs_by_team.extend(teams.into_iter().map(|team| (team.id, team.usage_profile)));
+        }
+        Ok(())
     }
 
     fn profile_of(&mut self, user: &User) -> Result<Option<&UsageProfile>> {

@@ -16,8 +16,29 @@ pub fn would_change(txn: &Txn<'_>, kind: AlertKind, subject: &str, conditions: &
 
 /// Makes a subject's open alerts of one kind match the conditions that hold now.
 pub fn set(txn: &Txn<'_>, kind: AlertKind, subject: &str, conditions: &[Condition]) -> Result<()> {
+    replace(txn, kind, subject, txn.open_alerts_of(kind, subject)?, conditions)
+}
+
+/// The same for many subjects, each with at most one condition.
+pub fn set_all(txn: &Txn<'_>, kind: AlertKind, conditions: &[(String, Option<Condition>)]) -> Result<()> {
+    let subjects: Vec<_> = conditions.iter().map(|(subject, _)| subject.as_str()).collect();
+    let mut open = txn.open_alerts_among(kind, &subjects)?;
+    for (subject, condition) in conditions {
+        let own = open.extract_if(.., |alert| alert.subject == *subject).collect();
+        replace(txn, kind, subject, own, condition.as_slice())?;
+    }
+    Ok(())
+}
+
+fn replace(
+    txn: &Txn<'_>,
+    kind: AlertKind,
+    subject: &str,
+    open: Vec<Alert>,
+    conditions: &[Condition],
+) -> Result<()> {
     let mut still_open = Vec::new();
-    for alert in txn.open_alerts_of(kind, subject)? {
+    for alert in open {
         let cleared_at = alert.ended(txn.now);
         let cause = conditions.iter().find(|condition| condition.threshold == alert.threshold);
         match cause {

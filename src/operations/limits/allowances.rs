@@ -1,17 +1,21 @@
 //! Reads everything that limits one person's call, for the decision in `domain::limits::decision`.
 
+use std::collections::{BTreeSet, HashMap};
+
 use crate::domain::amount::{CreditUnit, UsageUsdUnit};
 use crate::domain::catalog::{Plan, Tier};
+use crate::domain::credits::Pool;
 use crate::domain::directory::{Team, User};
 use crate::domain::limits::Held;
 use crate::domain::limits::decision::{Allowances, PoolAllowance, SeatAllowance, SharedBudget, is_short};
 use crate::domain::limits::entities::EntityBudget;
+use crate::domain::limits::held::HeldSums;
 use crate::domain::limits::meter::Meter;
 use crate::domain::limits::monthly::{Group, MonthlyLimit};
-use crate::domain::limits::profiles::UsageProfile;
+use crate::domain::limits::profiles::{self, UsageProfile};
 use crate::domain::seats::{self, Finding, Seat};
 use crate::domain::usage::spend::Month;
-use crate::domain::{Credits, EntityKey, ModelName, Result, Time};
+use crate::domain::{Credits, EntityKey, HoldId, ModelName, Result, TeamId, Time, UsageUsd};
 use crate::operations::price_table;
 use crate::store::Txn;
 
@@ -26,14 +30,83 @@ impl TeamLimits {
     /// With no team, only the default profile applies.
     pub fn read(txn: &Txn<'_>, month: Month, team: Option<&Team>) -> Result<Self> {
         let profile = txn.profile_in_force(team.and_then(|team| team.usage_profile.as_ref()))?;
-        let mut budget = None;
-        if let Some(team) = team
-            && let Some(limit) = team.monthly_budget
-        {
-            let (used, _) = txn.tallied(month, &Group::Team(team.id.clone()))?;
-            budget = Some(SharedBudget { name: team.name.clone(), month: MonthlyLimit { limit, used } });
+        let mut used = UsageUsd::ZERO;
+        if let Some(team) = team.filter(|team| team.monthly_budget.is_some()) {
+            (used, _) = txn.tallied(month, &Group::Team(team.id.clone()))?;
         }
-        Ok(Self { budget, profile })
+        Ok(Self { budget: team.and_then(|team| team_budget(team, used)), profile })
+    }
+}
+
+fn team_budget(team: &Team, used: UsageUsd) -> Option<SharedBudget<UsageUsdUnit>> {
+    Some(SharedBudget { name: team.name.clone(), month: MonthlyLimit { limit: team.monthly_budget?, used } })
+}
+
+/// The limits on a set of calls that are kept outside their people's own records, each read once.
+pub struct GroupLimits {
+    month: Month,
+    teams: HashMap<TeamId, Team>,
+    profiles: Vec<UsageProfile>,
+    entity_budgets: HashMap<EntityKey, EntityBudget>,
+    tallied: HashMap<Group, (UsageUsd, Credits)>,
+    pool: Option<Pool>,
+    pub held: HeldSums,
+    /// They are left out of `held`.
+    pub lapsed_holds: Vec<HoldId>,
+}
+
+impl GroupLimits {
+    /// Each caller is a user, and the entity that their call is for.
+    pub fn read(txn: &Txn<'_>, callers: &[(&User, Option<&EntityKey>)]) -> Result<Self> {
+        let month = Month::of(txn.today());
+        let team_ids: BTreeSet<_> = callers.iter().filter_map(|(user, _)| user.team_id.clone()).collect();
+        let entities: BTreeSet<_> = callers.iter().filter_map(|(_, entity)| entity.cloned()).collect();
+        let teams: Vec<Team> = txn.get_all(&Vec::from_iter(team_ids))?;
+        let entity_budgets: Vec<EntityBudget> = txn.get_all(&Vec::from_iter(entities))?;
+        let profiles = txn.usage_profiles()?;
+        let budgeted_teams = teams.iter().filter(|team| team.monthly_budget.is_some());
+        let mut budgeted: Vec<_> = budgeted_teams.map(|team| Group::Team(team.id.clone())).collect();
+        budgeted.extend(entity_budgets.iter().map(|budget| Group::Entity(budget.key.clone())));
+
+        txn.lock_shared()?;
+        let holders = callers.iter().map(|&(user, entity)| (&user.key, user.team_id.as_ref(), entity));
+        let (held, lapsed_holds) = txn.held(holders)?;
+        Ok(Self {
+            month,
+            teams: teams.into_iter().map(|team| (team.id.clone(), team)).collect(),
+            profiles,
+            entity_budgets: entity_budgets.into_iter().map(|budget| (budget.key.clone(), budget)).collect(),
+            tallied: txn.tallied_among(month, &budgeted)?,
+            pool: txn.pool()?,
+            held,
+            lapsed_holds,
+        })
+    }
+
+    /// For a call by one of the callers that would draw `credits`.
+    pub fn around(
+        &self,
+        txn: &Txn<'_>,
+        user: &User,
+        entity: Option<&EntityKey>,
+        credits: Credits,
+    ) -> Result<Surroundings> {
+        let used_by = |group| self.tallied.get(&group).copied().unwrap_or_default();
+        let team = user.team_id.as_ref().and_then(|id| self.teams.get(id));
+        let profile = profiles::in_force(&self.profiles, team.and_then(|team| team.usage_profile.as_deref()));
+        let entity_budget = entity.and_then(|key| self.entity_budgets.get(key));
+        let held = self.held.against(&user.key, user.team_id.as_ref(), entity);
+        Ok(Surroundings {
+            team: TeamLimits {
+                budget: team.and_then(|team| team_budget(team, used_by(Group::Team(team.id.clone())).0)),
+                profile: profile.cloned(),
+            },
+            entity: entity_budget
+                .and_then(|budget| budget.with_use(used_by(Group::Entity(budget.key.clone())).1)),
+            pool: allowance_of(txn, self.pool.as_ref(), credits, held.pool)?,
+            held,
+            ..Surroundings::unlimited(txn, self.month)
+        })
     }
 }
 
@@ -51,19 +124,7 @@ pub struct Surroundings {
 impl Surroundings {
     /// For a call by `user` that would draw `credits`.
     pub fn read(txn: &Txn<'_>, user: &User, entity: Option<&EntityKey>, credits: Credits) -> Result<Self> {
-        let month = Month::of(txn.today());
-        let team = match &user.team_id {
-            Some(id) => txn.get::<Team>(id)?,
-            None => None,
-        };
-        let held = txn.held(&user.key, user.team_id.as_ref(), entity)?;
-        Ok(Self {
-            team: TeamLimits::read(txn, month, team.as_ref())?,
-            entity: entity_budget(txn, month, entity)?,
-            pool: pool_allowance(txn, credits, held.pool)?,
-            held,
-            ..Self::unlimited(txn, month)
-        })
+        GroupLimits::read(txn, &[(user, entity)])?.around(txn, user, entity, credits)
     }
 
     pub fn unlimited(txn: &Txn<'_>, month: Month) -> Self {
@@ -105,19 +166,17 @@ impl Surroundings {
     }
 }
 
-fn entity_budget(
-    txn: &Txn<'_>,
-    month: Month,
-    key: Option<&EntityKey>,
-) -> Result<Option<SharedBudget<CreditUnit>>> {
-    let Some(key) = key else { return Ok(None) };
-    let Some(budget) = txn.get::<EntityBudget>(key)? else { return Ok(None) };
-    let (_, used) = txn.tallied(month, &Group::Entity(key.clone()))?;
-    Ok(budget.with_use(used))
+pub fn pool_allowance(txn: &Txn<'_>, wanted: Credits, held: Credits) -> Result<Option<PoolAllowance>> {
+    allowance_of(txn, txn.pool()?.as_ref(), wanted, held)
 }
 
-pub fn pool_allowance(txn: &Txn<'_>, wanted: Credits, held: Credits) -> Result<Option<PoolAllowance>> {
-    let Some(pool) = txn.pool()? else { return Ok(None) };
+fn allowance_of(
+    txn: &Txn<'_>,
+    pool: Option<&Pool>,
+    wanted: Credits,
+    held: Credits,
+) -> Result<Option<PoolAllowance>> {
+    let Some(pool) = pool else { return Ok(None) };
     let remaining = pool.remaining();
     let term = if is_short(remaining, wanted, held) { txn.credit_term()? } else { None };
     Ok(Some(PoolAllowance { remaining, refills_at: term.and_then(|term| term.next_bill()) }))

@@ -194,10 +194,15 @@ impl<'a> Counters<'a> {
 
     /// Stores the meter, with the risk index and the alerts that follow from it.
     pub fn save(&self) -> Result<()> {
+        self.txn.put(&self.meter)?;
+        self.follow_saved()
+    }
+
+    /// Call it once the meter has been stored.
+    pub fn follow_saved(&self) -> Result<()> {
         let user = &self.meter.user;
         let before = self.standing_before;
         let after = self.standing();
-        self.txn.put(&self.meter)?;
         self.txn.update_risk_index(user, before.as_ref(), after.as_ref())?;
         if before.map(|standing| standing.thresholds_reached())
             != after.map(|standing| standing.thresholds_reached())

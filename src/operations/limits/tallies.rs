@@ -1,6 +1,6 @@
 //! Keeps the monthly tallies of the tenant, each team and each entity equal to the ledger.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::domain::limits::monthly::{Group, Tally};
 use crate::domain::usage::ledger::Entry;
@@ -18,12 +18,24 @@ pub enum GroupLabel {
 }
 
 impl GroupLabel {
+    fn label(self) -> Label {
+        match self {
+            Self::Team(label) | Self::Entity(label) => label,
+            Self::Tenant => Label::NONE,
+        }
+    }
+
     pub fn group(self, txn: &Txn<'_>) -> Result<Group> {
-        Ok(match self {
-            Self::Team(label) => Group::Team(TeamId::new(txn.label_texts(label)?.0)),
-            Self::Entity(label) => Group::Entity(EntityKey::new(txn.label_texts(label)?.0)),
+        Ok(self.group_among(&txn.label_keys([self.label()].into_iter())?))
+    }
+
+    fn group_among(self, keys: &HashMap<Label, String>) -> Group {
+        let key = || keys.get(&self.label()).cloned().unwrap_or_default();
+        match self {
+            Self::Team(_) => Group::Team(TeamId::new(key())),
+            Self::Entity(_) => Group::Entity(EntityKey::new(key())),
             Self::Tenant => Group::Tenant,
-        })
+        }
     }
 }
 
@@ -58,34 +70,45 @@ impl TallyChanges {
         Ok(changes)
     }
 
-    /// Gives each tally that changes, from where `start` says that it stands.
-    fn applied(self, txn: &Txn<'_>, start: impl Fn(Month, Group) -> Result<Tally>) -> Result<Tallies> {
+    /// An empty tally for each that changes.
+    fn empty_tallies(&self, txn: &Txn<'_>) -> Result<Tallies> {
+        let keys = txn.label_keys(self.0.keys().map(|(label, _)| label.label()))?;
         let mut tallies = Tallies::new();
-        for ((label, day), (cost, credits)) in self.0 {
-            if cost.is_zero() && credits.is_zero() {
-                continue;
+        for (&(label, day), (cost, credits)) in &self.0 {
+            if !cost.is_zero() || !credits.is_zero() {
+                let month = Month::of(day);
+                tallies
+                    .entry((month, label))
+                    .or_insert_with(|| Tally::empty(month, label.group_among(&keys)));
             }
-            let month = Month::of(day);
-            let mut tally = match tallies.remove(&(month, label)) {
-                Some(tally) => tally,
-                None => start(month, label.group(txn)?)?,
-            };
-            tally.add(day, cost, credits);
-            tallies.insert((month, label), tally);
         }
         Ok(tallies)
     }
 
-    /// Stores the tallies with the alerts that follow from them, and gives them as they now are.
-    pub fn save(self, txn: &Txn<'_>) -> Result<Tallies> {
-        let tallies = self.applied(txn, |month, group| txn.tally(month, group))?;
-        let this_month = Month::of(txn.today());
-        for tally in tallies.values() {
-            txn.put(tally)?;
-            if tally.month == this_month {
-                budgets::follow_tally(txn, tally)?;
+    fn apply_to(self, tallies: &mut Tallies) {
+        for ((label, day), (cost, credits)) in self.0 {
+            if let Some(tally) = tallies.get_mut(&(Month::of(day), label)) {
+                tally.add(day, cost, credits);
             }
         }
+    }
+
+    /// Stores the tallies with the alerts that follow from them, and gives them as they now are.
+    pub fn save(self, txn: &Txn<'_>) -> Result<Tallies> {
+        let mut tallies = self.empty_tallies(txn)?;
+        let ids: Vec<_> = tallies.values().map(|tally| tally.id.clone()).collect();
+        let stored = txn.get_all::<Tally>(&ids)?.into_iter();
+        let mut stored: HashMap<_, _> = stored.map(|tally| (tally.id.clone(), tally)).collect();
+        for tally in tallies.values_mut() {
+            if let Some(stored) = stored.remove(&tally.id) {
+                *tally = stored;
+            }
+        }
+        self.apply_to(&mut tallies);
+        txn.put_all(tallies.values())?;
+        let this_month = Month::of(txn.today());
+        let current: Vec<_> = tallies.values().filter(|tally| tally.month == this_month).collect();
+        budgets::follow_tallies(txn, &current)?;
         Ok(tallies)
     }
 }
@@ -101,7 +124,8 @@ pub fn count_whole_ledger(txn: &Txn<'_>) -> Result<()> {
 pub fn faults(txn: &Txn<'_>) -> Result<Vec<String>> {
     let month = Month::of(txn.today());
     let changes = TallyChanges::of_ledger(txn, month.first_day(), month.last_day())?;
-    let counted = changes.applied(txn, |month, group| Ok(Tally::empty(month, group)))?;
+    let mut counted = changes.empty_tallies(txn)?;
+    changes.apply_to(&mut counted);
     let mut counted: BTreeMap<Group, Tally> =
         counted.into_values().map(|tally| (tally.owner.clone(), tally)).collect();
 

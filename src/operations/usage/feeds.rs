@@ -55,6 +55,7 @@ impl Deliveries {
     /// Of a file, and of what is typed in, only the time of the newest event is kept.
     pub fn save(self, txn: &Txn<'_>, is_live: bool) -> Result<()> {
         let manual = txn.find_label(LabelKind::Source, MANUAL_SOURCE)?;
+        txn.lock_shared()?;
         for (source, delivery) in self.0 {
             let is_live = is_live && Some(source) != manual;
             if !is_live && delivery.newest_event.is_none() {

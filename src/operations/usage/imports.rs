@@ -150,7 +150,7 @@ fn summary(batch: Batch<'_>) -> UsageImported {
 
 fn name_spend(batch: &Batch<'_>, person: &UserKey, cost: UsageUsd) -> NameSpend {
     let Some(spender) = batch.posting.spender(person) else {
-        let name = batch.unmatched.get(person).map_or(person.as_str(), |name| name.as_str());
+        let name = batch.names.unmatched.get(person).map_or(person.as_str(), |name| name.as_str());
         return NameSpend { name: name.to_owned(), unmatched: true, cost, windows: None };
     };
     let standings = spender.standing_before.zip(spender.counters.standing());

@@ -9,6 +9,7 @@ pub mod credit_reports;
 pub mod feeds;
 pub mod imports;
 mod labels;
+mod names;
 mod posting;
 pub mod prices;
 pub mod recording;

@@ -20,7 +20,7 @@ use crate::operations::limits::counters::Counters;
 use crate::operations::limits::tallies::TallyChanges;
 use crate::store::Txn;
 
-/// With this many entries unfolded a write folds them, which bounds what a report must add to a roll-up.
+/// With this many entries unfolded a write that runs alone folds them, which bounds what a report must add to a roll-up.
 const MOST_UNFOLDED: i64 = 20_000;
 
 /// A user who has entries in the set.
@@ -137,6 +137,7 @@ impl<'a> Posting<'a> {
         }
         self.settle()?;
         self.labels.save()?;
+        self.take_numbers()?;
         self.txn.append_entries(&self.entries)?;
         self.save_counters()?;
 
@@ -152,17 +153,36 @@ impl<'a> Posting<'a> {
         self.draw_from_pool()?;
         let recent_of = |key: &UserKey| self.spender(key).map(|spender| &spender.counters.meter.recent);
         spikes::watch(self.txn, &self.entries, recent_of, &tallies)?;
-        if self.txn.unfolded_entries()? >= MOST_UNFOLDED {
+        if self.txn.is_alone() && self.txn.unfolded_entries()? >= MOST_UNFOLDED {
             self.txn.fold_ledger()?;
         }
         Ok(())
     }
 
+    /// Other metering may have taken the numbers that the entries were given, so they move up past those.
+    fn take_numbers(&mut self) -> Result<()> {
+        let last_seen = self.last_number - self.entries.len() as i64;
+        let shift = self.txn.reserve_entry_numbers(last_seen, self.entries.len())? - last_seen;
+        for entry in &mut self.entries {
+            let numbers = [Some(&mut entry.number), Some(&mut entry.position), entry.reverses.as_mut()];
+            for number in numbers.into_iter().flatten().filter(|number| **number > last_seen) {
+                *number += shift;
+            }
+        }
+        self.last_number += shift;
+        Ok(())
+    }
+
+    /// From here on the posting changes what everyone shares.
     fn save_counters(&self) -> Result<()> {
         let month = Month::of(self.txn.today());
         let mut caps = Caps::read(self.txn)?;
-        for spender in self.spenders.iter().filter(|spender| spender.is_changed) {
-            spender.counters.save()?;
+        let changed = || self.spenders.iter().filter(|spender| spender.is_changed);
+        caps.read_teams(changed().map(|spender| &spender.user))?;
+        self.txn.lock_shared()?;
+        self.txn.put_all(changed().map(|spender| &spender.counters.meter))?;
+        for spender in changed() {
+            spender.counters.follow_saved()?;
             let before = spender.credits_before.in_month(month);
             caps.follow(&spender.user, before, spender.counters.meter.credits.in_month(month))?;
         }

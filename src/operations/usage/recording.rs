@@ -3,24 +3,37 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::feeds::Deliveries;
+use super::names::{Names, Owner};
 use super::posting::Posting;
 use super::prices::{self, Pricer};
 use crate::domain::catalog::SourceRules;
-use crate::domain::directory::NameMatch;
 use crate::domain::limits::Hold;
 use crate::domain::usage::ledger::{Entry, EventStatus, Pricing};
 use crate::domain::usage::spend::{Label, LabelKind};
 use crate::domain::usage::{UsageEvent, litellm};
-use crate::domain::{Credits, Error, EventId, ImportId, Period, Result, Time, UsageUsd, UserKey, Username};
+use crate::domain::{
+    Credits, Error, EventId, HoldId, ImportId, Period, Result, Time, UsageUsd, UserKey, Username,
+};
 use crate::operations::batch::{expect_batch, is_refusal};
 use crate::store::Txn;
 use crate::wire::usage::{Rejection, UsageRecorded};
 
-pub fn record(txn: &Txn<'_>, events: &[UsageEvent]) -> Result<UsageRecorded> {
-    expect_batch("events", events, 0)?;
-    let mut batch = Batch::check(txn, events, Origin::Live)?;
+/// Records several reports as one batch, and gives what became of each one's events.
+pub fn record_all(txn: &Txn<'_>, reports: &[&[UsageEvent]]) -> Result<Vec<UsageRecorded>> {
+    reports.iter().try_for_each(|events| expect_batch("events", events, 0))?;
+    let mut batch = Batch::read(txn, reports, Origin::Live)?;
+    let mut outcomes = Vec::with_capacity(reports.len());
+    for events in reports {
+        batch.add_all(events)?;
+        outcomes.push(std::mem::take(&mut batch.counts));
+    }
     batch.commit()?;
-    Ok(batch.counts)
+    Ok(outcomes)
+}
+
+/// What a total restates depends on which others came with it, so a report that has one goes by itself.
+pub fn can_share_a_batch(events: &[UsageEvent]) -> bool {
+    events.iter().all(|event| event.period_end.is_none())
 }
 
 /// Where a batch comes from.
@@ -39,30 +52,21 @@ enum Outcome {
     Duplicate,
 }
 
-/// Whose an event is.
-#[derive(Default)]
-struct Owner {
-    /// The user's key, or the unmatched name.
-    person: Option<UserKey>,
-    reported_as: Option<UserKey>,
-}
-
 /// A batch of events that has been checked against the ledger. Nothing is written until `commit`.
 pub struct Batch<'a> {
     txn: &'a Txn<'a>,
     origin: Origin,
     pub posting: Posting<'a>,
     pub counts: UsageRecorded,
-    /// The names that are nobody's, as they were first spelled.
-    pub unmatched: HashMap<UserKey, Username>,
-    /// The user whom each email address or alias stands for.
-    other_names: HashMap<UserKey, UserKey>,
+    pub names: Names,
+    /// The holds that its events name.
+    holds: HashMap<HoldId, Hold>,
     /// The last entry of each event that the ledger had before this batch.
     stored: HashMap<EventId, Entry>,
     /// Where in the posting each event's last entry is, and each total's.
     posted: HashMap<EventId, usize>,
     posted_totals: HashMap<(Label, Label, Option<UserKey>), Vec<usize>>,
-    settled_holds: Vec<Hold>,
+    settled_holds: Vec<HoldId>,
     pricer: Pricer<'a>,
     unpriced_models: BTreeSet<Label>,
     kept_since: Time,
@@ -71,36 +75,61 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub fn check(txn: &'a Txn<'a>, events: &[UsageEvent], origin: Origin) -> Result<Self> {
-        let ids: Vec<EventId> = events.iter().map(|event| event.id.clone()).collect();
-        let mut batch = Self {
+        let mut batch = Self::read(txn, &[events], origin)?;
+        batch.add_all(events)?;
+        Ok(batch)
+    }
+
+    /// Reads at once what the ledger and the directory have on these reports' events.
+    fn read(txn: &'a Txn<'a>, reports: &[&[UsageEvent]], origin: Origin) -> Result<Self> {
+        let events = || reports.iter().copied().flatten();
+        let hold_ids: BTreeSet<_> = events().filter_map(|event| event.hold_id.clone()).collect();
+        let holds: Vec<Hold> = txn.get_all(&Vec::from_iter(hold_ids))?;
+        // An event that names only its hold is the holder's.
+        let holders: Vec<_> = holds.iter().map(|hold| Username::new(hold.user.as_str())).collect();
+        let names = || events().filter_map(|event| event.username.as_ref()).chain(&holders);
+        txn.lock_people(names())?;
+        if !reports.iter().all(|events| can_share_a_batch(events)) {
+            // A total may be under a name that is nobody's, which no person's lock covers.
+            txn.lock_shared()?;
+        }
+
+        let ids: Vec<EventId> = events().map(|event| event.id.clone()).collect();
+        let mut posting = Posting::new(txn)?;
+        Ok(Self {
             txn,
             origin,
-            posting: Posting::new(txn)?,
+            names: Names::read(txn, &mut posting, names())?,
+            posting,
             counts: UsageRecorded::default(),
-            unmatched: HashMap::new(),
-            other_names: HashMap::new(),
+            holds: holds.into_iter().map(|hold| (hold.id.clone(), hold)).collect(),
             stored: txn.latest_entries(&ids)?,
-            posted: HashMap::with_capacity(events.len()),
+            posted: HashMap::with_capacity(ids.len()),
             posted_totals: HashMap::new(),
             settled_holds: Vec::new(),
             pricer: Pricer::new(txn),
             unpriced_models: BTreeSet::new(),
             kept_since: txn.kept_since()?,
             deliveries: Deliveries::default(),
-        };
-        batch.match_names(events)?;
-        // In time's order, no event is late for an earlier one of the same batch.
+        })
+    }
+
+    fn add_all(&mut self, events: &[UsageEvent]) -> Result<()> {
+        for why in events.iter().filter_map(|event| self.names.ambiguity(event.username.as_ref()?)) {
+            self.counts.note(format!("{why}, so its spend is unmatched."));
+        }
+        // In time's order, no event is late for an earlier one of the same report.
         let mut in_order: Vec<&UsageEvent> = events.iter().collect();
-        in_order.sort_by_key(|event| event.at.unwrap_or(txn.now));
+        in_order.sort_by_key(|event| event.at.unwrap_or(self.txn.now));
         for event in in_order {
-            match batch.add(event) {
-                Ok(Outcome::Recorded) => batch.counts.recorded += 1,
-                Ok(Outcome::Duplicate) => batch.count_duplicate(event)?,
-                Err(error) if is_refusal(&error) => batch.reject(event, error)?,
+            match self.add(event) {
+                Ok(Outcome::Recorded) => self.counts.recorded += 1,
+                Ok(Outcome::Duplicate) => self.count_duplicate(event)?,
+                Err(error) if is_refusal(&error) => self.reject(event, error)?,
                 Err(error) => return Err(error),
             }
         }
-        Ok(batch)
+        Ok(())
     }
 
     fn count_duplicate(&mut self, event: &UsageEvent) -> Result<()> {
@@ -118,9 +147,9 @@ impl<'a> Batch<'a> {
     }
 
     pub fn commit(&mut self) -> Result<()> {
-        self.posting.commit()?;
         // A source that has only been rejected has a label, and no entry.
         self.posting.labels.save()?;
+        self.posting.commit()?;
         let mut deliveries = std::mem::take(&mut self.deliveries);
         deliveries.add_recorded(self.posting.entries());
         deliveries.save(self.txn, matches!(self.origin, Origin::Live))?;
@@ -128,53 +157,21 @@ impl<'a> Batch<'a> {
             .posting
             .entries()
             .iter()
-            .filter_map(|entry| self.unmatched.get(entry.person.as_ref()?))
+            .filter_map(|entry| self.names.unmatched.get(entry.person.as_ref()?))
             .collect();
         for name in recorded_names {
             self.txn.add_unmatched_name(name)?;
         }
-        for hold in &self.settled_holds {
-            self.txn.remove_hold(hold)?;
-        }
+        self.txn.remove_holds(&self.settled_holds)?;
         for &model in &self.unpriced_models {
             prices::review_unpriced(self.txn, model)?;
         }
         Ok(())
     }
 
-    /// Reads the batch's people at once: first by username, then those who go by another name.
-    fn match_names(&mut self, events: &[UsageEvent]) -> Result<()> {
-        let mut names: HashMap<UserKey, &Username> = HashMap::new();
-        for name in events.iter().filter_map(|event| event.username.as_ref()) {
-            names.entry(name.key()).or_insert(name);
-        }
-        self.posting.read_spenders(names.keys().cloned().collect())?;
-        names.retain(|key, _| self.posting.spender(key).is_none());
-        for (key, name) in names {
-            let found = self.txn.match_name(name)?;
-            if let Some(why) = found.ambiguity(name) {
-                self.counts.note(format!("{why}, so its spend is unmatched."));
-            }
-            if let NameMatch::One(user) = found {
-                self.other_names.insert(key, user.key);
-            } else {
-                self.unmatched.insert(key, name.clone());
-            }
-        }
-        self.posting.read_spenders(self.other_names.values().cloned().collect())
-    }
-
-    fn named_owner(&self, name: &Username) -> Owner {
-        let key = name.key();
-        match self.other_names.get(&key) {
-            Some(user) => Owner { person: Some(user.clone()), reported_as: Some(key) },
-            None => Owner { person: Some(key), reported_as: None },
-        }
-    }
-
     /// Everything that can refuse an event comes before anything of it is added to the posting.
     fn add(&mut self, event: &UsageEvent) -> Result<Outcome> {
-        let mut owner = event.username.as_ref().map(|name| self.named_owner(name)).unwrap_or_default();
+        let mut owner = event.username.as_ref().map(|name| self.names.owner(name)).unwrap_or_default();
         let mut revision = 0;
         if let Some(latest) = self.latest_entry(&event.id) {
             if !self.may_record_afresh(latest) {
@@ -188,9 +185,8 @@ impl<'a> Batch<'a> {
         }
         event.validate(self.txn.now)?;
         self.ensure_retained(event)?;
-        let hold = self.hold_of(event, &owner)?;
+        let hold = self.hold_of(event, &owner);
         if let Some(hold) = hold.as_ref().filter(|_| owner.person.is_none()) {
-            self.posting.read_spenders(vec![hold.user.clone()])?;
             owner.person = Some(hold.user.clone());
         }
         let mut entry = self.new_entry(event, owner, revision)?;
@@ -202,7 +198,7 @@ impl<'a> Batch<'a> {
         entry.position = self.posting.next_number();
         self.note_what_is_missing(event, &entry);
         self.post(entry);
-        self.settled_holds.extend(hold);
+        self.settled_holds.extend(hold.map(|hold| hold.id));
         Ok(Outcome::Recorded)
     }
 
@@ -222,9 +218,8 @@ impl<'a> Batch<'a> {
         if entry.attribution.plan.is_none() && entry.cost.is_positive() {
             self.counts.unattributed += 1;
         }
-        if let Some(model) = event.model.as_ref().filter(|_| entry.pricing == Pricing::Unpriced)
-            && self.unpriced_models.insert(entry.model)
-        {
+        if let Some(model) = event.model.as_ref().filter(|_| entry.pricing == Pricing::Unpriced) {
+            self.unpriced_models.insert(entry.model);
             self.counts
                 .note(format!("{model} has no price, so its events cost nothing until it is given one."));
         }
@@ -288,10 +283,9 @@ impl<'a> Batch<'a> {
     }
 
     /// The hold that an event settles, unless that is someone else's.
-    fn hold_of(&self, event: &UsageEvent, owner: &Owner) -> Result<Option<Hold>> {
-        let Some(id) = &event.hold_id else { return Ok(None) };
-        let hold = self.txn.get::<Hold>(id)?;
-        Ok(hold.filter(|hold| owner.person.as_ref().is_none_or(|person| *person == hold.user)))
+    fn hold_of(&self, event: &UsageEvent, owner: &Owner) -> Option<Hold> {
+        let hold = self.holds.get(event.hold_id.as_ref()?)?;
+        owner.person.as_ref().is_none_or(|person| *person == hold.user).then(|| hold.clone())
     }
 
     fn new_entry(&mut self, event: &UsageEvent, owner: Owner, revision: u32) -> Result<Entry> {

@@ -1,6 +1,6 @@
 //! Keeps the daily totals by resource and plan, which the dashboard and remote caches follow live.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::domain::usage::spend::{Label, SpendAmounts, SpendKey};
 use crate::domain::usage::{DailyTotal, Resource};
@@ -17,15 +17,22 @@ impl DailyChanges {
     }
 
     pub fn save(self, txn: &Txn<'_>) -> Result<()> {
-        for ((day, resource, plan), amounts) in self.0 {
-            let plan_id = if plan.is_none() { None } else { Some(PlanId::new(txn.label_texts(plan)?.0)) };
-            let empty = DailyTotal::empty(day, resource, plan_id);
-            let mut total = txn.get(&empty.id)?.unwrap_or(empty);
+        let plan_keys = txn.label_keys(self.0.keys().map(|&(_, _, plan)| plan))?;
+        let empty = |&(day, resource, plan): &(Day, Resource, Label)| {
+            DailyTotal::empty(day, resource, plan_keys.get(&plan).map(PlanId::new))
+        };
+        let mut totals: Vec<_> = self.0.keys().map(empty).collect();
+        let ids: Vec<_> = totals.iter().map(|total| total.id.clone()).collect();
+        let stored = txn.get_all::<DailyTotal>(&ids)?.into_iter();
+        let mut stored: HashMap<_, _> = stored.map(|total| (total.id.clone(), total)).collect();
+        for (total, amounts) in totals.iter_mut().zip(self.0.values()) {
+            if let Some(stored) = stored.remove(&total.id) {
+                *total = stored;
+            }
             total.cost += amounts.cost;
             total.credits += amounts.credits;
             total.events += amounts.events;
-            txn.put(&total)?;
         }
-        Ok(())
+        txn.put_all(&totals)
     }
 }

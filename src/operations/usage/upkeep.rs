@@ -14,23 +14,14 @@ const WORTH_FOLDING: i64 = 2_000;
 /// How many entries one commit prunes, so that other writers get their turn.
 const PRUNED_PER_COMMIT: i64 = 20_000;
 
-pub fn is_due(txn: &Txn<'_>) -> Result<bool> {
-    Ok(txn.unfolded_entries()? >= WORTH_FOLDING || has_entries_to_prune(txn)?)
+pub fn is_worth_folding(txn: &Txn<'_>) -> Result<bool> {
+    Ok(txn.unfolded_entries()? >= WORTH_FOLDING)
 }
 
 pub fn has_entries_to_prune(txn: &Txn<'_>) -> Result<bool> {
     match prune_before(txn) {
         Some(time) => txn.has_prunable_entries(time),
         None => Ok(false),
-    }
-}
-
-/// Does one commit's worth.
-pub fn run(txn: &Txn<'_>) -> Result<()> {
-    txn.fold_ledger()?;
-    match prune_before(txn) {
-        Some(time) => prune(txn, time),
-        None => Ok(()),
     }
 }
 
@@ -42,7 +33,10 @@ fn prune_before(txn: &Txn<'_>) -> Option<Time> {
     Some(Time::from_unix(time.unix() / HOUR * HOUR))
 }
 
-fn prune(txn: &Txn<'_>, before: Time) -> Result<()> {
+/// Does one commit's worth.
+pub fn prune(txn: &Txn<'_>) -> Result<()> {
+    let Some(before) = prune_before(txn) else { return Ok(()) };
+    txn.fold_ledger()?;
     let entries = txn.prunable_entries(before, PRUNED_PER_COMMIT)?;
     let mut rollups = SpendChanges::default();
     let mut kept: HashMap<(SpendKey, Option<UserKey>), SpendAmounts> = HashMap::new();

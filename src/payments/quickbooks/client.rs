@@ -1,11 +1,14 @@
 //! Sends requests to QuickBooks Payments, and sorts its errors.
 
+use std::sync::Arc;
+
 use reqwest::{Method, RequestBuilder};
 use serde_json::Value;
 
 use super::oauth::OAuth;
 use crate::domain::Result;
 use crate::net::Secret;
+use crate::payments::SharedTokens;
 use crate::payments::config::{self, QUICKBOOKS, QuickBooksConfig, required};
 use crate::payments::http::{self, Http, NoReply, Reply};
 
@@ -66,14 +69,19 @@ impl QuickBooks {
         })
     }
 
+    pub fn sharing(mut self, tokens: Option<Arc<dyn SharedTokens>>) -> Self {
+        self.oauth.shared = tokens;
+        self
+    }
+
     /// Gets a new refresh token, since Intuit ends one that goes unused for 100 days.
     pub async fn renew_refresh_token(&self) -> Result<()> {
         self.oauth.renew().await
     }
 
     /// Seconds of real time since the refresh token was last renewed, if it ever was.
-    pub fn refresh_token_age(&self) -> Result<Option<i64>> {
-        self.oauth.age()
+    pub async fn refresh_token_age(&self) -> Result<Option<i64>> {
+        self.oauth.age().await
     }
 
     /// Sends a request, and once more with a new access token if the first is refused.

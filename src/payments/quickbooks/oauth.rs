@@ -1,9 +1,11 @@
-//! Intuit's OAuth tokens. Refresh tokens rotate, so every process shares one file, under a lock.
+//! Intuit's OAuth tokens. Refresh tokens rotate, so one machine's processes share a file, under a lock,
+//! and machines share them through the database, under a lease.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use reqwest::{Method, RequestBuilder};
@@ -13,6 +15,7 @@ use tokio::sync::Mutex;
 
 use crate::domain::{Error, Result};
 use crate::net::Secret;
+use crate::payments::SharedTokens;
 use crate::payments::config::{self, QUICKBOOKS, QuickBooksConfig, required};
 use crate::payments::http::{self, Http, digest};
 
@@ -21,6 +24,7 @@ const MARGIN_SECONDS: i64 = 60;
 /// How long Intuit lets an access token live.
 const ACCESS_TOKEN_LIFE: i64 = 3600;
 const LOCK_POLL: Duration = Duration::from_millis(25);
+const LEASE_POLL: Duration = Duration::from_millis(250);
 
 #[derive(Serialize, Deserialize)]
 struct Saved {
@@ -30,6 +34,16 @@ struct Saved {
     refresh_token: String,
     /// A digest of the configured token that these descend from.
     origin: String,
+    /// Rises with each refresh, which tells the newer of two copies whatever the clocks say.
+    #[serde(default)]
+    generation: u64,
+}
+
+impl Saved {
+    fn is_usable(&self, refused: Option<&Secret>) -> bool {
+        let is_refused = refused.is_some_and(|refused| refused.expose() == self.access_token);
+        self.expires_at > real_time() + MARGIN_SECONDS && !is_refused
+    }
 }
 
 #[derive(Debug)]
@@ -39,6 +53,7 @@ pub struct OAuth {
     pub client_secret: Secret,
     configured: Option<Secret>,
     file: PathBuf,
+    pub shared: Option<Arc<dyn SharedTokens>>,
     longest_lock_wait: Duration,
     /// Refresh tokens that met `invalid_grant`, which is final.
     revoked: Mutex<Vec<Secret>>,
@@ -66,40 +81,75 @@ impl OAuth {
             client_secret,
             configured,
             file,
+            shared: None,
             longest_lock_wait: 2 * timeout,
             revoked: Mutex::default(),
         })
     }
 
     pub async fn renew(&self) -> Result<()> {
-        let current = self.read()?.map(|saved| Secret::new(saved.access_token));
+        let current = self.newest().await?.map(|saved| Secret::new(saved.access_token));
         self.access_token(current.as_ref()).await?;
         Ok(())
     }
 
     /// Both tokens are renewed together, so the access token's end dates the refresh token.
-    pub fn age(&self) -> Result<Option<i64>> {
-        let Some(saved) = self.read()? else { return Ok(None) };
+    pub async fn age(&self) -> Result<Option<i64>> {
+        let Some(saved) = self.newest().await? else { return Ok(None) };
         let renewed_at = saved.expires_at.saturating_sub(ACCESS_TOKEN_LIFE);
         Ok(Some(real_time().saturating_sub(renewed_at).max(0)))
     }
 
     /// A live access token other than `refused`.
     pub async fn access_token(&self, refused: Option<&Secret>) -> Result<Secret> {
-        let usable = |saved: &Option<Saved>| {
-            let live = saved.as_ref().filter(|saved| saved.expires_at > real_time() + MARGIN_SECONDS);
-            live.map(|saved| Secret::new(&saved.access_token)).filter(|token| Some(token) != refused)
-        };
-        if let Some(token) = usable(&self.read()?) {
-            return Ok(token);
+        if let Some(saved) = self.newest().await?.filter(|saved| saved.is_usable(refused)) {
+            return Ok(Secret::new(saved.access_token));
         }
         let mut revoked = self.revoked.lock().await;
         let _lock = self.lock().await.map_err(|error| self.file_error("lock", error))?;
+        self.take_lease().await?;
         // Another process may have refreshed while this one waited.
-        let saved = self.read()?;
-        if let Some(token) = usable(&saved) {
-            return Ok(token);
+        let tokens = match self.newest().await {
+            Ok(Some(saved)) if saved.is_usable(refused) => Ok(saved),
+            Ok(saved) => self.refresh_and_save(saved, &mut revoked).await,
+            Err(error) => Err(error),
+        };
+        self.publish(tokens.as_ref().ok()).await;
+        Ok(Secret::new(tokens?.access_token))
+    }
+
+    async fn take_lease(&self) -> Result<()> {
+        let Some(shared) = &self.shared else { return Ok(()) };
+        let started = Instant::now();
+        while !shared.try_lease(self.longest_lock_wait).await? {
+            if started.elapsed() > self.longest_lock_wait + LEASE_POLL {
+                return Err(Error::upstream("another process is refreshing QuickBooks' tokens; try again"));
+            }
+            tokio::time::sleep(LEASE_POLL).await;
         }
+        Ok(())
+    }
+
+    /// The file has the tokens already, so after a failure here this machine publishes them the next time.
+    async fn publish(&self, tokens: Option<&Saved>) {
+        let Some(shared) = &self.shared else { return };
+        if let Err(error) = shared.publish(tokens.and_then(|tokens| serde_json::to_string(tokens).ok())).await
+        {
+            tracing::warn!("QuickBooks' new tokens are only on this machine so far: {error}");
+        }
+    }
+
+    /// The newer of this machine's tokens and the shared ones.
+    async fn newest(&self) -> Result<Option<Saved>> {
+        let published = match &self.shared {
+            Some(shared) => shared.read().await?.and_then(|text| serde_json::from_str(&text).ok()),
+            None => None,
+        };
+        Ok(self.read()?.into_iter().chain(published).max_by_key(|saved| saved.generation))
+    }
+
+    async fn refresh_and_save(&self, saved: Option<Saved>, revoked: &mut Vec<Secret>) -> Result<Saved> {
+        let generation = saved.as_ref().map_or(0, |saved| saved.generation) + 1;
         // Made first, so that a token is not spent when its successor could not be kept.
         let draft =
             NamedTempFile::new_in(self.directory()).map_err(|error| self.file_error("write", error))?;
@@ -107,10 +157,10 @@ impl OAuth {
             if revoked.contains(&token) {
                 continue;
             }
-            match self.refresh(&token, origin).await? {
+            match self.refresh(&token, origin, generation).await? {
                 Some(fresh) => {
                     self.save(draft, &fresh).map_err(|error| self.file_error("write", error))?;
-                    return Ok(Secret::new(fresh.access_token));
+                    return Ok(fresh);
                 }
                 None => revoked.push(token),
             }
@@ -137,7 +187,7 @@ impl OAuth {
     }
 
     /// `None` when the token is revoked or has expired.
-    async fn refresh(&self, token: &Secret, origin: String) -> Result<Option<Saved>> {
+    async fn refresh(&self, token: &Secret, origin: String, generation: u64) -> Result<Option<Saved>> {
         let form = [("grant_type", "refresh_token"), ("refresh_token", token.expose())];
         let fill = |request: RequestBuilder| {
             request.basic_auth(&self.client_id, Some(self.client_secret.expose())).form(&form)
@@ -153,6 +203,7 @@ impl OAuth {
                     .saturating_add(http::parsed(&reply.json["expires_in"]).unwrap_or(ACCESS_TOKEN_LIFE)),
                 refresh_token: text("refresh_token").unwrap_or_else(|| token.expose().to_owned()),
                 origin,
+                generation,
             })),
             (_, Some("invalid_grant")) => Ok(None),
             (_, Some("invalid_client")) => Err(Error::upstream(format!(

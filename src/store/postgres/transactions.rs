@@ -1,6 +1,6 @@
 //! Begins and commits transactions in each lane, under advisory locks.
 //!
-//! Locks are always taken in the order of `Lock`, with people's rows between `Tenant` and `Shared`.
+//! Locks are always taken in the order of `Lock`, with receipts and then people's rows between `Tenant` and `Shared`.
 
 use std::time::{Duration, Instant};
 
@@ -91,6 +91,10 @@ impl Connection {
             self.lock(Lock::Tenant)?;
         }
         read_first()
+    }
+
+    pub fn lock_receipt(&self, key: &str) -> Result<()> {
+        self.defer("SELECT pg_advisory_xact_lock(hashtextextended(?, 0))", &[&key])
     }
 
     pub fn lock_people(&self, spellings: &[String]) -> Result<()> {

@@ -1,8 +1,14 @@
 //! The numbers that stand for teams, plans, models, sources and entities in the ledger.
 
+use std::collections::{BTreeSet, HashMap};
+
 use crate::domain::usage::spend::{Label, LabelKind};
 use crate::domain::{Error, Result};
 use crate::store::Txn;
+
+fn missing_label() -> Error {
+    Error::storage("the ledger names a label that is missing; restore a backup")
+}
 
 impl Txn<'_> {
     pub fn find_label(&self, kind: LabelKind, key: &str) -> Result<Option<Label>> {
@@ -26,7 +32,18 @@ impl Txn<'_> {
     pub fn label_texts(&self, label: Label) -> Result<(String, String)> {
         let sql = "SELECT key, name FROM labels WHERE id = ?";
         let found = self.first(sql, &[&label], |cells| Ok((cells.take()?, cells.take()?)))?;
-        found.ok_or_else(|| Error::storage("the ledger names a label that is missing; restore a backup"))
+        found.ok_or_else(missing_label)
+    }
+
+    /// The key of each of these labels, but for `Label::NONE`.
+    pub fn label_keys(&self, labels: impl Iterator<Item = Label>) -> Result<HashMap<Label, String>> {
+        let labels = Vec::from_iter(labels.filter(|label| !label.is_none()).collect::<BTreeSet<_>>());
+        let mut keys = HashMap::with_capacity(labels.len());
+        self.each_among("SELECT id, key FROM labels WHERE id IN ({keys})", &labels, |cells| {
+            keys.insert(cells.take()?, cells.take()?);
+            Ok(())
+        })?;
+        if keys.len() == labels.len() { Ok(keys) } else { Err(missing_label()) }
     }
 
     pub fn labels_of_kind(&self, kind: LabelKind) -> Result<Vec<Label>> {
