@@ -10,14 +10,6 @@ use super::sqlite::{self, StagedCopy, Target};
 use super::txn::wall_clock;
 use crate::domain::{Error, Result};
 
-/// A database with no row in any of these has nothing that a restore could destroy.
-pub(super) const TABLES_WITH_DATA: [&str; 9] =
-    ["users", "teams", "seats", "subscriptions", "charges", "cards", "ledger", "pruned_spend", "audit"];
-
-pub(super) fn in_use() -> Error {
-    Error::conflict("another process has this database open; stop it, and restore again")
-}
-
 fn ensure_file(backup: &Path) -> Result<()> {
     if location::is_url(backup) {
         return Err(Error::invalid("a backup is a file; name the database with --db"));

@@ -1,5 +1,7 @@
 //! Subscriptions, charges and cards.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
@@ -63,6 +65,21 @@ impl Txn<'_> {
     pub fn latest_membership(&self, user: &UserKey) -> Result<Option<Subscription>> {
         let clauses = "WHERE member = ? AND (status != 'incomplete' OR ended_at IS NULL) ORDER BY rowid DESC";
         self.select_one(clauses, &[user])
+    }
+
+    /// The same for those of these users who have one.
+    pub fn latest_memberships(&self, users: &[UserKey]) -> Result<HashMap<UserKey, Subscription>> {
+        let sql = format!(
+            "SELECT member, {} FROM subscriptions
+             WHERE member IN ({{keys}}) AND (status != 'incomplete' OR ended_at IS NULL) ORDER BY member, rowid",
+            Subscription::COLUMNS
+        );
+        let mut latest = HashMap::new();
+        self.each_among(&sql, users, |cells| {
+            latest.insert(cells.take()?, Subscription::read(cells)?);
+            Ok(())
+        })?;
+        Ok(latest)
     }
 
     /// The newest that has begun, which is the one that decides their limits.

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::column::Values;
 use super::feed::{FEED_TABLES, RECENT_AUDIT};
 use super::record::Record;
-use super::statements::Values;
 use super::{Document, Txn};
 use crate::domain::alerts::Alert;
 use crate::domain::credits::{BillingConfig, CreditAccount};

@@ -100,6 +100,8 @@ pub trait Bind {
     fn value(&self) -> Result<Value<'_>>;
 }
 
+pub(super) type Values<'a> = &'a [&'a dyn Bind];
+
 pub trait Read: Sized {
     fn read(value: &Value<'_>) -> Result<Self>;
 }

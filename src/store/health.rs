@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::statements::Engine;
+use super::engine::Engine;
 use super::{Txn, sqlite};
 use crate::domain::{Error, ErrorKind, Result};
 

@@ -9,8 +9,8 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::PathBuf;
 
+use super::engine::Engine;
 use super::postgres::SERVER_FINGERPRINT;
-use super::statements::Engine;
 use super::txn::Txn;
 use crate::domain::billing::restore::JournalEntry;
 use crate::domain::{Error, Result};

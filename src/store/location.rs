@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::lanes::{Lane, Purpose};
 use super::postgres::{self, Address};
-use super::session::{Connection, Lane, Purpose, Session};
+use super::session::{Connection, Session};
 use super::sqlite;
 use crate::domain::{Error, Result};
 

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use super::session::Lane;
-use super::statements::Engine;
+use super::engine::Engine;
+use super::lanes::Lane;
 use super::{Txn, postgres};
 use crate::domain::{Result, Username};
 

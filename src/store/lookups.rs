@@ -5,7 +5,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::oneshot;
 
-use super::session::{Lane, Purpose, Session};
+use super::lanes::{Lane, Purpose};
+use super::session::Session;
 use super::{Store, Txn};
 use crate::domain::{Error, Result};
 

@@ -1,7 +1,7 @@
 //! What opening a database means on either engine: its migrations, and what a new one starts with.
 
+use super::engine::Engine;
 use super::state::Mark;
-use super::statements::Engine;
 use super::txn::Txn;
 use crate::domain::catalog::Catalog;
 use crate::domain::{Error, Result, Time};
@@ -95,4 +95,12 @@ pub(super) fn start_with(engine: Engine<'_>, kind: &Kind, Seed { catalog, clock 
         }
         Ok(())
     })
+}
+
+/// A database with no row in any of these has nothing that a restore could destroy.
+pub(super) const TABLES_WITH_DATA: [&str; 9] =
+    ["users", "teams", "seats", "subscriptions", "charges", "cards", "ledger", "pruned_spend", "audit"];
+
+pub(super) fn in_use() -> Error {
+    Error::conflict("another process has this database open; stop it, and restore again")
 }

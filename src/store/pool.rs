@@ -4,8 +4,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::Semaphore;
 
+use super::lanes::{Lane, Purpose};
 use super::location::Location;
-use super::session::{Lane, Purpose, Session};
+use super::session::Session;
 use crate::domain::Result;
 
 pub(super) struct Pool {

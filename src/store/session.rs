@@ -1,37 +1,11 @@
 //! One connection to either engine, and the beginning and end of its transactions.
 
-use std::sync::Arc;
-
+use super::engine::Engine;
+use super::lanes::Lane;
+use super::open;
 use super::postgres::{self, Failure};
-use super::statements::Engine;
-use super::txn::{State, Txn};
+use super::txn::{Memory, State, Txn};
 use crate::domain::Result;
-use crate::domain::catalog::Catalog;
-
-/// What a connection is for, which decides its settings.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
-    Reading,
-    /// Reads of a few rows by key.
-    Lookups,
-    Writing,
-    /// Writing a remote server's records into a cache.
-    Caching,
-    Metering,
-}
-
-/// What a transaction may run beside. SQLite has one writer, so there every write is `Exclusive`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lane {
-    /// One snapshot, beside anything.
-    Reading,
-    /// No other write runs.
-    Exclusive,
-    /// Beside other metering. It locks its people, and then what everyone shares.
-    Metering,
-    /// Adds settled entries to the roll-ups, beside metering.
-    Folding,
-}
 
 pub(super) enum Connection {
     Sqlite(rusqlite::Connection),
@@ -44,20 +18,6 @@ impl Connection {
             Self::Sqlite(connection) => Engine::Sqlite(connection),
             Self::Postgres(connection) => Engine::Postgres(connection),
         }
-    }
-}
-
-/// What a connection remembers from one transaction to the next.
-pub(super) struct Memory {
-    /// The catalog that it last read, with the sequence number of that change.
-    pub catalog: Option<(i64, Arc<Catalog>)>,
-    /// Marks its changes, so that a cache can tell when history has been rewritten.
-    pub epoch: i64,
-}
-
-impl Memory {
-    pub fn new() -> Self {
-        Self { catalog: None, epoch: fastrand::i64(0..) }
     }
 }
 
@@ -78,13 +38,16 @@ impl Session {
     pub fn begin(&mut self, lane: Lane) -> Result<()> {
         self.lane = lane;
         let engine = self.connection.engine();
-        self.state = Some(match engine {
+        let state = match engine {
             Engine::Sqlite(_) => {
                 engine.execute(if lane == Lane::Reading { "BEGIN" } else { "BEGIN IMMEDIATE" }, &[])?;
                 State::read(engine)?
             }
             Engine::Postgres(connection) => connection.begin(lane, || State::read(engine))?,
-        });
+        };
+        // A newer replica may have migrated the database since this one started.
+        state.schema.map_or(Ok(()), open::ensure_known)?;
+        self.state = Some(state);
         Ok(())
     }
 

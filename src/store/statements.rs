@@ -1,19 +1,13 @@
-//! Runs one text of a statement on either engine.
-//!
-//! Statements are written for SQLite, in the SQL that PostgreSQL shares. `postgres::dialect` lists the few
-//! differences that it makes up for, and `Txn::dialect` picks between two texts where that is not enough.
+//! The ways in which the store's methods run their statements.
 
 use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
-use rusqlite::{CachedStatement, Statement};
-
-use super::column::{Bind, Read};
+use super::Txn;
+use super::column::{Bind, Read, Values};
+use super::engine::{BulkInsert, Engine, bind_after, prepare};
 use super::record::{Cells, Record};
-use super::{Txn, postgres};
 use crate::domain::Result;
-
-pub(super) type Values<'a> = &'a [&'a dyn Bind];
 
 /// SQLite prepares a statement for each of these many keys, and a shorter list repeats its last.
 const LIST_SIZES: [usize; 5] = [1, 4, 16, 64, 256];
@@ -22,120 +16,6 @@ const LIST_SIZES: [usize; 5] = [1, 4, 16, 64, 256];
 static NUMBERED_LISTS: LazyLock<[String; LIST_SIZES.len()]> = LazyLock::new(|| {
     LIST_SIZES.map(|size| (1..=size).map(|number| format!("?{number}")).collect::<Vec<_>>().join(", "))
 });
-
-#[derive(Clone, Copy)]
-pub(super) enum Engine<'a> {
-    Sqlite(&'a rusqlite::Connection),
-    Postgres(&'a postgres::Connection),
-}
-
-/// Binds `values` to the parameters that follow the first `bound`.
-pub(super) fn bind_after(statement: &mut Statement<'_>, bound: usize, values: Values<'_>) -> Result<()> {
-    for (index, value) in values.iter().enumerate() {
-        statement.raw_bind_parameter(bound + index + 1, value.value()?.for_sqlite())?;
-    }
-    Ok(())
-}
-
-fn prepare<'a>(
-    connection: &'a rusqlite::Connection,
-    sql: &str,
-    values: Values<'_>,
-) -> Result<CachedStatement<'a>> {
-    let mut statement = connection.prepare_cached(sql)?;
-    bind_after(&mut statement, 0, values)?;
-    Ok(statement)
-}
-
-impl Engine<'_> {
-    pub fn execute(self, sql: &str, values: Values<'_>) -> Result<()> {
-        match self {
-            Self::Sqlite(connection) => {
-                prepare(connection, sql, values)?.raw_execute()?;
-                Ok(())
-            }
-            Self::Postgres(connection) => connection.defer(sql, values),
-        }
-    }
-
-    pub fn first<T>(
-        self,
-        sql: &str,
-        values: Values<'_>,
-        read: impl FnOnce(&mut Cells<'_>) -> Result<T>,
-    ) -> Result<Option<T>> {
-        match self {
-            Self::Sqlite(connection) => {
-                let mut statement = prepare(connection, sql, values)?;
-                let mut rows = statement.raw_query();
-                rows.next()?.map(|row| read(&mut Cells::of_sqlite(row))).transpose()
-            }
-            Self::Postgres(connection) => {
-                let row = connection.first(sql, values)?;
-                row.map(|row| read(&mut Cells::of_postgres(&row))).transpose()
-            }
-        }
-    }
-
-    /// Visits rows as they come, however many there are. `visit` may run other statements.
-    pub fn scan(
-        self,
-        sql: &str,
-        values: Values<'_>,
-        visit: &mut dyn FnMut(&mut Cells<'_>) -> Result<ControlFlow<()>>,
-    ) -> Result<()> {
-        match self {
-            Self::Sqlite(connection) => {
-                let mut statement = prepare(connection, sql, values)?;
-                let mut rows = statement.raw_query();
-                while let Some(row) = rows.next()? {
-                    if visit(&mut Cells::of_sqlite(row))?.is_break() {
-                        break;
-                    }
-                }
-                Ok(())
-            }
-            Self::Postgres(connection) => {
-                connection.scan(sql, values, &mut |row| visit(&mut Cells::of_postgres(row)))
-            }
-        }
-    }
-}
-
-/// One `INSERT … VALUES (?, …)` for many rows, no two with the same key. PostgreSQL gets them at once.
-pub(super) enum BulkInsert<'a> {
-    Sqlite(CachedStatement<'a>),
-    Postgres(postgres::BulkInsert<'a>),
-}
-
-impl<'a> BulkInsert<'a> {
-    pub fn new(engine: Engine<'a>, sql: &str) -> Result<Self> {
-        Ok(match engine {
-            Engine::Sqlite(connection) => Self::Sqlite(connection.prepare_cached(sql)?),
-            Engine::Postgres(connection) => Self::Postgres(postgres::BulkInsert::new(connection, sql)?),
-        })
-    }
-
-    /// Adds a row whose values are those of `head` and then those of `rest`.
-    pub fn add(&mut self, head: Values<'_>, rest: Values<'_>) -> Result<()> {
-        match self {
-            Self::Sqlite(statement) => {
-                bind_after(statement, 0, head)?;
-                bind_after(statement, head.len(), rest)?;
-                statement.raw_execute()?;
-                Ok(())
-            }
-            Self::Postgres(rows) => rows.add(head.iter().chain(rest).copied()),
-        }
-    }
-
-    pub fn finish(self) -> Result<()> {
-        match self {
-            Self::Sqlite(_) => Ok(()),
-            Self::Postgres(rows) => rows.finish(),
-        }
-    }
-}
 
 impl Txn<'_> {
     /// Picks the text for this engine.
@@ -260,9 +140,4 @@ impl Txn<'_> {
         }
         Ok(records)
     }
-}
-
-/// `?, ?, ?`.
-pub(super) fn placeholders(count: usize) -> String {
-    vec!["?"; count].join(", ")
 }

@@ -7,10 +7,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::column::Bind;
-use super::open;
+use super::engine::Engine;
+use super::lanes::Lane;
 use super::record::Record;
-use super::session::{Lane, Memory};
-use super::statements::Engine;
 use crate::domain::catalog::{Catalog, Tenant};
 use crate::domain::{Day, Error, Result, Time, Zone};
 
@@ -36,6 +35,20 @@ impl Document for crate::domain::freshness::Freshness {
     const NAME: &str = "freshness";
 }
 
+/// What a connection remembers from one transaction to the next.
+pub(super) struct Memory {
+    /// The catalog that it last read, with the sequence number of that change.
+    pub catalog: Option<(i64, Arc<Catalog>)>,
+    /// Marks its changes, so that a cache can tell when history has been rewritten.
+    pub epoch: i64,
+}
+
+impl Memory {
+    pub fn new() -> Self {
+        Self { catalog: None, epoch: fastrand::i64(0..) }
+    }
+}
+
 /// What every transaction reads first.
 pub(super) struct State {
     seq: i64,
@@ -43,6 +56,8 @@ pub(super) struct State {
     sandbox_clock: Option<Time>,
     retired_at: Option<Time>,
     real_time: Time,
+    /// Its version, on PostgreSQL.
+    pub schema: Option<i64>,
 }
 
 impl State {
@@ -65,11 +80,11 @@ impl State {
                 sandbox_clock: cells.take()?,
                 retired_at: cells.take()?,
                 real_time: wall_clock(),
+                schema: None,
             };
             if let Engine::Postgres(_) = engine {
                 state.real_time = cells.take()?;
-                // A newer replica may have migrated the database since this one started.
-                open::ensure_known(cells.take()?)?;
+                state.schema = Some(cells.take()?);
             }
             Ok(state)
         })?;

@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot;
 
 use super::boxed::{Output, Work};
+use super::lanes::{Lane, Purpose};
 use super::location::Location;
-use super::session::{Lane, Purpose, Session};
+use super::session::Session;
 use crate::domain::{Error, ErrorKind, Result};
 
 pub const QUEUE_DEPTH: usize = 2048;

@@ -91,7 +91,7 @@ fn while_the_database_is_away_everyone_is_told_and_all_recover_unaided() {
         assert_try_later(&reply);
     }
     client.get("/healthz").ok();
-    dashboard.see_line(&["not updating", "the database cannot be reached"]);
+    dashboard.see_line(&["NOT UPDATING", "the database cannot be reached"]);
     assert_says(&fleet.deck.refused(&["users", "list"]), "cannot be reached");
 
     cluster.start();
@@ -100,7 +100,7 @@ fn while_the_database_is_away_everyone_is_told_and_all_recover_unaided() {
     client.post(RESERVE, reservation).ok();
     client.post("/api/users", json!({"username": "eve"})).ok();
     client.get("/readyz").ok();
-    dashboard.lose("not updating");
+    dashboard.lose("NOT UPDATING");
 }
 
 /// A replica that reaches the fleet's database through a proxy.

@@ -9,6 +9,9 @@ use super::metering::{FULL_GROUP, Job, Metered, apply_group};
 use crate::domain::{Error, ErrorKind, Result};
 use crate::store::Store;
 use crate::wire::Reply;
+use crate::wire::limits::{ReleaseHold, Reserve};
+use crate::wire::usage::RecordUsage;
+use crate::wire::usage::feeds::NoteDelivery;
 
 const MOST_WAITING: usize = 2048;
 const MOST_IN_GROUP: usize = 64;
@@ -18,6 +21,24 @@ const USUAL_WORKERS: usize = 2;
 const MOST_WORKERS: usize = 4;
 
 type Answer = oneshot::Sender<Result<Reply>>;
+
+pub(super) struct Metering {
+    pub events: Arc<Groups<RecordUsage>>,
+    pub reservations: Arc<Groups<Reserve>>,
+    pub releases: Arc<Groups<ReleaseHold>>,
+    pub deliveries: Arc<Groups<NoteDelivery>>,
+}
+
+impl Metering {
+    pub fn new(store: &Store) -> Self {
+        Self {
+            events: Groups::new(store.clone()),
+            reservations: Groups::new(store.clone()),
+            releases: Groups::new(store.clone()),
+            deliveries: Groups::new(store.clone()),
+        }
+    }
+}
 
 struct Queue<O> {
     waiting: VecDeque<(Job<O>, Answer)>,
@@ -31,7 +52,7 @@ pub(super) struct Groups<O> {
 }
 
 impl<O: Metered> Groups<O> {
-    pub fn new(store: Store) -> Arc<Self> {
+    fn new(store: Store) -> Arc<Self> {
         Arc::new(Self { store, queue: Mutex::new(Queue { waiting: VecDeque::new(), workers: 0 }) })
     }
 

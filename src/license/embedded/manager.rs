@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::metering::Metering;
+use super::groups::Metering;
 use super::shared_tokens::TokensInDatabase;
 use crate::domain::Result;
 use crate::operations::usage::attribution;

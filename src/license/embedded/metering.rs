@@ -1,38 +1,17 @@
 //! The requests that come with every model call. They are written in groups, and on PostgreSQL side by side.
 
-use std::sync::Arc;
-
-use super::groups::Groups;
 use crate::domain::Result;
 use crate::operations::limits::holds;
 use crate::operations::receipts::IdempotencyKey;
 use crate::operations::usage::{feeds, recording};
-use crate::store::{Store, Txn};
+use crate::store::Txn;
 use crate::wire::limits::{ReleaseHold, Reserve};
+use crate::wire::usage::RecordUsage;
 use crate::wire::usage::feeds::NoteDelivery;
-use crate::wire::usage::{MAX_BATCH, RecordUsage};
 use crate::wire::{Operation, Reply};
 
-/// The weight of all that one transaction takes.
-pub(super) const FULL_GROUP: usize = MAX_BATCH;
-
-pub(super) struct Metering {
-    pub events: Arc<Groups<RecordUsage>>,
-    pub reservations: Arc<Groups<Reserve>>,
-    pub releases: Arc<Groups<ReleaseHold>>,
-    pub deliveries: Arc<Groups<NoteDelivery>>,
-}
-
-impl Metering {
-    pub fn new(store: &Store) -> Self {
-        Self {
-            events: Groups::new(store.clone()),
-            reservations: Groups::new(store.clone()),
-            releases: Groups::new(store.clone()),
-            deliveries: Groups::new(store.clone()),
-        }
-    }
-}
+/// How many events a group takes, unless its first request has more.
+pub(super) const FULL_GROUP: usize = 1000;
 
 /// A request that changes no user and no seat, and is safe to send again.
 pub(super) trait Metered: Operation + Clone + Send + Sync + 'static {

@@ -12,6 +12,8 @@ use crate::domain::seats::Seat;
 use crate::domain::{Result, SeatId, Time, UserKey};
 use crate::store::Txn;
 
+const PEOPLE_AT_ONCE: usize = 256;
+
 /// Beyond this many changes, one pass over the tables is quicker than looking each up.
 const MAX_LOOKED_UP: usize = 20_000;
 
@@ -187,10 +189,16 @@ impl People {
                 _ => rows.push(Arc::new(row)),
             }
         };
+        let mut waiting = Vec::with_capacity(PEOPLE_AT_ONCE);
         txn.each_person(i64::MAX, |person| {
-            keep(reader.person(txn, &person)?);
+            waiting.push(person);
+            if waiting.len() == PEOPLE_AT_ONCE {
+                reader.people(txn, &waiting)?.into_iter().for_each(&mut keep);
+                waiting.clear();
+            }
             Ok(())
         })?;
+        reader.people(txn, &waiting)?.into_iter().for_each(&mut keep);
         txn.each_spare(i64::MAX, |seat| {
             if let Some(row) = reader.spare(txn, &seat)? {
                 keep(row);

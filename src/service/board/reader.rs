@@ -87,9 +87,23 @@ impl Reader {
     }
 
     pub fn person(&mut self, txn: &Txn<'_>, person: &Person) -> Result<Row> {
+        let latest = if self.has_members { txn.latest_membership(&person.user.key)? } else { None };
+        self.person_with(txn, person, latest)
+    }
+
+    /// Reads their member plans at once, since on a server each statement is a round trip.
+    pub fn people(&mut self, txn: &Txn<'_>, people: &[Person]) -> Result<Vec<Row>> {
+        let mut latest = HashMap::new();
+        if self.has_members {
+            let keys: Vec<_> = people.iter().map(|person| person.user.key.clone()).collect();
+            latest = txn.latest_memberships(&keys)?;
+        }
+        people.iter().map(|person| self.person_with(txn, person, latest.remove(&person.user.key))).collect()
+    }
+
+    fn person_with(&mut self, txn: &Txn<'_>, person: &Person, latest: Option<Subscription>) -> Result<Row> {
         let seat = person.seat.as_ref().filter(|seat| !seat.has_ended(txn.now));
         let mut row = self.row(txn, Some(&person.user), seat, person.meter.as_ref())?;
-        let latest = if self.has_members { txn.latest_membership(&person.user.key)? } else { None };
         // A plan that waits for its payment leaves the one before it in force.
         let is_waiting = latest.as_ref().is_some_and(|latest| latest.status == Status::Incomplete);
         let earlier = if is_waiting { txn.latest_begun_membership(&person.user.key)? } else { None };

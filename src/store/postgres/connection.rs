@@ -22,9 +22,8 @@ use super::failure::{self, Failure};
 use super::tls::SslMode;
 use super::values::{Array, Encoded};
 use crate::domain::{Error, Result};
-use crate::store::column::Bind;
-use crate::store::session::Purpose;
-use crate::store::statements::Values;
+use crate::store::column::{Bind, Values};
+use crate::store::lanes::Purpose;
 
 /// A statement and its parameters.
 type Question = (String, Vec<Encoded>);

@@ -1,41 +1,20 @@
 //! Copies a whole tenant between a PostgreSQL database and a SQLite file, row for row.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::address::Address;
 use super::connection::Connection;
-use super::schema::{self, Table, Template, definitions};
+use super::schema::{self, Template, definitions};
 use super::transactions::Lock;
 use crate::domain::{Error, ErrorKind, Result};
-use crate::store::backup::TABLES_WITH_DATA;
-use crate::store::column::Bind;
-use crate::store::session::{Lane, Purpose};
+use crate::store::engine::Engine;
+use crate::store::lanes::{Lane, Purpose};
+use crate::store::open::{TABLES_WITH_DATA, in_use};
 use crate::store::sqlite;
-use crate::store::statements::{BulkInsert, Engine, placeholders};
 
 /// Indexing a large ledger is one statement.
 const LONGEST_STATEMENT: Duration = Duration::from_secs(6 * 3600);
-
-pub(super) fn copy_rows(table: &Table, from: Engine<'_>, to: Engine<'_>) -> Result<()> {
-    let name = &table.name;
-    let quoted: Vec<_> = table.columns.iter().map(|column| format!("\"{column}\"")).collect();
-    let columns = quoted.join(", ");
-    let insert = format!("INSERT INTO {name} ({columns}) VALUES ({})", placeholders(quoted.len()));
-    // Most tables of a new database are empty, and need no statement prepared.
-    let mut inserts = None;
-    from.scan(&format!("SELECT {columns} FROM {name}"), &[], &mut |cells| {
-        let values = (0..quoted.len()).map(|_| cells.next_value()).collect::<Result<Vec<_>>>()?;
-        let values: Vec<_> = values.iter().map(|value| value as &dyn Bind).collect();
-        let inserts = match &mut inserts {
-            Some(inserts) => inserts,
-            empty => empty.insert(BulkInsert::new(to, &insert)?),
-        };
-        inserts.add(&values, &[]).map(ControlFlow::Continue)
-    })?;
-    inserts.map_or(Ok(()), BulkInsert::finish)
-}
 
 /// Fills an empty SQLite file from one snapshot, while replicas go on writing.
 pub fn export(address: &Arc<Address>, file: &rusqlite::Connection) -> Result<()> {
@@ -55,7 +34,7 @@ pub fn export(address: &Arc<Address>, file: &rusqlite::Connection) -> Result<()>
     }
     for table in Template::new()?.tables()? {
         file.execute_batch(&format!("DELETE FROM {}", table.name))?;
-        copy_rows(&table, Engine::Postgres(&server), Engine::Sqlite(file))?;
+        table.copy_rows(Engine::Postgres(&server), Engine::Sqlite(file))?;
     }
     server.undo("ROLLBACK")?;
     file.execute_batch(&set_aside.join(";\n"))?;
@@ -101,7 +80,7 @@ fn ensure_not_in_use(server: &Connection) -> Result<()> {
     server.run_script("SET LOCAL lock_timeout = '2s'")?;
     server.lock(Lock::Open)?;
     server.flush().map_err(|error| match error.kind {
-        ErrorKind::Busy => crate::store::backup::in_use(),
+        ErrorKind::Busy => in_use(),
         _ => error,
     })
 }

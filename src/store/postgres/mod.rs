@@ -8,6 +8,7 @@ mod dialect;
 mod failure;
 mod password;
 mod schema;
+mod table;
 mod tls;
 mod transactions;
 mod values;

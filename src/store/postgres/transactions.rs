@@ -8,7 +8,7 @@ use super::connection::{Connection, SHORT_WAIT};
 use super::failure::Failure;
 use crate::domain::{Error, ErrorKind, Result};
 use crate::store::column::Bind;
-use crate::store::session::{Lane, Purpose};
+use crate::store::lanes::{Lane, Purpose};
 
 /// "SEAT". It is the first key of every advisory lock, here and in `functions.sql`.
 const LOCK_SPACE: i32 = 0x5345_4154;

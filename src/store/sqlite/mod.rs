@@ -4,12 +4,10 @@ mod open;
 mod restore;
 mod staging;
 
-pub(super) use open::{
-    connect, connect_existing, connect_for, create_tables, open_read_only, open_writable, try_writing,
-};
+pub(super) use open::{connect, connect_existing, connect_for, create_tables, open_writable, try_writing};
 pub(super) use restore::{Target, has_backup_mark, mark_as_backup};
 use rusqlite::ErrorCode;
-pub(super) use staging::{StagedCopy, close, ensure_absent, folder_of, has_side_files};
+pub(super) use staging::{StagedCopy, close, ensure_absent, folder_of, has_side_files, open_read_only};
 
 use crate::domain::{Error, ErrorKind};
 

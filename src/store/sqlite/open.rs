@@ -7,12 +7,11 @@ use std::time::{Duration, Instant};
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::staging::StagedCopy;
 use crate::domain::{Error, ErrorKind, Result};
 use crate::store::Txn;
+use crate::store::engine::Engine;
+use crate::store::lanes::Purpose;
 use crate::store::open::{self, Access, Kind, MIGRATIONS, SCHEMA_VERSION, Seed, Upgrade};
-use crate::store::session::Purpose;
-use crate::store::statements::Engine;
 
 /// "SEAT", in SQLite's header.
 const APPLICATION_ID: i64 = 0x5345_4154;
@@ -100,7 +99,7 @@ fn version(connection: &Connection) -> Result<i64> {
 }
 
 /// Whether the file is ready to use as it is.
-fn is_current(connection: &Connection) -> Result<bool> {
+pub(super) fn is_current(connection: &Connection) -> Result<bool> {
     Ok(version(connection)? == SCHEMA_VERSION)
 }
 
@@ -183,25 +182,6 @@ pub fn open_writable(
     ensure_kind(&connection, kind)?;
     connection.execute_batch("PRAGMA query_only = ON")?;
     Ok(connection)
-}
-
-/// An upgrade cannot be undone, so `doctor` on an older release's backup must not make one.
-pub fn open_read_only(
-    path: &Path,
-    kind: &Kind,
-    upgrade: Upgrade,
-) -> Result<(Connection, Option<StagedCopy>)> {
-    let connection = connect_existing(path)?;
-    ensure_kind(&connection, kind)?;
-    if is_current(&connection)? {
-        connection.execute_batch("PRAGMA query_only = ON")?;
-        return Ok((connection, None));
-    }
-    let about_copy = |error: Error| error.about("upgrading a temporary copy, as its schema is an older one");
-    let copy = StagedCopy::inside(&std::env::temp_dir()).map_err(about_copy)?;
-    copy.fill_from(&connection).map_err(about_copy)?;
-    copy.migrate(upgrade).map_err(about_copy)?;
-    Ok((connect_for(copy.path(), Purpose::Reading)?, Some(copy)))
 }
 
 /// Finds out whether writes work, by making one on a connection of its own and undoing it.

@@ -8,8 +8,7 @@ use rusqlite::Connection;
 use super::open;
 use super::staging::{self, StagedCopy};
 use crate::domain::{Error, ErrorKind, Result, Time};
-use crate::store::backup::{TABLES_WITH_DATA, in_use};
-use crate::store::open::Kind;
+use crate::store::open::{Kind, TABLES_WITH_DATA, in_use};
 
 /// How long a restore waits for other processes to close the empty database.
 const IN_USE_TIMEOUT: Duration = Duration::from_secs(2);

@@ -10,6 +10,7 @@ use tempfile::{TempDir, TempPath};
 
 use super::open;
 use crate::domain::{Error, Result};
+use crate::store::lanes::Purpose;
 use crate::store::open::{Kind, Seed, Upgrade};
 
 const FOLDER_PREFIX: &str = ".seatdeck-partial-";
@@ -91,6 +92,25 @@ impl StagedCopy {
         self.file.persist(path).map_err(|failed| write_error(failed.error))?;
         sync(folder_of(path))
     }
+}
+
+/// An upgrade cannot be undone, so `doctor` on an older release's backup must not make one.
+pub fn open_read_only(
+    path: &Path,
+    kind: &Kind,
+    upgrade: Upgrade,
+) -> Result<(Connection, Option<StagedCopy>)> {
+    let connection = open::connect_existing(path)?;
+    open::ensure_kind(&connection, kind)?;
+    if open::is_current(&connection)? {
+        connection.execute_batch("PRAGMA query_only = ON")?;
+        return Ok((connection, None));
+    }
+    let about_copy = |error: Error| error.about("upgrading a temporary copy, as its schema is an older one");
+    let copy = StagedCopy::inside(&std::env::temp_dir()).map_err(about_copy)?;
+    copy.fill_from(&connection).map_err(about_copy)?;
+    copy.migrate(upgrade).map_err(about_copy)?;
+    Ok((open::connect_for(copy.path(), Purpose::Reading)?, Some(copy)))
 }
 
 /// Moves all of the write-ahead log into the file. Closing does that too, but would hide a failure.

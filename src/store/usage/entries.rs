@@ -12,8 +12,8 @@ use crate::domain::usage::spend::Label;
 use crate::domain::{EventId, ImportId, Period, Result, Time, UserKey};
 use crate::store::Txn;
 use crate::store::column::Bind;
+use crate::store::engine::{Engine, bind_after, placeholders};
 use crate::store::record::Cells;
-use crate::store::statements::{Engine, bind_after, placeholders};
 
 const WIDTH: usize = 31;
 const ROWS_PER_INSERT: usize = 64;

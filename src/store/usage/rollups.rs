@@ -9,9 +9,9 @@ use crate::domain::time::HOUR;
 use crate::domain::usage::spend::{Hour, SpendAmounts, SpendKey};
 use crate::domain::{Day, Result, Time, UserKey, sums};
 use crate::store::Txn;
-use crate::store::column::Bind;
+use crate::store::column::{Bind, Values};
+use crate::store::engine::{BulkInsert, placeholders};
 use crate::store::record::Cells;
-use crate::store::statements::{BulkInsert, Values, placeholders};
 
 /// The steps of a dollar or a credit, which the roll-ups sum apart from the whole ones.
 const BILLION: i128 = 1_000_000_000;

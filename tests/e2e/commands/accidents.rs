@@ -42,7 +42,7 @@ fn cents_taken<V: Vendor>(fake: &Fake<V>) -> Vec<u64> {
 }
 
 fn execute(deck: &Deck, sql: &str) {
-    Connection::open(deck.database()).unwrap().execute_batch(sql).unwrap();
+    deck.run_sql(sql).unwrap();
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -14,6 +14,9 @@ fn answering(deck: &Deck, line: &str, answers: &str) -> (bool, String) {
     command.args(words(line));
     command.env_clear();
     command.env("HOME", deck.path(""));
+    if let Some(url) = deck.postgres_url() {
+        command.env("SEATDECK_DB", url);
+    }
     command.cwd(deck.path(""));
     let mut child = pty.slave.spawn_command(command).unwrap();
     drop(pty.slave);

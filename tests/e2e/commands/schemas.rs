@@ -26,7 +26,7 @@ fn column(deck: &Deck, sql: &str) -> Vec<String> {
 #[test]
 fn every_schema_has_a_dump_that_becomes_what_a_new_database_is() {
     let schema = |deck: &Deck| column(deck, "SELECT sql FROM sqlite_schema WHERE sql NOT NULL ORDER BY name");
-    let new = Deck::sandbox(START);
+    let new = Deck::on_sqlite().with_clock(START);
     assert_eq!(
         column(&new, "SELECT format('%d', user_version) FROM pragma_user_version"),
         [(DUMPS.len() + 1).to_string()]

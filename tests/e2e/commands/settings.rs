@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn paths_follow_the_flags_then_the_variables_then_xdg() {
-    let mut deck = Deck::new();
+    let mut deck = Deck::on_sqlite();
     deck.set_env("XDG_DATA_HOME", deck.path("data").to_str().unwrap());
     deck.says("init");
     deck.set_env("SEATDECK_DB", "named.db");

@@ -59,6 +59,7 @@ fn suspending_resizing_and_resuming_draws_a_full_frame_with_no_key() {
     let deck = company();
     let mut shell = Command::new("/bin/sh");
     shell.arg("-i").env("HOME", deck.path("")).env("PS1", "prompt> ");
+    shell.envs(deck.postgres_url().map(|url| ("SEATDECK_DB", url)));
     let mut screen = Screen::open(&shell, 120, 40);
     screen.see("prompt>");
     screen.go(&format!("'{SEATDECK}'\r"), "carol");

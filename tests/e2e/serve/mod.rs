@@ -96,6 +96,10 @@ impl Site {
                 }
             }
         }
+        if self.deck.postgres_url().is_some() {
+            let _ = std::fs::remove_file(self.deck.path("searched.db"));
+            self.deck.ok(&["backup", "searched.db"]);
+        }
         search(&self.deck.path(""), wanted)
     }
 
