@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Draws the README's animation and the manual's pictures from the real program.
 
-    python3 assets/pictures.py target/release/seatdeck
+    python3 assets/pictures.py target/debug/seatdeck
 
 It needs tmux, Pillow and the DejaVu Sans Mono font.
 """
@@ -25,6 +25,8 @@ Color = tuple[int, int, int]
 CELL_WIDTH = 9
 CELL_HEIGHT = 19
 MARGIN = 10
+COLORS = 64
+CAPTION_BACKGROUND = "#262b33"
 PATIENCE_SECONDS = 120
 REGULAR = ImageFont.truetype("DejaVuSansMono.ttf", 15)
 BOLD = ImageFont.truetype("DejaVuSansMono-Bold.ttf", 15)
@@ -173,3 +175,79 @@ class Terminal:
 
     def picture(self) -> Image.Image:
         return render(self.tmux("capture-pane", "-p", "-e", "-N"), self.columns, self.rows, self.palette)
+
+
+class Film:
+    """Frames of a terminal, each with a caption under it."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self.terminal = terminal
+        self.frames: list[Image.Image] = []
+        self.durations: list[int] = []
+
+    def shoot(self, key: str, caption: str, seconds: float) -> None:
+        screen = self.terminal.picture()
+        frame = Image.new("RGB", (screen.width, screen.height + 2 * CELL_HEIGHT), CAPTION_BACKGROUND)
+        frame.paste(screen)
+        draw = ImageDraw.Draw(frame)
+        top = screen.height + CELL_HEIGHT // 2
+        left = (screen.width - CELL_WIDTH * len(f"{key}  {caption}")) // 2
+        draw.text((left, top), key, DARK.indexed(3), BOLD)
+        draw.text((left + CELL_WIDTH * (len(key) + 2), top), caption, DARK.text, REGULAR)
+        self.frames.append(frame)
+        self.durations.append(round(seconds * 1000))
+
+    def save(self, path: Path) -> None:
+        """With one palette for all frames, only what changes between them is stored."""
+        width, height = self.frames[0].size
+        strip = Image.new("RGB", (width, height * len(self.frames)))
+        for place, frame in enumerate(self.frames):
+            strip.paste(frame, (0, place * height))
+        palette = with_few_colors(strip)
+        first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in self.frames)
+        first.save(path, save_all=True, append_images=rest, duration=self.durations, loop=0)
+
+
+def with_few_colors(image: Image.Image) -> Image.Image:
+    return image.quantize(COLORS, Image.Quantize.MAXCOVERAGE, kmeans=3, dither=Image.Dither.NONE)
+
+
+def film_the_spike(program: str, folder: Path) -> None:
+    with Terminal([program, "--theme", "dark", "demo"], 120, 30) as terminal:
+        film = Film(terminal)
+        terminal.press(until="History")
+        film.shoot("", "Every seat, the most at risk first", 2.5)
+        terminal.press("4", until="Raised")
+        terminal.press("g", until="Raised")
+        while not re.search("▸.*femi spent", terminal.tmux("capture-pane", "-p")):
+            terminal.press("j", until="femi spent")
+        film.shoot("4", "An alert: Femi's spend has spiked", 3)
+        terminal.press("Enter", until="› femi[^$]*\\$")
+        film.shoot("Enter", "Its hour, its model and where it came from", 3.5)
+        terminal.press("Enter", until="WHEN")
+        film.shoot("Enter", "The calls, each with a longer context than the last", 3)
+        terminal.press("X", until="Suspend femi")
+        terminal.press("runaway agent", until="runaway agent")
+        film.shoot("X", "Suspend them", 2)
+        terminal.press("Enter", until="Suspended femi")
+        terminal.press("1", "/femi", "Enter", until="SUSPENDED by")
+        film.shoot("Enter", "Their calls are refused until they are resumed", 3.5)
+        film.save(folder / "spike.gif")
+
+
+def draw_pages(program: str, folder: Path) -> None:
+    with Terminal([program, "--theme", "dark", "demo"], 160, 45) as terminal:
+        terminal.press(until="History")
+        with_few_colors(terminal.picture()).save(folder / "seats.png", optimize=True)
+    with Terminal([program, "--theme", "light", "demo"], 120, 34, LIGHT) as terminal:
+        terminal.press(until="History")
+        terminal.press("$", until="SHARE")
+        with_few_colors(terminal.picture()).save(folder / "spend.png", optimize=True)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    seatdeck = str(Path(sys.argv[1]).resolve())
+    film_the_spike(seatdeck, Path(__file__).parent)
+    draw_pages(seatdeck, Path(__file__).parent)

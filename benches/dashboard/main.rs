@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
 mod company;
+mod lapse;
 mod probe;
 mod profile;
 mod programs;
@@ -53,6 +54,7 @@ fn main() {
         let times = (0..21).map(|_| millis(probe::timed(|| company.deck.run(command)).0));
         println!("`seatdeck {}`, start to exit: {:.1} ms", command[0], median(times));
     }
+    lapse::measure(&company);
     profile::measure(&company);
     traffic::measure(&company);
 }

@@ -17,7 +17,7 @@ use crate::domain::catalog::Interval;
 use crate::domain::catalog::Tier;
 use crate::domain::directory::scim::Attributes;
 use crate::domain::directory::{Role, Scope};
-use crate::domain::limits::meter::{Boost, ClockFix, Recent, Suspension};
+use crate::domain::limits::meter::{Boost, ClockFix, RECENT_DAYS, Recent, Suspension};
 use crate::domain::limits::monthly::{Group, WholeCredits};
 use crate::domain::seats::Finding;
 use crate::domain::usage::Resource;
@@ -258,9 +258,7 @@ fn unpack_recent(bytes: &[u8]) -> Result<Recent> {
     let too_short = || unreadable("a short history");
     let last_day = numbers.next().ok_or_else(too_short)?;
     let blocked = numbers.next().ok_or_else(too_short)?;
-    Ok(Recent {
-        last_day: Day(last_day as i32),
-        blocked: blocked as u32,
-        costs: numbers.map(sums::from_steps).collect(),
-    })
+    let mut costs = Vec::with_capacity(bytes.len().min(RECENT_DAYS));
+    costs.extend(numbers.map(sums::from_steps));
+    Ok(Recent { last_day: Day(last_day as i32), blocked: blocked as u32, costs })
 }

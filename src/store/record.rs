@@ -57,6 +57,10 @@ impl<'a> Cells<'a> {
         T::read(&self.next_value()?)
     }
 
+    pub(super) fn skip(&mut self, columns: usize) {
+        self.next += columns;
+    }
+
     /// A record from the nullable side of a join.
     pub(super) fn optional<R: Record>(&mut self) -> Result<Option<R>> {
         if self.value(self.next)? == Value::Null {

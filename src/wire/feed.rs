@@ -26,6 +26,8 @@ pub struct ChangesQuery {
     pub epoch: Option<String>,
     /// The newest format that the reader knows; 1 if left out. Alerts of later kinds are not sent.
     pub format: Option<i64>,
+    /// In place of a page, only the people most at risk, to show while the pages are fetched. Its `next` is 0.
+    pub preview: Option<bool>,
 }
 
 /// A record as it stands now.

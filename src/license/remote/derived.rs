@@ -26,6 +26,7 @@ pub struct Review {
 pub fn update(txn: &Txn<'_>, review: &Review, catalog: Option<Catalog>) -> Result<()> {
     match catalog {
         Some(catalog) if catalog != *txn.catalog => txn.with_catalog(catalog, |txn| review.update_all(txn)),
+        _ if review.is_first_refresh => review.update_all(txn),
         _ => review.update_changed(txn),
     }
 }

@@ -62,11 +62,26 @@ impl Feed<'_> {
         if self.has_nothing_to_store(&attempt, &first_page).await? {
             return Ok(RefreshOutcome::Done);
         }
+        if attempt.before.kind.is_none() && first_page.header.info.more {
+            // An older server has none, and any other fault recurs with the next page.
+            let _ = self.store_preview(attempt.clone()).await;
+        }
         let download = self.download(first_page).await?;
         let stored = self.cache.write(move |txn| {
             attempt.commit(txn, download.clock, |txn, mirror| download.store(txn, &attempt, mirror))
         });
         Ok(stored.await?)
+    }
+
+    /// Gives a dashboard its first rows while a long first sync runs. The cache still counts as never synced.
+    async fn store_preview(&self, attempt: RefreshAttempt) -> Result<(), Fault> {
+        let body =
+            self.http.read(&Call::get(PATH).with("preview", true).with("format", SCHEMA_VERSION)).await?;
+        let preview: Changes = run_blocking(move || parse_json(&body)).await?;
+        if preview.page.next == 0 {
+            self.cache.write(move |txn| attempt.store_preview(txn, preview)).await?;
+        }
+        Ok(())
     }
 
     async fn has_nothing_to_store(&self, attempt: &RefreshAttempt, first_page: &Page) -> Result<bool> {

@@ -10,6 +10,7 @@ use crate::domain::catalog::Catalog;
 use crate::domain::freshness::Freshness;
 use crate::domain::{Result, SeatId, Time};
 use crate::store::{Mirror, ServerKind, Txn};
+use crate::wire::feed::Changes;
 
 /// What a poll must read. A feed always brings everything.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -93,16 +94,10 @@ impl RefreshAttempt {
         sandbox_clock: Option<Time>,
         store_records: impl FnOnce(&Txn<'_>, &mut Mirror) -> Result<Fetched>,
     ) -> Result<RefreshOutcome> {
-        if txn.document::<Mirror>()?.began_micros != self.before.began_micros {
+        if self.is_overtaken(txn)? {
             return Ok(RefreshOutcome::Overtaken);
         }
-        let review = Review {
-            kind: self.kind,
-            since: txn.seq(),
-            key: self.profile.verifying_key()?,
-            has_key_changed: self.has_key_changed(),
-            is_first_refresh: self.before.kind.is_none(),
-        };
+        let review = self.review(txn)?;
         let mut mirror = self.before.clone();
         if mirror.kind.is_some_and(|kind| kind != self.kind) {
             txn.empty_cache()?;
@@ -118,6 +113,33 @@ impl RefreshAttempt {
         mirror.public_key = self.profile.public_key.clone();
         txn.put_document(&mirror)?;
         Ok(RefreshOutcome::Done)
+    }
+
+    /// The feed's first page wipes it out again.
+    pub fn store_preview(&self, txn: &Txn<'_>, mut preview: Changes) -> Result<()> {
+        if self.is_overtaken(txn)? {
+            return Ok(());
+        }
+        let review = self.review(txn)?;
+        txn.with_clock(preview.clock, |txn| {
+            txn.empty_cache()?;
+            txn.copy_page(&mut preview)?;
+            derived::update(txn, &review, preview.catalog)
+        })
+    }
+
+    fn is_overtaken(&self, txn: &Txn<'_>) -> Result<bool> {
+        Ok(txn.document::<Mirror>()?.began_micros != self.before.began_micros)
+    }
+
+    fn review(&self, txn: &Txn<'_>) -> Result<Review> {
+        Ok(Review {
+            kind: self.kind,
+            since: txn.seq(),
+            key: self.profile.verifying_key()?,
+            has_key_changed: self.has_key_changed(),
+            is_first_refresh: self.before.kind.is_none(),
+        })
     }
 
     /// Whether the profile's `public_key` is not the one that the cached seats were checked against.

@@ -132,6 +132,10 @@ impl Remote {
         let cause = fault.error.message.clone();
         let marked = self.cache.write(move |txn| {
             let before: Freshness = txn.document()?;
+            let holds_a_preview = before.synced_at.is_none() && txn.is_larger_than(0)?;
+            if holds_a_preview {
+                txn.empty_cache()?;
+            }
             let after = before.clone().failed(code, cause, wall_clock());
             if after == before { Ok(()) } else { store_freshness(txn, &after) }
         });

@@ -2,6 +2,7 @@
 //! so that the screen never waits on the database.
 
 mod detail;
+mod everyone;
 mod export;
 mod fetched;
 mod fields;
@@ -25,6 +26,9 @@ mod totals;
 pub mod usage;
 mod watch;
 mod worker;
+
+/// For the maps that every row is looked up in, which the standard hasher would slow.
+type QuickMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 
 pub use detail::{Detail, PersonDetail};
 pub use export::{CallSearch, Export};

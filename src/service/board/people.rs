@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
+use super::everyone;
 use super::reader::{Reader, RowInputs};
 use super::row::{Row, spare_key};
 use super::totals::Totals;
 use crate::domain::seats::Seat;
 use crate::domain::{Result, SeatId, Time, UserKey};
+use crate::service::Service;
 use crate::store::Txn;
-
-const PEOPLE_AT_ONCE: usize = 256;
 
 /// Beyond this many changes, one pass over the tables is quicker than looking each up.
 const MAX_LOOKED_UP: usize = 20_000;
@@ -57,7 +57,7 @@ impl People {
     }
 
     /// Catches up with the store.
-    pub fn follow(&mut self, txn: &Txn<'_>, inputs: RowInputs) -> Result<Changes> {
+    pub fn follow(&mut self, txn: &Txn<'_>, service: &Service, inputs: RowInputs) -> Result<Changes> {
         // Should a read fail, the next call starts afresh.
         let since = self.seq.take().filter(|&seq| seq <= txn.seq() && inputs == self.reader.inputs);
         if since.is_none() {
@@ -65,15 +65,15 @@ impl People {
         }
         self.reader.has_members = txn.has_members()?;
         let changes = match since {
-            Some(since) => self.catch_up(txn, since)?,
-            None => self.read_all(txn)?,
+            Some(since) => self.catch_up(txn, service, since)?,
+            None => self.read_all(txn, service)?,
         };
         self.lapses_at = self.lapses.iter().copied().fold(Time::from_unix(i64::MAX), Time::min);
         self.seq = Some(txn.seq());
         Ok(changes)
     }
 
-    fn catch_up(&mut self, txn: &Txn<'_>, since: i64) -> Result<Changes> {
+    fn catch_up(&mut self, txn: &Txn<'_>, service: &Service, since: i64) -> Result<Changes> {
         let mut stale = self.stale(txn, since)?;
         // A change to any seat can decide whether another is needed to cover it.
         if !stale.seats.is_empty() {
@@ -82,7 +82,7 @@ impl People {
             self.reader.covering = covering;
         }
         if stale.users.len() + stale.seats.len() > MAX_LOOKED_UP {
-            return self.read_all(txn);
+            return self.read_all(txn, service);
         }
         Ok(Changes::Rows(self.look_up(txn, stale)?))
     }
@@ -134,7 +134,8 @@ impl People {
         if !added.is_empty() || !removed.is_empty() {
             self.rows.retain(|row| !removed.contains(&Arc::as_ptr(row)));
             self.rows.extend(added);
-            self.arrange();
+            everyone::sort(&mut self.rows);
+            self.list_lapses();
         }
         Ok(changes)
     }
@@ -171,45 +172,21 @@ impl People {
         }
     }
 
-    fn arrange(&mut self) {
-        self.rows.sort_by(|a, b| a.key().cmp(b.key()));
+    fn list_lapses(&mut self) {
         self.lapses = self.rows.iter().map(|row| row.lapses_at).collect();
     }
 
-    fn read_all(&mut self, txn: &Txn<'_>) -> Result<Changes> {
-        let mut reader = std::mem::take(&mut self.reader);
-        reader.covering = txn.covering_spares()?;
-        let mut rows = Vec::with_capacity(self.rows.len());
-        let mut totals = Totals::default();
-        let mut keep = |row: Row| {
-            totals.count(&row, 1);
-            // The screen still holds the old rows, so new copies of them all would double the memory.
-            match self.get(row.key()) {
-                Some(old) if **old == row => rows.push(old.clone()),
-                _ => rows.push(Arc::new(row)),
-            }
-        };
-        let mut waiting = Vec::with_capacity(PEOPLE_AT_ONCE);
-        txn.each_person(i64::MAX, |person| {
-            waiting.push(person);
-            if waiting.len() == PEOPLE_AT_ONCE {
-                reader.people(txn, &waiting)?.into_iter().for_each(&mut keep);
-                waiting.clear();
-            }
-            Ok(())
-        })?;
-        reader.people(txn, &waiting)?.into_iter().for_each(&mut keep);
-        txn.each_spare(i64::MAX, |seat| {
-            if let Some(row) = reader.spare(txn, &seat)? {
-                keep(row);
-            }
-            Ok(())
-        })?;
-        self.rows = rows;
-        self.totals = Arc::new(totals);
-        self.reader = reader;
-        self.arrange();
+    fn read_all(&mut self, txn: &Txn<'_>, service: &Service) -> Result<Changes> {
+        self.reader.covering = txn.covering_spares()?;
+        self.rows = everyone::read(txn, service, &mut self.reader, &self.rows)?;
+        self.totals = Arc::new(Totals::of(&self.rows));
+        self.list_lapses();
         Ok(Changes::All)
+    }
+
+    /// Has the next `follow` read every row.
+    pub fn distrust(&mut self) {
+        self.seq = None;
     }
 
     /// The longest name among `count` rows from all over the list.

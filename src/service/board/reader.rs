@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::QuickMap;
 use super::filter::plain;
 use super::row::{Member, Names, Row, Saving, SeatState, TREND_DAYS, Terms};
 use super::shared_limits::SharedLimits;
@@ -21,7 +22,7 @@ use crate::domain::{Day, PlanId, Result, SeatId, SubscriptionId, TeamId, Time, U
 use crate::store::{Person, Txn};
 
 /// Everything outside its own records that a row depends on. When it changes, all are read again.
-#[derive(Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct RowInputs {
     catalog: Arc<Catalog>,
     teams: HashMap<TeamId, String>,
@@ -55,7 +56,7 @@ impl RowInputs {
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct TermsKey {
     plan: Option<PlanId>,
     subscription: Option<SubscriptionId>,
@@ -67,14 +68,14 @@ struct TermsKey {
     is_deactivated: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Reader {
     pub inputs: RowInputs,
     /// With none, no row need look for a member plan.
     pub has_members: bool,
     /// The bought spares that people on unbilled seats could move onto.
     pub covering: HashSet<SeatId>,
-    shared: HashMap<TermsKey, Arc<Terms>>,
+    shared: QuickMap<TermsKey, Arc<Terms>>,
 }
 
 fn billionths(amount: UsageUsd) -> i64 {
@@ -93,15 +94,18 @@ impl Reader {
 
     /// Reads their member plans at once, since on a server each statement is a round trip.
     pub fn people(&mut self, txn: &Txn<'_>, people: &[Person]) -> Result<Vec<Row>> {
-        let mut latest = HashMap::new();
-        if self.has_members {
-            let keys: Vec<_> = people.iter().map(|person| person.user.key.clone()).collect();
-            latest = txn.latest_memberships(&keys)?;
-        }
+        let keys: Vec<_> = people.iter().map(|person| person.user.key.clone()).collect();
+        let mut latest = txn.latest_memberships(&keys)?;
         people.iter().map(|person| self.person_with(txn, person, latest.remove(&person.user.key))).collect()
     }
 
-    fn person_with(&mut self, txn: &Txn<'_>, person: &Person, latest: Option<Subscription>) -> Result<Row> {
+    /// `latest` is their newest member plan.
+    pub fn person_with(
+        &mut self,
+        txn: &Txn<'_>,
+        person: &Person,
+        latest: Option<Subscription>,
+    ) -> Result<Row> {
         let seat = person.seat.as_ref().filter(|seat| !seat.has_ended(txn.now));
         let mut row = self.row(txn, Some(&person.user), seat, person.meter.as_ref())?;
         // A plan that waits for its payment leaves the one before it in force.

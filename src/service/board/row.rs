@@ -1,5 +1,6 @@
 //! One person or spare seat, in about 230 bytes, so that 100,000 of them can stay in memory.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::filter::{Term, contains_word, matches_tag, plain};
@@ -9,7 +10,7 @@ use crate::domain::directory::{Role, User};
 use crate::domain::limits::Limit;
 use crate::domain::members::Allowance;
 use crate::domain::seats::savings::SavingKind;
-use crate::domain::text::{MAX_TEXT, word_enum};
+use crate::domain::text::word_enum;
 use crate::domain::{
     BilledUsd, Email, SeatId, Share, SubscriptionId, TeamId, Time, UsageUsd, UserKey, Username,
 };
@@ -20,6 +21,9 @@ const SPARE: char = '\x7f';
 const SAME: &str = "\0";
 /// Comes before the plain form of names that are not ASCII.
 const PLAIN: char = '\n';
+
+/// In bytes. Only another program can have stored a longer one, which would not fit the offsets.
+const LONGEST_NAME: usize = 12_000;
 
 // The places of a row's strings in `Names`.
 const SEAT: usize = 0;
@@ -112,24 +116,24 @@ pub(super) struct Names {
 impl Names {
     pub fn new(user: Option<&User>, seat: Option<&SeatId>) -> Self {
         let seat = seat.map_or("", SeatId::as_str);
-        let key = user.map_or_else(|| spare_key(seat), |user| user.key.to_string());
+        let key = user.map_or_else(|| Cow::Owned(spare_key(seat)), |user| user.key.as_str().into());
         let username = user.map(|user| user.username.as_str()).filter(|name| *name != key);
         let name = user.and_then(|user| user.display_name.as_deref());
-        let mut text = String::new();
         // Most people's address is their username, which is then not kept twice.
         let email = user.and_then(|user| user.email.as_ref()).map(Email::as_str);
         let email = email.map(|email| if email == username.unwrap_or(&key) { SAME } else { email });
-        let mut append = |part: &str| {
-            text.extend(part.chars().take(4 * MAX_TEXT));
+        let parts = [seat, &key, username.unwrap_or(""), name.unwrap_or(""), email.unwrap_or("")];
+        let parts = parts.map(|part| &part[..part.floor_char_boundary(LONGEST_NAME)]);
+        let mut text = String::with_capacity(parts.iter().map(|part| part.len() + 1).sum());
+        let [ends @ .., _] = parts.map(|part| {
+            text.push_str(part);
             text.push(' ');
             text.len() as u16
-        };
-        let ends = [seat, &key, username.unwrap_or(""), name.unwrap_or("")].map(&mut append);
-        append(email.unwrap_or(""));
+        });
         if !text.is_ascii() {
             text = format!("{text}{PLAIN}{}", plain(&text[ends[SEAT].into()..]));
         }
-        Self { text: text.as_str().into(), ends }
+        Self { text: text.into_boxed_str(), ends }
     }
 
     fn part(&self, at: usize) -> &str {

@@ -2,17 +2,16 @@
 //!
 //! Only whether each is used up is kept, so that spend which leaves room does not make every row stale.
 
-use std::collections::HashMap;
-
+use super::QuickMap;
 use crate::domain::directory::{Team, User};
 use crate::domain::usage::spend::Month;
 use crate::domain::{Credits, Result, TeamId};
 use crate::operations::limits::allowances::{Surroundings, TeamLimits, pool_allowance};
 use crate::store::Txn;
 
-#[derive(Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct SharedLimits {
-    by_team: HashMap<TeamId, Surroundings>,
+    by_team: QuickMap<TeamId, Surroundings>,
     with_no_team: Option<Surroundings>,
 }
 
@@ -29,7 +28,7 @@ impl SharedLimits {
             }
             Ok(Surroundings { team: limits, pool, ..unlimited.clone() })
         };
-        let mut by_team = HashMap::with_capacity(teams.len());
+        let mut by_team = QuickMap::default();
         for team in teams {
             by_team.insert(team.id.clone(), around(Some(team))?);
         }

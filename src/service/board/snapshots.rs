@@ -108,7 +108,11 @@ impl Board {
         let mut changes = Changes::Rows(Vec::new());
         if !stays_frozen {
             overview = Arc::new(Overview::read(txn, self.is_cache())?);
-            changes = self.people.follow(txn, row_inputs(txn, &overview, query)?)?;
+            // Listing all that a first sync has brought would cost more than reading it.
+            if last.overview.is_unsynced() {
+                self.people.distrust();
+            }
+            changes = self.people.follow(txn, &self.service, row_inputs(txn, &overview, query)?)?;
         }
 
         let listing = &query.listing;
@@ -130,10 +134,11 @@ impl Board {
             Some(search) => people_list::search(&self.people, search),
             None => Matches::default(),
         };
+        let is_only_a_preview = overview.is_unsynced() && !self.people.rows.is_empty();
         Ok(Snapshot {
             query: query.clone(),
             overview,
-            totals: Some(self.people.totals.clone()),
+            totals: (!is_only_a_preview).then(|| self.people.totals.clone()),
             list,
             matches,
             name_width: self.people.name_width(SCREENFUL),

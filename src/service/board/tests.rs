@@ -15,6 +15,7 @@ use crate::service::{Init, Options, Service};
 use crate::wire::Operation;
 use crate::wire::directory::roster::ImportRoster;
 use crate::wire::directory::{AddUser, RemoveUser, SetClock};
+use crate::wire::limits::{ResumeUsers, SuspendUsers};
 use crate::wire::members::SubscribeMember;
 use crate::wire::seats::changes::{Assign, Boost, ChangePlan, DeleteSeat, Transfer, Unassign};
 use crate::wire::usage::RecordUsage;
@@ -73,7 +74,7 @@ fn following_changes_agrees_with_reading_afresh() {
         let [user, other] = [0; 2].map(|_| format!("u{}", random.u8(..12)));
         let seat = format!("seat-{}", random.u8(1..14));
         let plan = ["free", "everyday", "advanced"][random.usize(..3)];
-        accepted += u32::from(match random.u8(..13) {
+        accepted += u32::from(match random.u8(..15) {
             0 => sandbox.run::<Assign>(json!({"username": user, "planId": plan, "createIfBarred": true})),
             1 => sandbox.run::<Unassign>(json!({"username": user})),
             2 => sandbox.run::<Transfer>(json!({"fromUsername": user, "toUsername": other})),
@@ -84,6 +85,8 @@ fn following_changes_agrees_with_reading_afresh() {
             7 => sandbox.run::<RemoveUser>(json!({"username": user})),
             8 => sandbox.run::<SubscribeMember>(json!({"username": user, "plan_id": 2})),
             9 | 10 => sandbox.spend(&user, random.u32(..50)),
+            11 => sandbox.run::<SuspendUsers>(json!({"usernames": [user]})),
+            12 => sandbox.run::<ResumeUsers>(json!({"usernames": [user]})),
             _ => {
                 now += if random.u8(..6) == 0 { 200 * HOUR } else { random.i64(0..5 * HOUR) };
                 sandbox.run::<SetClock>(json!({"now": Time::from_unix(now)}))

@@ -1,7 +1,9 @@
 //! Sums over every row, kept up as rows come and go.
 
-use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::Arc;
 
+use super::QuickMap;
 use super::row::{Row, SeatState};
 use crate::domain::billing::subscription::Status;
 use crate::domain::seats::savings::SavingKind;
@@ -28,6 +30,13 @@ impl Tally {
     }
 }
 
+fn count_under<Key: Clone + Eq + Hash>(tallies: &mut QuickMap<Key, Tally>, key: &Key, row: &Row, sign: i64) {
+    match tallies.get_mut(key) {
+        Some(tally) => tally.count(row, sign),
+        None => tallies.entry(key.clone()).or_default().count(row, sign),
+    }
+}
+
 /// How many seats one kind of advice applies to, and its effect each month.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct SavingTotal {
@@ -40,16 +49,24 @@ pub struct Totals {
     pub all: Tally,
     pub suspect: i64,
     pub members: i64,
-    states: HashMap<SeatState, i64>,
-    statuses: HashMap<Status, i64>,
-    savings: HashMap<SavingKind, SavingTotal>,
-    plans: HashMap<PlanId, Tally>,
-    unbilled: HashMap<PlanId, Tally>,
-    subscriptions: HashMap<SubscriptionId, Tally>,
-    teams: HashMap<TeamId, Tally>,
+    states: QuickMap<SeatState, i64>,
+    statuses: QuickMap<Status, i64>,
+    savings: QuickMap<SavingKind, SavingTotal>,
+    plans: QuickMap<PlanId, Tally>,
+    unbilled: QuickMap<PlanId, Tally>,
+    subscriptions: QuickMap<SubscriptionId, Tally>,
+    teams: QuickMap<TeamId, Tally>,
 }
 
 impl Totals {
+    pub(super) fn of(rows: &[Arc<Row>]) -> Self {
+        let mut totals = Self::default();
+        for row in rows {
+            totals.count(row, 1);
+        }
+        totals
+    }
+
     /// Adds a row with a `sign` of 1, and takes it away with -1.
     pub(super) fn count(&mut self, row: &Row, sign: i64) {
         let terms = &row.terms;
@@ -66,13 +83,13 @@ impl Totals {
             total.monthly += saving.monthly.unwrap_or_default().times(sign);
         }
         if let Some(team) = &terms.team_id {
-            self.teams.entry(team.clone()).or_default().count(row, sign);
+            count_under(&mut self.teams, team, row, sign);
         }
         if let Some(plan) = &terms.plan {
-            self.plans.entry(plan.id.clone()).or_default().count(row, sign);
+            count_under(&mut self.plans, &plan.id, row, sign);
             match &terms.subscription {
-                Some(id) => self.subscriptions.entry(id.clone()).or_default().count(row, sign),
-                None => self.unbilled.entry(plan.id.clone()).or_default().count(row, sign),
+                Some(id) => count_under(&mut self.subscriptions, id, row, sign),
+                None => count_under(&mut self.unbilled, &plan.id, row, sign),
             }
         }
     }

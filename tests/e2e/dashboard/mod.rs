@@ -4,7 +4,6 @@ mod exits;
 mod input;
 mod journeys;
 mod looks;
-mod picture;
 
 use crate::support::Deck;
 use crate::support::screen::Screen;

@@ -24,6 +24,29 @@ fn another_operators_change_shows_with_no_key_pressed() {
 }
 
 #[test]
+fn a_long_first_sync_shows_those_most_at_risk_and_forgets_them_if_it_fails() {
+    let shared = Shared::start();
+    let names: String = (0..2100).map(|number| format!("user{number}\n")).collect();
+    shared.host.deck.write("roster.txt", names);
+    shared.host.ok("seats import roster.txt --plan advanced");
+    shared.host.ok("usage record user2099 0.40");
+    let later_pages = "epoch=";
+    shared.front.always(later_pages, Mishap::Stalls);
+    let mut screen = open(&shared.client);
+    screen.see_line(&["user2099", "0.40/2.00", "BLOCKED"]);
+    screen.see("1 of …");
+
+    shared.front.recover();
+    shared.front.always(later_pages, Mishap::Says(Answer::error(403, "refused")));
+    shared.client.is_refused("seats list", "refused");
+    screen.lose("user2099");
+
+    shared.front.recover();
+    shared.client.ok("seats list");
+    screen.see("2,100/2,100 seats");
+}
+
+#[test]
 fn it_opens_from_the_cache_while_the_server_says_nothing() {
     let vendor = Vendor::start_with(None, "timeout_seconds = 3\npoll_seconds = 1");
     vendor.client.ok("seats list");
