@@ -60,7 +60,9 @@ struct Session {
 impl Session {
     fn start(number: u64, service: Service, outbox: &Sender<Envelope>) -> Result<Self> {
         let send = event_sender(outbox, Some(number));
-        let board = Worker::start(service.clone(), move |snapshot| send(Event::Snapshot(snapshot)))?;
+        let screenful = Terminal::size().height.into();
+        let board =
+            Worker::start(service.clone(), screenful, move |snapshot| send(Event::Snapshot(snapshot)))?;
         Ok(Self { number, service, board, background: JoinSet::new() })
     }
 
@@ -133,7 +135,7 @@ pub fn run(launch: Launch, runtime: &Handle) -> Result<ExitCode> {
         history: history.clone(),
         nonce: 0,
     });
-    let state = State::new(setup, terminal.size());
+    let state = State::new(setup, Terminal::size());
     let mut dashboard =
         Dashboard { state, session, terminal, theme, open, outbox, runtime, after_frame: Vec::new() };
     let status = dashboard.run_until_exit(&inbox)?;
@@ -172,12 +174,12 @@ impl Dashboard<'_> {
                 self.session.start_background(&self.outbox, self.runtime);
             }
             // Ctrl-Z can hide a resize.
-            first = if self.terminal.size() == self.state.size { inbox.recv().ok() } else { None };
+            first = if Terminal::size() == self.state.size { inbox.recv().ok() } else { None };
         }
     }
 
     fn resize_event(&self) -> Option<Envelope> {
-        let size = self.terminal.size();
+        let size = Terminal::size();
         (size != self.state.size).then_some(Envelope { session: None, event: Event::Resized(size) })
     }
 

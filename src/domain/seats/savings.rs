@@ -5,7 +5,7 @@ use crate::domain::catalog::{Catalog, Interval, Plan};
 use crate::domain::limits::meter::{Meter, RECENT_DAYS, Recent};
 use crate::domain::text::word_enum;
 use crate::domain::time::DAY;
-use crate::domain::{BilledUsd, Day, Time, UsageUsd};
+use crate::domain::{BilledUsd, Day, Time, UsageUsd, sums};
 
 pub const IDLE_DAYS: u32 = 30;
 /// How long someone holds a seat before their usage says which plan fits.
@@ -42,16 +42,22 @@ impl RecentUsage {
         let days_since_last = (today - recent.last_day).max(0) as usize;
         let days_in_range = recent.costs.len().min(RECENT_DAYS.saturating_sub(days_since_last));
         let costs = &recent.costs[..days_in_range];
-        let mut usage = Self { blocked_days: recent.blocked_days(today), ..Self::default() };
-        let mut rolling_week = UsageUsd::ZERO;
-        for (age, &cost) in costs.iter().enumerate() {
-            let leaving_the_week = if age >= 7 { costs[age - 7] } else { UsageUsd::ZERO };
-            rolling_week += cost - leaving_the_week;
-            usage.total += cost;
-            usage.busiest_week = usage.busiest_week.max(rolling_week);
-            usage.busiest_day = usage.busiest_day.max(cost);
+        // In whole steps, since the dashboard does this for everyone as it starts.
+        let mut steps = [0; RECENT_DAYS];
+        let mut rolling_week = 0;
+        let mut busiest_week = 0;
+        for (age, cost) in costs.iter().enumerate() {
+            steps[age] = cost.scaled();
+            let leaving_the_week = if age >= 7 { steps[age - 7] } else { 0 };
+            rolling_week += steps[age] - leaving_the_week;
+            busiest_week = rolling_week.max(busiest_week);
         }
-        usage
+        Self {
+            total: sums::from_steps(steps.iter().sum()),
+            busiest_week: sums::from_steps(busiest_week),
+            busiest_day: sums::from_steps(steps.into_iter().max().unwrap_or(0)),
+            blocked_days: recent.blocked_days(today),
+        }
     }
 
     /// Whether it leaves a fifth of the week unused, and would not be blocked even if each day were one session.

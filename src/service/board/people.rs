@@ -189,9 +189,10 @@ impl People {
         self.seq = None;
     }
 
-    /// The longest name among `count` rows from all over the list.
-    pub fn name_width(&self, count: usize) -> usize {
-        let sample = self.rows.iter().step_by(1 + self.rows.len() / (4 * count));
+    /// The longest name among some rows from all over the list.
+    pub fn name_width(&self) -> usize {
+        const SAMPLED: usize = 256;
+        let sample = self.rows.iter().step_by(1 + self.rows.len() / SAMPLED);
         sample.map(|row| row.label().width()).max().unwrap_or(0)
     }
 

@@ -176,7 +176,7 @@ impl Reader {
             week: standing.map_or(0, |standing| billionths(standing.week.used)),
             session: standing.map_or(0, |standing| billionths(standing.session.used)),
             boost: standing.map_or(0, |standing| billionths(standing.boost.remaining())),
-            last_7_days: billionths(days.iter().rev().take(7).copied().sum()),
+            last_7_days: days.into_iter().rev().take(7).fold(0, i64::saturating_add),
             spend: billionths(habits.total),
             trend: trend(days),
             last_used: last_used.unwrap_or_default(),
@@ -261,14 +261,14 @@ impl Reader {
     }
 }
 
-/// Oldest first, and ending today.
-fn recent_days(meter: Option<&Meter>, today: Day) -> [UsageUsd; TREND_DAYS] {
+/// In billionths, oldest first, and ending today.
+fn recent_days(meter: Option<&Meter>, today: Day) -> [i64; TREND_DAYS] {
     let first = today + (1 - TREND_DAYS as i32);
-    std::array::from_fn(|offset| meter.map_or(UsageUsd::ZERO, |meter| meter.recent.on(first + offset as i32)))
+    std::array::from_fn(|offset| meter.map_or(0, |meter| billionths(meter.recent.on(first + offset as i32))))
 }
 
-fn trend(days: [UsageUsd; TREND_DAYS]) -> [u8; TREND_DAYS] {
-    let costs = days.map(|cost| billionths(cost).max(0).unsigned_abs());
+fn trend(days: [i64; TREND_DAYS]) -> [u8; TREND_DAYS] {
+    let costs = days.map(|cost| cost.max(0).unsigned_abs());
     let step = costs.into_iter().max().unwrap_or(0).div_ceil(u8::MAX.into()).max(1);
     costs.map(|cost| cost.div_ceil(step) as u8)
 }

@@ -20,7 +20,6 @@ use crate::store::Txn;
 pub(super) const LARGE: i64 = 2_000;
 /// Beyond this many changes, sorting again is quicker than moving each.
 const MAX_MOVED: usize = 3_000;
-pub(super) const SCREENFUL: usize = 64;
 /// In a large company some window is always lapsing, so those of a moment are gathered and read together.
 const LAPSE_PAUSE: Duration = Duration::from_secs(1);
 const RETRY_AFTER_ERROR: Duration = Duration::from_secs(2);
@@ -60,7 +59,7 @@ impl Board {
     }
 
     /// The first screenful of a large database, quickly. `None` for one that is quick to read whole.
-    pub(super) fn preview(&self) -> Result<Option<Snapshot>> {
+    pub(super) fn preview(&self, screenful: usize) -> Result<Option<Snapshot>> {
         self.service.read_blocking(|view| {
             let txn = view.txn;
             if !txn.is_larger_than(LARGE)? {
@@ -68,9 +67,9 @@ impl Board {
             }
             let query = Query::default();
             let overview = Arc::new(Overview::read(txn, self.is_cache())?);
-            let people = People::most_at_risk(txn, row_inputs(txn, &overview, &query)?, SCREENFUL)?;
-            let list = people_list::list(&people, &query.listing, SCREENFUL);
-            let name_width = people.name_width(SCREENFUL);
+            let people = People::most_at_risk(txn, row_inputs(txn, &overview, &query)?, screenful)?;
+            let list = people_list::list(&people, &query.listing, screenful);
+            let name_width = people.name_width();
             Ok(Some(Snapshot { query, overview, list, name_width, ..Snapshot::default() }))
         })
     }
@@ -141,7 +140,7 @@ impl Board {
             totals: (!is_only_a_preview).then(|| self.people.totals.clone()),
             list,
             matches,
-            name_width: self.people.name_width(SCREENFUL),
+            name_width: self.people.name_width(),
             error: None,
         })
     }

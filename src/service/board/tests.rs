@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::snapshots::{LARGE, SCREENFUL};
+use super::snapshots::LARGE;
 use super::*;
 use crate::domain::time::HOUR;
 use crate::domain::{Time, UsageUsd};
@@ -20,6 +20,7 @@ use crate::wire::members::SubscribeMember;
 use crate::wire::seats::changes::{Assign, Boost, ChangePlan, DeleteSeat, Transfer, Unassign};
 use crate::wire::usage::RecordUsage;
 
+const SCREENFUL: usize = 40;
 const START: i64 = 1_704_877_200;
 
 struct Sandbox {
@@ -164,7 +165,8 @@ fn a_large_database_opens_on_its_first_screenful_and_then_follows_writes() {
     sandbox.spend("u700", 40);
     let (sender, snapshots) = channel();
     let _worker =
-        Worker::start(sandbox.service.clone(), move |snapshot| drop(sender.send(snapshot))).unwrap();
+        Worker::start(sandbox.service.clone(), SCREENFUL, move |snapshot| drop(sender.send(snapshot)))
+            .unwrap();
     let next = || snapshots.recv_timeout(Duration::from_secs(120)).unwrap();
 
     let first = next();

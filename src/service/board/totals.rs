@@ -1,13 +1,12 @@
 //! Sums over every row, kept up as rows come and go.
 
-use std::hash::Hash;
 use std::sync::Arc;
 
 use super::QuickMap;
-use super::row::{Row, SeatState};
+use super::row::{Row, SeatState, Terms};
 use crate::domain::billing::subscription::Status;
 use crate::domain::seats::savings::SavingKind;
-use crate::domain::{BilledUsd, PlanId, SubscriptionId, TeamId, UsageUsd};
+use crate::domain::{BilledUsd, PlanId, SubscriptionId, TeamId, UsageUsd, sums};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tally {
@@ -20,20 +19,35 @@ pub struct Tally {
     pub spend: UsageUsd,
 }
 
-impl Tally {
+/// Some rows that have the same terms, added up in whole numbers.
+#[derive(Default)]
+struct Sum {
+    rows: i64,
+    users: i64,
+    seats: i64,
+    assigned: i64,
+    last_7_days: i128,
+    spend: i128,
+}
+
+impl Sum {
     fn count(&mut self, row: &Row, sign: i64) {
+        self.rows += sign;
         self.users += sign * i64::from(row.state != SeatState::Spare);
         self.seats += sign * i64::from(row.has_seat());
         self.assigned += sign * i64::from(row.is_holder());
-        self.last_7_days += UsageUsd::from_scaled(sign * row.last_7_days);
-        self.spend += UsageUsd::from_scaled(sign * row.spend);
+        self.last_7_days += i128::from(sign * row.last_7_days);
+        self.spend += i128::from(sign * row.spend);
     }
 }
 
-fn count_under<Key: Clone + Eq + Hash>(tallies: &mut QuickMap<Key, Tally>, key: &Key, row: &Row, sign: i64) {
-    match tallies.get_mut(key) {
-        Some(tally) => tally.count(row, sign),
-        None => tallies.entry(key.clone()).or_default().count(row, sign),
+impl Tally {
+    fn add(&mut self, sum: &Sum) {
+        self.users += sum.users;
+        self.seats += sum.seats;
+        self.assigned += sum.assigned;
+        self.last_7_days += sums::from_steps(sum.last_7_days);
+        self.spend += sums::from_steps(sum.spend);
     }
 }
 
@@ -61,35 +75,51 @@ pub struct Totals {
 impl Totals {
     pub(super) fn of(rows: &[Arc<Row>]) -> Self {
         let mut totals = Self::default();
+        let mut by_terms = QuickMap::default();
         for row in rows {
-            totals.count(row, 1);
+            totals.count_states(row, 1);
+            let (_, sum) =
+                by_terms.entry(Arc::as_ptr(&row.terms)).or_insert_with(|| (&row.terms, Sum::default()));
+            sum.count(row, 1);
+        }
+        for (terms, sum) in by_terms.values() {
+            totals.add(terms, sum);
         }
         totals
     }
 
     /// Adds a row with a `sign` of 1, and takes it away with -1.
     pub(super) fn count(&mut self, row: &Row, sign: i64) {
-        let terms = &row.terms;
-        self.all.count(row, sign);
+        self.count_states(row, sign);
+        let mut sum = Sum::default();
+        sum.count(row, sign);
+        self.add(&row.terms, &sum);
+    }
+
+    fn count_states(&mut self, row: &Row, sign: i64) {
         self.suspect += sign * i64::from(row.is_suspect);
         self.members += sign * i64::from(row.member.is_some());
         *self.states.entry(row.state).or_default() += sign;
-        if let Some(status) = row.member.as_ref().and_then(|member| member.status) {
+        if let Some(status) = row.member_status() {
             *self.statuses.entry(status).or_default() += sign;
         }
+    }
+
+    fn add(&mut self, terms: &Terms, sum: &Sum) {
+        self.all.add(sum);
         if let Some(saving) = &terms.saving {
             let total = self.savings.entry(saving.kind).or_default();
-            total.seats += sign;
-            total.monthly += saving.monthly.unwrap_or_default().times(sign);
+            total.seats += sum.rows;
+            total.monthly += saving.monthly.unwrap_or_default().times(sum.rows);
         }
         if let Some(team) = &terms.team_id {
-            count_under(&mut self.teams, team, row, sign);
+            self.teams.entry(team.clone()).or_default().add(sum);
         }
         if let Some(plan) = &terms.plan {
-            count_under(&mut self.plans, &plan.id, row, sign);
+            self.plans.entry(plan.id.clone()).or_default().add(sum);
             match &terms.subscription {
-                Some(id) => count_under(&mut self.subscriptions, id, row, sign),
-                None => count_under(&mut self.unbilled, &plan.id, row, sign),
+                Some(id) => self.subscriptions.entry(id.clone()).or_default().add(sum),
+                None => self.unbilled.entry(plan.id.clone()).or_default().add(sum),
             }
         }
     }

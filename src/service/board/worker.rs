@@ -12,16 +12,24 @@ use crate::service::Service;
 /// Between checks of the store. It bounds an idle dashboard's waking, and a busy one's output.
 const POLL: Duration = Duration::from_millis(400);
 
+/// Reading every row takes every core, so the first frame is given this long to be drawn.
+const FIRST_FRAME: Duration = Duration::from_millis(3);
+
 /// Dropping it ends the thread.
 pub struct Worker(Sender<Query>);
 
 impl Worker {
-    /// `publish` is called on the worker's thread, first for the default query.
-    pub fn start(service: Service, publish: impl Fn(Snapshot) + Send + 'static) -> Result<Self> {
+    /// `publish` is called on the worker's thread, first for the default query. Of a large database that
+    /// is at first only a `screenful` of rows.
+    pub fn start(
+        service: Service,
+        screenful: usize,
+        publish: impl Fn(Snapshot) + Send + 'static,
+    ) -> Result<Self> {
         let (sender, queries) = channel();
         std::thread::Builder::new()
             .name("board".to_owned())
-            .spawn(move || work(Board::new(service), &queries, publish))
+            .spawn(move || work(Board::new(service), screenful.max(1), &queries, publish))
             .map_err(|error| Error::storage(format!("cannot start a thread: {error}")))?;
         Ok(Self(sender))
     }
@@ -32,7 +40,7 @@ impl Worker {
     }
 }
 
-fn work(mut board: Board, queries: &Receiver<Query>, publish: impl Fn(Snapshot)) {
+fn work(mut board: Board, screenful: usize, queries: &Receiver<Query>, publish: impl Fn(Snapshot)) {
     let mut query = Query::default();
     // Holding the last lists means that freeing them falls to this thread, not to the one that draws.
     let mut recent_lists = VecDeque::new();
@@ -42,9 +50,10 @@ fn work(mut board: Board, queries: &Receiver<Query>, publish: impl Fn(Snapshot))
         // A failure here recurs in the full read, which reports it.
         if board.people.rows.is_empty()
             && query == Query::default()
-            && let Ok(Some(first)) = board.preview()
+            && let Ok(Some(first)) = board.preview(screenful)
         {
             publish(first);
+            std::thread::sleep(FIRST_FRAME);
         }
         recent_lists.truncate(1);
         let snapshot = board.answer(&query);

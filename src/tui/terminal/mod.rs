@@ -69,7 +69,7 @@ impl Terminal {
             // Even back at its old size, the screen may have lost text.
             self.invalidate();
         }
-        let size = self.size();
+        let size = Self::size();
         let frame = self.painter.paint(size, view);
         let written = if frame.is_empty() { Ok(0) } else { modes::write(frame) };
         written.inspect_err(|_| self.invalidate())
@@ -80,7 +80,7 @@ impl Terminal {
         self.painter.invalidate();
     }
 
-    pub fn size(&self) -> Size {
+    pub fn size() -> Size {
         rustix::termios::tcgetwinsize(io::stdout()).map_or(Size::ZERO, |size| {
             Size::new(size.ws_col.min(LARGEST.width), size.ws_row.min(LARGEST.height))
         })
