@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::people::{Person, shifts};
 use crate::domain::alerts::AlertKind;
 use crate::domain::catalog::Cycle;
+use crate::domain::directory::{Role, Scope};
 use crate::domain::seats::Strategy;
 use crate::domain::usage::UsageEvent;
 use crate::domain::*;
@@ -13,7 +14,7 @@ use crate::wire::alerts::AckAlert;
 use crate::wire::billing::{CancelSubscription, CreateSubscription, SeatOrder};
 use crate::wire::credits::*;
 use crate::wire::directory::roster::ImportRoster;
-use crate::wire::directory::{AddTeam, AddUser};
+use crate::wire::directory::{AddTeam, AddUser, CreateToken};
 use crate::wire::members::{CancelMember, SubscribeMember};
 use crate::wire::seats::changes::{Boost, ChangePlan};
 use crate::wire::usage::RecordUsage;
@@ -21,6 +22,14 @@ use crate::wire::usage::RecordUsage;
 /// Who takes which member plan on which day, by their place among the people.
 const MEMBERS: [(i64, usize, u32); 7] =
     [(6, 1, 2), (6, 5, 3), (11, 6, 2), (11, 7, 1), (11, 10, 2), (33, 2, 2), (33, 4, 2)];
+const TEAMS: [(&str, &str); 6] = [
+    ("Engineering", "The product and its platform"),
+    ("Research", "Evaluations and prototypes"),
+    ("Support", "Answers customers, in three shifts"),
+    ("Sales", "Accounts and proposals"),
+    ("Design", "Interfaces and the brand"),
+    ("Finance", "Bills, budgets and payroll"),
+];
 /// People are hired from day 0 to this one.
 const LAST_HIRES: i64 = 6;
 const PILOT_BEGINS: i64 = 11;
@@ -71,8 +80,9 @@ async fn subscribe(
 }
 
 pub async fn open_the_books(service: &Service, people: &[Person]) -> Result<()> {
-    for name in ["Engineering", "Research"] {
-        service.run(AddTeam { name: name.to_owned(), id: None, description: None, color: None }).await?;
+    for (name, description) in TEAMS {
+        let description = Some(description.to_owned());
+        service.run(AddTeam { name: name.to_owned(), id: None, description, color: None }).await?;
     }
     let mut monthly = BTreeMap::from([("advanced", 2)]);
     let mut annual = BTreeMap::from([("everyday", 1)]);
@@ -152,12 +162,27 @@ pub async fn on_day(service: &Service, people: &[Person], day: i64) -> Result<()
         PILOT_BEGINS => {
             subscribe(service, Some("research"), Cycle::Monthly, BTreeMap::from([("strategic", 2)])).await
         }
+        LAST_HIRES => connect_the_gateway(service).await,
         UPGRADE => change_plan(service, people.get(18), "advanced").await,
         NEWCOMERS_ARRIVE => add_newcomers(service).await,
         PILOT_IS_CANCELLED => cancel_pilot(service).await,
         DOWNGRADE => change_plan(service, people.get(11), "everyday").await,
         _ => Ok(()),
     }
+}
+
+/// Its tokens' secrets are thrown away, and nothing listens for them.
+async fn connect_the_gateway(service: &Service) -> Result<()> {
+    let username = Username::new("gateway");
+    let display_name = Some("The LiteLLM proxy".to_owned());
+    let role = Some(Role::Admin);
+    service
+        .run(AddUser { username: username.clone(), display_name, email: None, role, team_id: None })
+        .await?;
+    for scope in [Scope::Meter, Scope::Read] {
+        service.run_as(&on_call(), CreateToken { username: username.clone(), scope: Some(scope) }).await?;
+    }
+    Ok(())
 }
 
 async fn cancel_pilot(service: &Service) -> Result<()> {

@@ -143,6 +143,8 @@ fn finish_job(state: &mut State, mut job: RunningJob, outcome: Result<Outcome>) 
             if let Some(Work::Send(_, watch)) = job.undo.as_mut().map(|undo| &mut undo.job.work) {
                 watch.since = Some(last_change);
             }
+            job.undo
+                .take_if(|_| replies.iter().any(|(_, reply)| reply.as_ref().is_ok_and(undo::was_partly_so)));
             Report::of_replies(replies, job.done)
         }
         Ok(Outcome::Exported(rows, path)) => {

@@ -9,6 +9,8 @@ use crate::service::board::Item;
 use crate::wire::credits::PurchasePack;
 use crate::wire::directory::ImportCatalog;
 use crate::wire::limits::SuspendUsers;
+use crate::wire::limits::budgets::{ListBudgets, SetEntityBudget};
+use crate::wire::limits::profiles::{AddUsageProfile, ListUsageProfiles, ProfileInfo};
 use crate::wire::seats::changes::Boost;
 
 /// All that the changes below touch.
@@ -23,14 +25,28 @@ fn books(company: &Company) -> Value {
             row.terms.plan,
             row.has_scheduled_change(),
             row.boost(),
+            row.is_suspended(),
             row.terms.is_deactivated
         ]));
     }
+    let terms = |profile: &ProfileInfo| (profile.name.clone(), profile.terms());
+    let profiles: Vec<_> =
+        company.run::<ListUsageProfiles>(json!({})).embedded.profiles.iter().map(terms).collect();
+    let budgets = company.run::<ListBudgets>(json!({})).budgets;
     let subscriptions: Vec<_> = overview
         .subscriptions_and_term()
         .map(|billed| json!([billed.status, billed.renewal_interval(), billed.team_id, billed.amount]))
         .collect();
-    json!([people, subscriptions, overview.teams, overview.config, overview.account, overview.catalog.plans])
+    json!([
+        people,
+        subscriptions,
+        overview.teams,
+        overview.config,
+        overview.account,
+        overview.catalog.plans,
+        profiles,
+        budgets
+    ])
 }
 
 #[test]
@@ -49,9 +65,21 @@ fn undo_puts_back_what_the_last_change_did() {
         "3xy",
         "3T\n50\n3\n\ny",
         "2Vjje\n30\n\n9\n\n\n\ny",
+        ":suspend alice why\n",
+        "$jX\n",
+        "/山田\nOy",
+        ":teams\nb50\n\n",
+        ":budgets\nnapp:new\n70\n",
+        ":budgets helpdesk\ne900\n",
+        ":profiles\nninterns\n\n2000\n\n\n\n\n",
+        ":profiles\ne\n3000\n\noff\n\n\n",
         ":record-usage erin 0.25\ny",
     ];
     let company = Company::new();
+    company.run::<SuspendUsers>(json!({"usernames": ["山田"]}));
+    company
+        .run::<SetEntityBudget>(json!({"entityType": "app", "entityId": "helpdesk", "monthlyBudget": 500}));
+    company.run::<AddUsageProfile>(json!({"name": "Basic", "slug": "basic", "description": "For most"}));
     for keys in changes {
         let before = books(&company);
         let mut rig = Rig::new(&company);
@@ -69,6 +97,13 @@ fn what_has_no_inverse_offers_no_undo_and_ends_the_last_one() {
         let mut rig = Rig::new(&company);
         rig.keys("2CPO-2\ny1").keys(keys).hides("Z undo").keys("Z").shows("no change that can be undone");
     }
+}
+
+#[test]
+fn suspending_someone_again_offers_no_undo_that_would_let_them_spend() {
+    let company = Company::new();
+    company.run::<SuspendUsers>(json!({"usernames": ["bob"]}));
+    Rig::new(&company).keys("$/bob\nX\n").shows("Suspended bob").hides("Z undo");
 }
 
 #[test]

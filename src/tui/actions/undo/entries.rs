@@ -11,6 +11,7 @@ use crate::wire::alerts::SnoozeAlert;
 use crate::wire::billing::{CancelSubscription, ReactivateSubscription, RemoveCard, UpdateSubscription};
 use crate::wire::credits::{CancelCredits, ReactivateCredits};
 use crate::wire::directory::{DeactivateUsers, RemoveTeam, RemoveUser, RevokeToken};
+use crate::wire::limits::profiles::RemoveUsageProfile;
 use crate::wire::limits::{ResumeUsers, SuspendUsers, Unboost};
 use crate::wire::seats::changes::{BulkUnassign, CancelPending};
 use crate::wire::usage::corrections::CorrectUsage;
@@ -41,6 +42,9 @@ pub(super) fn inverse(entry: &AuditEntry, about: &Detail, overview: &Overview) -
             let reason = Some(earlier(entry, about, "user.suspend")?.detail.clone());
             SuspendUsers { usernames: vec![username], reason: reason.filter(|reason| !reason.is_empty()) }
                 .into()
+        }
+        "profile.add" if !detail.ends_with("the default") => {
+            RemoveUsageProfile { id: subject.clone() }.into()
         }
         "subscription.cycle" => {
             let was = if detail.starts_with(Cycle::Annual.word()) { Cycle::Monthly } else { Cycle::Annual };

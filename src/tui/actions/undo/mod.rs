@@ -1,6 +1,7 @@
 //! Takes a change back, where some request does just that: the operator's last, or one in the audit trail.
 
 mod entries;
+mod limits;
 mod requests;
 
 use super::catalog;
@@ -11,9 +12,9 @@ use crate::tui::format::change_made;
 use crate::tui::job::Job;
 use crate::tui::report::UNDONE;
 use crate::tui::state::State;
-use crate::wire::Request;
 use crate::wire::seats::changes::UpdateSeat;
 use crate::wire::usage::corrections::VoidUsage;
+use crate::wire::{Reply, Request};
 
 /// A request that takes a change back.
 struct Inverse {
@@ -50,9 +51,14 @@ pub fn of_requests(requests: &[(String, Request)], done: &str, state: &State) ->
     let before = requests::Before::new(state);
     let mut inverses = Vec::new();
     for (_, request) in requests.iter().rev() {
-        inverses.extend(before.inverses(request)?);
+        inverses.extend(limits::inverses(request, state).or_else(|| before.inverses(request))?);
     }
     (!inverses.is_empty() && !done.starts_with(UNDONE)).then(|| confirm(done, inverses, None))
+}
+
+/// Whether part of a change was so already, which its inverse would wrongly take back as well.
+pub fn was_partly_so(reply: &Reply) -> bool {
+    matches!(reply, Reply::SuspendUsers(reply) if reply.users.iter().any(|user| !user.changed))
 }
 
 pub fn of_import(id: &ImportId) -> Confirm {

@@ -18,7 +18,6 @@ use crate::wire::credits::*;
 use crate::wire::directory::{
     DeactivateUsers, ImportCatalog, RemoveTeam, RemoveUser, UpdateTeam, UpdateUser,
 };
-use crate::wire::limits::{ResumeUsers, Unboost};
 use crate::wire::seats::changes::{BulkUnassign, CancelPending, ChangePlan};
 use crate::wire::usage::corrections::{CorrectUsage, VoidUsage};
 
@@ -51,13 +50,6 @@ impl<'a> Before<'a> {
                 };
                 order.usernames.iter().map(back).collect()
             }
-            Request::SuspendUsers(order) => {
-                let resume = |name: &Username| {
-                    self.row(name).filter(|row| !row.is_suspended())?;
-                    Some(Inverse::new(name.key(), ResumeUsers { usernames: vec![name.clone()] }))
-                };
-                order.usernames.iter().map(resume).collect()
-            }
             Request::ReactivateUsers(order) => {
                 let deactivate = |name: &Username| {
                     Inverse::new(name.key(), DeactivateUsers { usernames: vec![name.clone()] })
@@ -78,13 +70,6 @@ impl<'a> Before<'a> {
     /// A transfer has no inverse, since a seat may change hands only so often.
     fn of_people(&self, request: &Request) -> Option<Inverse> {
         Some(match request {
-            Request::Boost(boost) => {
-                let holder = boost.expected_username.as_ref()?;
-                Inverse::new(
-                    holder.key(),
-                    Unboost { id: boost.id.clone(), expected_username: Some(holder.clone()) },
-                )
-            }
             Request::ChangePlan(change) => self.keep_plan(change)?,
             Request::AddUser(user) => {
                 Inverse::new(user.username.key(), RemoveUser { username: user.username.clone() })
