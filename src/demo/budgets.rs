@@ -18,8 +18,7 @@ fn credits(whole: i64) -> Result<WholeCredits> {
     WholeCredits::new(Credits::whole(whole))
 }
 
-pub async fn set(service: &Service) -> Result<()> {
-    add_profiles(service).await?;
+pub async fn set_for_teams(service: &Service) -> Result<()> {
     for team in service.run(ListBudgets { all: Some(true) }).await?.budgets {
         let Some(&(_, percent)) = TEAM_BUDGETS.iter().find(|(name, _)| *name == team.name) else { continue };
         let update = UpdateTeam {
@@ -29,6 +28,10 @@ pub async fn set(service: &Service) -> Result<()> {
         };
         service.run_as(&accountant(), update).await?;
     }
+    Ok(())
+}
+
+pub async fn set_for_the_nightly_tests(service: &Service) -> Result<()> {
     let nightly_tests = SetEntityBudget {
         entity_type: EntityId::new("app"),
         entity_id: EntityId::new("nightly-tests"),
@@ -45,7 +48,7 @@ fn round_budget(team: &BudgetInfo, percent: u32) -> UsageUsd {
     UsageUsd::whole(5).times(fives as i64)
 }
 
-async fn add_profiles(service: &Service) -> Result<()> {
+pub async fn add_profiles(service: &Service) -> Result<()> {
     let standard = AddUsageProfile {
         name: "Standard".to_owned(),
         slug: "standard".to_owned(),

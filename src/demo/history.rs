@@ -22,6 +22,9 @@ const CURSOR_USERS: [&str; 3] = ["hiro@example.com", "kavya@example.com", "d.byr
 /// only as many as it takes to see who is often blocked.
 const RECORDING_DAYS: [i64; 5] = [TODAY - 14, TODAY - 9, TODAY - 5, TODAY - 2, TODAY];
 
+const PROFILES_BEGIN: i64 = 24;
+const TESTS_GET_A_BUDGET: i64 = 30;
+
 pub async fn live_through(service: &Service, people: &[Person], calendar: Calendar) -> Result<()> {
     let mut usage = Usage::new(people, calendar);
     let mut unrecorded = Vec::new();
@@ -30,11 +33,20 @@ pub async fn live_through(service: &Service, people: &[Person], calendar: Calend
     }
     story::open_the_books(service, people).await?;
     for day in 0..DAYS {
-        if day > 0 && story::has_news_on(day) {
-            service.pass_time(calendar.morning_of(day)).await?;
+        let has_news = story::has_news_on(day) || [PROFILES_BEGIN, TESTS_GET_A_BUDGET, TODAY].contains(&day);
+        if day > 0 && has_news {
+            service.pass_time(calendar.morning_of(day).min(calendar.now)).await?;
         }
         story::on_day(service, people, day).await?;
         unrecorded.extend(usage.of_day(day));
+        match day {
+            PROFILES_BEGIN => budgets::add_profiles(service).await?,
+            TESTS_GET_A_BUDGET => budgets::set_for_the_nightly_tests(service).await?,
+            TODAY => {
+                service.run_as(&story::accountant(), usage.cursor_export()).await?;
+            }
+            _ => {}
+        }
         if RECORDING_DAYS.contains(&day) {
             service.pass_time(calendar.end_of(day)).await?;
             for events in std::mem::take(&mut unrecorded).chunks(MAX_BATCH) {
@@ -43,8 +55,7 @@ pub async fn live_through(service: &Service, people: &[Person], calendar: Calend
             service.tick().await?;
         }
     }
-    service.run_as(&story::accountant(), usage.cursor_export()).await?;
-    budgets::set(service).await?;
+    budgets::set_for_teams(service).await?;
     story::bring_up_to_date(service, people).await
 }
 

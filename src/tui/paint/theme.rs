@@ -162,7 +162,7 @@ impl Theme {
         match selected {
             Some((text, background)) => {
                 cell.bg = background;
-                if cell.fg == Color::Reset {
+                if cell.fg == Color::Reset || Some(cell.fg) == muted {
                     cell.fg = text;
                 }
             }

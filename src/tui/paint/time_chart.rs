@@ -149,13 +149,13 @@ impl TimeChart<'_> {
         }
     }
 
-    /// The word goes just above its bars, if there is room there.
+    /// The word goes just above its bars, if there is room there and no limit's line in the way.
     fn name_the_forecast(&self, canvas: &mut Canvas<'_>, plot: Rect, columns: Columns, top: i128) {
         const WORD: &str = "forecast";
         let Some(first) = columns.shown().find(|&index| self.is_forecast(index)) else { return };
         let start = columns.of(first).start as u16;
         let bar_rows = height(self.values[first], top, plot.height.into()).div_ceil(8) as u16;
-        if usize::from(plot.width - start) >= WORD.len() && bar_rows < plot.height {
+        if usize::from(plot.width - start) >= WORD.len() && bar_rows < plot.height && self.limit.is_none() {
             let place = Rect::new(plot.x + start, plot.bottom() - bar_rows - 1, WORD.len() as u16, 1);
             canvas.line(place, &muted(WORD).into());
         }

@@ -227,7 +227,7 @@ fn overdrawn_and_empty_limits_show_their_true_figures() {
     let company = Company::new();
     company.spend("dara", "12");
     let mut rig = Rig::new(&company);
-    rig.shows("12.00/2.00").keys("3");
+    rig.shows("$12.00/2 ").keys("3");
     for (included, used, shown) in [(0, 0, " 0 of 0 credits left"), (10, 12, " -2 of 10 credits left")] {
         rig.tamper(|snapshot| {
             let pool = Arc::make_mut(&mut snapshot.overview).account.pool.as_mut().unwrap();

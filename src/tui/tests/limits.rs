@@ -13,7 +13,10 @@ fn a_spike_leads_to_its_hour_and_two_more_keys_stop_the_person() {
     let call = json!({"id": "runaway", "username": "alice", "model": "claude-opus-5", "cost": 900, "at": "2024-02-11T14:20:00Z"});
     company.run::<RecordUsage>(json!({"events": [call]}));
     let mut rig = Rig::new(&company);
-    rig.keys("4").shows("$900.00").keys("\n").shows("Sun Feb 11 14:00 › alice");
+    rig.keys("4")
+        .shows("alice spent $900.00 in an hour, most on claude-opus-5")
+        .keys("\n")
+        .shows("Sun Feb 11 14:00 › alice");
     rig.shows_line(&["claude-opus-5", "$900.00"]).keys("X\n").shows("Suspended alice");
     assert_eq!(company.why("alice").limit, Some(Limit::Suspended));
 

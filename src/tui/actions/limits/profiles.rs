@@ -17,7 +17,7 @@ const CAP: &str = "Credits a month";
 const DEFAULT: &str = "Default";
 
 fn tier_label(tier: Tier) -> String {
-    format!("{tier} models")
+    format!("Tier {tier}")
 }
 
 fn terms_fields(profile: Option<&ProfileInfo>) -> Vec<Field> {

@@ -84,7 +84,7 @@ fn confirm_change(seats: &[Held], to: &Plan, strategy: Strategy) -> Result<Step>
 
 fn next_larger<'a>(current: &Plan, state: &'a State) -> Option<&'a Plan> {
     let plans = &state.overview().catalog.plans;
-    plans.iter().filter(|plan| plan.rank > current.rank).min_by_key(|plan| plan.rank)
+    plans.iter().filter(|plan| plan.purchasable && plan.rank > current.rank).min_by_key(|plan| plan.rank)
 }
 
 pub fn cancel_pending(state: &State) -> Result<Step> {

@@ -66,7 +66,8 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn gauge(&mut self, label: &str, used: Share, figures: &str) {
-        let figures = format!(" {figures:>10}");
+        let figures_width = if self.width < 34 { 10 } else { 13 };
+        let figures = format!(" {figures:>figures_width$}");
         let mut line = Line::from(plain(fitted(label, LABEL)));
         line.extend(gauge(used, self.width.saturating_sub(LABEL + figures.len()).min(30)));
         line.push_span(plain(figures));

@@ -1,10 +1,11 @@
 //! The columns of alerts and of the channels that they go to.
 
 use super::table::{Cell, Column};
+use crate::domain::Day;
 use crate::domain::alerts::{Alert, AlertState};
 use crate::domain::time::span;
-use crate::service::board::{Item, Page, Sort};
-use crate::tui::format::{alarm, moment, number, relative, severity, spaced};
+use crate::service::board::{Item, Overview, Page, Sort};
+use crate::tui::format::{alarm, date, moment, number, relative, severity, spaced};
 use crate::tui::paint::text::{fitted, width};
 use crate::tui::paint::{good, muted, plain};
 use crate::wire::alerts::ChannelInfo;
@@ -42,9 +43,9 @@ pub fn alerts(page: Page) -> Vec<Column<Alert>> {
 /// A block's end is given as a wait, which stays in sight however long the rest is.
 fn message(alert: &Alert, cell: &Cell<'_>) -> Line<'static> {
     let overview = cell.state.overview();
-    let Some(lifts_at) = alert.clears_at else { return alert.message.clone().into() };
+    let Some(lifts_at) = alert.clears_at else { return shortened(alert, overview).into() };
     let until = format!(" until {}", overview.zone().stamp(lifts_at));
-    let Some(cause) = alert.message.strip_suffix(&until) else { return alert.message.clone().into() };
+    let Some(cause) = alert.message.strip_suffix(&until) else { return shortened(alert, overview).into() };
     let lifts = match alert.ended(overview.now) {
         Some(_) => String::new(),
         None => format!(" · lifts {}", relative(lifts_at, overview)),
@@ -56,6 +57,25 @@ fn message(alert: &Alert, cell: &Cell<'_>) -> Line<'static> {
         cause.to_owned()
     };
     Line::from(fitted(&cause, width(&cause).min(room)) + &lifts)
+}
+
+/// With its dates as the rest of the screen writes them. A spike's hour is left to the detail.
+fn shortened(alert: &Alert, overview: &Overview) -> String {
+    let zone = overview.zone();
+    let message = match alert.spike.and_then(|spike| spike.hour) {
+        Some(hour) => {
+            alert.message.replace(&format!("the hour from {}", zone.stamp(hour.start())), "an hour")
+        }
+        None => alert.message.clone(),
+    };
+    let short = |word: &str| {
+        let bare = word.trim_end_matches([',', ';']);
+        match bare.parse::<Day>() {
+            Ok(day) if day.to_string() == bare => date(zone.midnight(day), overview) + &word[bare.len()..],
+            _ => word.to_owned(),
+        }
+    };
+    message.split(' ').map(short).collect::<Vec<_>>().join(" ")
 }
 
 pub fn channel(item: &Item) -> Option<&ChannelInfo> {

@@ -80,7 +80,9 @@ pub fn spend() -> Column<Row> {
 
 /// A gauge, with its figures padded so that the gauges of a column line up.
 pub fn gauge_with_figures(share: Share, figures: String, cell: &Cell<'_>) -> Line<'static> {
-    let figures = format!(" {figures:>10}");
+    const FIGURES: usize = 10;
+    let figures = if figures.len() > FIGURES { figures.trim_end_matches(".00") } else { &figures };
+    let figures = format!(" {figures:>FIGURES$}");
     let mut line = Line::from_iter(gauge(share, cell.width.saturating_sub(figures.len())));
     line.push_span(plain(figures));
     line
