@@ -25,7 +25,7 @@ Color = tuple[int, int, int]
 CELL_WIDTH = 9
 CELL_HEIGHT = 19
 MARGIN = 10
-COLORS = 64
+COLORS = 40
 CAPTION_BACKGROUND = "#262b33"
 PATIENCE_SECONDS = 120
 REGULAR = ImageFont.truetype("DejaVuSansMono.ttf", 15)
@@ -217,21 +217,19 @@ def film_the_spike(program: str, folder: Path) -> None:
         film = Film(terminal)
         terminal.press(until="History")
         film.shoot("", "Every seat, the most at risk first", 2.5)
-        terminal.press("4", until="Raised")
-        terminal.press("g", until="Raised")
-        while not re.search("▸.*femi spent", terminal.tmux("capture-pane", "-p")):
-            terminal.press("j", until="femi spent")
+        terminal.press("4", until="▸.*femi spent")
         film.shoot("4", "An alert: Femi's spend has spiked", 3)
-        terminal.press("Enter", until="› femi[^$]*\\$")
+        terminal.press("Enter", until="Sources")
         film.shoot("Enter", "Its hour, its model and where it came from", 3.5)
         terminal.press("Enter", until="WHEN")
-        film.shoot("Enter", "The calls, each with a longer context than the last", 3)
+        film.shoot("Enter", "The calls of an agent that has run away", 3)
         terminal.press("X", until="Suspend femi")
         terminal.press("runaway agent", until="runaway agent")
         film.shoot("X", "Suspend them", 2)
         terminal.press("Enter", until="Suspended femi")
-        terminal.press("1", "/femi", "Enter", until="SUSPENDED by")
-        film.shoot("Enter", "Their calls are refused until they are resumed", 3.5)
+        film.shoot("Enter", "Done, and Z would undo it", 2)
+        terminal.press("1", until="SUSPENDED by")
+        film.shoot("1", "Their calls are refused until they are resumed", 3.5)
         film.save(folder / "spike.gif")
 
 

@@ -51,19 +51,15 @@ fn the_demos_figures_move_and_it_leaves_nothing_behind() {
 }
 
 #[test]
-fn five_keys_lead_from_an_alert_in_the_demo_to_an_unblocked_user() {
+fn four_keys_lead_from_an_alert_in_the_demo_to_an_unblocked_user() {
     let deck = Deck::new();
     let mut screen = demo(&deck);
-    screen.press("4");
-    screen.see_line(&["▸", "CRITICAL", "is blocked"]);
-    let text = screen.text();
-    let alert = text.lines().find(|line| line.contains('▸')).unwrap();
-    let user = alert.split(" is blocked").next().unwrap().split(' ').next_back().unwrap();
-    screen.go("b5\r", &format!("Give {user} a boost"));
-    screen.press("y");
-    screen.until("the alert resolve", |screen| !screen.text().contains(&format!(" {user} is blocked")));
-    screen.press(&format!("1/{user}\r"));
-    screen.see_line(&[user, "boosted"]);
+    screen.press("4/subject:\"alice\" blocked\r");
+    screen.see_line(&["▸", "CRITICAL", "alice", "lifts in"]);
+    screen.go("b5\r", "Give alice a boost");
+    screen.go("y", "Nothing matches");
+    screen.press("1/alice\r");
+    screen.see_line(&["▸", "alice", "boosted"]);
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub fn seats(state: &State) -> Vec<Column<Row>> {
             window(row, row.session(), |plan| plan.session_budget, cell)
         })
         .sorted(Sort::Session),
-        Column::new("STATE", [7, 7, 9], seat_state).sorted(Sort::Risk),
+        Column::new("STATE", [7, 9, 9], seat_state).sorted(Sort::Risk),
         trend(),
         last_used(),
     ]
