@@ -43,7 +43,7 @@ fn a_mailbox_alone_suggests_its_owner() {
 #[test]
 fn a_boost_shows_as_room_in_the_gauges() {
     let company = Company::new();
-    Rig::new(&company).keys("b6\ny").shows_line(&["alice", "■····· $2.00/8.00", "$0.20/6.40", "boosted"]);
+    Rig::new(&company).keys("b6\ny").shows_line(&["alice", "■■······· $2.00/8.00", "$0.20/6.40", "boosted"]);
 }
 
 #[test]

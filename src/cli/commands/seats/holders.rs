@@ -106,7 +106,8 @@ pub fn boost(session: &Session, user: &Username, amount: UsageUsd) -> Outcome {
     let amount = meter::Boost::checked(amount)?;
     let (user, seat) = held_seat(session, user)?;
     // Someone else may boost them while the question waits. A script's boosts all apply.
-    let unboosted_since = if session.can_ask() { Some(session.read(|view| view.last_change())?) } else { None };
+    let unboosted_since =
+        if session.can_ask() { Some(session.read(|view| view.last_change())?) } else { None };
     session.confirm(format_args!("Boost {user} by ${amount}?"))?;
     let reply =
         session.run(Boost { id: seat.id, amount, expected_username: Some(user.clone()), unboosted_since })?;
