@@ -23,8 +23,14 @@ impl Cursor {
     pub fn go_to(&mut self, index: usize, items: &Items, rows: usize) {
         self.index = index.min(items.len().saturating_sub(1));
         self.key = items.get(self.index).map(|item| item.key().into_owned());
-        // Half a page at a time, since scrolling by one row would resend every row for each key.
-        if !(self.top..self.top + rows).contains(&self.index) {
+        // Most of a page at a time, since scrolling by one row would resend every row for each key.
+        let overlap = rows / 8;
+        let bottom = self.top + rows;
+        if (bottom..bottom + overlap).contains(&self.index) {
+            self.top = self.index - overlap;
+        } else if (self.top.saturating_sub(overlap)..self.top).contains(&self.index) {
+            self.top = (self.index + overlap + 1).saturating_sub(rows);
+        } else if !(self.top..bottom).contains(&self.index) {
             self.top = self.index.saturating_sub(rows / 2);
         }
         self.top = self.top.min(items.len().saturating_sub(rows.max(1)));

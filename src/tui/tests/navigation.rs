@@ -170,3 +170,15 @@ fn a_bar_under_a_short_list_leads_to_its_day() {
     let mut rig = Rig::new(&company);
     rig.keys(":teams\n").click("█").shows("Teams › [Spend]").shows(" $60.00 ").keys("<esc>").shows("[Teams]");
 }
+
+#[test]
+fn a_list_turns_by_most_of_a_page_and_keeps_a_few_rows_in_sight() {
+    let company = Company::empty();
+    let rows: Vec<_> = (10..70).map(|number| json!({"line": 1, "username": format!("u{number}")})).collect();
+    company.run::<ImportRoster>(json!({"rows": rows}));
+    let mut rig = Rig::new(&company);
+    // Eighteen rows fit, and two stay above the cursor or below it.
+    rig.resize(80, 24).keys("v").keys(&"j".repeat(17)).shows("u10").hides("u28");
+    rig.keys("j").hides("u25").shows("u26").shows("u43");
+    rig.keys("kkk").shows("u10").shows("u27").hides("u28");
+}

@@ -133,6 +133,6 @@ fn place_columns<T>(columns: Vec<Column<T>>, headings: Rect) -> Vec<(Column<T>, 
 
 fn gutter(is_selected: bool, is_marked: bool) -> Line<'static> {
     let cursor = plain(if is_selected { "▸" } else { " " });
-    let mark = accent(if is_marked { "*" } else { " " }).bold();
+    let mark = if is_marked { accent("*").bold() } else { plain(" ") };
     Line::from(vec![cursor, mark])
 }
