@@ -260,7 +260,9 @@ serde_as_text!(Zone);
 
 /// A duration in its two largest units: `1d 4h`, `3h 20m`, `5m`, `<1m`.
 pub fn span(seconds: i64) -> String {
-    let (days, hours, minutes) = (seconds / DAY, seconds % DAY / HOUR, seconds % HOUR / MINUTE);
+    let days = seconds / DAY;
+    let hours = seconds % DAY / HOUR;
+    let minutes = seconds % HOUR / MINUTE;
     match (days, hours, minutes) {
         (1.., 0, _) => format!("{days}d"),
         (1.., ..) => format!("{days}d {hours}h"),

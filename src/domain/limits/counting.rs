@@ -252,7 +252,9 @@ impl Meter {
         self.clock_fix.is_some_and(|fix| fix.lapses_at <= now)
     }
 
-    /// Decides how the events that are dated after `now` are to count. `spends` are as for `recount`.
+    /// Mends a meter that was filled while the clock ran ahead. Whatever is dated after `now` is moved back to the
+    /// latest time that is not. Only the last week of such events is moved, since no window held more than that at
+    /// once; the earlier ones stay in the ledger and fill no window. `spends` are as for `recount`.
     pub fn fix_clock(&mut self, spends: &[Spend], seat: Option<SeatTerms<'_>>, now: Moment) {
         let opened = seat.map(|seat| self.counted_from.max(seat.assigned_at));
         let grants: Vec<Time> = self.boosts.iter().map(|boost| boost.granted_at).collect();
@@ -278,7 +280,7 @@ impl Meter {
 }
 
 impl ClockFix {
-    /// The event as it is to be counted, if it is to be.
+    /// The event at the time that it is to count at. None if it is from an earlier week of the wrong clock.
     pub fn apply(&self, spend: Spend, zone: &Zone) -> Option<Spend> {
         if spend.position > self.last_event || spend.at <= self.counts_at {
             return Some(spend);

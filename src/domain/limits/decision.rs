@@ -73,6 +73,20 @@ impl Blockage {
     }
 }
 
+/// What one limit says of a call.
+enum Verdict {
+    /// It has room, or does not apply.
+    Room,
+    /// With no `resets_at`, only an operator can lift it.
+    Short { resets_at: Option<Time> },
+}
+
+impl Verdict {
+    fn barred_if(is_barred: bool) -> Self {
+        if is_barred { Self::Short { resets_at: None } } else { Self::Room }
+    }
+}
+
 impl Allowances<'_> {
     /// The first limit in the way.
     pub fn refusal(&self, demand: Demand) -> Option<Refusal> {
@@ -80,25 +94,37 @@ impl Allowances<'_> {
     }
 
     fn check(&self, limit: Limit, demand: Demand) -> Option<Refusal> {
+        match self.verdict(limit, demand) {
+            Verdict::Room => None,
+            Verdict::Short { resets_at } => Some(Refusal { limit, resets_at }),
+        }
+    }
+
+    fn verdict(&self, limit: Limit, demand: Demand) -> Verdict {
         let held = self.held;
-        let for_good = |is_in_the_way: bool| is_in_the_way.then_some(None);
-        let resets_at = match limit {
-            Limit::Suspended => for_good(self.suspension.is_some()),
+        match limit {
+            Limit::Suspended => Verdict::barred_if(self.suspension.is_some()),
             Limit::NoSeat => {
-                for_good(self.seat.is_none() && !(self.may_go_seatless && self.profile.is_some()))
+                let has_profile_instead = self.may_go_seatless && self.profile.is_some();
+                Verdict::barred_if(self.seat.is_none() && !has_profile_instead)
             }
-            Limit::ModelTier => for_good(self.plan_bars(demand.tier) || self.profile_bars(demand.tier)),
-            Limit::WeeklyBudget => self.window_resets(|standing| &standing.week, demand),
-            Limit::SessionBudget => self.window_resets(|standing| &standing.session, demand),
-            Limit::MonthlyCap => self.month_resets(self.cap()?, demand.credits, held.own_credits),
-            Limit::TeamBudget => self.month_resets(self.team?.month, demand.cost, held.team),
-            Limit::EntityBudget => self.month_resets(self.entity?.month, demand.credits, held.entity),
-            Limit::PoolExhausted => {
-                let pool = self.pool?;
-                is_short(pool.remaining, demand.credits, held.pool).then_some(pool.refills_at)
+            Limit::ModelTier => {
+                Verdict::barred_if(self.plan_bars(demand.tier) || self.profile_bars(demand.tier))
             }
-        }?;
-        Some(Refusal { limit, resets_at })
+            Limit::WeeklyBudget => self.window_verdict(|standing| &standing.week, demand),
+            Limit::SessionBudget => self.window_verdict(|standing| &standing.session, demand),
+            Limit::MonthlyCap => self.month_verdict(self.cap(), demand.credits, held.own_credits),
+            Limit::TeamBudget => self.month_verdict(self.team.map(|team| team.month), demand.cost, held.team),
+            Limit::EntityBudget => {
+                self.month_verdict(self.entity.map(|entity| entity.month), demand.credits, held.entity)
+            }
+            Limit::PoolExhausted => match self.pool {
+                Some(pool) if is_short(pool.remaining, demand.credits, held.pool) => {
+                    Verdict::Short { resets_at: pool.refills_at }
+                }
+                _ => Verdict::Room,
+            },
+        }
     }
 
     fn plan_bars(&self, tier: Option<Tier>) -> bool {
@@ -109,22 +135,28 @@ impl Allowances<'_> {
         self.profile.zip(tier).is_some_and(|(profile, tier)| !profile.allowed_model_tiers.contains(&tier))
     }
 
-    /// When a window that is too short for the demand resets.
-    fn window_resets(&self, pick: fn(&Standing) -> &Window, demand: Demand) -> Option<Option<Time>> {
-        let standing = self.standing()?;
-        let window = pick(&standing);
-        standing.is_short(window, demand.cost, self.held.own_cost).then(|| window.resets_at())
+    fn window_verdict(&self, pick: fn(&Standing) -> &Window, demand: Demand) -> Verdict {
+        match self.standing() {
+            Some(standing) if standing.is_short(pick(&standing), demand.cost, self.held.own_cost) => {
+                Verdict::Short { resets_at: pick(&standing).resets_at() }
+            }
+            _ => Verdict::Room,
+        }
     }
 
-    /// When a monthly limit that is too short for `wanted` resets. A limit of zero never lifts.
-    fn month_resets<U: Unit>(
+    /// A monthly limit of zero never lifts.
+    fn month_verdict<U: Unit>(
         &self,
-        month: MonthlyLimit<U>,
+        month: Option<MonthlyLimit<U>>,
         wanted: Amount<U>,
         held: Amount<U>,
-    ) -> Option<Option<Time>> {
-        let resets_at = month.limit.is_positive().then_some(self.month_end);
-        is_short(month.remaining(), wanted, held).then_some(resets_at)
+    ) -> Verdict {
+        match month {
+            Some(month) if is_short(month.remaining(), wanted, held) => {
+                Verdict::Short { resets_at: month.limit.is_positive().then_some(self.month_end) }
+            }
+            _ => Verdict::Room,
+        }
     }
 
     pub fn standing(&self) -> Option<Standing> {

@@ -45,7 +45,8 @@ fn spares_go_own_first_then_paid_for_then_never_held() {
 fn each_role_may_do_what_the_table_says() {
     use Permission::*;
     let may = |role, scope, writes| {
-        [Own, Billing, Meter, Admin, Superadmin].map(|it| u8::from(it.allows(role, scope, writes)))
+        [Own, Billing, Meter, Admin, Superadmin]
+            .map(|permission| u8::from(permission.allows(role, scope, writes)))
     };
     assert_eq!(may(Role::Subscriber, None, true), [1, 0, 0, 0, 0]);
     assert_eq!(may(Role::TenantOwner, None, true), [1, 1, 0, 0, 0]);
@@ -70,7 +71,8 @@ fn advice_spares_newcomers_and_values_an_annual_seat_by_the_month() {
         would_cover: false,
     };
     let advice = |seat: SeatUse<'_>, after: i64| {
-        seat.advice(&catalog, 30, start() + after).map(|it| (it.kind, it.monthly.unwrap().scaled()))
+        seat.advice(&catalog, 30, start() + after)
+            .map(|advice| (advice.kind, advice.monthly.unwrap().scaled()))
     };
     assert_eq!(advice(seat, 30 * DAY - 1), None);
     assert_eq!(advice(seat, 30 * DAY), Some((SavingKind::Idle, 4167)));
@@ -90,7 +92,7 @@ fn advice_spares_newcomers_and_values_an_annual_seat_by_the_month() {
     let saved = [(40, 9), (41, 9), (40, 10), (161, 39)].map(|(week, day)| advice(using(week, day), 14 * DAY));
     assert_eq!(
         saved,
-        [Some(4000), Some(2500), Some(2500), None].map(|it| Some(SavingKind::Oversized).zip(it))
+        [Some(4000), Some(2500), Some(2500), None].map(|saved| Some(SavingKind::Oversized).zip(saved))
     );
 }
 

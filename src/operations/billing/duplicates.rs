@@ -164,21 +164,20 @@ impl Ledger {
         }
         match self.charge_for(payment) {
             None => true,
-            // A year's payment that an operator accepted for a month goes on covering the next eleven.
-            Some(other) => {
-                is_renewal
-                    && other.subscription_id == charge.subscription_id
-                    && other.status.is_granted()
-                    && other.total != payment.amount
-                    && self.is_not_dismissed(payment)
-            }
+            Some(other) => is_renewal && self.still_covers(payment, other, charge),
         }
     }
 
-    fn is_not_dismissed(&self, payment: &Payment) -> bool {
-        let mut naming =
-            self.charges.iter().filter(|charge| charge.reference.as_ref() == Some(&payment.reference));
-        naming.all(|charge| charge.status.is_granted())
+    /// Whether a payment that stands for the charge `paid` also pays for `renewal`. A year's payment that an
+    /// operator accepted for one month goes on covering the next eleven, until they dismiss it for one of them.
+    fn still_covers(&self, payment: &Payment, paid: &Charge, renewal: &Charge) -> bool {
+        let is_same_subscription = paid.subscription_id == renewal.subscription_id;
+        // Only an operator can settle a charge with a payment of another amount.
+        let was_accepted_by_operator = paid.status.is_granted() && paid.total != payment.amount;
+        let names_payment = |charge: &&Charge| charge.reference.as_ref() == Some(&payment.reference);
+        let was_dismissed =
+            self.charges.iter().filter(names_payment).any(|charge| !charge.status.is_granted());
+        is_same_subscription && was_accepted_by_operator && !was_dismissed
     }
 
     fn decide_on(&self, payment: &Payment, charge: &Charge) -> Decision {

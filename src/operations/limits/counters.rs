@@ -168,27 +168,21 @@ impl<'a> Counters<'a> {
         let mut added: Vec<Spend> =
             self.added.iter().filter(|spend| spend.fills_session() && spend.at >= oldest).copied().collect();
         added.sort_unstable_by_key(|spend| spend.at);
-        // Newest first. Each of the added calls is taken when the ledger's have gone back to its time.
-        let mut calls: Vec<Spend> = Vec::new();
-        let mut has_paused = false;
-        let mut take = |call: Spend| {
-            has_paused |= calls.last().is_some_and(|later| later.at - call.at >= terms.session_seconds);
-            if !has_paused {
-                calls.push(call);
-            }
-            !has_paused
-        };
+        // The added calls and the ledger's are merged, newest first.
+        let mut run = UnbrokenRun::new(terms.session_seconds);
         self.txn.visit_spends(&self.meter.user, from(oldest), |stored| {
             while let Some(call) = added.pop_if(|call| call.at >= stored.at) {
-                take(call);
+                run.add_earlier(call);
             }
-            !stored.fills_session() || take(stored)
+            if stored.fills_session() {
+                run.add_earlier(stored);
+            }
+            !run.has_reached_a_pause
         })?;
         while let Some(call) = added.pop() {
-            take(call);
+            run.add_earlier(call);
         }
-        calls.reverse();
-        self.meter.recount_session(&calls, oldest, terms);
+        self.meter.recount_session(&run.oldest_first(), oldest, terms);
         Ok(())
     }
 
@@ -216,6 +210,33 @@ impl<'a> Counters<'a> {
             alerts::review_member(self.txn, user)?;
         }
         Ok(())
+    }
+}
+
+/// A person's latest calls, back to the first pause that is as long as a session.
+struct UnbrokenRun {
+    session_seconds: i64,
+    newest_first: Vec<Spend>,
+    has_reached_a_pause: bool,
+}
+
+impl UnbrokenRun {
+    fn new(session_seconds: i64) -> Self {
+        Self { session_seconds, newest_first: Vec::new(), has_reached_a_pause: false }
+    }
+
+    /// Calls from before the pause are left out.
+    fn add_earlier(&mut self, call: Spend) {
+        let gap = self.newest_first.last().map_or(0, |later| later.at - call.at);
+        self.has_reached_a_pause |= gap >= self.session_seconds;
+        if !self.has_reached_a_pause {
+            self.newest_first.push(call);
+        }
+    }
+
+    fn oldest_first(mut self) -> Vec<Spend> {
+        self.newest_first.reverse();
+        self.newest_first
     }
 }
 

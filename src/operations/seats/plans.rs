@@ -83,7 +83,7 @@ pub fn change(txn: &Txn<'_>, by: &str, order: &ChangePlan) -> Result<Step<PlanCh
     };
 
     if matches!(method, ChangeMethod::Paid(_)) {
-        // An earlier charge that was declined may have left one, which this charge must not make.
+        // A declined charge may have left a change of holder waiting. Paying this one must not carry that out.
         handovers::take(txn, &seat.id)?;
     }
     let changes_next_bill = matches!(method, ChangeMethod::Pending(_));

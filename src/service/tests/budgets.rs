@@ -89,7 +89,12 @@ fn of_eight_reservations_at_once_from_two_processes_four_are_held() {
     });
     let replies = one.runtime.block_on(join_all(reservations));
     assert_eq!(replies.iter().filter(|reply| reply.is_ok()).count(), 4);
-    assert!(replies.iter().filter_map(|reply| reply.as_ref().err()).all(|it| it.message.contains("session")));
+    assert!(
+        replies
+            .iter()
+            .filter_map(|reply| reply.as_ref().err())
+            .all(|error| error.message.contains("session"))
+    );
 }
 
 #[test]

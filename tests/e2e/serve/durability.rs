@@ -65,7 +65,7 @@ fn sigkill_under_load_loses_no_acknowledged_event_and_counts_none_twice() {
             let senders = [(); SENDERS].map(|()| scope.spawn(send_until_cut_off));
             let is_loaded = || acknowledged.lock().unwrap().len() >= 20 * kill;
             eventually("batches flow", || {
-                (is_loaded() || senders.iter().all(|it| it.is_finished())).then_some(())
+                (is_loaded() || senders.iter().all(|sender| sender.is_finished())).then_some(())
             });
             site.server.signal(Signal::KILL);
             unanswered.extend(senders.map(|sender| sender.join().unwrap()));

@@ -84,8 +84,8 @@ fn an_idempotency_key_replays_its_reply_across_servers_and_refuses_another_reque
     let site = Site::new();
     let (hers, his) = (site.seat("alice", "advanced") + "/_boost", site.seat("bob", "advanced") + "/_boost");
     let second = Server::start(&site.deck);
-    let [here, there] =
-        [site.root.clone(), second.client(&site.token)].map(|it| it.with("Idempotency-Key", "boost-1"));
+    let [here, there] = [site.root.clone(), second.client(&site.token)]
+        .map(|client| client.with("Idempotency-Key", "boost-1"));
     let first = here.post(&hers, json!({"amount": 5})).ok();
     assert_eq!(there.send("POST", &hers, r#" { "amount": 5.00 } "#).ok(), first);
     refused(here.post(&hers, json!({"amount": 6})), 409, "");
