@@ -164,6 +164,7 @@ fn main() {
     compare("me/limits/ from 32 connections", "/healthz", || {
         (bench.get("/api/v1/subscriptions/me/limits/", &tokens).rate(), bench.get("/healthz", &tokens).rate())
     });
+    load::run(&bench.server.address, 1, vec![request("GET", "/api/ai-seats", &bench.token, "")]);
     println!("the server's peak memory: {}", bench.peak_memory());
     deck.ok(&["doctor"]);
 

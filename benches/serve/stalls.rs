@@ -29,7 +29,7 @@ pub fn compare(bench: &Bench, deck: &Deck) {
         writeln!(usage, "{id},{username},0.0001").unwrap();
     }
     std::fs::write(deck.path("usage.csv"), usage).unwrap();
-    let mut purchase = vec!["subscriptions", "create", "--card", "PO-1"];
+    let mut purchase = vec!["subscriptions", "create", "--yes", "--card", "PO-1"];
     purchase.extend(["everyday=100"; PURCHASED_SEATS / 100]);
 
     let (quiet, longest) = waits_during(bench, || std::thread::sleep(Duration::from_secs(3)));

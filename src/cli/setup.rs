@@ -77,6 +77,7 @@ impl Setup {
             path: self.database(profile)?,
             init: None,
             read_only: self.flags.read_only,
+            is_server: false,
             login: login(),
             gateways: self.config.gateway.clone(),
             channels: self.config.notify.clone(),

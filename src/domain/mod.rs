@@ -8,6 +8,7 @@ pub mod credits;
 pub mod directory;
 mod error;
 pub mod freshness;
+pub mod group;
 mod ids;
 pub mod limits;
 pub mod members;

@@ -1,5 +1,6 @@
 //! One description of a route, which drives the router, the permission check and the OpenAPI document.
 
+use super::long_list::LongList;
 use std::sync::Arc;
 
 use axum::extract::rejection::RawPathParamsRejection;
@@ -83,6 +84,21 @@ impl Endpoint {
         let handler: ReadHandler = Arc::new(move |view, identity, fields| {
             let input = wire::decode(Value::Object(fields))?;
             json::reply(&read(view, identity, input)?)
+        });
+        let handler = Handler::Read(Requirement::to_read(permission), handler);
+        Self::new::<In, Out>((Method::Get, path), summary, handler)
+    }
+
+    /// A GET whose reply, of the shape `Out`, grows with the tenant.
+    pub fn list<In: DeserializeOwned + ToSchema + 'static, Out: ToSchema>(
+        path: &'static str,
+        permission: Permission,
+        summary: &'static str,
+        list: fn(&View<'_>, In) -> Result<LongList>,
+    ) -> Self {
+        let handler: ReadHandler = Arc::new(move |view, _, fields| {
+            let input = wire::decode(Value::Object(fields))?;
+            Ok(list(view, input)?.into_response()?)
         });
         let handler = Handler::Read(Requirement::to_read(permission), handler);
         Self::new::<In, Out>((Method::Get, path), summary, handler)

@@ -12,6 +12,7 @@ mod endpoint;
 mod failure;
 mod json;
 mod json_filter;
+mod long_list;
 mod openapi;
 mod otlp;
 mod request_stats;

@@ -56,6 +56,8 @@ pub struct Options {
     pub init: Option<Init>,
     pub profile: Option<(String, Profile)>,
     pub read_only: bool,
+    /// Whether this process is `serve`, whose writes are many and small.
+    pub is_server: bool,
     /// The operator's login name, for the audit trail.
     pub login: String,
     pub gateways: GatewayConfig,
@@ -86,7 +88,7 @@ pub fn built_in_catalog() -> Result<Catalog> {
 impl Service {
     /// Blocks on the database, but not on a profile's server.
     pub fn open(options: Options) -> Result<Self> {
-        let Options { path, init, profile, read_only, login, gateways, channels } = options;
+        let Options { path, init, profile, read_only, is_server, login, gateways, channels } = options;
         let store;
         let license: Arc<dyn LicenseManager>;
         if let Some((_, profile)) = &profile {
@@ -97,6 +99,9 @@ impl Service {
             license = remote::connect(profile, store.clone())?;
         } else {
             store = open_record(&path, init, read_only)?;
+            if is_server {
+                store.expect_metering();
+            }
             license = Arc::new(Embedded::new(store.clone(), gateways));
         }
         Ok(Self {

@@ -18,7 +18,7 @@ use crate::domain::catalog::Tier;
 use crate::domain::directory::scim::Attributes;
 use crate::domain::directory::{Role, Scope};
 use crate::domain::limits::meter::{Boost, ClockFix, RECENT_DAYS, Recent, Suspension};
-use crate::domain::limits::monthly::{Group, WholeCredits};
+use crate::domain::limits::monthly::WholeCredits;
 use crate::domain::seats::Finding;
 use crate::domain::usage::Resource;
 use crate::domain::usage::ledger::{EventStatus, Pricing};

@@ -80,6 +80,7 @@ struct Shared {
     readers: Pool,
     lookups: Lookups,
     writer: OnceLock<Writer>,
+    writer_purpose: OnceLock<Purpose>,
     metering: Pool,
     folding: Pool,
     /// What `location` is, in place of a file that has an older schema and may not be changed.
@@ -112,10 +113,18 @@ impl Store {
             readers,
             lookups: Lookups::default(),
             writer: OnceLock::new(),
+            writer_purpose: OnceLock::new(),
             metering: Pool::new(Purpose::Metering, METERING_CONNECTIONS),
             folding: Pool::new(Purpose::Writing, 1),
             upgraded_copy,
         })))
+    }
+
+    /// Suits a file's one writer to many small commits. Call it before the first write.
+    pub fn expect_metering(&self) {
+        if !self.is_on_server() {
+            self.0.writer_purpose.get_or_init(|| Purpose::Metering);
+        }
     }
 
     /// Whether reads come from a copy, which does not follow the database.
@@ -169,7 +178,11 @@ impl Store {
         if self.0.is_read_only {
             return Err(read_only());
         }
-        let purpose = if self.0.is_cache { Purpose::Caching } else { Purpose::Writing };
+        let purpose = match self.0.writer_purpose.get() {
+            _ if self.0.is_cache => Purpose::Caching,
+            Some(&purpose) => purpose,
+            None => Purpose::Writing,
+        };
         self.0.writer.get_or_init(|| Writer::start(self.0.location.clone(), purpose)).write(work).await
     }
 

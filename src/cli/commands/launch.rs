@@ -93,7 +93,7 @@ impl Serve {
             .init();
         let tls = self.tls_cert.zip(self.tls_key).map(|(certificate, key)| TlsFiles { certificate, key });
         let runtime = setup::runtime()?;
-        let service = open_live(setup.options()?, runtime.handle())?;
+        let service = open_live(Options { is_server: true, ..setup.options()? }, runtime.handle())?;
         let served = runtime.block_on(server::serve(service, self.listen, tls));
         runtime.shutdown_background();
         served?;

@@ -6,7 +6,7 @@ pub mod spikes;
 use serde::{Deserialize, Serialize};
 
 use self::spikes::SpikeTime;
-use crate::domain::limits::monthly::Group;
+use crate::domain::group::Group;
 use crate::domain::text::word_enum;
 use crate::domain::{AlertId, Time};
 

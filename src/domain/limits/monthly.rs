@@ -1,6 +1,5 @@
 //! Limits that start again with each calendar month, and the tallies that they are held against.
 
-use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -8,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::HIGH;
 use crate::domain::alerts::{Condition, Severity, Threshold};
 use crate::domain::amount::{Amount, Unit};
-use crate::domain::time::{DAY, serde_as_text};
+use crate::domain::group::Group;
+use crate::domain::time::DAY;
 use crate::domain::usage::spend::Month;
-use crate::domain::{Credits, Day, EntityKey, Error, Period, Result, Share, TeamId, Time, UsageUsd, sums};
+use crate::domain::{Credits, Day, Error, Period, Result, Share, Time, UsageUsd, sums};
 
 /// A month's limit, and how much of it is used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,39 +67,6 @@ pub struct Forecast<U: Unit> {
     /// None if the limit lasts the month, or is used up already.
     pub runs_out_at: Option<Time>,
 }
-
-/// A group whose spend is tallied. It is written `tenant`, `team:ID` or `entity:TYPE:ID`.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Group {
-    Tenant,
-    Team(TeamId),
-    Entity(EntityKey),
-}
-
-impl fmt::Display for Group {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Tenant => f.write_str("tenant"),
-            Self::Team(id) => write!(f, "team:{id}"),
-            Self::Entity(key) => write!(f, "entity:{key}"),
-        }
-    }
-}
-
-impl FromStr for Group {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text.split_once(':') {
-            Some(("team", id)) => Ok(Self::Team(TeamId::new(id))),
-            Some(("entity", key)) => Ok(Self::Entity(EntityKey::new(key))),
-            None if text == "tenant" => Ok(Self::Tenant),
-            _ => Err(Error::invalid(format!("\"{text}\" is not a team, an entity or the tenant"))),
-        }
-    }
-}
-
-serde_as_text!(Group);
 
 /// What a group has spent in one month, of the spend that counts toward budgets.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use crate::domain::billing::Card;
 use crate::domain::billing::subscription::Subscription;
 use crate::domain::directory::{Team, User};
-use crate::domain::limits::monthly::Group;
+use crate::domain::group::Group;
 use crate::domain::{Error, ErrorKind, Result, TeamId, text};
 use crate::operations::alerts::budgets;
 use crate::operations::limits::profiles;

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 
 use super::profiles::uuid_of;
 use crate::domain::directory::Team;
+use crate::domain::group::Group;
 use crate::domain::limits::entities::EntityBudget;
-use crate::domain::limits::monthly::{Group, MonthlyLimit};
+use crate::domain::limits::monthly::MonthlyLimit;
 use crate::domain::usage::Entity;
 use crate::domain::usage::spend::{Label, LabelKind, Month};
 use crate::domain::{EntityId, Result};

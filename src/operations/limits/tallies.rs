@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::domain::limits::monthly::{Group, Tally};
+use crate::domain::group::Group;
+use crate::domain::limits::monthly::Tally;
 use crate::domain::usage::ledger::Entry;
 use crate::domain::usage::spend::{Label, Month, SpendAmounts, SpendKey};
 use crate::domain::{Credits, Day, EntityKey, Result, TeamId, UsageUsd};

@@ -8,8 +8,11 @@ use crate::domain::directory::Permission::{Admin, Billing, Own};
 use crate::domain::{ChargeId, Result, SeatId, SubscriptionId, TeamId, Username, within};
 use crate::server::auth::ensure_own_or_admin;
 use crate::server::endpoint::{Endpoint, Nothing};
+use crate::server::long_list::LongList;
+use crate::service::View;
 use crate::wire::directory::Page;
-use crate::wire::members::Member;
+use crate::wire::members::{Member, Members};
+use crate::wire::seats::{SeatListing, SeatQuery};
 use crate::wire::usage::MAX_BATCH;
 
 /// Informer's length for a page of the directory.
@@ -51,8 +54,7 @@ inputs! {
 #[rustfmt::skip]
 pub fn endpoints() -> Vec<Endpoint> {
     vec![
-        Endpoint::read("/api/ai-seats", Admin, "List seats, or users by their seats",
-            |view, _, query| view.seats(&query)),
+        Endpoint::list::<_, SeatListing>("/api/ai-seats", Admin, "List seats, or users by their seats", list_seats),
         Endpoint::read("/api/ai-seats/{id}", Admin, "Get a seat",
             |view, _, OfSeat { id }| view.seat(&id)),
         Endpoint::read("/api/ai-seats/user/{username}", Own, "Get your own budget, or as an admin anyone's",
@@ -105,8 +107,7 @@ pub fn endpoints() -> Vec<Endpoint> {
         Endpoint::read("/api/audit", Admin, "List changes, newest first",
             |view, _, AuditFilter { subject, before, limit }| view.audit(subject.as_deref(), before, limit_or(limit, LIST_LENGTH)?)),
 
-        Endpoint::read("/api/members", Admin, "List everyone's member plan",
-            |view, _, Nothing {}| view.members()),
+        Endpoint::list::<_, Members>("/api/members", Admin, "List everyone's member plan", list_members),
         Endpoint::read("/api/members/{username}", Admin, "Get a user's member plan",
             |view, _, OfUser { username }| Ok(Member {
                 status: view.member_status(&username)?,
@@ -125,6 +126,23 @@ pub fn endpoints() -> Vec<Endpoint> {
         Endpoint::read("/api/clock", Own, "Get the time, and whether it is a sandbox's",
             |view, _, Nothing {}| Ok(view.clock())),
     ]
+}
+
+fn list_seats(view: &View<'_>, query: SeatQuery) -> Result<LongList> {
+    if query.is_about_users() {
+        let mut list = LongList::named("users")?;
+        view.each_seated_user(&query, |user| list.push(&user))?;
+        return Ok(list);
+    }
+    let mut list = LongList::named("seats")?;
+    view.each_seat(&query, |seat| list.push(&seat))?;
+    Ok(list)
+}
+
+fn list_members(view: &View<'_>, _: Nothing) -> Result<LongList> {
+    let mut list = LongList::named("members")?;
+    view.each_member(|member| list.push(&member))?;
+    Ok(list)
 }
 
 fn limit_or(limit: Option<i64>, default: i64) -> Result<i64> {

@@ -7,7 +7,7 @@ use crate::domain::alerts::{Alert, AlertKind};
 use crate::domain::billing::subscription::{Product, Subscription};
 use crate::domain::billing::{Card, Charge};
 use crate::domain::directory::{AuditEntry, Team};
-use crate::domain::limits::monthly::Group;
+use crate::domain::group::Group;
 use crate::domain::seats::Seat;
 use crate::domain::{AlertId, CardId, ChargeId, Result, SeatId, SubscriptionId, TeamId, UserKey, text};
 use crate::service::View;

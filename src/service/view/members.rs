@@ -1,6 +1,6 @@
 //! Member plans, and where each member stands.
 
-use super::View;
+use super::{View, gather};
 use crate::domain::billing::subscription::{Product, Subscription};
 use crate::domain::directory::User;
 use crate::domain::freshness::Area;
@@ -64,17 +64,21 @@ impl View<'_> {
 
     /// Everyone who has subscribed to a plan and is on one now, by name.
     pub fn members(&self) -> Result<Members> {
-        self.expect(Area::Members)?;
         let mut members = Vec::new();
+        self.each_member(gather(&mut members))?;
+        Ok(Members { members })
+    }
+
+    pub fn each_member(&self, mut visit: impl FnMut(Member) -> Result<()>) -> Result<()> {
+        self.expect(Area::Members)?;
         self.txn.each_membership(|latest| {
             if let Some(key) = &latest.member
                 && let Some(user) = self.txn.get::<User>(key)?
                 && let Some(status) = self.status(&latest)?
             {
-                members.push(Member { limits: self.limits(&user.key)?, username: user.username, status });
+                visit(Member { limits: self.limits(&user.key)?, username: user.username, status })?;
             }
             Ok(())
-        })?;
-        Ok(Members { members })
+        })
     }
 }

@@ -55,3 +55,11 @@ impl View<'_> {
         }
     }
 }
+
+/// A visitor that keeps every item.
+fn gather<T>(items: &mut Vec<T>) -> impl FnMut(T) -> Result<()> {
+    |item| {
+        items.push(item);
+        Ok(())
+    }
+}

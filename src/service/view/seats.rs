@@ -1,10 +1,10 @@
 //! Seats, and the users who hold them or could.
 
-use super::View;
+use super::{View, gather};
 use crate::domain::directory::User;
 use crate::domain::freshness::Area;
 use crate::domain::seats::{Holding, Seat};
-use crate::domain::{Error, ErrorKind, Result, SeatId, Username};
+use crate::domain::{Error, ErrorKind, PlanId, Result, SeatId, Username};
 use crate::license::remote;
 use crate::operations::directory::roster;
 use crate::operations::limits::counters::Counters;
@@ -17,51 +17,60 @@ use crate::wire::seats::{SeatDetail, SeatInfo, SeatListing, SeatQuery, SeatedUse
 
 impl View<'_> {
     pub fn seats(&self, query: &SeatQuery) -> Result<SeatListing> {
-        self.expect(Area::Seats)?;
-        let txn = self.txn;
-        let plan = query.plan_id.as_ref().map(|named| txn.catalog.plan(named)).transpose()?;
-        let is_on = |flag: Option<bool>| flag == Some(true);
-        if is_on(query.unassigned) {
-            return self.seated_users(|holding| holding.is_none());
-        }
-        if is_on(query.transfer_eligible) {
-            return self.seated_users(|holding| holding.is_none_or(|holding| holding.plan.is_free()));
-        }
-        if is_on(query.include_all_users) {
-            return self.seated_users(|holding| {
-                plan.is_none_or(|plan| holding.is_some_and(|holding| holding.plan.id == plan.id))
-                    && query.assigned.is_none_or(|assigned| assigned == holding.is_some())
-            });
+        if query.is_about_users() {
+            let mut users = Vec::new();
+            self.each_seated_user(query, gather(&mut users))?;
+            return Ok(SeatListing::Users(users));
         }
         let mut seats = Vec::new();
-        txn.each_seat(plan.map(|plan| &plan.id), |seat| {
-            if !seat.has_ended(txn.now)
-                && query.assigned.is_none_or(|assigned| assigned == seat.holder.is_some())
-            {
-                seats.push(seat_info(txn, seat)?);
-            }
-            Ok(())
-        })?;
+        self.each_seat(query, gather(&mut seats))?;
         Ok(SeatListing::Seats(seats))
     }
 
-    fn seated_users(&self, is_wanted: impl Fn(Option<&Holding>) -> bool) -> Result<SeatListing> {
-        let mut users = Vec::new();
+    fn plan_asked_for(&self, query: &SeatQuery) -> Result<Option<&PlanId>> {
+        self.expect(Area::Seats)?;
+        let plan = query.plan_id.as_ref().map(|named| self.txn.catalog.plan(named)).transpose()?;
+        Ok(plan.map(|plan| &plan.id))
+    }
+
+    pub fn each_seat(&self, query: &SeatQuery, mut visit: impl FnMut(SeatInfo) -> Result<()>) -> Result<()> {
+        let txn = self.txn;
+        txn.each_seat(self.plan_asked_for(query)?, |seat| {
+            let is_wanted = query.assigned.is_none_or(|assigned| assigned == seat.holder.is_some());
+            if is_wanted && !seat.has_ended(txn.now) { visit(seat_info(txn, seat)?) } else { Ok(()) }
+        })
+    }
+
+    pub fn each_seated_user(
+        &self,
+        query: &SeatQuery,
+        mut visit: impl FnMut(SeatedUser) -> Result<()>,
+    ) -> Result<()> {
+        let plan = self.plan_asked_for(query)?;
+        let is_wanted = |holding: Option<&Holding>| {
+            if query.unassigned == Some(true) {
+                return holding.is_none();
+            }
+            if query.transfer_eligible == Some(true) {
+                return holding.is_none_or(|holding| holding.plan.is_free());
+            }
+            let is_on_plan = plan.is_none_or(|plan| holding.is_some_and(|holding| holding.plan.id == *plan));
+            is_on_plan && query.assigned.is_none_or(|assigned| assigned == holding.is_some())
+        };
         self.txn.each_person(i64::MAX, |person| {
             let (user, holding) = self.user_and_holding(person)?;
-            if is_wanted(holding.as_ref()) {
-                let seat = holding.map(|holding| SeatInfo::new(&holding, &self.txn.catalog, self.txn.now));
-                users.push(SeatedUser {
-                    display_name: user.shown_name().to_owned(),
-                    username: user.username,
-                    has_seat: seat.is_some(),
-                    plan: seat.as_ref().map(|seat| seat.plan.clone()),
-                    seat,
-                });
+            if !is_wanted(holding.as_ref()) {
+                return Ok(());
             }
-            Ok(())
-        })?;
-        Ok(SeatListing::Users(users))
+            let seat = holding.map(|holding| SeatInfo::new(&holding, &self.txn.catalog, self.txn.now));
+            visit(SeatedUser {
+                display_name: user.shown_name().to_owned(),
+                username: user.username,
+                has_seat: seat.is_some(),
+                plan: seat.as_ref().map(|seat| seat.plan.clone()),
+                seat,
+            })
+        })
     }
 
     pub(super) fn user_and_holding(

@@ -55,17 +55,20 @@ pub fn connect(path: &Path) -> Result<Connection> {
 }
 
 pub(in crate::store) fn connect_for(path: &Path, purpose: Purpose) -> Result<Connection> {
-    const WRITING: &str =
-        "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 134217728";
+    const WRITING: &str = "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 134217728";
+    const LARGE_CACHE: &str = "PRAGMA cache_size = -65536";
+    // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
+    const RARE_CHECKPOINTS: &str = "PRAGMA wal_autocheckpoint = 16000";
     let connection = connect(path)?;
     connection.execute_batch(&match purpose {
         Purpose::Reading => "PRAGMA query_only = ON".to_owned(),
         // Enough for the indexes that 100,000 users are looked up in.
         Purpose::Lookups => "PRAGMA query_only = ON; PRAGMA cache_size = -32768".to_owned(),
-        // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
-        Purpose::Writing | Purpose::Metering => format!("{WRITING}; PRAGMA wal_autocheckpoint = 16000"),
+        Purpose::Writing => format!("{WRITING}; {LARGE_CACHE}; {RARE_CHECKPOINTS}"),
+        // SQLite walks its whole cache at each commit that has split a page, and here nearly all have.
+        Purpose::Metering => format!("{WRITING}; PRAGMA cache_size = -12288; {RARE_CHECKPOINTS}"),
         // A cache takes its rows in the order that they changed, so a child may come before its parent.
-        Purpose::Caching => format!("{WRITING}; PRAGMA foreign_keys = OFF"),
+        Purpose::Caching => format!("{WRITING}; {LARGE_CACHE}; PRAGMA foreign_keys = OFF"),
     })?;
     Ok(connection)
 }

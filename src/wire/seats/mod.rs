@@ -153,6 +153,12 @@ pub struct SeatQuery {
     pub include_all_users: Option<bool>,
 }
 
+impl SeatQuery {
+    pub fn is_about_users(&self) -> bool {
+        [self.unassigned, self.transfer_eligible, self.include_all_users].contains(&Some(true))
+    }
+}
+
 /// Seats, or users for the filters that ask about people.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
