@@ -30,7 +30,7 @@ type Answer = BTreeMap<String, Decimal>;
 fn duckdb(deck: &Deck, options: &[&str], sql: &str) -> String {
     let program = std::env::var("DUCKDB").unwrap_or_else(|_| "duckdb".to_owned());
     let mut command = Command::new(program);
-    command.current_dir(deck.path("")).args(options).args([DUCKDB_FILE, sql]);
+    command.current_dir(deck.path("")).arg(DUCKDB_FILE).args(options).args(["-c", sql]);
     let output = command.output().expect("DuckDB's command line, on the PATH or named by DUCKDB");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
@@ -71,7 +71,7 @@ fn ask_duckdb(deck: &Deck, by: &str, limit: Option<usize>) -> (f64, f64, Answer)
         r#"SELECT "{by}", sum(cost), count(*), sum(input_tokens), sum(output_tokens) FROM usage
            WHERE day BETWEEN '{MONTH}-01' AND '{MONTH}-31' GROUP BY 1 ORDER BY 2 DESC {limit}"#
     );
-    let options = ["-readonly", "-csv", "-noheader", "-cmd", ".timer on"];
+    let options = ["-readonly", "-csv", "-noheader", "-c", ".timer on"];
     let (milliseconds, output) = timed(|| duckdb(deck, &options, &sql));
     let (rows, timer) = output.split_once("Run Time (s): real ").unwrap();
     let query_seconds: f64 = timer.split(' ').next().unwrap().parse().unwrap();

@@ -7,7 +7,7 @@ use super::*;
 use crate::support::server::Server;
 
 /// In order from schema 1. Each holds the same company, made by the commands at its top.
-const DUMPS: [&str; 1] = [include_str!("../schemas/1.sql")];
+const DUMPS: [&str; 2] = [include_str!("../schemas/1.sql"), include_str!("../schemas/2.sql")];
 
 pub fn restored(dump: &str) -> Deck {
     let deck = Deck::on_sqlite();
@@ -29,7 +29,7 @@ fn every_schema_has_a_dump_that_becomes_what_a_new_database_is() {
     let new = Deck::on_sqlite().with_clock(START);
     assert_eq!(
         column(&new, "SELECT format('%d', user_version) FROM pragma_user_version"),
-        [(DUMPS.len() + 1).to_string()]
+        [DUMPS.len().to_string()]
     );
     for deck in DUMPS.map(restored) {
         deck.says("tick");
