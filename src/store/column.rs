@@ -17,6 +17,7 @@ use crate::domain::catalog::Interval;
 use crate::domain::catalog::Tier;
 use crate::domain::directory::scim::Attributes;
 use crate::domain::directory::{Role, Scope};
+use crate::domain::group::Group;
 use crate::domain::limits::meter::{Boost, ClockFix, RECENT_DAYS, Recent, Suspension};
 use crate::domain::limits::monthly::WholeCredits;
 use crate::domain::seats::Finding;
