@@ -245,6 +245,23 @@ pub struct Quote {
     pub renewal: Option<NextBill>,
 }
 
+impl Quote {
+    pub fn free(description: String, now: Time) -> Self {
+        Self {
+            description,
+            lines: Vec::new(),
+            subtotal: BilledUsd::ZERO,
+            tax: Some(BilledUsd::ZERO),
+            total: BilledUsd::ZERO,
+            gateway: None,
+            card: None,
+            change_type: None,
+            effective_at: now,
+            renewal: None,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ChargeInfo {

@@ -84,7 +84,7 @@ fn quote_plan_change(
     let seat = txn.seat(seat_id)?;
     let to = txn.catalog.plan(plan_id)?;
     let from = txn.plan_of(&seat)?;
-    let free = |how: &str| free_quote(format!("{} to {}: {how}", from.name, to.name), txn.now);
+    let free = |how: &str| Quote::free(format!("{} to {}: {how}", from.name, to.name), txn.now);
     let mut quote = match plans::choose_method(txn, &seat, to, strategy)? {
         ChangeMethod::Paid(order) => quote_order(txn, *order, taxes)?,
         ChangeMethod::Swap(spare) => free(&format!("moves to the spare {} now", spare.id)),
@@ -108,19 +108,4 @@ fn renewal_after_downgrade(txn: &Txn<'_>, seat: &Seat, plan: &Plan) -> Result<Bi
     let old_price = next_bill::renewal_price(txn, &subscription, seat)?;
     let new_price = next_bill::renewal_price(txn, &subscription, &downgraded)?;
     Ok(subscription.next_net() - old_price + new_price)
-}
-
-pub fn free_quote(description: String, now: Time) -> Quote {
-    Quote {
-        description,
-        lines: Vec::new(),
-        subtotal: BilledUsd::ZERO,
-        tax: Some(BilledUsd::ZERO),
-        total: BilledUsd::ZERO,
-        gateway: None,
-        card: None,
-        change_type: None,
-        effective_at: now,
-        renewal: None,
-    }
 }

@@ -4,7 +4,6 @@ use super::plans::{self, Signup};
 use crate::domain::billing::Line;
 use crate::domain::catalog::GatewayKind;
 use crate::domain::{BilledUsd, Result};
-use crate::operations::billing::quotes::free_quote;
 use crate::operations::orders::next_bill;
 use crate::store::Txn;
 use crate::wire::billing::{NextBill, Quote};
@@ -13,14 +12,14 @@ use crate::wire::members::SubscribeMember;
 pub fn quote(txn: &Txn<'_>, order: &SubscribeMember) -> Result<Quote> {
     let signup = Signup::new(txn, order)?;
     let name = &signup.plan.name;
-    let Some(price) = signup.price else { return Ok(free_quote(format!("{name} is free"), txn.now)) };
+    let Some(price) = signup.price else { return Ok(Quote::free(format!("{name} is free"), txn.now)) };
     let terms = format!("{name}, {} a {}", price.amount.dollars(), price.interval);
     let subscription = plans::preview(txn, &signup);
     let with_tax = |net: BilledUsd| net.max(BilledUsd::ZERO) + txn.tenant().tax_on(net.max(BilledUsd::ZERO));
     let is_at_stripe = txn.tenant().gateway == GatewayKind::Stripe;
 
     if let Some(at) = subscription.period_end.filter(|&first_bill| first_bill > txn.now) {
-        let mut quote = free_quote(format!("{terms}, from {}", txn.zone().day(at)), txn.now);
+        let mut quote = Quote::free(format!("{terms}, from {}", txn.zone().day(at)), txn.now);
         quote.renewal = (!is_at_stripe).then(|| NextBill { at, total: with_tax(subscription.next_net()) });
         return Ok(quote);
     }
@@ -32,7 +31,7 @@ pub fn quote(txn: &Txn<'_>, order: &SubscribeMember) -> Result<Quote> {
             tax: None,
             total: price.amount,
             gateway: Some(GatewayKind::Stripe),
-            ..free_quote(terms, txn.now)
+            ..Quote::free(terms, txn.now)
         });
     }
     let bill = next_bill::order(txn, &subscription)?.bill;
@@ -45,6 +44,6 @@ pub fn quote(txn: &Txn<'_>, order: &SubscribeMember) -> Result<Quote> {
         gateway: Some(GatewayKind::Manual),
         renewal: period
             .map(|(period, _)| NextBill { at: period.end, total: with_tax(price.amount + bill.carried) }),
-        ..free_quote(terms, txn.now)
+        ..Quote::free(terms, txn.now)
     })
 }

@@ -1,14 +1,13 @@
 //! Reads the pages that the board does not keep. They are asked for through operations, so that a
 //! profile's server answers them as the local database does.
 
-use super::item::Item;
+use super::item::{Item, PriceLine};
 use super::limits::budget_lines;
 use super::overview::Overview;
 use super::query::Page;
 use super::record_list::items;
 use super::usage::{Grouping, Scope, SpendReader, SpendSummary, StatementQuery, read_statement, team_lines};
 use crate::domain::Result;
-use crate::domain::usage::prices::DatedPrice;
 use crate::service::Service;
 use crate::wire::directory::ListTokens;
 use crate::wire::limits::profiles::ListUsageProfiles;
@@ -43,13 +42,6 @@ impl PageQuery {
             Self::Whole(page) => *page,
         }
     }
-}
-
-/// A model with its price of today, or with none if its events are waiting for one.
-#[derive(Debug, Clone)]
-pub struct PriceLine {
-    pub model: String,
-    pub price: Option<DatedPrice>,
 }
 
 /// A page's rows, before they are filtered and ordered.

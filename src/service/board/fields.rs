@@ -1,7 +1,6 @@
 //! Each item as named fields, which filters search and exports write.
 
-use super::fetched::PriceLine;
-use super::item::{Item, Offer};
+use super::item::{Item, Offer, PriceLine};
 use super::overview::Overview;
 use super::row::{FIELDS, Row};
 use super::totals::{Tally, Totals};

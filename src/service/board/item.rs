@@ -1,12 +1,9 @@
 //! One line of a list, whatever it is about.
 
-use super::limits::BudgetLine;
-use crate::wire::limits::profiles::ProfileInfo;
-use crate::wire::usage::feeds::FeedInfo;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::fetched::PriceLine;
+use super::limits::BudgetLine;
 use super::query::Sort;
 use super::row::Row;
 use super::totals::{Tally, Totals};
@@ -17,10 +14,20 @@ use crate::domain::billing::{Card, Charge};
 use crate::domain::catalog::{CreditPack, Interval, MemberPlan, Plan};
 use crate::domain::directory::{AuditEntry, Team};
 use crate::domain::usage::imports::UsageImport;
+use crate::domain::usage::prices::DatedPrice;
 use crate::domain::{BilledUsd, Time};
 use crate::wire::alerts::ChannelInfo;
 use crate::wire::directory::TokenInfo;
+use crate::wire::limits::profiles::ProfileInfo;
+use crate::wire::usage::feeds::FeedInfo;
 use crate::wire::usage::spend::EventInfo;
+
+/// A model with its price of today, or with none if its events are waiting for one.
+#[derive(Debug, Clone)]
+pub struct PriceLine {
+    pub model: String,
+    pub price: Option<DatedPrice>,
+}
 
 /// One plan's seats that belong to no subscription.
 #[derive(Debug, PartialEq, Eq)]

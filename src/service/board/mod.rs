@@ -32,9 +32,9 @@ type QuickMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomStat
 
 pub use detail::{Detail, PersonDetail};
 pub use export::{CallSearch, Export};
-pub use fetched::{FetchedPage, PageQuery, PriceLine};
+pub use fetched::{FetchedPage, PageQuery};
 pub use filter::exactly;
-pub use item::{AlertItem, Item, Offer, Unbilled};
+pub use item::{AlertItem, Item, Offer, PriceLine, Unbilled};
 pub use items::{Items, List};
 pub use limits::BudgetLine;
 pub use overview::Overview;
