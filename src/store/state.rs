@@ -1,7 +1,7 @@
 //! What a database knows of itself: its identity, clock, key and idempotency receipts.
 
 use super::Txn;
-use crate::domain::{Error, Result, Time};
+use crate::domain::{Error, ErrorKind, Result, Time};
 
 /// A time that the database keeps outside its sequence of changes, so that setting it wakes no reader.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,11 +67,15 @@ impl Txn<'_> {
     /// Guards every write, and whatever could reach a gateway without one.
     pub fn ensure_not_retired(&self) -> Result<()> {
         let Some(time) = self.retired_at else { return Ok(()) };
-        Err(Error::storage(format!(
-            "this database was retired by `backup --move` at {}, so it takes no changes and bills nothing; \
+        // A caller that tries again is served once its address leads to the new database.
+        Err(Error::new(
+            ErrorKind::Busy,
+            format!(
+                "this database was retired by `backup --move` at {}, so it takes no changes and bills nothing; \
              use the one that its backup was restored to",
-            self.zone().stamp(time)
-        )))
+                self.zone().stamp(time)
+            ),
+        ))
     }
 
     /// Gives whether it was retired before.

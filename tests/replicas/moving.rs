@@ -103,6 +103,7 @@ fn a_tenant_moves_either_way_and_the_copy_left_behind_takes_no_changes() {
         assert_says(&from.refused(&["usage", "record", "ann", "1"]), "retired");
         assert_says(&from.refused(&["--db", "move.db", "tick"]), "retired");
         left_running.anonymous().get("/readyz").expect(503);
+        left_running.client(&token).post(EVENTS, batch(1)).expect(503);
         assert_eq!(cents_taken(&fake).len(), months + 1);
         to.ok(&["clock", "set", &a_month_later]);
         to.ok(&["tick"]);

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use std::future::ready;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures_util::TryStreamExt;
 use futures_util::future::{Either, poll_immediate};
@@ -69,6 +69,8 @@ pub struct Connection {
     open_cursors: Cell<usize>,
     /// How long the server may take to answer before it counts as gone.
     pub(super) patience: Cell<Duration>,
+    /// When the server last forgot its plans for the prepared statements.
+    pub(super) planned_at: Cell<Instant>,
     failure: RefCell<Option<(Failure, Error)>>,
 }
 
@@ -88,6 +90,7 @@ impl Connection {
             answers: (purpose == Purpose::Lookups).then(RefCell::default),
             open_cursors: Cell::new(0),
             patience: Cell::new(SHORT_WAIT),
+            planned_at: Cell::new(Instant::now()),
             failure: RefCell::default(),
         };
         connection.configure(purpose)?;

@@ -15,6 +15,9 @@ const LOCK_SPACE: i32 = 0x5345_4154;
 /// How long a commit whose answer was lost waits for the server, to ask what became of it.
 const INQUIRY_TIMEOUT: Duration = Duration::from_secs(10);
 const INQUIRY_PAUSE: Duration = Duration::from_millis(200);
+/// A plan that was made while a table was nearly empty may read all of it for each key. The server keeps
+/// such a plan until the table is next analysed, which a load that has just begun does not wait for.
+const PLAN_LIFE: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy)]
 pub(super) enum Lock {
@@ -35,7 +38,7 @@ const SETTINGS: &str = "
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';";
 const BY_KEY: &str = "
     SET plan_cache_mode = force_generic_plan; SET enable_bitmapscan = off; SET enable_hashjoin = off;
-    SET enable_mergejoin = off; SET max_parallel_workers_per_gather = 0;";
+    SET enable_mergejoin = off; SET enable_material = off; SET max_parallel_workers_per_gather = 0;";
 /// The server ends the transaction of a replica that has frozen or been cut off, and so frees its locks.
 const WRITING: &str = "SET idle_in_transaction_session_timeout = '30s';";
 const METERING: &str = "SET idle_in_transaction_session_timeout = '10s'; SET lock_timeout = '15s';";
@@ -72,6 +75,10 @@ impl Connection {
     /// `read_first` is the transaction's first read. Each statement of a write sees all that was committed
     /// before it, and so all that was written under a lock that it has since been given.
     pub(in crate::store) fn begin<T>(&self, lane: Lane, read_first: impl FnOnce() -> Result<T>) -> Result<T> {
+        if lane != Lane::Reading && self.planned_at.get().elapsed() > PLAN_LIFE {
+            self.planned_at.set(Instant::now());
+            self.run_script("DISCARD PLANS")?;
+        }
         if lane == Lane::Reading {
             // It waits for no lock, so a slow answer means that the server is gone.
             let patience = self.patience.replace(SHORT_WAIT);
