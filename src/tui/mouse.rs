@@ -3,7 +3,6 @@
 use crossterm::event::KeyCode;
 
 use super::dialog::Dialog;
-use super::effect::Effect;
 use super::paint::Spot;
 use super::state::{Invocation, State};
 use super::terminal::Gesture;
@@ -11,17 +10,6 @@ use super::{commands, spend, view};
 use crate::service::board::Page;
 
 const ROWS_PER_NOTCH: isize = 3;
-
-pub fn toggle(state: &mut State) {
-    let has_mouse = !state.setup.has_mouse;
-    state.setup.has_mouse = has_mouse;
-    state.effects.push(Effect::SetMouse(has_mouse));
-    state.show_message(if has_mouse {
-        "The mouse is on"
-    } else {
-        "The mouse is off, so dragging selects text"
-    });
-}
 
 pub fn handle(state: &mut State, gesture: Gesture, spot: Option<Spot>) {
     if let Some(Dialog::Filter(_)) = state.dialog {

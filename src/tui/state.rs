@@ -11,10 +11,9 @@ use ratatui::layout::Size;
 use super::cursor::Cursor;
 use super::dialog::{Confirm, Dialog, Form};
 use super::effect::{Effect, WorkId};
-use super::fetch_state::{FetchState, SpendView};
+use super::fetch_state::{FetchState, PageAnswer, SpendView};
 use super::keymap::Keymap;
 use super::terminal::Input;
-use super::trail::Stop;
 use crate::domain::Day;
 use crate::domain::Error;
 use crate::domain::alerts::Alert;
@@ -92,6 +91,26 @@ pub struct State {
     pub typed_ahead: VecDeque<Input>,
     pub requested: Requested,
     pub effects: Vec<Effect>,
+}
+
+/// A place that was left by a jump, with all that is needed to show it again at once.
+pub struct Stop {
+    /// The name of the row that was followed from it.
+    pub label: String,
+    pub listing: Listing,
+    /// A jump changes the filter and cursor of the page that it leads to, so every page's are kept.
+    pub listings: HashMap<Page, Listing>,
+    pub cursors: HashMap<Page, Cursor>,
+    pub spend_view: SpendView,
+    pub answer: Option<Arc<PageAnswer>>,
+    /// The filter that the jump put on the next page.
+    pub next_filter: String,
+}
+
+impl Stop {
+    pub fn page(&self) -> Page {
+        self.listing.page
+    }
 }
 
 /// A command as it was typed in the palette.
@@ -364,6 +383,17 @@ impl State {
     /// What to type to run a command from this page.
     pub fn key(&self, command: &str) -> String {
         self.setup.keymap.hint(command, self.page())
+    }
+
+    pub fn toggle_mouse(&mut self) {
+        let has_mouse = !self.setup.has_mouse;
+        self.setup.has_mouse = has_mouse;
+        self.effects.push(Effect::SetMouse(has_mouse));
+        self.show_message(if has_mouse {
+            "The mouse is on"
+        } else {
+            "The mouse is off, so dragging selects text"
+        });
     }
 
     pub fn show_message(&mut self, text: impl Into<String>) {

@@ -1,34 +1,9 @@
 //! Follows a row to what it leads to, and keeps the trail that Esc walks back along.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use super::cursor::Cursor;
 use super::effect::{Call, Effect};
-use super::fetch_state::{PageAnswer, SpendView};
-use super::state::State;
+use super::state::{State, Stop};
 use crate::domain::Result;
 use crate::service::board::{Destination, Item, Listing, Offer, Page, exactly};
-
-/// A place that was left by a jump, with all that is needed to show it again at once.
-pub struct Stop {
-    /// The name of the row that was followed from it.
-    pub label: String,
-    listing: Listing,
-    /// A jump changes the filter and cursor of the page that it leads to, so every page's are kept.
-    listings: HashMap<Page, Listing>,
-    cursors: HashMap<Page, Cursor>,
-    spend_view: SpendView,
-    answer: Option<Arc<PageAnswer>>,
-    /// The filter that the jump put on the next page.
-    next_filter: String,
-}
-
-impl Stop {
-    pub fn page(&self) -> Page {
-        self.listing.page
-    }
-}
 
 impl State {
     /// Goes to a page by its own key or name, which ends the trail.

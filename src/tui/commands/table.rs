@@ -15,7 +15,7 @@ use crate::tui::actions::{
 };
 use crate::tui::effect::Effect;
 use crate::tui::state::State;
-use crate::tui::{mouse, spend, statement, work};
+use crate::tui::{spend, statement, work};
 
 /// Help lists the first and the last group before the others.
 pub const GROUPS: [(&str, &[Command]); 8] = [
@@ -54,7 +54,7 @@ const LISTS: &[Command] = &[
     Command::new("export", "E", "Save the list, as it is filtered, as a CSV file", Ask(export::begin)).on_every_row().needs(ITEM).hint("export", 7).giving_way(),
     Command::new("undo", "Z", "Undo your last change, or on Audit the selected one", Write(undo::last_or_selected)).after_detail().needs(UNDOABLE).hint("undo", 1).giving_way(),
     Command::new("theme", "", "Change the colours", Ask(theme::choose)),
-    Command::new("mouse", "", "Turn the mouse off, to select text, or on again", Immediate(mouse::toggle)),
+    Command::new("mouse", "", "Turn the mouse off, to select text, or on again", Immediate(State::toggle_mouse)),
     Command::new("redraw", "ctrl-l", "Draw the whole screen again", Immediate(|state| state.effects.push(Effect::Repaint))),
     Command::new("down", "j down", "Move down", OnList(|state| spend::move_row(state, 1))),
     Command::new("up", "k up", "Move up", OnList(|state| spend::move_row(state, -1))),
