@@ -49,7 +49,9 @@ impl Drop for Writer {
     /// Lets the connection close, which merges the write-ahead log back into the file.
     fn drop(&mut self) {
         self.queue = None;
-        if let Some(thread) = self.thread.take() {
+        // A job that was abandoned can hold the last handle, and the thread cannot wait for itself.
+        let is_another = |thread: &mut JoinHandle<()>| thread.thread().id() != std::thread::current().id();
+        if let Some(thread) = self.thread.take_if(is_another) {
             let _ = thread.join();
         }
     }
