@@ -21,6 +21,8 @@ pub struct QuickBooksTokens(pub Option<String>);
 
 impl Document for QuickBooksTokens {
     const NAME: &str = "quickbooks_tokens";
+    /// Even a request that is then refused can rotate them, and that changes nothing in the books.
+    const IS_TRACKED: bool = false;
 }
 
 impl Document for Declines {

@@ -21,6 +21,8 @@ pub fn wall_clock() -> Time {
 /// A setting that is kept whole, as JSON.
 pub trait Document: Serialize + DeserializeOwned + Default {
     const NAME: &str;
+    /// Whether storing it takes a number in the sequence of changes.
+    const IS_TRACKED: bool = true;
 }
 
 impl Document for Catalog {
@@ -288,7 +290,8 @@ impl Txn<'_> {
         let body = serde_json::to_string(document).map_err(|error| Error::storage(error.to_string()))?;
         let sql = "INSERT INTO documents VALUES (?, ?, ?)
                    ON CONFLICT (name) DO UPDATE SET seq = excluded.seq, body = excluded.body";
-        self.execute(sql, &[&D::NAME, &self.next_seq(), &body])
+        let seq = if D::IS_TRACKED { self.next_seq() } else { 0 };
+        self.execute(sql, &[&D::NAME, &seq, &body])
     }
 
     /// The next of `prefix-1`, `prefix-2` and so on. None is ever used twice.
