@@ -13,6 +13,8 @@ use ratatui::text::Line;
 
 /// From this width on, the detail has a place beside the list.
 const WIDE: u16 = 100;
+/// The budgets' own columns say nearly all that their detail does, so they are served first.
+const WIDE_FOR_BUDGETS: u16 = 120;
 
 /// A list this short still looks like one.
 const SHORTEST_LIST: u16 = 7;
@@ -73,7 +75,9 @@ impl Layout {
             }
             _ => {}
         }
-        self.detail = split_side(&mut self.list);
+        if state.page() != Page::Budgets || self.list.width >= WIDE_FOR_BUDGETS {
+            self.detail = split_side(&mut self.list);
+        }
         if self.chart.is_empty() {
             self.fill_under_a_short_list(state);
             self.fill_under_a_tall_detail(state);
