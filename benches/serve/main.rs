@@ -1,6 +1,6 @@
 //! `cargo bench --bench serve`: the real server over loopback, each figure beside its peer's.
 //!
-//! `-- feeds [PEOPLE]` measures only OpenTelemetry and SCIM.
+//! Names after `--` pick some of the parts: `events`, `reservations`, `stalls`, `reads`, `renewals` and `feeds`.
 
 #![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
@@ -27,6 +27,17 @@ const CONNECTIONS: usize = 32;
 const BATCH: usize = 1000;
 const TEAMS: usize = 200;
 const APPS: usize = 20;
+/// The replies that grow with the tenant.
+const LONG_LISTS: [&str; 8] = [
+    "/api/ai-seats",
+    "/api/members",
+    "/api/subscriptions",
+    "/api/savings",
+    "/api/tokens",
+    "/api/usage/top-consumers",
+    "/api/statement?by=user",
+    "/api/spend?by=user",
+];
 
 fn username(number: usize) -> String {
     format!("user{number:06}")
@@ -66,8 +77,8 @@ impl Bench {
         load::run(&self.server.address, CONNECTIONS, requests.collect())
     }
 
-    /// Gives every user a seat, a member plan and a token, and the tenant a pool. Returns the tokens.
-    fn populate(&self) -> Vec<String> {
+    /// Gives every user a seat, and the tenant a pool.
+    fn seat_everyone(&self) {
         let roster = |first| {
             let row = |line| json!({"line": line, "username": username(line), "team": format!("t{}", line % TEAMS)});
             let rows = (first..first + BATCH).map(row);
@@ -75,6 +86,10 @@ impl Bench {
         };
         self.post(1, (0..SEATS).step_by(BATCH).map(|first| ("/api/users/_import".to_owned(), roster(first))));
         self.repeat(1, "/api/usage/_purchase", 1, || json!({"packSlug": "credits-100k", "cardId": "PO-1"}));
+    }
+
+    /// Gives every user a member plan and a token. Returns the tokens.
+    fn subscribe_everyone(&self) -> Vec<String> {
         let users = || (0..SEATS).map(username);
         self.post(
             CONNECTIONS,
@@ -139,20 +154,46 @@ fn main() {
     if !std::env::args().any(|argument| argument == "--bench") {
         return;
     }
-    let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    if arguments.first().is_some_and(|argument| argument == "feeds") {
-        return feeds::run(arguments.get(1).map_or(SEATS, |people| people.parse().unwrap()));
+    let parts: Vec<_> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+    println!("{SEATS} seats; medians of {ROUNDS} rounds");
+    if ["events", "reservations", "stalls", "reads"].into_iter().any(is_wanted) {
+        measure_one_server(is_wanted);
     }
+    if is_wanted("renewals") {
+        let mut renewals = Renewals::subscribe();
+        compare("seats renewed", "Ed25519 signatures alone", || (renewals.rate(), signing_rate()));
+    }
+    if is_wanted("feeds") {
+        feeds::run(SEATS);
+    }
+}
+
+fn measure_one_server(is_wanted: impl Fn(&str) -> bool) {
     let deck = Deck::new();
     let bench = Bench { token: deck.user_with_token("root", "superadmin"), server: Server::start(&deck) };
-    let tokens = bench.populate();
+    bench.seat_everyone();
     bench.set_limits();
     let plain = Plain::create(&deck.path("plain.db"));
-    println!("{SEATS} seats and members; medians of {ROUNDS} rounds");
+    if is_wanted("events") {
+        compare("events in batches of 1,000", "rusqlite at 1,000 a commit", || {
+            (bench.batches(100), plain.rate(100, BATCH))
+        });
+    }
+    if is_wanted("reservations") {
+        compare_reservations(&bench, &plain);
+    }
+    if is_wanted("stalls") {
+        stalls::compare(&bench, &deck);
+    }
+    if is_wanted("reads") {
+        compare_reads(&bench);
+    }
+    println!("the server's peak memory: {}", bench.peak_memory());
+    deck.ok(&["doctor"]);
+}
 
-    compare("events in batches of 1,000", "rusqlite at 1,000 a commit", || {
-        (bench.batches(100), plain.rate(100, BATCH))
-    });
+fn compare_reservations(bench: &Bench, plain: &Plain) {
     let mut tails = Vec::new();
     compare("reservations from 32 connections", "rusqlite at one a commit", || {
         let run = bench.repeat(CONNECTIONS, "/api/usage/_reserve", 20_000, spend);
@@ -160,15 +201,17 @@ fn main() {
         (run.rate(), plain.rate(5000, 1))
     });
     println!("reservations' p99: {:.1} ms (rounds {tails:.1?})", median(tails.iter().copied()));
-    stalls::compare(&bench, &deck);
+}
+
+fn compare_reads(bench: &Bench) {
+    let tokens = bench.subscribe_everyone();
     compare("me/limits/ from 32 connections", "/healthz", || {
         (bench.get("/api/v1/subscriptions/me/limits/", &tokens).rate(), bench.get("/healthz", &tokens).rate())
     });
-    load::run(&bench.server.address, 1, vec![request("GET", "/api/ai-seats", &bench.token, "")]);
-    println!("the server's peak memory: {}", bench.peak_memory());
-    deck.ok(&["doctor"]);
-
-    let mut renewals = Renewals::subscribe();
-    compare("seats renewed", "Ed25519 signatures alone", || (renewals.rate(), signing_rate()));
-    feeds::run(SEATS);
+    println!("the server's peak memory so far: {}", bench.peak_memory());
+    for path in LONG_LISTS {
+        let run = load::run(&bench.server.address, 1, vec![request("GET", path, &bench.token, "")]);
+        let (took, body) = &run.replies[0];
+        println!("  {path}: {} MB in {took:.1?}; peak {}", body.len() / 1_000_000, bench.peak_memory());
+    }
 }

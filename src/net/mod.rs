@@ -8,6 +8,9 @@ pub use secret::Secret;
 
 use crate::domain::{Error, Result, text};
 
+/// The first release sent its name and version alone, which is how a server knows to spare it what it cannot read.
+const USER_AGENT: &str = concat!("seatdeck/", env!("CARGO_PKG_VERSION"), " (format 2)");
+
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// The cryptography that every TLS connection uses.
@@ -30,7 +33,7 @@ pub fn install_tls() {
 pub fn client(timeout: Duration) -> reqwest::ClientBuilder {
     install_tls();
     reqwest::Client::builder()
-        .user_agent(concat!("seatdeck/", env!("CARGO_PKG_VERSION")))
+        .user_agent(USER_AGENT)
         .redirect(reqwest::redirect::Policy::none())
         .connect_timeout(CONNECT_TIMEOUT.min(timeout))
         .timeout(timeout)

@@ -4,6 +4,8 @@ use super::Txn;
 use crate::domain::usage::statement::SeatFee;
 use crate::domain::{Day, Result};
 
+const INSERT: &str = "INSERT INTO seat_fees VALUES (?, ?, ?, ?, ?)";
+
 impl Txn<'_> {
     /// From its first day on, it takes the place of the seat's earlier fee.
     pub fn put_seat_fee(&self, fee: &SeatFee) -> Result<()> {
@@ -16,9 +18,16 @@ impl Txn<'_> {
             "UPDATE seat_fees SET end_day = ?2 WHERE seat_id = ?1 AND end_day > ?2",
             &[seat_id, first_day],
         )?;
-        let sql = "INSERT INTO seat_fees VALUES (?, ?, ?, ?, ?)";
-        self.execute(sql, &[seat_id, first_day, end_day, price, period_days])?;
-        Ok(())
+        self.execute(INSERT, &[seat_id, first_day, end_day, price, period_days])
+    }
+
+    /// For seats that have had no fee yet.
+    pub fn add_seat_fees(&self, fees: impl Iterator<Item = SeatFee>) -> Result<()> {
+        let mut rows = self.bulk_insert(INSERT)?;
+        for fee in fees.filter(|fee| fee.first_day < fee.end_day) {
+            rows.add(&[&fee.seat_id, &fee.first_day, &fee.end_day, &fee.price, &fee.period_days], &[])?;
+        }
+        rows.finish()
     }
 
     /// The fees that cover any of these days.

@@ -29,6 +29,7 @@ mod renames;
 mod scim;
 mod seats;
 mod session;
+mod spares;
 mod sqlite;
 mod state;
 mod statements;

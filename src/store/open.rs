@@ -11,6 +11,7 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/0001.sql"),
     concat!(
         include_str!("migrations/0002/moving.sql"),
+        include_str!("migrations/0002/spares.sql"),
         include_str!("migrations/0002/ledger.sql"),
         include_str!("migrations/0002/limits.sql"),
         include_str!("migrations/0002/feeds.sql"),

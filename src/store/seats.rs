@@ -13,7 +13,7 @@ use crate::domain::directory::User;
 use crate::domain::limits::meter::Meter;
 use crate::domain::seats::cover::{self, CoverMove};
 use crate::domain::seats::handover::Handovers;
-use crate::domain::seats::{Holding, Seat, Spares};
+use crate::domain::seats::{Holding, Seat};
 use crate::domain::{Error, Period, PlanId, Result, SeatId, SubscriptionId, Time, UserKey};
 
 /// A user with whatever seat and counters they have.
@@ -48,6 +48,12 @@ static PERSON: LazyLock<String> = LazyLock::new(|| format!("{} WHERE key = ?", *
 static SEAT_OF: LazyLock<String> =
     LazyLock::new(|| format!("SELECT {} FROM seats WHERE holder = ?", Seat::COLUMNS));
 
+const SEAT_COUNTER: &str = "seat";
+
+fn seat_id(number: i64) -> SeatId {
+    SeatId::new(format!("{SEAT_COUNTER}-{number}"))
+}
+
 fn read_person(cells: &mut Cells<'_>) -> Result<Person> {
     Ok(Person { user: User::read(cells)?, seat: cells.optional()?, meter: cells.optional()? })
 }
@@ -60,7 +66,16 @@ impl Txn<'_> {
 
     /// A spare with the next id, not yet stored.
     pub fn new_seat(&self, plan: &PlanId) -> Result<Seat> {
-        Ok(Seat::spare(SeatId::new(self.next_id("seat")?), plan.clone()))
+        Ok(Seat::spare(seat_id(self.next_number(SEAT_COUNTER)?), plan.clone()))
+    }
+
+    /// The ids that the next seats will get, unless someone else takes them first.
+    pub fn coming_seat_ids(&self) -> Result<impl Iterator<Item = SeatId> + use<>> {
+        Ok((self.last_number(SEAT_COUNTER)? + 1..).map(seat_id))
+    }
+
+    pub fn take_seat_ids(&self, count: u32) -> Result<Vec<SeatId>> {
+        Ok(self.next_numbers(SEAT_COUNTER, count.into())?.map(seat_id).collect())
     }
 
     pub fn seat_of(&self, user: &UserKey) -> Result<Option<Seat>> {
@@ -113,14 +128,6 @@ impl Txn<'_> {
         self.each(&sql, &[&plan.cloned()], |cells| visit(Seat::read(cells)?))
     }
 
-    pub fn each_spare(&self, limit: i64, mut visit: impl FnMut(Seat) -> Result<()>) -> Result<()> {
-        let sql = format!(
-            "SELECT {} FROM seats INDEXED BY spare_seats WHERE holder IS NULL LIMIT ?",
-            Seat::COLUMNS
-        );
-        self.each(&sql, &[&limit], |cells| visit(Seat::read(cells)?))
-    }
-
     pub fn seats_in(&self, subscription: &SubscriptionId) -> Result<Vec<Seat>> {
         self.select("WHERE subscription_id = ? ORDER BY rowid", &[subscription])
     }
@@ -134,28 +141,6 @@ impl Txn<'_> {
             return Ok(period);
         }
         Ok(self.zone().month(self.now))
-    }
-
-    /// A plan's spares, as they would be once the holders of `freed` had left them.
-    pub fn spares(&self, plan: &Plan, freed: &[Seat]) -> Result<Spares> {
-        self.spares_where(plan, freed, |_| true)
-    }
-
-    fn spares_where(&self, plan: &Plan, freed: &[Seat], is_wanted: impl Fn(&Seat) -> bool) -> Result<Spares> {
-        let mut seats: Vec<Seat> =
-            self.select("WHERE holder IS NULL AND plan_id = ? ORDER BY rowid", &[&plan.id])?;
-        seats.extend(freed.iter().filter(|seat| seat.plan_id == plan.id).cloned());
-        let mut periods = HashMap::new();
-        let mut spares = Vec::new();
-        for seat in seats.into_iter().filter(|seat| !seat.has_ended(self.now) && is_wanted(seat)) {
-            let period = match periods.get(&seat.subscription_id) {
-                Some(&period) => period,
-                None => self.billing_period(seat.subscription_id.as_ref())?,
-            };
-            periods.insert(seat.subscription_id.clone(), period);
-            spares.push((seat, period));
-        }
-        Ok(Spares::new(spares, plan, self.tenant()))
     }
 
     /// Whether this is a cache of Informer, which has none of seatdeck's own routes.

@@ -1,6 +1,7 @@
 //! One open transaction, with the time and the catalog as they stood when it began.
 
 use std::cell::Cell;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -11,6 +12,7 @@ use super::engine::Engine;
 use super::lanes::Lane;
 use super::record::Record;
 use crate::domain::catalog::{Catalog, Tenant};
+use crate::domain::seats::Signatures;
 use crate::domain::{Day, Error, Result, Time, Zone};
 
 /// This machine's time, whatever a sandbox's clock says.
@@ -119,6 +121,8 @@ pub struct Txn<'a> {
     /// Whether `now` is a sandbox's clock, which stands still.
     pub is_sandbox: bool,
     pub catalog: Arc<Catalog>,
+    /// Those that were made before it began.
+    pub signatures: Option<&'a Signatures>,
 }
 
 impl Txn<'_> {
@@ -162,6 +166,7 @@ impl Txn<'_> {
             now: state.sandbox_clock.unwrap_or(state.real_time),
             is_sandbox: state.sandbox_clock.is_some(),
             catalog: memory.catalog.as_ref().map(|(_, catalog)| catalog.clone()).unwrap_or_default(),
+            signatures: None,
         };
         if memory.catalog.as_ref().map(|(seq, _)| *seq) != state.catalog_seq {
             txn.catalog = Arc::new(txn.document()?);
@@ -212,6 +217,11 @@ impl Txn<'_> {
     pub fn with_catalog<T>(&self, catalog: Catalog, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
         self.put_document(&catalog)?;
         work(&Txn { catalog: Arc::new(catalog), ..*self })
+    }
+
+    /// The same transaction, with seats' signatures that it need not make itself.
+    pub fn with_signatures<T>(&self, signatures: &Signatures, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
+        work(&Txn { signatures: Some(signatures), catalog: self.catalog.clone(), ..*self })
     }
 
     /// The same transaction, on a clock that it has just stored.
@@ -300,9 +310,18 @@ impl Txn<'_> {
     }
 
     pub(super) fn next_number(&self, name: &str) -> Result<i64> {
-        let sql =
-            "INSERT INTO counters VALUES (?, 1) ON CONFLICT (name) DO UPDATE SET value = counters.value + 1";
-        self.execute(sql, &[&name])?;
+        Ok(*self.next_numbers(name, 1)?.end())
+    }
+
+    pub(super) fn next_numbers(&self, name: &str, count: i64) -> Result<RangeInclusive<i64>> {
+        let sql = "INSERT INTO counters VALUES (?, ?)
+                   ON CONFLICT (name) DO UPDATE SET value = counters.value + excluded.value";
+        self.execute(sql, &[&name, &count])?;
+        let last = self.last_number(name)?;
+        Ok(last - count + 1..=last)
+    }
+
+    pub(super) fn last_number(&self, name: &str) -> Result<i64> {
         self.scalar("SELECT value FROM counters WHERE name = ?", &[&name])
     }
 }

@@ -6,6 +6,8 @@ pub mod savings;
 mod seat;
 mod spares;
 
+use std::collections::HashMap;
+
 pub use self::seat::{Finding, Seat};
 pub use self::spares::{Pick, Spares, barred_error, is_barred_error};
 use crate::domain::catalog::Plan;
@@ -34,6 +36,9 @@ pub fn quantity(quantity: i64) -> Result<u32> {
 pub fn signed_bytes(id: &SeatId, plan_slug: &str, exp: Time) -> Vec<u8> {
     format!("seatdeck-seat-v1\n{id}\n{plan_slug}\n{}", exp.unix()).into_bytes()
 }
+
+/// Ed25519 signatures, by the bytes that each signs.
+pub type Signatures = HashMap<Vec<u8>, [u8; 64]>;
 
 /// A seat with its plan, and with its holder and their counters if it has one.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,16 +1,19 @@
 //! Sends a charge to the gateway, between the transaction that claims it and the one that records
 //! its outcome.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::manager::Embedded;
 use crate::domain::billing::Charge;
+use crate::domain::seats::Signatures;
 use crate::domain::{ChargeId, Error, ErrorKind, Result};
 use crate::operations::billing::charges::{self, ClaimedCharge};
 use crate::operations::billing::duplicates::{self, Decision};
-use crate::operations::billing::outcomes;
+use crate::operations::billing::{outcomes, presigning};
 use crate::operations::orders::open_charges::is_claimed;
 use crate::payments::Outcome;
+use crate::store::Txn;
 
 /// How often to look whether another process has finished with a charge.
 pub const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -25,8 +28,17 @@ impl Embedded {
         // `claimed` lives to the end of this function, so the claim holds until the outcome is on disk.
         let id = claimed.id().clone();
         let try_number = claimed.try_number;
-        let recorded = self.store.write(move |txn| outcomes::record(txn, &id, try_number, outcome)).await;
+        let signatures = self.presign_if_paid(id.clone(), &outcome).await;
+        let record = move |txn: &Txn<'_>| outcomes::record(txn, &id, try_number, outcome);
+        let recorded = self.store.write(move |txn| txn.with_signatures(&signatures, record)).await;
         recorded.map_err(|error| outcome_not_saved(claimed.id(), &error))
+    }
+
+    async fn presign_if_paid(&self, id: ChargeId, outcome: &Outcome) -> Arc<Signatures> {
+        if !matches!(outcome, Outcome::Paid { .. }) {
+            return Arc::default();
+        }
+        self.store.presign(move |txn| presigning::for_charge(txn, &id)).await
     }
 
     /// Asks the gateway what it has been paid, and charges the card only if that leaves this charge owed.

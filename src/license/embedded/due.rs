@@ -8,6 +8,7 @@ use super::manager::Embedded;
 use crate::domain::billing::{Charge, Purpose};
 use crate::domain::{ChargeId, Result, SubscriptionId};
 use crate::license::Patience;
+use crate::operations::billing::presigning;
 use crate::operations::credits::top_ups;
 use crate::operations::due::{self, NextStep};
 use crate::operations::usage::upkeep;
@@ -111,10 +112,15 @@ impl Embedded {
     async fn renew_or_end(&self, mut ids: &[SubscriptionId], run: &mut Run) -> Result<()> {
         while !ids.is_empty() {
             let batch = &ids[..ids.len().min(BATCH_SIZE)];
+            let renewing = batch.to_vec();
+            let signatures =
+                self.store.presign(move |txn| presigning::for_invoiced_renewals(txn, &renewing)).await;
             let renew = |taxes| {
                 let batch = batch.to_vec();
                 let gateways = self.gateways.clone();
-                self.store.write(move |txn| due::renew_or_end_batch(txn, &gateways, &batch, &taxes))
+                let signatures = signatures.clone();
+                let renew_batch = move |txn: &Txn<'_>| due::renew_or_end_batch(txn, &gateways, &batch, &taxes);
+                self.store.write(move |txn| txn.with_signatures(&signatures, renew_batch))
             };
             let steps = self.with_tax(renew).await?;
             let (handled, rest) = ids.split_at(steps.len());

@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::groups::Metering;
 use super::shared_tokens::TokensInDatabase;
 use crate::domain::Result;
+use crate::domain::seats::Signatures;
 use crate::operations::usage::attribution;
 use crate::payments::{GatewayConfig, Gateways};
 use crate::store::{Store, Txn};
@@ -53,6 +54,14 @@ impl RuledStore {
             Ok(result)
         };
         self.0.write(work_and_attribution).await
+    }
+
+    /// A failure here loses nothing, since the write makes whatever signatures it lacks.
+    pub async fn presign(
+        &self,
+        work: impl FnOnce(&Txn<'_>) -> Result<Signatures> + Send + 'static,
+    ) -> Arc<Signatures> {
+        Arc::new(self.read(work).await.unwrap_or_default())
     }
 
     pub async fn fold_ledger(&self) -> Result<()> {

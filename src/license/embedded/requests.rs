@@ -9,10 +9,11 @@ use super::dispatch;
 use super::manager::Embedded;
 use super::metering::Job;
 use crate::domain::billing::Card;
+use crate::domain::seats::Signatures;
 use crate::domain::{ChargeId, Result};
 use crate::operations::Caller;
 use crate::operations::billing::charges::{self, ClaimedCharge, NewCharge};
-use crate::operations::billing::{outcomes, quotes};
+use crate::operations::billing::{outcomes, presigning, quotes};
 use crate::operations::orders::Step;
 use crate::operations::orders::tax::{self, TaxAnswers};
 use crate::operations::receipts::{EarlierTry, IdempotencyKey};
@@ -71,12 +72,15 @@ impl Embedded {
 
     async fn write(&self, caller: &Caller, mut request: Request, key: IdempotencyKey) -> Result<Reply> {
         let new_card = self.make_card_reusable(&mut request).await?;
+        let signatures = self.presign_purchase(&request).await;
         let write = Arc::new(Write { caller: caller.clone(), request, key, new_card });
 
         let begin = |taxes| {
             let write = write.clone();
             let gateways = self.gateways.clone();
-            self.store.write(move |txn| write.begin(txn, &gateways, &taxes))
+            let signatures = signatures.clone();
+            self.store
+                .write(move |txn| txn.with_signatures(&signatures, |txn| write.begin(txn, &gateways, &taxes)))
         };
         let charge = match self.with_tax(begin).await? {
             Remaining::Nothing(reply) => return Ok(reply),
@@ -90,6 +94,12 @@ impl Embedded {
         let reply = self.store.write(move |txn| write.finish(txn, &charge.id)).await?;
         self.try_to_record_sales().await;
         Ok(reply)
+    }
+
+    async fn presign_purchase(&self, request: &Request) -> Arc<Signatures> {
+        let Request::CreateSubscription(order) = request else { return Arc::default() };
+        let order = order.clone();
+        self.store.presign(move |txn| presigning::for_invoiced_purchase(txn, &order)).await
     }
 
     /// The purchase has been made, so a failure here must not look like its own. Due work tries again.

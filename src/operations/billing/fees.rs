@@ -16,6 +16,14 @@ pub fn record(txn: &Txn<'_>, subscription: &Subscription, seat: &Seat, since: Ti
     }
 }
 
+/// The same, for seats that are new.
+pub fn record_first(txn: &Txn<'_>, subscription: &Subscription, seats: &[Seat], since: Time) -> Result<()> {
+    let Some(period) = subscription.period() else { return Ok(()) };
+    let zone = txn.zone();
+    let fee_of = |seat: &Seat| Some(SeatFee::new(seat.id.clone(), seat.price?, period, zone.day(since), zone));
+    txn.add_seat_fees(seats.iter().filter_map(fee_of))
+}
+
 fn record_period(txn: &Txn<'_>, seat: &Seat, period: Period, bought_on: Day) -> Result<()> {
     let Some(price) = seat.price else { return Ok(()) };
     txn.put_seat_fee(&SeatFee::new(seat.id.clone(), price, period, bought_on, txn.zone()))

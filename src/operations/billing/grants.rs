@@ -87,15 +87,16 @@ fn start_seat_subscription(
 fn add_seats(txn: &Txn<'_>, charge: &Charge, subscription: &Subscription, lots: &[Lot]) -> Result<()> {
     let signer = Signer::new(txn)?;
     for lot in lots {
-        for _ in 0..lot.quantity {
-            let mut seat = txn.new_seat(&lot.plan_id)?;
+        let mut seats = Vec::new();
+        for id in txn.take_seat_ids(lot.quantity)? {
+            let seat = seats.push_mut(Seat::spare(id, lot.plan_id.clone()));
             seat.subscription_id = Some(subscription.id.clone());
             seat.price = Some(lot.price);
             seat.exp = subscription.period_end;
-            signer.sign(txn, &mut seat)?;
-            txn.put(&seat)?;
-            fees::record(txn, subscription, &seat, charge.created_at)?;
+            signer.sign(txn, seat)?;
         }
+        txn.put_all(&seats)?;
+        fees::record_first(txn, subscription, &seats, charge.created_at)?;
     }
     Ok(())
 }

@@ -14,6 +14,7 @@ mod grants;
 pub mod info;
 pub mod lifecycle;
 pub mod outcomes;
+pub mod presigning;
 pub mod quotes;
 mod renewals;
 pub mod resolution;

@@ -1,26 +1,31 @@
 //! The steps that every change of holder is made of.
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 
 use crate::domain::catalog::Plan;
 use crate::domain::limits::meter::{Meter, Moment};
 use crate::domain::seats::cover::CoverMove;
 use crate::domain::seats::{Pick, Seat, Spares, barred_error};
-use crate::domain::{PlanId, Result, UserKey};
+use crate::domain::{PlanId, Result, SeatId, UserKey};
 use crate::operations::alerts;
 use crate::operations::orders::next_bill;
 use crate::store::Txn;
 
-/// Picks spare seats to give out. It reads each plan's once, however many users are seated.
+/// Picks spare seats to give out. Seating one person reads few of them, and seating many reads each once.
 pub struct SparePicker {
     spares: HashMap<PlanId, Spares>,
+    /// What each plan's first pick gave, until its other spares are read.
+    first_picks: HashMap<PlanId, Option<SeatId>>,
     create_if_barred: bool,
 }
 
 impl SparePicker {
     pub fn new(txn: &Txn<'_>, create_if_barred: bool) -> Self {
-        Self { spares: HashMap::new(), create_if_barred: create_if_barred || txn.tenant().enterprise }
+        Self {
+            spares: HashMap::new(),
+            first_picks: HashMap::new(),
+            create_if_barred: create_if_barred || txn.tenant().enterprise,
+        }
     }
 
     /// Reads every plan's spares now, with `freed` among them, so that a preview picks as its write will.
@@ -34,15 +39,25 @@ impl SparePicker {
 
     /// The spare to give, or `None` if a seat must be created.
     pub fn take(&mut self, txn: &Txn<'_>, plan: &Plan, user: &UserKey) -> Result<Option<Seat>> {
-        let spares = match self.spares.entry(plan.id.clone()) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(unread) => unread.insert(txn.spares(plan, &[])?),
-        };
-        match spares.take(user) {
+        match self.pick(txn, plan, user)? {
             Pick::Spare(seat) => Ok(Some(*seat)),
             Pick::Barred(until) if !self.create_if_barred => Err(barred_error(until, txn.tenant())),
             Pick::Barred(_) | Pick::NoSpare => Ok(None),
         }
+    }
+
+    fn pick(&mut self, txn: &Txn<'_>, plan: &Plan, user: &UserKey) -> Result<Pick> {
+        if let Some(spares) = self.spares.get_mut(&plan.id) {
+            return Ok(spares.take(user));
+        }
+        if let Some(given) = self.first_picks.remove(&plan.id) {
+            let others = txn.spares_where(plan, &[], |seat| Some(&seat.id) != given.as_ref())?;
+            return Ok(self.spares.entry(plan.id.clone()).or_insert(others).take(user));
+        }
+        let pick = txn.spares_for_one(plan, user)?.take(user);
+        let given = if let Pick::Spare(seat) = &pick { Some(seat.id.clone()) } else { None };
+        self.first_picks.insert(plan.id.clone(), given);
+        Ok(pick)
     }
 }
 

@@ -28,7 +28,12 @@ impl Signer {
     fn signature(&self, txn: &Txn<'_>, seat: &Seat) -> Result<Option<String>> {
         let Some(exp) = seat.exp else { return Ok(None) };
         let bytes = signed_bytes(&seat.id, &txn.plan_of(seat)?.slug, exp);
-        Ok(Some(BASE64_STANDARD.encode(self.0.sign(&bytes).to_bytes())))
+        let made_ahead = txn.signatures.and_then(|signatures| signatures.get(&bytes)).copied();
+        Ok(Some(BASE64_STANDARD.encode(made_ahead.unwrap_or_else(|| self.sign_bytes(&bytes)))))
+    }
+
+    pub fn sign_bytes(&self, bytes: &[u8]) -> [u8; 64] {
+        self.0.sign(bytes).to_bytes()
     }
 
     /// Signs a seat as it is now, good until its `exp`.

@@ -8,6 +8,7 @@ mod operations;
 mod otlp;
 mod reads;
 mod scim;
+mod tokens;
 
 use serde::Serialize;
 use serde_json::Value;

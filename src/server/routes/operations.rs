@@ -1,6 +1,6 @@
 //! Makes a route of each row in the table of operations, so a new operation needs no edit here.
 
-use super::events;
+use super::{events, tokens};
 use crate::server::auth::Requirement;
 use crate::server::body::{self, BodyKind};
 use crate::server::call::Call;
@@ -8,6 +8,7 @@ use crate::server::endpoint::Endpoint;
 use crate::server::failure::Outcome;
 use crate::server::json;
 use crate::service::Identity;
+use crate::wire::directory::ListTokens;
 use crate::wire::usage::RecordUsage;
 use crate::wire::{self, Operation, RouteVisitor};
 
@@ -24,6 +25,8 @@ impl RouteVisitor for EndpointList {
         // A batch of events is read one event at a time, so that a bad one does not refuse the rest.
         if O::ROUTE == RecordUsage::ROUTE {
             self.0.push(endpoint::<O, _>(events::record));
+        } else if O::ROUTE == ListTokens::ROUTE {
+            self.0.push(endpoint::<O, _>(tokens::list));
         } else {
             self.0.push(endpoint::<O, _>(run_operation::<O>));
         }

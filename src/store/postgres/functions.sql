@@ -19,6 +19,13 @@ CREATE UNIQUE INDEX one_open_charge ON charges (subscription_id, (purpose = 'top
 CREATE INDEX users_in_order ON users (rowid);
 CREATE INDEX seats_in_order ON seats (rowid);
 CREATE INDEX charges_in_order ON charges (rowid);
+CREATE INDEX spares_by_preference ON seats (
+    plan_id,
+    (dropping != 0 OR ends_at IS NOT NULL OR pending_plan_id IS NOT NULL),
+    (subscription_id IS NULL),
+    (last_holder IS NOT NULL),
+    rowid
+) WHERE holder IS NULL;
 
 -- Metering that runs side by side takes its entries' numbers from here, and holds the lock only that long.
 CREATE SEQUENCE entry_numbers MINVALUE 0 OWNED BY ledger.number;

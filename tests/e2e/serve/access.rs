@@ -263,6 +263,18 @@ fn a_token_is_audited_by_its_user_kept_hashed_and_revoked_at_once() {
 }
 
 #[test]
+fn only_the_first_releases_client_is_spared_the_tokens_that_it_cannot_read() {
+    let site = Site::new();
+    site.token("root", Some("scim"));
+    let first_release = site.server.client(&site.token).with("User-Agent", "seatdeck/0.1.0");
+    let scopes = |listed: serde_json::Value| -> Vec<_> {
+        listed["tokens"].as_array().unwrap().iter().map(|token| token["scope"].clone()).collect()
+    };
+    assert_eq!(scopes(first_release.get("/api/tokens").ok()), [json!(null)]);
+    assert_eq!(scopes(site.root.get("/api/tokens").ok()), [json!(null), json!("scim")]);
+}
+
+#[test]
 fn a_read_only_server_changes_nothing() {
     let site = Site::new();
     let server =
