@@ -17,7 +17,7 @@ use self::support::Deck;
 
 /// As durable as seatdeck's own file, and with the same cache.
 const PEER_SCHEMA: &str = "
-    PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536;
+    PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -131072;
     CREATE TABLE usage (id TEXT PRIMARY KEY, username, at, model, source, cost, input_tokens, output_tokens);";
 
 /// Seconds for seatdeck, and for the peer.

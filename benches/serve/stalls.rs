@@ -7,7 +7,7 @@ use super::support::Deck;
 use super::{Bench, any_call, spend};
 
 const CONNECTIONS: usize = 8;
-const IMPORTED_ROWS: usize = 100_000;
+const IMPORTED_ROWS: usize = 50_000;
 const PURCHASED_SEATS: usize = 20_000;
 
 /// The 99th percentile and the longest of the waits of reservations made for as long as `work` takes.

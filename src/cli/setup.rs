@@ -9,7 +9,7 @@ use tokio::runtime::{Builder, Handle, Runtime};
 use super::args::Flags;
 use crate::config::{Config, TomlFile};
 use crate::domain::{Error, Result, text};
-use crate::service::{Options, Service};
+use crate::service::{Options, Service, Workload};
 
 /// What is escaped when a profile's name becomes a file's.
 const NOT_IN_FILE_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
@@ -77,7 +77,7 @@ impl Setup {
             path: self.database(profile)?,
             init: None,
             read_only: self.flags.read_only,
-            is_server: false,
+            workload: Workload::Command,
             login: login(),
             gateways: self.config.gateway.clone(),
             channels: self.config.notify.clone(),

@@ -60,11 +60,17 @@ unit!(
 /// The largest amount accepted. Nine times this still fits a 64-bit count of billionths.
 const MAX_WHOLE: i64 = 1_000_000_000;
 
+/// The most that a `Decimal` holds. A sum stops there rather than wrap.
+const MAX_STEPS: i128 = (1 << 96) - 1;
+
+/// A count of the unit's smallest step, so that sums and comparisons are those of integers.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Amount<U>(Decimal, PhantomData<U>);
+// An `i128` would otherwise pad every record that holds an amount.
+#[repr(Rust, packed(8))]
+pub struct Amount<U>(i128, PhantomData<U>);
 
 impl<U: Unit> Amount<U> {
-    pub const ZERO: Self = Self(Decimal::ZERO, PhantomData);
+    pub const ZERO: Self = Self(0, PhantomData);
 
     pub fn whole(units: i64) -> Self {
         Self::rounded(Decimal::from(units))
@@ -72,28 +78,32 @@ impl<U: Unit> Amount<U> {
 
     /// Rounds half away from zero to the unit's places.
     pub fn rounded(value: Decimal) -> Self {
-        let mut value = value.round_dp_with_strategy(U::SCALE, RoundingStrategy::MidpointAwayFromZero);
-        value.rescale(U::SCALE);
-        if value.is_zero() { Self::ZERO } else { Self(value, PhantomData) }
+        let value = value.round_dp_with_strategy(U::SCALE, RoundingStrategy::MidpointAwayFromZero);
+        let missing_places = U::SCALE.saturating_sub(value.scale());
+        Self::from_wide(value.mantissa() * 10_i128.pow(missing_places))
     }
 
-    /// From a count of the unit's smallest step, as SQLite stores it.
+    /// From a count of the unit's smallest step, as the database stores it.
     pub fn from_scaled(steps: i64) -> Self {
-        Self(Decimal::new(steps, U::SCALE), PhantomData)
+        Self(steps.into(), PhantomData)
+    }
+
+    /// The same, for a count that may be too large for 64 bits.
+    pub fn from_wide(steps: i128) -> Self {
+        Self(steps.clamp(-MAX_STEPS, MAX_STEPS), PhantomData)
     }
 
     /// The count of the unit's smallest step.
     pub fn scaled(self) -> i128 {
-        // Every constructor leaves a non-zero value at exactly `SCALE` places.
-        self.0.mantissa()
-    }
-
-    pub fn decimal(self) -> Decimal {
         self.0
     }
 
+    pub fn decimal(self) -> Decimal {
+        Decimal::from_i128_with_scale(self.0, U::SCALE)
+    }
+
     pub fn is_zero(self) -> bool {
-        self.0.is_zero()
+        self.scaled() == 0
     }
 
     pub fn is_positive(self) -> bool {
@@ -106,12 +116,12 @@ impl<U: Unit> Amount<U> {
     }
 
     pub fn times(self, count: impl Into<Decimal>) -> Self {
-        Self::rounded(self.0.saturating_mul(count.into()))
+        Self::rounded(self.decimal().saturating_mul(count.into()))
     }
 
     /// `self x part / whole`, rounded once. Zero when `whole` is zero.
     pub fn prorated(self, part: impl Into<Decimal>, whole: impl Into<Decimal>) -> Self {
-        self.0.saturating_mul(part.into()).checked_div(whole.into()).map_or(Self::ZERO, Self::rounded)
+        self.decimal().saturating_mul(part.into()).checked_div(whole.into()).map_or(Self::ZERO, Self::rounded)
     }
 
     /// A sum that a counter can still store, or `None`.
@@ -136,7 +146,7 @@ impl<U: Unit> Amount<U> {
 
     /// Rounded to `places`, with thousands separators: `12,340.50`.
     pub fn grouped(self, places: u32) -> String {
-        let mut value = self.0.round_dp_with_strategy(places, RoundingStrategy::MidpointAwayFromZero);
+        let mut value = self.decimal().round_dp_with_strategy(places, RoundingStrategy::MidpointAwayFromZero);
         value.rescale(places);
         let digits = value.abs().to_string();
         let whole = digits.find('.').unwrap_or(digits.len());
@@ -202,7 +212,7 @@ impl<U: Unit> FromStr for Amount<U> {
             return Err(Error::invalid(format!("must not be negative, but is {text}")));
         }
         let amount = Self::rounded(value);
-        if !U::ROUNDS && amount.0 != value {
+        if !U::ROUNDS && amount.decimal() != value {
             return Err(Error::invalid(format!("{text} is not a whole number of cents")));
         }
         Ok(amount)
@@ -212,7 +222,7 @@ impl<U: Unit> FromStr for Amount<U> {
 /// Exact, with no trailing zeros beyond the unit's usual places.
 impl<U: Unit> fmt::Display for Amount<U> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut value = self.0.normalize();
+        let mut value = self.decimal().normalize();
         if value.scale() < U::SHOWN {
             value.rescale(U::SHOWN);
         }
@@ -248,14 +258,14 @@ impl<'de, U: Unit> Deserialize<'de> for Amount<U> {
 impl<U: Unit> Add for Amount<U> {
     type Output = Self;
     fn add(self, other: Self) -> Self {
-        Self(self.0.saturating_add(other.0), PhantomData)
+        Self::from_wide(self.0 + other.0)
     }
 }
 
 impl<U: Unit> Sub for Amount<U> {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
-        Self(self.0.saturating_sub(other.0), PhantomData)
+        Self::from_wide(self.0 - other.0)
     }
 }
 
@@ -280,7 +290,7 @@ impl<U: Unit> Sum for Amount<U> {
 impl Neg for BilledUsd {
     type Output = Self;
     fn neg(self) -> Self {
-        Self::rounded(-self.0)
+        Self::from_wide(-self.0)
     }
 }
 
@@ -330,6 +340,15 @@ mod tests {
     fn tenths_add_exactly() {
         assert!((usd("0.30") - usd("0.10") - usd("0.20")).is_zero());
         assert_eq!((usd("0.1") + UsageUsd::ZERO + usd("0.2")).scaled(), 300_000_000);
+    }
+
+    #[test]
+    fn a_sum_beyond_any_decimal_stops_there_and_can_still_be_shown() {
+        let most = UsageUsd::from_wide(i128::MAX);
+        // 2^96 - 1 billionths.
+        assert_eq!((most + most).to_string(), "79228162514264337593.543950335");
+        assert_eq!(most.times(1_000_000), most);
+        assert_eq!((UsageUsd::ZERO - most - most).scaled(), -most.scaled());
     }
 
     #[test]

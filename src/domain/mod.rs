@@ -24,3 +24,7 @@ pub use amount::{BilledUsd, Credits, Quantity, Share, UsageUsd};
 pub use error::{Error, ErrorKind, Result, within};
 pub use ids::*;
 pub use time::{Day, Period, Time, Zone};
+
+/// For the maps that every event or row is looked up in, which the standard hasher would slow.
+pub type QuickMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
+pub type QuickSet<K> = std::collections::HashSet<K, foldhash::fast::RandomState>;

@@ -27,12 +27,3 @@ pub fn amounts<'de, U: Unit, D: Deserializer<'de>>(source: D) -> Result<Vec<Amou
     let values = Vec::<Value>::deserialize(source)?;
     values.iter().map(|value| parse(value).map_err(D::Error::custom)).collect()
 }
-
-/// From a count of the unit's smallest step that may be too large for 64 bits.
-pub fn from_steps<U: Unit>(steps: i128) -> Amount<U> {
-    if let Ok(steps) = i64::try_from(steps) {
-        return Amount::from_scaled(steps);
-    }
-    let exact = Decimal::try_from_i128_with_scale(steps, U::SCALE);
-    Amount::rounded(exact.unwrap_or(Decimal::MAX))
-}

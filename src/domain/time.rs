@@ -5,7 +5,7 @@ use std::ops::{Add, Sub};
 use std::str::FromStr;
 
 use jiff::civil::Date;
-use jiff::tz::TimeZone;
+use jiff::tz::{Offset, TimeZone};
 use jiff::{Span, Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 
@@ -119,11 +119,15 @@ pub struct Day(pub i32);
 
 impl Day {
     pub fn date(self) -> Date {
-        Span::new().try_days(self.0).map_or(EPOCH, |days| EPOCH.saturating_add(days))
+        match Timestamp::from_second(i64::from(self.0) * DAY) {
+            Ok(midnight) => Offset::UTC.to_datetime(midnight).date(),
+            Err(_) if self.0 < 0 => Date::MIN,
+            Err(_) => Date::MAX,
+        }
     }
 
     pub fn first_of_month(self) -> Self {
-        self.date().first_of_month().into()
+        self + (1 - i32::from(self.date().day()))
     }
 
     pub fn first_of_next_month(self) -> Self {

@@ -24,6 +24,13 @@ pub struct Call {
 impl Call {
     /// Decodes the body and the URL's fields together. Where both give a field, the URL's counts.
     pub fn input<T: DeserializeOwned>(&mut self) -> Outcome<T> {
+        // Tracking which field is wrong is slow, so only a body that has failed is read that way.
+        if self.url_fields.is_empty()
+            && self.body.starts_with(b"{")
+            && let Ok(input) = serde_json::from_slice(&self.body)
+        {
+            return Ok(input);
+        }
         let mut fields = json::parse_object(&self.body)?;
         fields.append(&mut self.url_fields);
         Ok(wire::decode(Value::Object(fields))?)

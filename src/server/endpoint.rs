@@ -1,6 +1,5 @@
 //! One description of a route, which drives the router, the permission check and the OpenAPI document.
 
-use super::long_list::LongList;
 use std::sync::Arc;
 
 use axum::extract::rejection::RawPathParamsRejection;
@@ -20,6 +19,7 @@ use super::body::{self, BodyKind, BodyMemory, ReceivedBody};
 use super::call::Call;
 use super::failure::{Dialect, Failure, Outcome};
 use super::json::{self, Fields};
+use super::long_list::LongList;
 use super::scim;
 use super::shape::Shape;
 use crate::domain::Result;
@@ -188,7 +188,8 @@ impl Endpoint {
             }
             &Handler::Task(requirement, ref handler) => {
                 let token = auth::token(request.headers())?;
-                let identity = app.service.lookup(move |view| requirement.authorize(view, &token)).await?;
+                let identity = app.service.authenticate(&token).await?;
+                requirement.ensure_met_by(&identity)?;
                 let handler = |call| handler(call, identity);
                 self.receive_and_run(app, &app.body_memory, url_fields, request, handler).await
             }

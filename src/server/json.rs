@@ -5,8 +5,7 @@ use serde_json::{Map, Value};
 
 use super::failure::{Failure, Outcome};
 use super::json_filter::{Lexeme, Lexer};
-use super::response::json_response;
-use crate::domain::Error;
+use super::spool::Spool;
 
 const MAX_DEPTH: usize = 32;
 pub const MAX_STRING_BYTES: usize = 8 << 10;
@@ -75,9 +74,9 @@ pub fn parse_object(body: &[u8]) -> Outcome<Fields> {
 }
 
 pub fn reply(value: &impl Serialize) -> Outcome {
-    let json = serde_json::to_string(value)
-        .map_err(|error| Error::storage(format!("the reply cannot be written: {error}")))?;
-    Ok(json_response(json))
+    let mut spool = Spool::default();
+    spool.push_json(value)?;
+    Ok(spool.into_response()?)
 }
 
 #[cfg(test)]

@@ -20,6 +20,7 @@ mod response;
 mod routes;
 mod scim;
 mod shape;
+mod spool;
 mod tls;
 mod write_timeout;
 

@@ -25,6 +25,7 @@ pub use view::{Identity, View};
 
 use self::delivery::Courier;
 use crate::domain::catalog::Catalog;
+use crate::domain::directory::Token;
 use crate::domain::{Error, Result, Time};
 pub use crate::license::Caller;
 use crate::license::embedded::Embedded;
@@ -34,7 +35,7 @@ pub use crate::notify::ChannelConfig;
 use crate::operations;
 pub use crate::payments::GatewayConfig;
 use crate::store::{self, Access, Kind, Seed, Store};
-pub use crate::store::{Original, back_up, database_name, random_hex, read_only};
+pub use crate::store::{Original, Workload, back_up, database_name, random_hex, read_only};
 use crate::wire::{Operation, Reply, Request};
 
 const BUILT_IN_CATALOG: &str = include_str!("../../assets/catalog.toml");
@@ -56,8 +57,7 @@ pub struct Options {
     pub init: Option<Init>,
     pub profile: Option<(String, Profile)>,
     pub read_only: bool,
-    /// Whether this process is `serve`, whose writes are many and small.
-    pub is_server: bool,
+    pub workload: Workload,
     /// The operator's login name, for the audit trail.
     pub login: String,
     pub gateways: GatewayConfig,
@@ -88,7 +88,7 @@ pub fn built_in_catalog() -> Result<Catalog> {
 impl Service {
     /// Blocks on the database, but not on a profile's server.
     pub fn open(options: Options) -> Result<Self> {
-        let Options { path, init, profile, read_only, is_server, login, gateways, channels } = options;
+        let Options { path, init, profile, read_only, workload, login, gateways, channels } = options;
         let store;
         let license: Arc<dyn LicenseManager>;
         if let Some((_, profile)) = &profile {
@@ -99,9 +99,7 @@ impl Service {
             license = remote::connect(profile, store.clone())?;
         } else {
             store = open_record(&path, init, read_only)?;
-            if is_server {
-                store.expect_metering();
-            }
+            store.expect(workload);
             license = Arc::new(Embedded::new(store.clone(), gateways));
         }
         Ok(Self {
@@ -162,7 +160,11 @@ impl Service {
         self.store.lookup(move |txn| work(&View { txn, is_cache })).await
     }
 
-    /// The same, on a thread that is not an async worker.
+    pub async fn authenticate(&self, secret: &str) -> Result<Identity> {
+        Identity::of(self.store.bearer_of(Token::hash_of(secret)).await?)
+    }
+
+    /// As `read`, on a thread that is not an async worker.
     pub fn read_blocking<T>(&self, work: impl FnOnce(&View<'_>) -> Result<T>) -> Result<T> {
         self.store.read_blocking(|txn| work(&View { txn, is_cache: self.profile.is_some() }))
     }

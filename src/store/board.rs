@@ -17,7 +17,8 @@ const LISTED_PEOPLE: &str = "
            seats.id, plan_id, assigned_at, subscription_id, pending_plan_id, dropping, ends_at, exp, finding,
            restarts, counted_from, week_end, week_used, session_start, session_end, session_used, boosts,
            last_used, recent, minutes, data_mb, month, month_credits, suspension
-    FROM users LEFT JOIN seats ON holder = users.key LEFT JOIN meters ON meters.user = users.key
+    FROM users LEFT JOIN seats INDEXED BY seats_for_holders ON holder = users.key
+    LEFT JOIN meters ON meters.user = users.key
     WHERE users.rowid >= ? AND users.rowid < ?";
 const SEAT_COLUMNS: usize = 9;
 

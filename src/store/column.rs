@@ -63,6 +63,15 @@ impl<'a> Value<'a> {
         }
     }
 
+    pub(super) fn into_owned(self) -> Value<'static> {
+        match self {
+            Self::Null => Value::Null,
+            Self::Integer(number) => Value::Integer(number),
+            Self::Text(text) => text.into_owned().into(),
+            Self::Blob(bytes) => bytes.into_owned().into(),
+        }
+    }
+
     fn borrowed(&self) -> Value<'_> {
         match self {
             Self::Null => Value::Null,
@@ -112,16 +121,19 @@ pub(super) fn unreadable(cause: impl std::fmt::Display) -> Error {
     Error::storage(format!("the database holds a value that cannot be read ({cause}); run `seatdeck doctor`"))
 }
 
+#[inline]
 fn integer(value: &Value<'_>) -> Result<i64> {
     let Value::Integer(number) = value else { return Err(unreadable("not a number")) };
     Ok(*number)
 }
 
+#[inline]
 fn text<'a>(value: &'a Value<'_>) -> Result<&'a str> {
     let Value::Text(text) = value else { return Err(unreadable("not text")) };
     Ok(text)
 }
 
+#[inline]
 fn blob<'a>(value: &'a Value<'_>) -> Result<&'a [u8]> {
     let Value::Blob(bytes) = value else { return Err(unreadable("not bytes")) };
     Ok(bytes)
@@ -136,6 +148,7 @@ macro_rules! columns {
             }
         }
         impl Read for $type {
+            #[inline]
             fn read($value: &Value<'_>) -> Result<Self> {
                 $read
             }
@@ -162,17 +175,26 @@ columns!(
     => |this| this.word(), |value| text(value)?.parse().map_err(unreadable)
 );
 columns!(
-    Claim, Grant, Membership, Schedule, Vec<Line>, Vec<HeldPack>, Vec<Boost>, Vec<UserKey>, ClockFix, ModelPrice,
+    Claim, Grant, Membership, Schedule, Vec<Line>, Vec<HeldPack>, ClockFix, ModelPrice,
     Vec<Tier>, Suspension, SpikeTime, Attributes
     => |this| serde_json::to_string(this).map_err(unreadable)?,
     |value| serde_json::from_str(text(value)?).map_err(unreadable)
+);
+// Every person has these, and few have anything in them.
+columns!(
+    Vec<Boost>, Vec<UserKey>
+    => |this| if this.is_empty() { Value::from("[]") } else { serde_json::to_string(this).map_err(unreadable)?.into() },
+    |value| match text(value)? {
+        "[]" => Ok(Vec::new()),
+        json => serde_json::from_str(json).map_err(unreadable),
+    }
 );
 columns!(Month => |this| i64::from(this.first_day().0), |value| Day::read(value).map(Self::of));
 columns!(Group => |this| this.to_string(), |value| text(value)?.parse().map_err(unreadable));
 columns!(Recent => |this| pack_recent(this), |value| unpack_recent(blob(value)?));
 columns!(
     Vec<UsageUsd> => |this| pack(this.iter().map(|cost| cost.scaled())),
-    |value| Ok(unpack(blob(value)?).map(sums::from_steps).collect())
+    |value| Ok(unpack(blob(value)?).map(Amount::from_wide).collect())
 );
 
 impl Bind for WholeCredits {
@@ -206,6 +228,7 @@ impl<T: Bind> Bind for Option<T> {
 }
 
 impl<T: Read> Read for Option<T> {
+    #[inline]
     fn read(value: &Value<'_>) -> Result<Self> {
         if matches!(value, Value::Null) { Ok(None) } else { T::read(value).map(Some) }
     }
@@ -219,12 +242,13 @@ impl<U: Unit> Bind for Amount<U> {
 }
 
 impl<U: Unit> Read for Amount<U> {
+    #[inline]
     fn read(value: &Value<'_>) -> Result<Self> {
         if let Value::Integer(steps) = value {
             return Ok(Self::from_scaled(*steps));
         }
         let steps = text(value)?.parse().map_err(unreadable)?;
-        Ok(sums::from_steps(steps))
+        Ok(Amount::from_wide(steps))
     }
 }
 
@@ -242,10 +266,19 @@ fn pack(numbers: impl Iterator<Item = i128>) -> Vec<u8> {
     bytes
 }
 
-fn unpack(bytes: &[u8]) -> impl Iterator<Item = i128> {
-    let decode =
-        |bytes: &[u8]| bytes.iter().rev().fold(0_i128, |high, &byte| high << 7 | i128::from(byte & 0x7f));
-    bytes.split_inclusive(|&byte| byte < 0x80).map(decode)
+fn unpack(mut bytes: &[u8]) -> impl Iterator<Item = i128> {
+    std::iter::from_fn(move || {
+        let (&first, rest) = bytes.split_first()?;
+        // Most days' spend is nothing.
+        if first < 0x80 {
+            bytes = rest;
+            return Some(first.into());
+        }
+        let length = bytes.iter().position(|&byte| byte < 0x80).map_or(bytes.len(), |last| last + 1);
+        let digits;
+        (digits, bytes) = bytes.split_at(length);
+        Some(digits.iter().rev().fold(0_i128, |high, &byte| high << 7 | i128::from(byte & 0x7f)))
+    })
 }
 
 /// The last day, the blocked days' bits, then each day's cost.
@@ -260,6 +293,6 @@ fn unpack_recent(bytes: &[u8]) -> Result<Recent> {
     let last_day = numbers.next().ok_or_else(too_short)?;
     let blocked = numbers.next().ok_or_else(too_short)?;
     let mut costs = Vec::with_capacity(bytes.len().min(RECENT_DAYS));
-    costs.extend(numbers.map(sums::from_steps));
+    costs.extend(numbers.map(Amount::from_wide));
     Ok(Recent { last_day: Day(last_day as i32), blocked: blocked as u32, costs })
 }

@@ -4,8 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::LazyLock;
 
 use super::Txn;
+use super::engine::Engine;
 use super::record::Record;
-use crate::domain::directory::{AuditEntry, NameMatch, Team, Token, User};
+use crate::domain::directory::{AuditEntry, NameMatch, Scope, Team, Token, User};
 use crate::domain::{Error, Result, TeamId, UserKey, Username, text};
 
 /// How many of the people who share a name a message lists.
@@ -23,6 +24,21 @@ static BY_ALIAS: LazyLock<String> = LazyLock::new(|| {
         User::COLUMNS
     )
 });
+
+static BEARER: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "SELECT {}, scope FROM tokens JOIN users ON key = tokens.user WHERE hash = ? AND revoked_at IS NULL",
+        User::COLUMNS
+    )
+});
+
+/// A live token's user, and its scope.
+pub type Bearer = (User, Option<Scope>);
+
+/// It is one statement, and so needs no transaction.
+pub(super) fn find_bearer(engine: Engine<'_>, hash: &str) -> Result<Option<Bearer>> {
+    Ok(engine.rows(&BEARER, &[&hash], |cells| Ok((User::read(cells)?, cells.take()?)))?.pop())
+}
 
 /// A name as its key and as `lower` gives it. The two differ only outside ASCII.
 pub(super) fn spellings(name: &Username) -> [String; 2] {
@@ -152,8 +168,18 @@ impl Txn<'_> {
         Ok(id.map(|id| self.get::<Team>(id)).transpose()?.flatten().map(|team| team.name))
     }
 
+    /// Oldest first.
+    pub fn each_token(&self, mut visit: impl FnMut(Token) -> Result<()>) -> Result<()> {
+        let sql = format!("SELECT {} FROM tokens ORDER BY rowid", Token::COLUMNS);
+        self.each(&sql, &[], |cells| visit(Token::read(cells)?))
+    }
+
     pub fn live_token(&self, hash: &str) -> Result<Option<Token>> {
         self.select_one("WHERE hash = ? AND revoked_at IS NULL", &[&hash])
+    }
+
+    pub fn bearer_of(&self, hash: &str) -> Result<Option<Bearer>> {
+        find_bearer(self.engine, hash)
     }
 
     pub fn revoke_tokens_of(&self, user: &UserKey) -> Result<()> {

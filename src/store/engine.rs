@@ -8,8 +8,8 @@ use std::ops::ControlFlow;
 use rusqlite::{CachedStatement, Statement};
 
 use super::column::Values;
-use super::postgres;
 use super::record::Cells;
+use super::{postgres, sqlite};
 use crate::domain::Result;
 
 #[derive(Clone, Copy)]
@@ -66,6 +66,25 @@ impl Engine<'_> {
         }
     }
 
+    /// For rows that are few enough to hold at once.
+    pub fn rows<T>(
+        self,
+        sql: &str,
+        values: Values<'_>,
+        read: impl Fn(&mut Cells<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if let Self::Postgres(connection) = self {
+            let rows = connection.rows(sql, values)?;
+            return rows.iter().map(|row| read(&mut Cells::of_postgres(row))).collect();
+        }
+        let mut all = Vec::new();
+        self.scan(sql, values, &mut |cells| {
+            all.push(read(cells)?);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(all)
+    }
+
     /// Visits rows as they come, however many there are. `visit` may run other statements.
     pub fn scan(
         self,
@@ -93,28 +112,24 @@ impl Engine<'_> {
 
 /// One `INSERT … VALUES (?, …)` for many rows, no two with the same key. PostgreSQL gets them at once.
 pub(super) enum BulkInsert<'a> {
-    Sqlite(CachedStatement<'a>),
+    Sqlite(sqlite::BulkInsert<'a>),
     Postgres(postgres::BulkInsert<'a>),
 }
 
 impl<'a> BulkInsert<'a> {
     pub fn new(engine: Engine<'a>, sql: &str) -> Result<Self> {
         Ok(match engine {
-            Engine::Sqlite(connection) => Self::Sqlite(connection.prepare_cached(sql)?),
+            Engine::Sqlite(connection) => Self::Sqlite(sqlite::BulkInsert::new(connection, sql)?),
             Engine::Postgres(connection) => Self::Postgres(postgres::BulkInsert::new(connection, sql)?),
         })
     }
 
     /// Adds a row whose values are those of `head` and then those of `rest`.
     pub fn add(&mut self, head: Values<'_>, rest: Values<'_>) -> Result<()> {
+        let values = head.iter().chain(rest).copied();
         match self {
-            Self::Sqlite(statement) => {
-                bind_after(statement, 0, head)?;
-                bind_after(statement, head.len(), rest)?;
-                statement.raw_execute()?;
-                Ok(())
-            }
-            Self::Postgres(rows) => rows.add(head.iter().chain(rest).copied()),
+            Self::Sqlite(rows) => rows.add(values),
+            Self::Postgres(rows) => rows.add(values),
         }
     }
 

@@ -6,10 +6,22 @@ pub(super) enum Purpose {
     Reading,
     /// Reads of a few rows by key.
     Lookups,
-    Writing,
+    Writing(Workload),
     /// Writing a remote server's records into a cache.
     Caching,
     Metering,
+}
+
+/// What a process mostly writes, which decides how much of a file its writer keeps in memory.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Workload {
+    /// One command, which may be a large import.
+    #[default]
+    Command,
+    /// Many small commits.
+    Server,
+    /// Due work, and now and then an operator's change.
+    Dashboard,
 }
 
 /// What a transaction may run beside. SQLite has one writer, so there every write is `Exclusive`.

@@ -24,6 +24,7 @@ mod open;
 mod outbox;
 mod pool;
 mod postgres;
+mod reader_threads;
 mod record;
 mod renames;
 mod scim;
@@ -46,7 +47,9 @@ pub use backup::unmarked;
 pub use backup::{Original, back_up, ensure_free_for_backup, restore};
 pub use billing::QuickBooksTokens;
 pub use cache::{Cursor, Mirror, ServerKind};
+pub use directory::Bearer;
 pub use health::MOST_LISTED;
+pub use lanes::Workload;
 pub use location::database_name;
 pub use open::{Access, Kind, SCHEMA_VERSION, Seed, Upgrade, random_hex};
 pub use record::Receipt;
@@ -59,9 +62,10 @@ use self::lanes::{Lane, Purpose};
 use self::location::Location;
 use self::lookups::Lookups;
 use self::pool::Pool;
+use self::reader_threads::ReaderThreads;
 use self::session::{Connection, Session};
 use self::sqlite::StagedCopy;
-use self::writer::Writer;
+use self::writer::{Commit, Writer};
 use crate::domain::{Error, ErrorKind, Result};
 
 /// How many reads run at once, each on a connection of its own.
@@ -79,9 +83,10 @@ struct Shared {
     is_cache: bool,
     is_read_only: bool,
     readers: Pool,
+    reader_threads: ReaderThreads,
     lookups: Lookups,
     writer: OnceLock<Writer>,
-    writer_purpose: OnceLock<Purpose>,
+    workload: OnceLock<Workload>,
     metering: Pool,
     folding: Pool,
     /// What `location` is, in place of a file that has an older schema and may not be changed.
@@ -112,20 +117,19 @@ impl Store {
             is_cache: *kind != Kind::Record,
             is_read_only: access == Access::ReadOnly,
             readers,
+            reader_threads: ReaderThreads::default(),
             lookups: Lookups::default(),
             writer: OnceLock::new(),
-            writer_purpose: OnceLock::new(),
+            workload: OnceLock::new(),
             metering: Pool::new(Purpose::Metering, METERING_CONNECTIONS),
-            folding: Pool::new(Purpose::Writing, 1),
+            folding: Pool::new(Purpose::Writing(Workload::Server), 1),
             upgraded_copy,
         })))
     }
 
-    /// Suits a file's one writer to many small commits. Call it before the first write.
-    pub fn expect_metering(&self) {
-        if !self.is_on_server() {
-            self.0.writer_purpose.get_or_init(|| Purpose::Metering);
-        }
+    /// Call it before the first write.
+    pub fn expect(&self, workload: Workload) {
+        self.0.workload.get_or_init(|| workload);
     }
 
     /// Whether reads come from a copy, which does not follow the database.
@@ -161,8 +165,7 @@ impl Store {
     async fn read_boxed(&self, work: boxed::Work) -> Result<boxed::Output> {
         let _permit = self.0.readers.permits.acquire().await;
         let store = self.clone();
-        let done = tokio::task::spawn_blocking(move || store.read_blocking(work)).await;
-        done.unwrap_or_else(|error| Err(Error::storage(format!("a read was abandoned: {error}"))))
+        self.0.reader_threads.run(move || store.read_blocking(work)).await?
     }
 
     /// Runs `work` while no other write runs. `Ok` means that it is on disk. `Err` means that none of it
@@ -171,20 +174,24 @@ impl Store {
         &self,
         work: impl FnOnce(&Txn<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let work = boxed::box_work(|txn| txn.ensure_not_retired().and_then(|()| work(txn)));
-        boxed::unbox_output(self.write_boxed(work).await?)
+        boxed::unbox_output(self.write_unless_retired(boxed::box_work(work), Commit::Shared).await?)
     }
 
-    async fn write_boxed(&self, work: boxed::Work) -> Result<boxed::Output> {
+    async fn write_unless_retired(&self, work: boxed::Work, commit: Commit) -> Result<boxed::Output> {
+        self.write_boxed(Box::new(|txn| txn.ensure_not_retired().and_then(|()| work(txn))), commit).await
+    }
+
+    async fn write_boxed(&self, work: boxed::Work, commit: Commit) -> Result<boxed::Output> {
         if self.0.is_read_only {
             return Err(read_only());
         }
-        let purpose = match self.0.writer_purpose.get() {
-            _ if self.0.is_cache => Purpose::Caching,
-            Some(&purpose) => purpose,
-            None => Purpose::Writing,
-        };
-        self.0.writer.get_or_init(|| Writer::start(self.0.location.clone(), purpose)).write(work).await
+        let workload = self.0.workload.get().copied().unwrap_or_default();
+        let purpose = if self.0.is_cache { Purpose::Caching } else { Purpose::Writing(workload) };
+        self.0
+            .writer
+            .get_or_init(|| Writer::start(self.0.location.clone(), purpose))
+            .write(work, commit)
+            .await
     }
 
     /// As `write`, but on PostgreSQL other metering runs beside it, so `work` must take the locks in
@@ -195,7 +202,7 @@ impl Store {
     ) -> Result<T> {
         match self.write_beside(Lane::Metering, boxed::box_work(work.clone())).await? {
             Some(output) => boxed::unbox_output(output),
-            None => self.write(work).await,
+            None => boxed::unbox_output(self.write_unless_retired(boxed::box_work(work), Commit::Own).await?),
         }
     }
 
@@ -244,7 +251,8 @@ impl Store {
 
     /// Stops the database from taking changes, or lets it take them again. Gives whether it was retired.
     pub async fn set_retired(&self, is_retired: bool) -> Result<bool> {
-        boxed::unbox_output(self.write_boxed(boxed::box_work(move |txn| txn.set_retired(is_retired))).await?)
+        let work = boxed::box_work(move |txn| txn.set_retired(is_retired));
+        boxed::unbox_output(self.write_boxed(work, Commit::Shared).await?)
     }
 
     /// Empties the write-ahead log, unless someone is using it. A process that exits with its connections

@@ -11,11 +11,11 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/0001.sql"),
     concat!(
         include_str!("migrations/0002/moving.sql"),
-        include_str!("migrations/0002/spares.sql"),
         include_str!("migrations/0002/ledger.sql"),
         include_str!("migrations/0002/limits.sql"),
         include_str!("migrations/0002/feeds.sql"),
         include_str!("migrations/0002/scim.sql"),
+        include_str!("migrations/0002/indexes.sql"),
     ),
 ];
 pub const SCHEMA_VERSION: i64 = MIGRATIONS.len() as i64;

@@ -41,6 +41,7 @@ impl<'a> Cells<'a> {
         Self { row: Row::Postgres(row), next: 0 }
     }
 
+    #[inline]
     fn value(&self, index: usize) -> Result<Value<'a>> {
         match self.row {
             Row::Sqlite(row) => Value::of_sqlite(row.get_ref(index)?),
@@ -48,11 +49,13 @@ impl<'a> Cells<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn next_value(&mut self) -> Result<Value<'a>> {
         self.next += 1;
         self.value(self.next - 1)
     }
 
+    #[inline]
     pub(super) fn take<T: Read>(&mut self) -> Result<T> {
         T::read(&self.next_value()?)
     }

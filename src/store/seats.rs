@@ -132,6 +132,16 @@ impl Txn<'_> {
         self.select("WHERE subscription_id = ? ORDER BY rowid", &[subscription])
     }
 
+    /// The same, one at a time.
+    pub fn each_seat_in(
+        &self,
+        subscription: &SubscriptionId,
+        mut visit: impl FnMut(Seat) -> Result<()>,
+    ) -> Result<()> {
+        let sql = format!("SELECT {} FROM seats WHERE subscription_id = ? ORDER BY rowid", Seat::COLUMNS);
+        self.each(&sql, &[subscription], |cells| visit(Seat::read(cells)?))
+    }
+
     /// The period over which a seat's reassignments are counted.
     pub fn billing_period(&self, subscription: Option<&SubscriptionId>) -> Result<Period> {
         if let Some(id) = subscription

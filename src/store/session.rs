@@ -61,6 +61,10 @@ impl Session {
         Txn::run(engine, self.lane, state, &mut self.memory, work)
     }
 
+    pub fn engine(&self) -> Engine<'_> {
+        self.connection.engine()
+    }
+
     /// Sends the statements that PostgreSQL has not had yet, so that a failure of one is known.
     pub fn flush(&self) -> Result<()> {
         match &self.connection {

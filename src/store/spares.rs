@@ -50,7 +50,12 @@ impl Txn<'_> {
         self.spares_where(plan, freed, |_| true)
     }
 
-    pub fn spares_where(&self, plan: &Plan, freed: &[Seat], is_wanted: impl Fn(&Seat) -> bool) -> Result<Spares> {
+    pub fn spares_where(
+        &self,
+        plan: &Plan,
+        freed: &[Seat],
+        is_wanted: impl Fn(&Seat) -> bool,
+    ) -> Result<Spares> {
         let mut seats: Vec<Seat> =
             self.select("WHERE holder IS NULL AND plan_id = ? ORDER BY rowid", &[&plan.id])?;
         seats.extend(freed.iter().filter(|seat| seat.plan_id == plan.id).cloned());

@@ -72,16 +72,7 @@ impl Txn<'_> {
         values: Values<'_>,
         read: impl Fn(&mut Cells<'_>) -> Result<T>,
     ) -> Result<Vec<T>> {
-        if let Engine::Postgres(connection) = self.engine {
-            let rows = connection.rows(sql, values)?;
-            return rows.iter().map(|row| read(&mut Cells::of_postgres(row))).collect();
-        }
-        let mut all = Vec::new();
-        self.each(sql, values, |cells| {
-            all.push(read(cells)?);
-            Ok(())
-        })?;
-        Ok(all)
+        self.engine.rows(sql, values, read)
     }
 
     /// Reads the rows of many keys in few statements. `IN ({keys})` in `sql` stands for their list.

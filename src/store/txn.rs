@@ -220,7 +220,11 @@ impl Txn<'_> {
     }
 
     /// The same transaction, with seats' signatures that it need not make itself.
-    pub fn with_signatures<T>(&self, signatures: &Signatures, work: impl FnOnce(&Txn<'_>) -> Result<T>) -> Result<T> {
+    pub fn with_signatures<T>(
+        &self,
+        signatures: &Signatures,
+        work: impl FnOnce(&Txn<'_>) -> Result<T>,
+    ) -> Result<T> {
         work(&Txn { signatures: Some(signatures), catalog: self.catalog.clone(), ..*self })
     }
 

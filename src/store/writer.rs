@@ -21,23 +21,31 @@ type Answer = Box<dyn FnOnce(Result<()>) + Send>;
 /// Does a job's work. If that fails the caller has been answered, and its changes must be undone.
 type Job = Box<dyn FnOnce(Result<&mut Session>) -> Option<Answer> + Send>;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Commit {
+    /// With whatever is being written when it arrives.
+    Shared,
+    /// For work that is itself a group of requests, which grows while it waits.
+    Own,
+}
+
 pub(super) struct Writer {
-    queue: Option<SyncSender<Job>>,
+    queue: Option<SyncSender<(Job, Commit)>>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Writer {
     pub fn start(location: Location, purpose: Purpose) -> Self {
         let (queue, jobs) = sync_channel(QUEUE_DEPTH);
-        let thread = std::thread::spawn(move || run_jobs(&jobs, &location, purpose));
+        let thread = std::thread::spawn(move || run_jobs(jobs, &location, purpose));
         Self { queue: Some(queue), thread: Some(thread) }
     }
 
     /// Resolves once the work is on disk, or has been undone.
-    pub async fn write(&self, work: Work) -> Result<Output> {
+    pub async fn write(&self, work: Work, commit: Commit) -> Result<Output> {
         let (caller, answer) = oneshot::channel();
         if let Some(queue) = &self.queue
-            && let Err(TrySendError::Full(_)) = queue.try_send(job(work, caller))
+            && let Err(TrySendError::Full(_)) = queue.try_send((job(work, caller), commit))
         {
             return Err(Error::new(ErrorKind::Busy, "too many writes are waiting; try again"));
         }
@@ -77,11 +85,12 @@ fn run(session: &mut Session, work: Work) -> Result<Output> {
 }
 
 /// Connects for the first job, and again for the next if that fails.
-fn run_jobs(jobs: &Receiver<Job>, location: &Location, purpose: Purpose) {
+fn run_jobs(queue: Receiver<(Job, Commit)>, location: &Location, purpose: Purpose) {
+    let mut jobs = Jobs { queue, held_back: None };
     let mut idle: Option<Session> = None;
-    while let Ok(first) = jobs.recv() {
+    while let Some(first) = jobs.next_first() {
         match location.begin(idle.take(), purpose, Lane::Exclusive) {
-            Ok(session) => idle = commit_group(session, first, jobs),
+            Ok(session) => idle = commit_group(session, first, &mut jobs),
             Err(error) => {
                 first(Err(error));
             }
@@ -89,15 +98,36 @@ fn run_jobs(jobs: &Receiver<Job>, location: &Location, purpose: Purpose) {
     }
 }
 
+struct Jobs {
+    queue: Receiver<(Job, Commit)>,
+    /// It would not share the last commit, and so begins the next.
+    held_back: Option<Job>,
+}
+
+impl Jobs {
+    fn next_first(&mut self) -> Option<Job> {
+        self.held_back.take().or_else(|| self.queue.recv().ok().map(|(job, _)| job))
+    }
+
+    fn next_to_share(&mut self) -> Option<Job> {
+        let (job, commit) = self.queue.try_recv().ok()?;
+        if commit == Commit::Shared {
+            return Some(job);
+        }
+        self.held_back = Some(job);
+        None
+    }
+}
+
 /// Gives the session back if it can be used again.
-fn commit_group(mut session: Session, first: Job, jobs: &Receiver<Job>) -> Option<Session> {
+fn commit_group(mut session: Session, first: Job, jobs: &mut Jobs) -> Option<Session> {
     let started = Instant::now();
     // The first job needs no savepoint, which spares a large one from journalling every page twice.
     let Some(answer) = first(Ok(&mut session)) else { return session.roll_back() };
     let mut answers = vec![answer];
     let mut outcome = Ok(());
     while outcome.is_ok() && started.elapsed() < GROUP_COMMIT_WINDOW {
-        let Ok(job) = jobs.try_recv() else { break };
+        let Some(job) = jobs.next_to_share() else { break };
         outcome = run_in_savepoint(&mut session, job, &mut answers);
     }
     let outcome = outcome.and_then(|()| session.commit());

@@ -12,11 +12,11 @@ use crate::cli::setup::{self, Setup};
 use crate::cli::{Outcome, exit};
 use crate::domain::{Error, Result};
 use crate::server::{self, TlsFiles};
-use crate::service::{Options, Service};
+use crate::service::{Options, Service, Workload};
 use crate::tui::{self, Launch};
 
-fn open_live(options: Options, runtime: &Handle) -> Result<Service> {
-    let service = setup::open(options, runtime)?;
+fn open_live(options: Options, workload: Workload, runtime: &Handle) -> Result<Service> {
+    let service = setup::open(Options { workload, ..options }, runtime)?;
     service.ensure_live()?;
     Ok(service)
 }
@@ -35,7 +35,7 @@ pub fn expect_terminal() -> Result<()> {
 pub fn dashboard(setup: Setup) -> Outcome {
     expect_terminal()?;
     let runtime = setup::runtime()?;
-    let service = open_live(setup.options()?, runtime.handle())?;
+    let service = open_live(setup.options()?, Workload::Dashboard, runtime.handle())?;
     show(setup, service, runtime, false)
 }
 
@@ -55,7 +55,7 @@ pub fn show(setup: Setup, service: Service, runtime: Runtime, is_demo: bool) -> 
         // The demo never leads to real data.
         profiles: setup.config.profiles.keys().filter(|_| !is_demo).cloned().collect(),
         history_file: setup::history_file().filter(|_| !is_demo),
-        open: Arc::new(move |profile| open_live(setup.options_for(profile)?, &handle)),
+        open: Arc::new(move |profile| open_live(setup.options_for(profile)?, Workload::Dashboard, &handle)),
     };
     color_eyre::install().map_err(|error| Error::invalid(error.to_string()))?;
     let outcome = tui::run(launch, runtime.handle());
@@ -93,7 +93,7 @@ impl Serve {
             .init();
         let tls = self.tls_cert.zip(self.tls_key).map(|(certificate, key)| TlsFiles { certificate, key });
         let runtime = setup::runtime()?;
-        let service = open_live(Options { is_server: true, ..setup.options()? }, runtime.handle())?;
+        let service = open_live(setup.options()?, Workload::Server, runtime.handle())?;
         let served = runtime.block_on(server::serve(service, self.listen, tls));
         runtime.shutdown_background();
         served?;

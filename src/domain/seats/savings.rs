@@ -1,11 +1,12 @@
 //! Which seats waste money, and which are too small for their holder.
 
 use super::seat::{Finding, Seat};
+use crate::domain::amount::Amount;
 use crate::domain::catalog::{Catalog, Interval, Plan};
 use crate::domain::limits::meter::{Meter, RECENT_DAYS, Recent};
 use crate::domain::text::word_enum;
 use crate::domain::time::DAY;
-use crate::domain::{BilledUsd, Day, Time, UsageUsd, sums};
+use crate::domain::{BilledUsd, Day, Time, UsageUsd};
 
 pub const IDLE_DAYS: u32 = 30;
 /// How long someone holds a seat before their usage says which plan fits.
@@ -53,16 +54,17 @@ impl RecentUsage {
             busiest_week = rolling_week.max(busiest_week);
         }
         Self {
-            total: sums::from_steps(steps.iter().sum()),
-            busiest_week: sums::from_steps(busiest_week),
-            busiest_day: sums::from_steps(steps.into_iter().max().unwrap_or(0)),
+            total: Amount::from_wide(steps.iter().sum()),
+            busiest_week: Amount::from_wide(busiest_week),
+            busiest_day: Amount::from_wide(steps.into_iter().max().unwrap_or(0)),
             blocked_days: recent.blocked_days(today),
         }
     }
 
     /// Whether it leaves a fifth of the week unused, and would not be blocked even if each day were one session.
     fn fits(&self, plan: &Plan) -> bool {
-        self.busiest_week.times(5) <= plan.weekly_budget.times(4) && self.busiest_day < plan.session_budget
+        self.busiest_week.scaled() * 5 <= plan.weekly_budget.scaled() * 4
+            && self.busiest_day < plan.session_budget
     }
 }
 

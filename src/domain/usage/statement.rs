@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use crate::domain::{BilledUsd, Day, Period, SeatId, Zone, sums};
+use crate::domain::amount::Amount;
+use crate::domain::{BilledUsd, Day, Period, SeatId, Zone};
 
 /// The days that a bought seat was paid for at one price.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -62,7 +63,7 @@ pub fn share_out_cents(amounts: &[i128], parts_in_a_cent: i128) -> Vec<BilledUsd
     for &place in places.iter().take(left_over as usize) {
         cents[place] += 1;
     }
-    cents.into_iter().map(sums::from_steps).collect()
+    cents.into_iter().map(Amount::from_wide).collect()
 }
 
 #[cfg(test)]

@@ -119,7 +119,8 @@ impl Embedded {
                 let batch = batch.to_vec();
                 let gateways = self.gateways.clone();
                 let signatures = signatures.clone();
-                let renew_batch = move |txn: &Txn<'_>| due::renew_or_end_batch(txn, &gateways, &batch, &taxes);
+                let renew_batch =
+                    move |txn: &Txn<'_>| due::renew_or_end_batch(txn, &gateways, &batch, &taxes);
                 self.store.write(move |txn| txn.with_signatures(&signatures, renew_batch))
             };
             let steps = self.with_tax(renew).await?;

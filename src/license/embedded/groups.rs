@@ -1,9 +1,14 @@
 //! Gathers the requests that arrive while others are being written, so that they share one transaction.
+//!
+//! A *leader* writes one group after another. A group costs about as much as ten of its requests, so *helpers*
+//! take only the requests that have waited long, or that fill a group by themselves.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use tokio::sync::oneshot;
+use tokio::time::{Instant, sleep_until};
 
 use super::metering::{FULL_GROUP, Job, Metered, apply_group};
 use crate::domain::{Error, ErrorKind, Result};
@@ -15,10 +20,17 @@ use crate::wire::usage::feeds::NoteDelivery;
 
 const MOST_WAITING: usize = 2048;
 const MOST_IN_GROUP: usize = 64;
-/// While one group waits for the disk or for a lock, the next is worked out. More would only be smaller.
-const USUAL_WORKERS: usize = 2;
-/// For batches that fill a group by themselves.
-const MOST_WORKERS: usize = 4;
+
+/// How many helpers there may be, and how long a request waits for the leader before one takes it.
+#[derive(Clone, Copy)]
+struct Help {
+    most_helpers: usize,
+    patience: Duration,
+}
+
+const ON_A_SERVER: Help = Help { most_helpers: 3, patience: Duration::from_millis(20) };
+/// A file has one writer. Its helper only stands in line, so that the writer goes from group to group without a pause.
+const ON_A_FILE: Help = Help { most_helpers: 1, patience: Duration::ZERO };
 
 type Answer = oneshot::Sender<Result<Reply>>;
 
@@ -40,64 +52,42 @@ impl Metering {
     }
 }
 
+struct Waiting<O> {
+    job: Job<O>,
+    caller: Answer,
+    /// When a helper may take it.
+    overdue_at: Instant,
+}
+
 struct Queue<O> {
-    waiting: VecDeque<(Job<O>, Answer)>,
-    workers: usize,
+    waiting: VecDeque<Waiting<O>>,
+    has_leader: bool,
+    helpers: usize,
+}
+
+struct Group<O> {
+    jobs: Vec<Job<O>>,
+    callers: Mutex<Vec<Answer>>,
 }
 
 /// The requests of one kind.
 pub(super) struct Groups<O> {
     store: Store,
-    queue: Mutex<Queue<O>>,
+    help: Help,
+    queue: Arc<Mutex<Queue<O>>>,
 }
 
-impl<O: Metered> Groups<O> {
-    fn new(store: Store) -> Arc<Self> {
-        Arc::new(Self { store, queue: Mutex::new(Queue { waiting: VecDeque::new(), workers: 0 }) })
-    }
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
-    fn queue(&self) -> MutexGuard<'_, Queue<O>> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Resolves once the job's group is on disk.
-    pub async fn submit(self: &Arc<Self>, job: Job<O>) -> Result<Reply> {
-        let (caller, answer) = oneshot::channel();
-        {
-            let mut queue = self.queue();
-            if queue.waiting.len() >= MOST_WAITING {
-                return Err(Error::new(ErrorKind::Busy, "too many writes are waiting; try again"));
-            }
-            let most_workers = if job.order.weight() > FULL_GROUP / 2 { MOST_WORKERS } else { USUAL_WORKERS };
-            queue.waiting.push_back((job, caller));
-            if queue.workers < most_workers {
-                queue.workers += 1;
-                tokio::spawn(self.clone().work());
-            }
-        }
-        answer.await.unwrap_or_else(|_| Err(Error::storage("a write was abandoned")))
-    }
-
-    async fn work(self: Arc<Self>) {
-        let mut next = self.take_group();
-        while let Some((jobs, callers)) = next {
-            let replies = self.write(jobs).await;
-            // First, since a caller that has its reply may never let this task run again.
-            next = self.take_group();
-            for (caller, reply) in callers.into_iter().zip(replies) {
-                // A caller that has gone away needs no answer.
-                let _ = caller.send(reply);
-            }
-        }
-    }
-
-    /// With nothing waiting, it counts this worker as stopped.
-    fn take_group(&self) -> Option<(Vec<Job<O>>, Vec<Answer>)> {
-        let mut queue = self.queue();
+impl<O: Metered> Queue<O> {
+    /// The oldest requests that can share a transaction.
+    fn take_group(&mut self) -> Group<O> {
         let mut jobs: Vec<Job<O>> = Vec::new();
         let mut callers = Vec::new();
         let mut weight = 0;
-        while let Some((job, caller)) = queue.waiting.pop_front_if(|(job, _)| {
+        while let Some(Waiting { job, caller, .. }) = self.waiting.pop_front_if(|Waiting { job, .. }| {
             let has_room = jobs.len() < MOST_IN_GROUP && weight + job.order.weight() <= FULL_GROUP;
             jobs.is_empty() || (has_room && !jobs.iter().any(|other| other.repeats(job)))
         }) {
@@ -105,33 +95,110 @@ impl<O: Metered> Groups<O> {
             jobs.push(job);
             callers.push(caller);
         }
-        if jobs.is_empty() {
-            queue.workers -= 1;
-            return None;
-        }
-        Some((jobs, callers))
+        Group { jobs, callers: Mutex::new(callers) }
+    }
+}
+
+impl<O: Metered> Groups<O> {
+    fn new(store: Store) -> Arc<Self> {
+        let help = if store.is_on_server() { ON_A_SERVER } else { ON_A_FILE };
+        let queue = Queue { waiting: VecDeque::new(), has_leader: false, helpers: 0 };
+        Arc::new(Self { store, help, queue: Arc::new(Mutex::new(queue)) })
     }
 
-    /// One job's fault must not fail the others, so after a failure each is tried by itself.
-    async fn write(&self, jobs: Vec<Job<O>>) -> Vec<Result<Reply>> {
-        let jobs: Arc<[Job<O>]> = jobs.into();
-        let write_part = |part: std::ops::Range<usize>| {
-            let jobs = jobs.clone();
-            self.store.meter(move |txn| apply_group(txn, &jobs[part]))
-        };
-        match write_part(0..jobs.len()).await {
-            Ok(replies) => replies,
-            Err(error) if jobs.len() == 1 || matches!(error.kind, ErrorKind::Busy | ErrorKind::Unknown) => {
-                vec![Err(error); jobs.len()]
+    /// Resolves once the job's group is on disk.
+    pub async fn submit(self: &Arc<Self>, job: Job<O>) -> Result<Reply> {
+        let (caller, answer) = oneshot::channel();
+        {
+            let mut queue = locked(&self.queue);
+            if queue.waiting.len() >= MOST_WAITING {
+                return Err(Error::new(ErrorKind::Busy, "too many writes are waiting; try again"));
             }
-            Err(_) => {
-                let mut replies = Vec::new();
-                for place in 0..jobs.len() {
-                    replies
-                        .extend(write_part(place..place + 1).await.unwrap_or_else(|error| vec![Err(error)]));
-                }
-                replies
+            let fills_a_group = job.order.weight() > FULL_GROUP / 2 || queue.waiting.len() >= MOST_IN_GROUP;
+            let patience = if fills_a_group { Duration::ZERO } else { self.help.patience };
+            queue.waiting.push_back(Waiting { job, caller, overdue_at: Instant::now() + patience });
+            if !queue.has_leader {
+                queue.has_leader = true;
+                tokio::spawn(self.clone().lead());
+            } else if queue.helpers < self.help.most_helpers {
+                queue.helpers += 1;
+                tokio::spawn(self.clone().help());
             }
         }
+        answer.await.unwrap_or_else(|_| Err(Error::storage("a write was abandoned")))
+    }
+
+    async fn lead(self: Arc<Self>) {
+        let mut goes_on = true;
+        while goes_on {
+            let answers = self.write_next_group().await;
+            // First, since a caller that has its reply may never let this task run again.
+            goes_on = self.keep_leading();
+            send_all(answers);
+        }
+    }
+
+    fn keep_leading(&self) -> bool {
+        let mut queue = locked(&self.queue);
+        queue.has_leader = !queue.waiting.is_empty();
+        queue.has_leader
+    }
+
+    async fn help(self: Arc<Self>) {
+        while let Some(overdue_at) = self.next_overdue_or_leave() {
+            if overdue_at > Instant::now() {
+                sleep_until(overdue_at).await;
+            } else {
+                send_all(self.write_next_group().await);
+            }
+        }
+    }
+
+    fn next_overdue_or_leave(&self) -> Option<Instant> {
+        let mut queue = locked(&self.queue);
+        let overdue_at = queue.waiting.iter().map(|waiting| waiting.overdue_at).min();
+        if overdue_at.is_none() {
+            queue.helpers -= 1;
+        }
+        overdue_at
+    }
+
+    /// The group is taken only once its transaction has begun, so that it has all who arrived meanwhile.
+    async fn write_next_group(&self) -> Vec<(Answer, Result<Reply>)> {
+        let taken = Arc::new(OnceLock::new());
+        let queue = self.queue.clone();
+        let take = move || taken.get_or_init(|| Arc::new(locked(&queue).take_group())).clone();
+        let take_within = take.clone();
+        let outcome = self.store.meter(move |txn| apply_group(txn, &take_within().jobs)).await;
+
+        let group = take();
+        let count = group.jobs.len();
+        let replies = match outcome {
+            Ok(replies) => replies,
+            Err(error) if count == 1 || matches!(error.kind, ErrorKind::Busy | ErrorKind::Unknown) => {
+                vec![Err(error); count]
+            }
+            Err(_) => self.write_one_by_one(&group).await,
+        };
+        let callers = std::mem::take(&mut *locked(&group.callers));
+        callers.into_iter().zip(replies).collect()
+    }
+
+    /// One job's fault must not fail the others.
+    async fn write_one_by_one(&self, group: &Arc<Group<O>>) -> Vec<Result<Reply>> {
+        let mut replies = Vec::new();
+        for place in 0..group.jobs.len() {
+            let group = group.clone();
+            let outcome = self.store.meter(move |txn| apply_group(txn, &group.jobs[place..=place])).await;
+            replies.extend(outcome.unwrap_or_else(|error| vec![Err(error)]));
+        }
+        replies
+    }
+}
+
+fn send_all(answers: Vec<(Answer, Result<Reply>)>) {
+    for (caller, reply) in answers {
+        // A caller that has gone away needs no answer.
+        let _ = caller.send(reply);
     }
 }

@@ -73,6 +73,9 @@ impl<O: Metered> Job<O> {
 
 /// Gives each job's outcome, in their order.
 pub(super) fn apply_group<O: Metered>(txn: &Txn<'_>, jobs: &[Job<O>]) -> Result<Vec<Result<Reply>>> {
+    if jobs.is_empty() {
+        return Ok(Vec::new());
+    }
     txn.lock_receipts(jobs.iter().filter_map(|job| job.key.text()))?;
     let mut outcomes: Vec<_> = jobs.iter().map(|job| job.settled(txn)).collect();
     let unsettled: Vec<_> = jobs.iter().zip(&mut outcomes).filter(|(_, outcome)| outcome.is_none()).collect();

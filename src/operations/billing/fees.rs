@@ -20,7 +20,8 @@ pub fn record(txn: &Txn<'_>, subscription: &Subscription, seat: &Seat, since: Ti
 pub fn record_first(txn: &Txn<'_>, subscription: &Subscription, seats: &[Seat], since: Time) -> Result<()> {
     let Some(period) = subscription.period() else { return Ok(()) };
     let zone = txn.zone();
-    let fee_of = |seat: &Seat| Some(SeatFee::new(seat.id.clone(), seat.price?, period, zone.day(since), zone));
+    let fee_of =
+        |seat: &Seat| Some(SeatFee::new(seat.id.clone(), seat.price?, period, zone.day(since), zone));
     txn.add_seat_fees(seats.iter().filter_map(fee_of))
 }
 

@@ -8,11 +8,12 @@ use crate::wire::credits::CreditTerm;
 
 pub fn subscription_info(txn: &Txn<'_>, subscription: &Subscription) -> Result<SeatSubscription> {
     let mut seats = Vec::new();
-    for seat in txn.seats_in(&subscription.id)? {
+    txn.each_seat_in(&subscription.id, |seat| {
         if !seat.has_ended(txn.now) {
             seats.push(SubscriptionSeat::new(&txn.holding(seat)?, txn.now));
         }
-    }
+        Ok(())
+    })?;
     let team_name = txn.team_name(subscription.team_id.as_ref())?;
     Ok(SeatSubscription::new(subscription, team_name, seats, txn.now))
 }

@@ -3,8 +3,8 @@
 //!
 //! It is only a guess at what will be granted. A seat that turns out otherwise is signed in the transaction.
 
-use crate::domain::billing::subscription::{Product, Schedule};
 use crate::domain::billing::Grant;
+use crate::domain::billing::subscription::{Product, Schedule};
 use crate::domain::catalog::GatewayKind;
 use crate::domain::seats::{Signatures, signed_bytes};
 use crate::domain::{ChargeId, Result, SubscriptionId};

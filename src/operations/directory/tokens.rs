@@ -16,7 +16,11 @@ fn info(txn: &Txn<'_>, token: Token) -> Result<TokenInfo> {
 }
 
 pub fn list(txn: &Txn<'_>) -> Result<Tokens> {
-    let tokens = txn.all()?.into_iter().map(|token| info(txn, token)).collect::<Result<_>>()?;
+    let mut tokens = Vec::with_capacity(txn.count::<Token>()? as usize);
+    txn.each_token(|token| {
+        tokens.push(info(txn, token)?);
+        Ok(())
+    })?;
     Ok(Tokens { tokens })
 }
 

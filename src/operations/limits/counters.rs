@@ -70,6 +70,10 @@ impl<'a> Counters<'a> {
         Some(seats::standing(seat, plan, Some(&self.meter), self.txn.now))
     }
 
+    pub fn standing_before(&self) -> Option<Standing> {
+        self.standing_before
+    }
+
     fn terms(&self) -> Option<SeatTerms<'a>> {
         let (seat, plan) = self.seat.as_ref()?;
         let assigned_at = seat.assigned_at.unwrap_or(self.txn.now);
@@ -287,9 +291,10 @@ fn review(txn: &Txn<'_>, user: &UserKey) -> Result<()> {
 pub fn faults(txn: &Txn<'_>) -> Result<Vec<String>> {
     let mut faults = Vec::new();
     for users in txn.metered_users()?.chunks(1000) {
-        for person in txn.people_among(users)? {
+        txn.each_metered_person(users, |person| {
             faults.extend(meter_faults(txn, person)?);
-        }
+            Ok(())
+        })?;
     }
     faults.truncate(MOST_LISTED);
     Ok(faults)

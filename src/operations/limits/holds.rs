@@ -1,6 +1,6 @@
 //! Reservations: asking before spending.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::allowances::{GroupLimits, tier_of};
 use super::counters::Counters;
@@ -9,7 +9,7 @@ use crate::domain::directory::{NameMatch, User};
 use crate::domain::limits::decision::Demand;
 use crate::domain::limits::{HOLD_LIFE, Hold, Limit, Refusal};
 use crate::domain::usage::Entity;
-use crate::domain::{EntityKey, Error, ErrorKind, HoldId, Result, TeamId, UserKey, Username};
+use crate::domain::{EntityKey, Error, ErrorKind, HoldId, QuickMap, Result, TeamId, UserKey, Username};
 use crate::store::{Person, Txn};
 use crate::wire::Success;
 use crate::wire::limits::{ReleaseHold, Reserve, Reserved};
@@ -95,11 +95,11 @@ impl<'a> Call<'a> {
     }
 }
 
-type Tiers<'a> = HashMap<&'a str, Option<Tier>>;
+type Tiers<'a> = QuickMap<&'a str, Option<Tier>>;
 
 /// The price table's tier for each model that an order names without stating one.
 fn tiers_of_models<'a>(txn: &Txn<'_>, orders: &[&'a Reserve]) -> Result<Tiers<'a>> {
-    let mut tiers = Tiers::new();
+    let mut tiers = Tiers::default();
     let without_tier = orders.iter().filter(|order| order.model_tier.is_none());
     for model in without_tier.filter_map(|order| order.model.as_ref()) {
         if !tiers.contains_key(model.as_str()) {
@@ -109,7 +109,7 @@ fn tiers_of_models<'a>(txn: &Txn<'_>, orders: &[&'a Reserve]) -> Result<Tiers<'a
     Ok(tiers)
 }
 
-fn live_holds<'a>(txn: &Txn<'_>, ids: impl Iterator<Item = &'a HoldId>) -> Result<HashMap<HoldId, Hold>> {
+fn live_holds<'a>(txn: &Txn<'_>, ids: impl Iterator<Item = &'a HoldId>) -> Result<QuickMap<HoldId, Hold>> {
     let ids: BTreeSet<_> = ids.cloned().collect();
     let holds: Vec<Hold> = txn.get_all(&Vec::from_iter(ids))?;
     let live = holds.into_iter().filter(|hold| !txn.has_lapsed(hold));
@@ -118,16 +118,16 @@ fn live_holds<'a>(txn: &Txn<'_>, ids: impl Iterator<Item = &'a HoldId>) -> Resul
 
 /// The people whom reservations name by username, email address or alias.
 struct Spenders {
-    people: HashMap<UserKey, Person>,
+    people: QuickMap<UserKey, Person>,
     /// What each name that is not a username fits.
-    other_names: HashMap<UserKey, NameMatch>,
+    other_names: QuickMap<UserKey, NameMatch>,
 }
 
 impl Spenders {
     fn read(txn: &Txn<'_>, orders: &[&Reserve]) -> Result<Self> {
-        let mut names: HashMap<_, _> =
+        let mut names: QuickMap<_, _> =
             orders.iter().map(|order| (order.username.key(), &order.username)).collect();
-        let mut spenders = Self { people: HashMap::new(), other_names: HashMap::new() };
+        let mut spenders = Self { people: QuickMap::default(), other_names: QuickMap::default() };
         spenders.read_people(txn, names.keys().cloned().collect())?;
 
         names.retain(|key, _| !spenders.people.contains_key(key));
@@ -142,9 +142,11 @@ impl Spenders {
     }
 
     fn read_people(&mut self, txn: &Txn<'_>, keys: Vec<UserKey>) -> Result<()> {
-        let people = txn.people_among(&keys)?;
-        self.people.extend(people.into_iter().map(|person| (person.user.key.clone(), person)));
-        Ok(())
+        self.people.reserve(keys.len());
+        txn.each_metered_person(&keys, |person| {
+            self.people.insert(person.user.key.clone(), person);
+            Ok(())
+        })
     }
 
     /// Anyone else has no seat.

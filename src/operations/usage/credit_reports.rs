@@ -84,7 +84,8 @@ pub fn top_consumers(txn: &Txn<'_>, asked: &GetTopConsumers) -> Result<TopConsum
     let limit = within("limit", asked.limit.unwrap_or(10), 0..=MAX_BATCH as u32)?;
     let mut sums = txn.sum_spend(&days_asked(txn, asked.start_date, asked.end_date)?, &[Facet::Person])?;
     sums.retain(|(key, _)| key.person.is_some());
-    sums.sort_by_cached_key(|(key, amounts)| (Reverse((amounts.credits, amounts.cost)), key.person.clone()));
+    let size = |amounts: &SpendAmounts| Reverse((amounts.credits, amounts.cost));
+    sums.sort_unstable_by(|one, other| (size(&one.1), &one.0.person).cmp(&(size(&other.1), &other.0.person)));
     let mut consumers = Vec::new();
     for (key, amounts) in sums.into_iter().take(limit as usize) {
         let entity_id = shown_name(txn, key.person.as_ref())?.name.unwrap_or_default();

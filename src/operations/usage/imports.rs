@@ -1,13 +1,13 @@
 //! Imports a file's events batch by batch, under one id by which they can all be undone.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use super::feeds;
 use super::recording::{Batch, Origin};
+use super::{feeds, slices, upkeep};
 use crate::domain::limits::{Standing, Window};
 use crate::domain::usage::UsageEvent;
 use crate::domain::usage::imports::UsageImport;
-use crate::domain::{Error, ImportId, Result, UsageUsd, UserKey, text, within};
+use crate::domain::{Error, ImportId, QuickMap, Result, UsageUsd, UserKey, text, within};
 use crate::store::Txn;
 use crate::wire::usage::imports::{
     ImportUsage, MAX_IMPORT_BATCH, NameSpend, PreviewUsage, UsageImported, UsageImports, WindowEffect,
@@ -17,9 +17,7 @@ const ID_PREFIX: &str = "import";
 
 pub fn preview(txn: &Txn<'_>, order: &PreviewUsage) -> Result<UsageImported> {
     let origin = Origin::File { import_id: None, is_vendors_export: order.billed_by_vendor };
-    let mut batch = check(txn, &order.events, origin)?;
-    batch.posting.settle()?;
-    let mut previewed = summary(batch);
+    let mut previewed = in_slices(txn, &order.events, &origin, |batch| batch.posting.settle())?;
     previewed.live_traffic = has_live_traffic(txn)?;
     warn_of_live_feeds(txn, &order.events, &mut previewed)?;
     Ok(previewed)
@@ -32,9 +30,8 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImpor
     };
     let origin =
         Origin::File { import_id: Some(import.id.clone()), is_vendors_export: order.billed_by_vendor };
-    let mut batch = check(txn, &order.events, origin)?;
-    batch.commit()?;
-    let mut imported = summary(batch);
+    let mut imported = in_slices(txn, &order.events, &origin, |batch| batch.commit())?;
+    upkeep::fold_if_far_behind(txn)?;
     imported.live_traffic = has_live_traffic(txn)?;
     warn_of_live_feeds(txn, &order.events, &mut imported)?;
 
@@ -57,9 +54,21 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImpor
     Ok(imported)
 }
 
-fn check<'a>(txn: &'a Txn<'a>, events: &[UsageEvent], origin: Origin) -> Result<Batch<'a>> {
+/// Checks each slice against the ledger, lets `finish` settle or write it, and adds up what they come to.
+fn in_slices(
+    txn: &Txn<'_>,
+    events: &[UsageEvent],
+    origin: &Origin,
+    finish: impl Fn(&mut Batch<'_>) -> Result<()>,
+) -> Result<UsageImported> {
     within("events (count)", events.len(), 0..=MAX_IMPORT_BATCH)?;
-    Batch::check(txn, events, origin)
+    let mut whole = UsageImported::default();
+    for slice in slices::by_person(events) {
+        let mut batch = Batch::check(txn, slice, origin.clone())?;
+        finish(&mut batch)?;
+        add_to_summary(&mut whole, batch);
+    }
+    Ok(whole)
 }
 
 /// A sandbox's clock stands still, so nothing there would ever stop being recent.
@@ -126,10 +135,9 @@ pub fn list(txn: &Txn<'_>) -> Result<UsageImports> {
     Ok(UsageImports { imports })
 }
 
-/// What a batch comes to. Its counters must have been settled.
-fn summary(batch: Batch<'_>) -> UsageImported {
-    let mut summary = UsageImported::default();
-    let mut by_name: BTreeMap<&UserKey, UsageUsd> = BTreeMap::new();
+/// The batch's counters must have been settled.
+fn add_to_summary(summary: &mut UsageImported, batch: Batch<'_>) {
+    let mut by_name: QuickMap<&UserKey, UsageUsd> = QuickMap::default();
     for entry in batch.posting.entries() {
         if entry.is_reversal() {
             summary.replaced += 1;
@@ -143,9 +151,10 @@ fn summary(batch: Batch<'_>) -> UsageImported {
             *by_name.entry(person).or_default() += entry.cost;
         }
     }
-    summary.names = by_name.into_iter().map(|(person, cost)| name_spend(&batch, person, cost)).collect();
-    summary.counts = batch.counts;
-    summary
+    let mut by_name = Vec::from_iter(by_name);
+    by_name.sort_unstable();
+    summary.names.extend(by_name.into_iter().map(|(person, cost)| name_spend(&batch, person, cost)));
+    summary.counts.absorb(batch.counts);
 }
 
 fn name_spend(batch: &Batch<'_>, person: &UserKey, cost: UsageUsd) -> NameSpend {
@@ -153,7 +162,7 @@ fn name_spend(batch: &Batch<'_>, person: &UserKey, cost: UsageUsd) -> NameSpend 
         let name = batch.names.unmatched.get(person).map_or(person.as_str(), |name| name.as_str());
         return NameSpend { name: name.to_owned(), unmatched: true, cost, windows: None };
     };
-    let standings = spender.standing_before.zip(spender.counters.standing());
+    let standings = spender.counters.standing_before().zip(spender.counters.standing());
     let windows = standings.map(|(before, after)| {
         [
             effect(&before, &after, |standing| standing.week),

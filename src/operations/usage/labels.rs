@@ -1,10 +1,8 @@
 //! Turns the names of teams, plans, models, sources and entities into the ledger's numbers, and back.
 
-use std::collections::HashMap;
-
 use crate::domain::directory::Team;
 use crate::domain::usage::spend::{Label, LabelKind, OTHER_LABEL};
-use crate::domain::{PlanId, Result, TeamId, text};
+use crate::domain::{PlanId, QuickMap, Result, TeamId, text};
 use crate::store::Txn;
 
 struct NewLabel {
@@ -18,15 +16,15 @@ struct NewLabel {
 pub struct Labels<'a> {
     txn: &'a Txn<'a>,
     /// By kind and spelling.
-    known: HashMap<LabelKind, HashMap<String, Label>>,
+    known: QuickMap<LabelKind, QuickMap<String, Label>>,
     new: Vec<NewLabel>,
     /// How many of each kind there are, once one has been added.
-    counts: HashMap<LabelKind, i64>,
+    counts: QuickMap<LabelKind, i64>,
 }
 
 impl<'a> Labels<'a> {
     pub fn new(txn: &'a Txn<'a>) -> Self {
-        Self { txn, known: HashMap::new(), new: Vec::new(), counts: HashMap::new() }
+        Self { txn, known: QuickMap::default(), new: Vec::new(), counts: QuickMap::default() }
     }
 
     /// The label of a name that a reporter chose, in which case does not matter.
@@ -107,12 +105,12 @@ impl<'a> Labels<'a> {
 /// Gives labels their names as reports show them: a team's present name, and a plan's slug.
 pub struct LabelNames<'a> {
     txn: &'a Txn<'a>,
-    known: HashMap<Label, String>,
+    known: QuickMap<Label, String>,
 }
 
 impl<'a> LabelNames<'a> {
     pub fn new(txn: &'a Txn<'a>) -> Self {
-        Self { txn, known: HashMap::new() }
+        Self { txn, known: QuickMap::default() }
     }
 
     pub fn name(&mut self, kind: LabelKind, label: Label) -> Result<Option<String>> {

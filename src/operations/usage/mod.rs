@@ -14,6 +14,7 @@ mod posting;
 pub mod prices;
 pub mod recording;
 pub mod reports;
+mod slices;
 mod spikes;
 pub mod statement;
 mod totals;

@@ -1,10 +1,8 @@
 //! Finds the people whom a batch of events names.
 
-use std::collections::HashMap;
-
 use super::posting::Posting;
 use crate::domain::directory::NameMatch;
-use crate::domain::{Result, UserKey, Username};
+use crate::domain::{QuickMap, Result, UserKey, Username};
 use crate::store::Txn;
 
 /// Whose an event is.
@@ -19,10 +17,10 @@ pub struct Owner {
 #[derive(Default)]
 pub struct Names {
     /// Those that are nobody's, as they were first spelled.
-    pub unmatched: HashMap<UserKey, Username>,
+    pub unmatched: QuickMap<UserKey, Username>,
     /// The user whom each email address or alias stands for.
-    matched: HashMap<UserKey, UserKey>,
-    ambiguities: HashMap<UserKey, String>,
+    matched: QuickMap<UserKey, UserKey>,
+    ambiguities: QuickMap<UserKey, String>,
 }
 
 impl Names {
@@ -32,7 +30,7 @@ impl Names {
         posting: &mut Posting<'_>,
         given: impl Iterator<Item = &'n Username>,
     ) -> Result<Self> {
-        let mut spellings: HashMap<UserKey, &Username> = HashMap::new();
+        let mut spellings: QuickMap<UserKey, &Username> = QuickMap::default();
         for name in given {
             spellings.entry(name.key()).or_insert(name);
         }

@@ -1,33 +1,27 @@
 //! Writes a set of ledger entries together with everything that they change: their people's counters and
 //! alerts, the daily totals, the tallies and the pool. Each of those is read and written once for the whole set.
 
-use std::collections::HashMap;
-
 use super::labels::Labels;
-use super::spikes;
 use super::totals::DailyChanges;
+use super::{spikes, upkeep};
 use crate::domain::credits::Pool;
 use crate::domain::directory::User;
-use crate::domain::limits::Standing;
 use crate::domain::limits::monthly::MonthCredits;
 use crate::domain::usage::ledger::{Attribution, Entry};
 use crate::domain::usage::placement::Placements;
 use crate::domain::usage::spend::Month;
-use crate::domain::{Credits, Result, Time, UserKey};
+use crate::domain::{Credits, QuickMap, Result, Time, UserKey};
 use crate::operations::alerts;
 use crate::operations::alerts::budgets::Caps;
 use crate::operations::limits::counters::Counters;
 use crate::operations::limits::tallies::TallyChanges;
 use crate::store::Txn;
 
-/// With this many entries unfolded a write that runs alone folds them, which bounds what a report must add to a roll-up.
-const MOST_UNFOLDED: i64 = 20_000;
-
 /// A user who has entries in the set.
 pub struct Spender<'a> {
+    /// Only what `each_metered_person` reads of them.
     pub user: User,
     pub counters: Counters<'a>,
-    pub standing_before: Option<Standing>,
     credits_before: MonthCredits,
     placements: Placements,
     seat_ends_at: Option<Time>,
@@ -53,24 +47,24 @@ pub struct Posting<'a> {
     last_number: i64,
     /// In the order of their keys, so that alerts are numbered the same way every time.
     spenders: Vec<Spender<'a>>,
-    places: HashMap<UserKey, usize>,
+    places: QuickMap<UserKey, usize>,
 }
 
 impl<'a> Posting<'a> {
-    pub fn new(txn: &'a Txn<'a>) -> Result<Self> {
+    pub fn with_room_for(txn: &'a Txn<'a>, entries: usize) -> Result<Self> {
         Ok(Self {
             txn,
             labels: Labels::new(txn),
-            entries: Vec::new(),
+            entries: Vec::with_capacity(entries),
             last_number: txn.event_count()?,
             spenders: Vec::new(),
-            places: HashMap::new(),
+            places: QuickMap::default(),
         })
     }
 
     /// A posting that has read the people of these entries.
     pub fn for_entries(txn: &'a Txn<'a>, entries: &[Entry]) -> Result<Self> {
-        let mut posting = Self::new(txn)?;
+        let mut posting = Self::with_room_for(txn, entries.len())?;
         posting.read_spenders(entries.iter().filter_map(|entry| entry.person.clone()).collect())?;
         Ok(posting)
     }
@@ -81,22 +75,24 @@ impl<'a> Posting<'a> {
         keys.sort_unstable();
         keys.dedup();
         let mut placements = self.txn.placements_among(&keys)?;
-        for person in self.txn.people_among(&keys)? {
+        self.spenders.reserve(keys.len());
+        self.places.reserve(keys.len());
+        let txn = self.txn;
+        txn.each_metered_person(&keys, |person| {
             let key = person.user.key.clone();
             let seat_ends_at = person.seat.as_ref().and_then(|seat| seat.ends_at);
-            let counters = Counters::of(self.txn, key.clone(), person.seat, person.meter)?;
+            let counters = Counters::of(txn, key.clone(), person.seat, person.meter)?;
             self.spenders.push(Spender {
                 user: person.user,
                 credits_before: counters.meter.credits,
-                standing_before: counters.standing(),
                 counters,
                 placements: placements.remove(&key).unwrap_or_default(),
                 seat_ends_at,
                 is_changed: false,
             });
             self.places.insert(key, self.spenders.len() - 1);
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     pub fn spender(&self, key: &UserKey) -> Option<&Spender<'a>> {
@@ -132,6 +128,12 @@ impl<'a> Posting<'a> {
     }
 
     pub fn commit(&mut self) -> Result<()> {
+        self.write()?;
+        upkeep::fold_if_far_behind(self.txn)
+    }
+
+    /// As `commit`, for a caller that has more to post and folds the ledger at its end.
+    pub fn write(&mut self) -> Result<()> {
         if self.entries.is_empty() {
             return Ok(());
         }
@@ -152,11 +154,7 @@ impl<'a> Posting<'a> {
         let tallies = tallies.save(self.txn)?;
         self.draw_from_pool()?;
         let recent_of = |key: &UserKey| self.spender(key).map(|spender| &spender.counters.meter.recent);
-        spikes::watch(self.txn, &self.entries, recent_of, &tallies)?;
-        if self.txn.is_alone() && self.txn.unfolded_entries()? >= MOST_UNFOLDED {
-            self.txn.fold_ledger()?;
-        }
-        Ok(())
+        spikes::watch(self.txn, &self.entries, recent_of, &tallies)
     }
 
     /// Other metering may have taken the numbers that the entries were given, so they move up past those.

@@ -1,18 +1,19 @@
 //! Decides what becomes of each reported event: it is recorded, it is a duplicate, or it is rejected.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::feeds::Deliveries;
 use super::names::{Names, Owner};
 use super::posting::Posting;
 use super::prices::{self, Pricer};
+use super::upkeep;
 use crate::domain::catalog::SourceRules;
 use crate::domain::limits::Hold;
 use crate::domain::usage::ledger::{Entry, EventStatus, Pricing};
 use crate::domain::usage::spend::{Label, LabelKind};
 use crate::domain::usage::{UsageEvent, litellm};
 use crate::domain::{
-    Credits, Error, EventId, HoldId, ImportId, Period, Result, Time, UsageUsd, UserKey, Username,
+    Credits, Error, EventId, HoldId, ImportId, Period, QuickMap, Result, Time, UsageUsd, UserKey, Username,
 };
 use crate::operations::batch::{expect_batch, is_refusal};
 use crate::store::Txn;
@@ -21,13 +22,15 @@ use crate::wire::usage::{Rejection, UsageRecorded};
 /// Records several reports as one batch, and gives what became of each one's events.
 pub fn record_all(txn: &Txn<'_>, reports: &[&[UsageEvent]]) -> Result<Vec<UsageRecorded>> {
     reports.iter().try_for_each(|events| expect_batch("events", events, 0))?;
-    let mut batch = Batch::read(txn, reports, Origin::Live)?;
+    let all: Vec<&UsageEvent> = reports.iter().copied().flatten().collect();
+    let mut batch = Batch::read(txn, &all, Origin::Live)?;
     let mut outcomes = Vec::with_capacity(reports.len());
     for events in reports {
-        batch.add_all(events)?;
+        batch.add_all(events.iter().collect())?;
         outcomes.push(std::mem::take(&mut batch.counts));
     }
     batch.commit()?;
+    upkeep::fold_if_far_behind(txn)?;
     Ok(outcomes)
 }
 
@@ -60,12 +63,12 @@ pub struct Batch<'a> {
     pub counts: UsageRecorded,
     pub names: Names,
     /// The holds that its events name.
-    holds: HashMap<HoldId, Hold>,
+    holds: QuickMap<HoldId, Hold>,
     /// The last entry of each event that the ledger had before this batch.
-    stored: HashMap<EventId, Entry>,
+    stored: QuickMap<EventId, Entry>,
     /// Where in the posting each event's last entry is, and each total's.
-    posted: HashMap<EventId, usize>,
-    posted_totals: HashMap<(Label, Label, Option<UserKey>), Vec<usize>>,
+    posted: QuickMap<EventId, usize>,
+    posted_totals: QuickMap<(Label, Label, Option<UserKey>), Vec<usize>>,
     settled_holds: Vec<HoldId>,
     pricer: Pricer<'a>,
     unpriced_models: BTreeSet<Label>,
@@ -74,28 +77,28 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub fn check(txn: &'a Txn<'a>, events: &[UsageEvent], origin: Origin) -> Result<Self> {
-        let mut batch = Self::read(txn, &[events], origin)?;
+    pub fn check(txn: &'a Txn<'a>, events: Vec<&UsageEvent>, origin: Origin) -> Result<Self> {
+        let mut batch = Self::read(txn, &events, origin)?;
         batch.add_all(events)?;
         Ok(batch)
     }
 
-    /// Reads at once what the ledger and the directory have on these reports' events.
-    fn read(txn: &'a Txn<'a>, reports: &[&[UsageEvent]], origin: Origin) -> Result<Self> {
-        let events = || reports.iter().copied().flatten();
-        let hold_ids: BTreeSet<_> = events().filter_map(|event| event.hold_id.clone()).collect();
+    /// Reads at once what the ledger and the directory have on these events.
+    fn read(txn: &'a Txn<'a>, events: &[&UsageEvent], origin: Origin) -> Result<Self> {
+        let hold_ids: BTreeSet<_> = events.iter().filter_map(|event| event.hold_id.clone()).collect();
         let holds: Vec<Hold> = txn.get_all(&Vec::from_iter(hold_ids))?;
         // An event that names only its hold is the holder's.
         let holders: Vec<_> = holds.iter().map(|hold| Username::new(hold.user.as_str())).collect();
-        let names = || events().filter_map(|event| event.username.as_ref()).chain(&holders);
+        let names = || events.iter().filter_map(|event| event.username.as_ref()).chain(&holders);
         txn.lock_people(names())?;
-        if !reports.iter().all(|events| can_share_a_batch(events)) {
+        if events.iter().any(|event| event.period_end.is_some()) {
             // A total may be under a name that is nobody's, which no person's lock covers.
             txn.lock_shared()?;
         }
 
-        let ids: Vec<EventId> = events().map(|event| event.id.clone()).collect();
-        let mut posting = Posting::new(txn)?;
+        let mut ids: Vec<EventId> = events.iter().map(|event| event.id.clone()).collect();
+        ids.sort_unstable();
+        let mut posting = Posting::with_room_for(txn, events.len())?;
         Ok(Self {
             txn,
             origin,
@@ -104,8 +107,8 @@ impl<'a> Batch<'a> {
             counts: UsageRecorded::default(),
             holds: holds.into_iter().map(|hold| (hold.id.clone(), hold)).collect(),
             stored: txn.latest_entries(&ids)?,
-            posted: HashMap::with_capacity(ids.len()),
-            posted_totals: HashMap::new(),
+            posted: QuickMap::with_capacity_and_hasher(ids.len(), Default::default()),
+            posted_totals: QuickMap::default(),
             settled_holds: Vec::new(),
             pricer: Pricer::new(txn),
             unpriced_models: BTreeSet::new(),
@@ -114,14 +117,13 @@ impl<'a> Batch<'a> {
         })
     }
 
-    fn add_all(&mut self, events: &[UsageEvent]) -> Result<()> {
+    fn add_all(&mut self, mut events: Vec<&UsageEvent>) -> Result<()> {
         for why in events.iter().filter_map(|event| self.names.ambiguity(event.username.as_ref()?)) {
             self.counts.note(format!("{why}, so its spend is unmatched."));
         }
         // In time's order, no event is late for an earlier one of the same report.
-        let mut in_order: Vec<&UsageEvent> = events.iter().collect();
-        in_order.sort_by_key(|event| event.at.unwrap_or(self.txn.now));
-        for event in in_order {
+        events.sort_by_cached_key(|event| event.at.unwrap_or(self.txn.now));
+        for event in events {
             match self.add(event) {
                 Ok(Outcome::Recorded) => self.counts.recorded += 1,
                 Ok(Outcome::Duplicate) => self.count_duplicate(event)?,
@@ -149,7 +151,7 @@ impl<'a> Batch<'a> {
     pub fn commit(&mut self) -> Result<()> {
         // A source that has only been rejected has a label, and no entry.
         self.posting.labels.save()?;
-        self.posting.commit()?;
+        self.posting.write()?;
         let mut deliveries = std::mem::take(&mut self.deliveries);
         deliveries.add_recorded(self.posting.entries());
         deliveries.save(self.txn, matches!(self.origin, Origin::Live))?;
@@ -356,15 +358,15 @@ impl<'a> Batch<'a> {
             }
         }
         // One person can have a total under each of their names, such as two API keys, in the same file.
-        let is_beside =
-            |total: &Entry| total.reported_name() != entry.reported_name() && self.includes(total);
-        overlapping.retain(|total| !total.is_reversal() && !is_beside(total));
+        let is_under_another_name =
+            |total: &Entry| total.reported_name() != entry.reported_name() && self.is_from_same_report(total);
+        overlapping.retain(|total| !total.is_reversal() && !is_under_another_name(total));
         overlapping.iter().try_for_each(|total| self.ensure_replaceable(total, entry, period))?;
         Ok(overlapping)
     }
 
     /// Whether an entry is one of this batch's events, new or repeated, or of its import's earlier batches.
-    fn includes(&self, entry: &Entry) -> bool {
+    fn is_from_same_report(&self, entry: &Entry) -> bool {
         self.stored.contains_key(&entry.id)
             || self.posted.contains_key(&entry.id)
             || self.is_in_this_import(entry)

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::labels::LabelNames;
+use super::upkeep;
 use crate::domain::alerts::spikes::{Pattern, SpikeTime, is_fresh, is_worth_judging};
 use crate::domain::alerts::{Alert, AlertKind, Condition, Severity};
 use crate::domain::directory::User;
@@ -120,6 +121,7 @@ fn judge(txn: &Txn<'_>, spender: &Spender, day: Day, hours: &BTreeSet<Hour>) -> 
     if day_cost < bars.hour || !spender.can_be_judged(txn, pattern)? {
         return Ok(None);
     }
+    upkeep::fold_if_far_behind(txn)?;
     let mut dearest: Option<(UsageUsd, Hour)> = None;
     for &hour in hours {
         let cost = unexplained_cost(txn, spender, SpikeTime { day, hour: Some(hour) }, bars.hour)?;

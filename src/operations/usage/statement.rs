@@ -85,7 +85,8 @@ fn tenures(txn: &Txn<'_>, month: Month, by: StatementBy) -> Result<HashMap<SeatI
             };
             let last_day = first_day + (run.len() as i32 - 1);
             let tenure = Tenure { payer, since: placement.since, first_day, last_day };
-            by_seat.entry(seat_id.clone()).or_default().push(tenure);
+            // Most seats have one holder all month.
+            by_seat.entry(seat_id.clone()).or_insert_with(|| Vec::with_capacity(1)).push(tenure);
         }
     })?;
     Ok(by_seat)

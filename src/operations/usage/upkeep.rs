@@ -11,11 +11,18 @@ use crate::store::{SpendChanges, Txn};
 
 /// Fewer unfolded entries than this cost a report too little to be worth a write.
 const WORTH_FOLDING: i64 = 2_000;
+/// This bounds what a report must add to a roll-up, should due work not be running.
+const MOST_UNFOLDED: i64 = 20_000;
 /// How many entries one commit prunes, so that other writers get their turn.
 const PRUNED_PER_COMMIT: i64 = 20_000;
 
 pub fn is_worth_folding(txn: &Txn<'_>) -> Result<bool> {
     Ok(txn.unfolded_entries()? >= WORTH_FOLDING)
+}
+
+/// A write that runs beside others leaves it to due work.
+pub fn fold_if_far_behind(txn: &Txn<'_>) -> Result<()> {
+    if txn.is_alone() && txn.unfolded_entries()? >= MOST_UNFOLDED { txn.fold_ledger() } else { Ok(()) }
 }
 
 pub fn has_entries_to_prune(txn: &Txn<'_>) -> Result<bool> {

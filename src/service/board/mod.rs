@@ -27,9 +27,6 @@ pub mod usage;
 mod watch;
 mod worker;
 
-/// For the maps that every row is looked up in, which the standard hasher would slow.
-type QuickMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
-
 pub use detail::{Detail, PersonDetail};
 pub use export::{CallSearch, Export};
 pub use fetched::{FetchedPage, PageQuery};

@@ -1,6 +1,5 @@
 //! What is true of the tenant as a whole. All of it is small, whatever the number of seats or events.
 
-use crate::domain::limits::profiles::UsageProfile;
 use std::sync::Arc;
 
 use crate::domain::alerts::Severity;
@@ -11,6 +10,7 @@ use crate::domain::credits::{BillingConfig, CreditAccount, Forecast, Pool};
 use crate::domain::directory::Team;
 use crate::domain::freshness::Freshness;
 use crate::domain::limits::meter::RECENT_DAYS;
+use crate::domain::limits::profiles::UsageProfile;
 use crate::domain::usage::DailyTotal;
 use crate::domain::{CardId, Day, Result, TeamId, Time, UsageUsd, Zone};
 use crate::store::{Txn, wall_clock};

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::QuickMap;
 use super::filter::plain;
 use super::row::{Member, Names, Row, Saving, SeatState, TREND_DAYS, Terms};
 use super::shared_limits::SharedLimits;
@@ -18,7 +17,7 @@ use crate::domain::members::plan_in_force;
 use crate::domain::seats::Seat;
 use crate::domain::seats::savings::{Advice, RecentUsage, SavingKind, SeatUse, is_idle};
 use crate::domain::time::DAY;
-use crate::domain::{Day, PlanId, Result, SeatId, SubscriptionId, TeamId, Time, UsageUsd};
+use crate::domain::{Day, PlanId, QuickMap, Result, SeatId, SubscriptionId, TeamId, Time, UsageUsd};
 use crate::store::{Person, Txn};
 
 /// Everything outside its own records that a row depends on. When it changes, all are read again.

@@ -2,10 +2,9 @@
 //!
 //! Only whether each is used up is kept, so that spend which leaves room does not make every row stale.
 
-use super::QuickMap;
 use crate::domain::directory::{Team, User};
 use crate::domain::usage::spend::Month;
-use crate::domain::{Credits, Result, TeamId};
+use crate::domain::{Credits, QuickMap, Result, TeamId};
 use crate::operations::limits::allowances::{Surroundings, TeamLimits, pool_allowance};
 use crate::store::Txn;
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::QuickMap;
 use super::row::{Row, SeatState, Terms};
+use crate::domain::amount::Amount;
 use crate::domain::billing::subscription::Status;
 use crate::domain::seats::savings::SavingKind;
-use crate::domain::{BilledUsd, PlanId, SubscriptionId, TeamId, UsageUsd, sums};
+use crate::domain::{BilledUsd, PlanId, QuickMap, SubscriptionId, TeamId, UsageUsd};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tally {
@@ -46,8 +46,8 @@ impl Tally {
         self.users += sum.users;
         self.seats += sum.seats;
         self.assigned += sum.assigned;
-        self.last_7_days += sums::from_steps(sum.last_7_days);
-        self.spend += sums::from_steps(sum.spend);
+        self.last_7_days += Amount::from_wide(sum.last_7_days);
+        self.spend += Amount::from_wide(sum.spend);
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod pace;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::sync::mpsc::{SyncSender, sync_channel};
@@ -15,7 +15,7 @@ use self::pace::{Pace, SMALL_BATCH};
 use super::Service;
 use crate::domain::text::{self, count};
 use crate::domain::usage::UsageEvent;
-use crate::domain::{Day, EventId, ImportId, Result, UsageUsd};
+use crate::domain::{Day, EventId, ImportId, QuickMap, Result, UsageUsd};
 use crate::files::{BadRow, UsageFile};
 use crate::wire::usage::imports::{ImportUsage, NameSpend, PreviewUsage, UsageImported, WindowEffect};
 use crate::wire::usage::{Rejection, UsageRecorded};
@@ -25,7 +25,7 @@ const MOST_REJECTIONS_KEPT: usize = 100;
 const MOST_NAMES_SHOWN: usize = 8;
 /// The file is read on a thread of its own, this many rows at a time and at most so many chunks ahead.
 const ROWS_IN_A_CHUNK: usize = 1_000;
-const CHUNKS_AHEAD: usize = 100;
+const CHUNKS_AHEAD: usize = 150;
 
 /// An event with its line, or a row that could not be used.
 type ReadRow = Result<(u64, UsageEvent), BadRow>;
@@ -135,8 +135,8 @@ impl Service {
             mode,
             progress,
             report,
-            names: BTreeMap::new(),
-            previewed: HashMap::new(),
+            names: QuickMap::default(),
+            previewed: QuickMap::default(),
             pace: Pace::new(self.profile().is_some()),
         };
         if mode == ImportMode::Record && file.event_count() > SMALL_BATCH as u64 {
@@ -179,10 +179,10 @@ struct Import<'a> {
     progress: &'a mut dyn FnMut(ImportProgress<'_>),
     report: ImportReport,
     /// By folded name.
-    names: BTreeMap<String, NameSpend>,
+    names: QuickMap<String, NameSpend>,
     /// A preview's batches leave nothing in the ledger for later ones to be checked against, so each
     /// earlier id is kept here with a digest of its person and amounts.
-    previewed: HashMap<EventId, u64>,
+    previewed: QuickMap<EventId, u64>,
     pace: Pace,
 }
 
@@ -317,7 +317,9 @@ impl Import<'_> {
 
     fn finish(mut self) -> ImportReport {
         self.report.people = self.names.len();
-        for name in self.names.into_values() {
+        let mut names = Vec::from_iter(self.names);
+        names.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
+        for (_, name) in names {
             if name.unmatched {
                 self.report.unmatched.push(UnmatchedName { name: name.name, cost: name.cost });
             } else if name.windows.is_some_and(WindowEffect::blocks) {

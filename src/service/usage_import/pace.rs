@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::wire::usage::MAX_BATCH;
 use crate::wire::usage::imports::MAX_IMPORT_BATCH;
 
-pub const SMALL_BATCH: usize = 200;
+pub const SMALL_BATCH: usize = 50;
 const GROWTH: usize = 3;
 
 #[derive(Debug, Clone, Copy)]
@@ -35,7 +35,7 @@ impl Pace {
     pub fn follow(&mut self, took: Duration, has_live_traffic: bool) -> Duration {
         if has_live_traffic {
             self.slow_down();
-            return took / 2;
+            return took;
         }
         self.rows = (self.rows * GROWTH).min(self.most_rows);
         Duration::ZERO
@@ -52,7 +52,7 @@ mod tests {
         let mut pace = Pace::new(false);
         let mut after = |has_live_traffic| (pace.follow(took, has_live_traffic).as_millis(), pace.rows());
         let steps = [false, false, false, true, false].map(&mut after);
-        assert_eq!(steps, [(0, 30_000), (0, 90_000), (0, 100_000), (4, 200), (0, 600)]);
+        assert_eq!(steps, [(0, 30_000), (0, 90_000), (0, 250_000), (8, 50), (0, 150)]);
 
         let mut remote = Pace::new(true);
         remote.follow(took, false);

@@ -5,6 +5,7 @@ use crate::domain::billing::Card;
 use crate::domain::directory::{Scope, Team, Token, User};
 use crate::domain::{Error, ErrorKind, Result, TeamId, UserKey, Username, within};
 use crate::operations::Caller;
+use crate::store::Bearer;
 use crate::wire::directory::{AuditTrail, Page, UserInfo};
 
 /// Whom a token stands for.
@@ -30,11 +31,17 @@ fn page<T>(href: String, relation: &'static str, all: Vec<T>, start: i64, limit:
     Ok(Page { href, relation, items: all.into_iter().skip(skip).take(take).collect(), start, total })
 }
 
+impl Identity {
+    pub(in crate::service) fn of(bearer: Option<Bearer>) -> Result<Self> {
+        let refused = || Error::new(ErrorKind::Unauthorized, "The token is unknown or has been revoked");
+        let (user, scope) = bearer.ok_or_else(refused)?;
+        Ok(Self { user, scope })
+    }
+}
+
 impl View<'_> {
     pub fn authenticate(&self, secret: &str) -> Result<Identity> {
-        let refused = || Error::new(ErrorKind::Unauthorized, "The token is unknown or has been revoked");
-        let token = self.txn.live_token(&Token::hash_of(secret))?.ok_or_else(refused)?;
-        Ok(Identity { user: self.txn.get(&token.user)?.ok_or_else(refused)?, scope: token.scope })
+        Identity::of(self.txn.bearer_of(&Token::hash_of(secret))?)
     }
 
     /// The user with this username, or else the only one with this email address or alias.

@@ -25,8 +25,6 @@ use crate::domain::{Error, Result};
 use crate::store::column::{Bind, Values};
 use crate::store::lanes::Purpose;
 
-/// A statement and its parameters.
-type Question = (String, Vec<Encoded>);
 type Answer<T> = Result<T, tokio_postgres::Error>;
 
 /// How long a healthy server may take over something trivial.
@@ -64,8 +62,6 @@ pub struct Connection {
     driver: Driver,
     prepared: RefCell<[HashMap<String, Statement>; SHAPES]>,
     deferred: RefCell<Vec<(Statement, Vec<Encoded>)>>,
-    /// The answers so far in this snapshot, if it serves lookups. Most of them ask for the same token.
-    answers: Option<RefCell<HashMap<Question, Option<Row>>>>,
     open_cursors: Cell<usize>,
     /// How long the server may take to answer before it counts as gone.
     pub(super) patience: Cell<Duration>,
@@ -87,7 +83,6 @@ impl Connection {
             driver,
             prepared: RefCell::default(),
             deferred: RefCell::default(),
-            answers: (purpose == Purpose::Lookups).then(RefCell::default),
             open_cursors: Cell::new(0),
             patience: Cell::new(SHORT_WAIT),
             planned_at: Cell::new(Instant::now()),
@@ -148,9 +143,6 @@ impl Connection {
     pub fn undo(&self, sql: &str) -> Result<()> {
         self.deferred.take();
         self.failure.borrow_mut().take_if(|(failure, _)| *failure != Failure::Lost);
-        if let Some(answers) = &self.answers {
-            answers.take();
-        }
         self.run_script(sql)
     }
 
@@ -227,16 +219,7 @@ impl Connection {
 
     pub fn first(&self, sql: &str, values: Values<'_>) -> Result<Option<Row>> {
         let (statement, parameters) = self.bind(Shape::FirstRow, sql, values)?;
-        let Some(answers) = &self.answers else {
-            return Ok(self.query(&statement, &parameters)?.into_iter().next());
-        };
-        let question = (sql.to_owned(), parameters);
-        if let Some(row) = answers.borrow().get(&question) {
-            return Ok(row.clone());
-        }
-        let row = self.query(&statement, &question.1)?.into_iter().next();
-        answers.borrow_mut().insert(question, row.clone());
-        Ok(row)
+        Ok(self.query(&statement, &parameters)?.into_iter().next())
     }
 
     /// Gives nothing if there are no keys.

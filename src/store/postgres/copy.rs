@@ -9,7 +9,7 @@ use super::schema::{self, Template, definitions};
 use super::transactions::Lock;
 use crate::domain::{Error, ErrorKind, Result};
 use crate::store::engine::Engine;
-use crate::store::lanes::{Lane, Purpose};
+use crate::store::lanes::{Lane, Purpose, Workload};
 use crate::store::open::{TABLES_WITH_DATA, in_use};
 use crate::store::sqlite;
 
@@ -43,7 +43,7 @@ pub fn export(address: &Arc<Address>, file: &rusqlite::Connection) -> Result<()>
 
 /// Loads a SQLite file of the present schema into an empty database, in one transaction.
 pub fn import(address: &Arc<Address>, file: &rusqlite::Connection) -> Result<()> {
-    let server = Connection::open(address, Purpose::Writing)?;
+    let server = Connection::open(address, Purpose::Writing(Workload::Command))?;
     schema::ensure_suitable(&server)?;
     let exists = server.begin(Lane::Exclusive, || schema::exists(&server))?;
     if exists {
@@ -88,7 +88,7 @@ fn ensure_not_in_use(server: &Connection) -> Result<()> {
 /// Replaces the data with a file's behind everyone's back, as a careless restore would.
 #[cfg(test)]
 pub fn overwrite(address: &Arc<Address>, file: &rusqlite::Connection) -> Result<()> {
-    let server = Connection::open(address, Purpose::Writing)?;
+    let server = Connection::open(address, Purpose::Writing(Workload::Command))?;
     server.begin(Lane::Exclusive, || Ok(()))?;
     replace_all(&server, file, true)
 }

@@ -10,7 +10,7 @@ use super::dialect;
 use super::table::Table;
 use crate::domain::{Error, Result};
 use crate::store::engine::Engine;
-use crate::store::lanes::{Lane, Purpose};
+use crate::store::lanes::{Lane, Purpose, Workload};
 use crate::store::open::{self, Access, Kind, SCHEMA_VERSION, Seed};
 use crate::store::sqlite;
 
@@ -151,7 +151,7 @@ pub fn open(
 /// Of replicas that start together, one does it and the others wait. Gives whether this one did.
 fn create(address: &Arc<Address>, seed: impl FnOnce() -> Result<Seed>) -> Result<bool> {
     let template = Template::new()?;
-    let server = Connection::open(address, Purpose::Writing)?;
+    let server = Connection::open(address, Purpose::Writing(Workload::Command))?;
     ensure_suitable(&server)?;
     if server.begin(Lane::Exclusive, || exists(&server))? {
         server.undo("ROLLBACK")?;

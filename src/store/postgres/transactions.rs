@@ -8,7 +8,7 @@ use super::connection::{Connection, SHORT_WAIT};
 use super::failure::Failure;
 use crate::domain::{Error, ErrorKind, Result};
 use crate::store::column::Bind;
-use crate::store::lanes::{Lane, Purpose};
+use crate::store::lanes::{Lane, Purpose, Workload};
 
 /// "SEAT". It is the first key of every advisory lock, here and in `functions.sql`.
 const LOCK_SPACE: i32 = 0x5345_4154;
@@ -57,7 +57,7 @@ impl Connection {
         let (settings, patience_seconds) = match purpose {
             Purpose::Reading => (String::new(), 600),
             Purpose::Lookups => (BY_KEY.to_owned(), SHORT_WAIT.as_secs()),
-            Purpose::Writing | Purpose::Caching => (WRITING.to_owned(), 600),
+            Purpose::Writing(_) | Purpose::Caching => (WRITING.to_owned(), 600),
             Purpose::Metering => (format!("{BY_KEY}{METERING}"), 20),
         };
         let open = Lock::Open as i32;
@@ -148,7 +148,7 @@ impl Connection {
 
     /// Taking the lock waits for the cut transaction to end, one way or the other.
     fn find_receipt(&self, receipt: i64) -> Result<bool> {
-        let other = Self::open(&self.address, Purpose::Writing)?;
+        let other = Self::open(&self.address, Purpose::Writing(Workload::Command))?;
         let find = || other.first("SELECT 1 FROM recent_commits WHERE receipt = ? FOR SHARE", &[&receipt]);
         let found = other.begin(Lane::Exclusive, find)?;
         other.undo("ROLLBACK")?;

@@ -10,7 +10,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use crate::domain::{Error, ErrorKind, Result};
 use crate::store::Txn;
 use crate::store::engine::Engine;
-use crate::store::lanes::Purpose;
+use crate::store::lanes::{Purpose, Workload};
 use crate::store::open::{self, Access, Kind, MIGRATIONS, SCHEMA_VERSION, Seed, Upgrade};
 
 /// "SEAT", in SQLite's header.
@@ -56,21 +56,31 @@ pub fn connect(path: &Path) -> Result<Connection> {
 
 pub(in crate::store) fn connect_for(path: &Path, purpose: Purpose) -> Result<Connection> {
     const WRITING: &str = "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 134217728";
-    const LARGE_CACHE: &str = "PRAGMA cache_size = -65536";
-    // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
-    const RARE_CHECKPOINTS: &str = "PRAGMA wal_autocheckpoint = 16000";
     let connection = connect(path)?;
     connection.execute_batch(&match purpose {
-        Purpose::Reading => "PRAGMA query_only = ON".to_owned(),
-        // Enough for the indexes that 100,000 users are looked up in.
-        Purpose::Lookups => "PRAGMA query_only = ON; PRAGMA cache_size = -32768".to_owned(),
-        Purpose::Writing => format!("{WRITING}; {LARGE_CACHE}; {RARE_CHECKPOINTS}"),
-        // SQLite walks its whole cache at each commit that has split a page, and here nearly all have.
-        Purpose::Metering => format!("{WRITING}; PRAGMA cache_size = -12288; {RARE_CHECKPOINTS}"),
+        Purpose::Reading | Purpose::Lookups => "PRAGMA query_only = ON".to_owned(),
+        // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
+        Purpose::Writing(_) | Purpose::Metering => format!("{WRITING}; PRAGMA wal_autocheckpoint = 16000"),
         // A cache takes its rows in the order that they changed, so a child may come before its parent.
-        Purpose::Caching => format!("{WRITING}; {LARGE_CACHE}; PRAGMA foreign_keys = OFF"),
+        Purpose::Caching => format!("{WRITING}; PRAGMA foreign_keys = OFF"),
     })?;
+    connection.execute_batch(&format!("PRAGMA cache_size = -{}", cache_mib(purpose) * 1024))?;
     Ok(connection)
+}
+
+/// The most memory that a connection's cache of pages grows to.
+fn cache_mib(purpose: Purpose) -> usize {
+    match purpose {
+        Purpose::Reading => 2,
+        // Enough for the upper pages of the indexes that 100,000 users are looked up in.
+        Purpose::Lookups => 8,
+        // Enough for the index of two million events' ids, which an import writes to at random.
+        Purpose::Writing(Workload::Command) => 128,
+        // SQLite walks its whole cache at each commit that has split a page, and here nearly all have.
+        Purpose::Writing(Workload::Server) | Purpose::Metering => 24,
+        Purpose::Writing(Workload::Dashboard) => 2,
+        Purpose::Caching => 16,
+    }
 }
 
 /// Connects to a seatdeck database of any released schema. A missing or empty file is refused and

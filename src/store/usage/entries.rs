@@ -1,6 +1,5 @@
 //! Writing the ledger's entries, and reading them by id, person or import.
 
-use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
@@ -9,14 +8,13 @@ use crate::domain::limits::counting::Spend;
 use crate::domain::usage::Tokens;
 use crate::domain::usage::ledger::{Attribution, Entry, EventStatus, Pricing};
 use crate::domain::usage::spend::Label;
-use crate::domain::{EventId, ImportId, Period, Result, Time, UserKey};
+use crate::domain::{EventId, ImportId, Period, QuickMap, Result, Time, UserKey};
 use crate::store::Txn;
 use crate::store::column::Bind;
-use crate::store::engine::{Engine, bind_after, placeholders};
+use crate::store::engine::placeholders;
 use crate::store::record::Cells;
 
 const WIDTH: usize = 31;
-const ROWS_PER_INSERT: usize = 64;
 
 /// Holds for an entry that counts: it is no reversal, and none takes it back.
 pub(super) const COUNTS: &str =
@@ -25,13 +23,8 @@ pub(super) const COUNTS: &str =
 pub(super) const IS_LATEST: &str =
     "NOT EXISTS (SELECT 1 FROM ledger later WHERE later.id = ledger.id AND later.revision > ledger.revision)";
 
-fn insert_sql(rows: usize) -> String {
-    let row = format!("({})", placeholders(WIDTH));
-    format!("INSERT INTO ledger VALUES {}", vec![row; rows].join(", "))
-}
-
-static INSERT_ONE: LazyLock<String> = LazyLock::new(|| insert_sql(1));
-static INSERT_MANY: LazyLock<String> = LazyLock::new(|| insert_sql(ROWS_PER_INSERT));
+static INSERT: LazyLock<String> =
+    LazyLock::new(|| format!("INSERT INTO ledger VALUES ({})", placeholders(WIDTH)));
 
 /// Hands `then` an entry's values, in the order of the table's columns.
 fn with_values<T>(entry: &Entry, then: impl FnOnce([&dyn Bind; WIDTH]) -> T) -> T {
@@ -145,20 +138,8 @@ impl Txn<'_> {
     }
 
     pub fn append_entries(&self, entries: &[Entry]) -> Result<()> {
-        let mut rest = entries;
-        if let Engine::Sqlite(connection) = self.engine {
-            let chunks;
-            (chunks, rest) = entries.as_chunks::<ROWS_PER_INSERT>();
-            for chunk in chunks {
-                let mut statement = connection.prepare_cached(&INSERT_MANY)?;
-                for (row, entry) in chunk.iter().enumerate() {
-                    with_values(entry, |values| bind_after(&mut statement, row * WIDTH, &values))?;
-                }
-                statement.raw_execute()?;
-            }
-        }
-        let mut rows = self.bulk_insert(&INSERT_ONE)?;
-        for entry in rest {
+        let mut rows = self.bulk_insert(&INSERT)?;
+        for entry in entries {
             with_values(entry, |values| rows.add(&values, &[]))?;
         }
         rows.finish()
@@ -178,8 +159,8 @@ impl Txn<'_> {
     }
 
     /// The last entry of each of these events that the ledger has.
-    pub fn latest_entries(&self, ids: &[EventId]) -> Result<HashMap<EventId, Entry>> {
-        let mut latest = HashMap::new();
+    pub fn latest_entries(&self, ids: &[EventId]) -> Result<QuickMap<EventId, Entry>> {
+        let mut latest = QuickMap::default();
         self.each_among("SELECT * FROM ledger WHERE id IN ({keys}) ORDER BY id, revision", ids, |cells| {
             let entry = read_entry(cells)?;
             latest.insert(entry.id.clone(), entry);

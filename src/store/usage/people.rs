@@ -1,26 +1,55 @@
 //! Whose spend is: each person's teams and seats over time, and the names that are nobody's.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use crate::domain::directory::User;
+use crate::domain::directory::{Role, User};
 use crate::domain::limits::meter::Meter;
 use crate::domain::seats::Seat;
 use crate::domain::usage::ledger::Attribution;
 use crate::domain::usage::placement::{Placement, Placements};
-use crate::domain::{Result, Time, UserKey, Username};
+use crate::domain::{QuickMap, Result, Time, UserKey, Username};
 use crate::store::record::{Cells, Record};
 use crate::store::{Person, Txn};
 
-static PEOPLE_AMONG: LazyLock<String> = LazyLock::new(|| {
+/// The two indexes hold all that it asks of a user and a seat.
+static METERED_PEOPLE: LazyLock<String> = LazyLock::new(|| {
     format!(
-        "SELECT {}, {}, {} FROM users LEFT JOIN seats ON holder = key LEFT JOIN meters ON meters.user = key
+        "SELECT key, username, team_id, deactivated_at, seats.id, plan_id, assigned_at, ends_at, finding, {}
+         FROM users INDEXED BY users_for_metering
+         LEFT JOIN seats INDEXED BY seats_for_holders ON holder = key LEFT JOIN meters ON meters.user = key
          WHERE key IN ({{keys}})",
-        User::COLUMNS,
-        Seat::COLUMNS,
         Meter::COLUMNS
     )
 });
+const SEAT_COLUMNS: usize = 5;
+
+fn read_metered_user(cells: &mut Cells<'_>) -> Result<User> {
+    Ok(User {
+        key: cells.take()?,
+        username: cells.take()?,
+        team_id: cells.take()?,
+        deactivated_at: cells.take()?,
+        display_name: None,
+        email: None,
+        role: Role::default(),
+        aliases: Vec::new(),
+    })
+}
+
+fn read_metered_seat(cells: &mut Cells<'_>, holder: &UserKey) -> Result<Option<Seat>> {
+    let Some(id) = cells.take()? else {
+        cells.skip(SEAT_COLUMNS - 1);
+        return Ok(None);
+    };
+    let spare = Seat::spare(id, cells.take()?);
+    Ok(Some(Seat {
+        holder: Some(holder.clone()),
+        assigned_at: cells.take()?,
+        ends_at: cells.take()?,
+        finding: cells.take()?,
+        ..spare
+    }))
+}
 
 fn read_placement(cells: &mut Cells<'_>) -> Result<Placement> {
     let since = cells.take()?;
@@ -29,26 +58,29 @@ fn read_placement(cells: &mut Cells<'_>) -> Result<Placement> {
 }
 
 impl Txn<'_> {
-    /// Those of these keys that are users', with their seats and meters.
-    pub fn people_among(&self, keys: &[UserKey]) -> Result<Vec<Person>> {
-        let mut people = Vec::with_capacity(keys.len());
-        self.each_among(&PEOPLE_AMONG, keys, |cells| {
-            people.push(Person {
-                user: User::read(cells)?,
-                seat: cells.optional()?,
-                meter: cells.optional()?,
-            });
-            Ok(())
-        })?;
-        Ok(people)
+    /// Visits those of these keys that are users', with their meters. Of a user and a seat it reads only
+    /// what limits and counters need, so those two must not be stored.
+    pub fn each_metered_person(
+        &self,
+        keys: &[UserKey],
+        mut visit: impl FnMut(Person) -> Result<()>,
+    ) -> Result<()> {
+        self.each_among(&METERED_PEOPLE, keys, |cells| {
+            let user = read_metered_user(cells)?;
+            let seat = read_metered_seat(cells, &user.key)?;
+            visit(Person { user, seat, meter: cells.optional()? })
+        })
     }
 
     /// No key may be given twice.
-    pub fn placements_among(&self, keys: &[UserKey]) -> Result<HashMap<UserKey, Placements>> {
+    pub fn placements_among(&self, keys: &[UserKey]) -> Result<QuickMap<UserKey, Placements>> {
         let sql = "SELECT person, since, team, plan, seat_id FROM placements WHERE person IN ({keys}) ORDER BY person, number";
-        let mut by_person: HashMap<UserKey, Placements> = HashMap::with_capacity(keys.len());
+        let mut by_person: QuickMap<UserKey, Placements> =
+            QuickMap::with_capacity_and_hasher(keys.len(), Default::default());
         self.each_among(sql, keys, |cells| {
-            let placements = by_person.entry(cells.take()?).or_default();
+            // Most people have had one.
+            let placements =
+                by_person.entry(cells.take()?).or_insert_with(|| Placements(Vec::with_capacity(1)));
             placements.0.push(read_placement(cells)?);
             Ok(())
         })?;

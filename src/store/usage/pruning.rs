@@ -2,11 +2,12 @@
 
 use super::entries::read_entry;
 use super::rollups::{AMOUNT_COLUMNS, Facet, add_amounts, columns, read_amounts, read_key, upsert_sql};
+use crate::domain::amount::Amount;
 use crate::domain::credits::Pool;
 use crate::domain::time::DAY;
 use crate::domain::usage::ledger::Entry;
 use crate::domain::usage::spend::{SpendAmounts, SpendKey};
-use crate::domain::{Credits, Day, Result, Time, UserKey, sums};
+use crate::domain::{Credits, Day, Result, Time, UserKey};
 use crate::store::Txn;
 
 const FACETS: [Facet; 8] = [
@@ -86,7 +87,7 @@ impl Txn<'_> {
         let mut key_columns = columns(&FACETS);
         key_columns.push("reported_as");
         let mut key_values: Vec<_> = FACETS.iter().map(|facet| facet.value(key)).collect();
-        key_values.push(Box::new(reported_as.cloned().unwrap_or_else(|| UserKey::new(""))));
+        key_values.push(reported_as.map_or("", UserKey::as_str).into());
         let mut rows = self.bulk_insert(&upsert_sql("pruned_spend", &key_columns))?;
         add_amounts(&mut rows, &key_values, amounts)?;
         rows.finish()
@@ -117,7 +118,7 @@ impl Txn<'_> {
                          WHERE at >= ? AND coalesce(position, number) > ?) AS drawn";
         let drawn = self.first(sql, &[&pool.since, &pool.after_event], |cells| {
             let whole = Credits::whole(cells.take()?);
-            Ok(whole + sums::from_steps(cells.take::<i64>()?.into()))
+            Ok(whole + Amount::from_wide(cells.take::<i64>()?.into()))
         })?;
         Ok(drawn.unwrap_or_default() + self.pruned_draw(pool)?)
     }

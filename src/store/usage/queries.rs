@@ -1,7 +1,5 @@
 //! Answers reports from the smallest roll-up that can, and otherwise from the entries themselves.
 
-use std::collections::HashMap;
-
 use super::entries::{COUNTS, IS_LATEST, read_entry};
 use super::rollups::{Facet, ROLLUPS, Rollup};
 use crate::domain::time::{DAY, HOUR};
@@ -49,6 +47,10 @@ impl Conditions {
         self.values.push(Box::new(value));
     }
 
+    fn match_facet(&mut self, facet: Facet, wanted: &SpendKey) {
+        self.compare(&format!("{} = ?", facet.column()), facet.value(wanted).into_owned());
+    }
+
     fn sql(&self) -> String {
         self.clauses.join(" AND ")
     }
@@ -67,8 +69,7 @@ impl SpendQuery {
     fn conditions(&self) -> Conditions {
         let mut conditions = self.unmatched_condition();
         for facet in &self.filters {
-            conditions.require(&format!("{} = ?", facet.column()));
-            conditions.values.push(facet.value(&self.wanted));
+            conditions.match_facet(*facet, &self.wanted);
         }
         conditions
     }
@@ -89,10 +90,7 @@ impl SpendQuery {
                 (Facet::Person, _) if self.wanted.person.is_none() => conditions.require("person IS NULL"),
                 (Facet::Hour, None) => conditions.require("period_end IS NOT NULL"),
                 (Facet::Hour, Some(_)) => conditions.require("period_end IS NULL"),
-                _ => {
-                    conditions.require(&format!("{} = ?", facet.column()));
-                    conditions.values.push(facet.value(&self.wanted));
-                }
+                _ => conditions.match_facet(*facet, &self.wanted),
             }
         }
         conditions.compare("day >= ?", self.first_day);
@@ -114,7 +112,8 @@ impl SpendQuery {
     }
 }
 
-type Sums = HashMap<SpendKey, SpendAmounts>;
+/// It holds its entries in one list, which becomes the answer without a copy.
+type Sums = indexmap::IndexMap<SpendKey, SpendAmounts, foldhash::fast::RandomState>;
 
 impl Txn<'_> {
     /// The spend that `query` picks, summed by `facets`.
@@ -127,7 +126,7 @@ impl Txn<'_> {
         let smallest = ROLLUPS.iter().find(can_answer);
         let smallest_by_day = ROLLUPS.iter().filter(|rollup| !rollup.is_monthly()).find(can_answer);
 
-        let mut sums = Sums::new();
+        let mut sums = Sums::default();
         match smallest.zip(smallest_by_day) {
             Some((smallest, by_day)) => {
                 self.sum_rollups(query, facets, smallest, by_day, &mut sums)?;

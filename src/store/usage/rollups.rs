@@ -3,13 +3,12 @@
 //! Entries are folded into them some thousands at a time, so that a write does not touch seven tables.
 //! A report adds the entries that have not been folded yet.
 
-use std::collections::HashMap;
-
+use crate::domain::amount::Amount;
 use crate::domain::time::HOUR;
 use crate::domain::usage::spend::{Hour, SpendAmounts, SpendKey};
-use crate::domain::{Day, Result, Time, UserKey, sums};
+use crate::domain::{Day, QuickMap, Result, Time, UserKey};
 use crate::store::Txn;
-use crate::store::column::{Bind, Values};
+use crate::store::column::{Bind, Value, Values};
 use crate::store::engine::{BulkInsert, placeholders};
 use crate::store::record::Cells;
 
@@ -101,17 +100,17 @@ impl Facet {
     }
 
     /// This facet of a key, as a roll-up stores it.
-    pub(super) fn value(self, key: &SpendKey) -> Box<dyn Bind> {
+    pub(super) fn value(self, key: &SpendKey) -> Value<'_> {
         match self {
-            Self::Day | Self::Month => Box::new(key.day),
-            Self::Hour => Box::new(key.hour.map_or(-1, |hour| hour.start().unix() / HOUR)),
-            Self::Person => Box::new(key.person.clone().unwrap_or_else(|| UserKey::new(""))),
-            Self::Team => Box::new(key.team),
-            Self::Plan => Box::new(key.plan),
-            Self::Model => Box::new(key.model),
-            Self::Source => Box::new(key.source),
-            Self::Entity => Box::new(key.entity),
-            Self::Resource => Box::new(key.resource),
+            Self::Day | Self::Month => i64::from(key.day.0).into(),
+            Self::Hour => key.hour.map_or(-1, |hour| hour.start().unix() / HOUR).into(),
+            Self::Person => key.person.as_ref().map_or("", UserKey::as_str).into(),
+            Self::Team => key.team.0.into(),
+            Self::Plan => key.plan.0.into(),
+            Self::Model => key.model.0.into(),
+            Self::Source => key.source.0.into(),
+            Self::Entity => key.entity.0.into(),
+            Self::Resource => key.resource.word().into(),
         }
     }
 }
@@ -153,8 +152,8 @@ pub(super) fn read_amounts(cells: &mut Cells<'_>) -> Result<SpendAmounts> {
         let billionths: i64 = cells.take()?;
         Ok(i128::from(whole) * BILLION + i128::from(billionths))
     };
-    let cost = sums::from_steps(steps()?);
-    let credits = sums::from_steps(steps()?);
+    let cost = Amount::from_wide(steps()?);
+    let credits = Amount::from_wide(steps()?);
     Ok(SpendAmounts {
         cost,
         credits,
@@ -191,6 +190,12 @@ pub(super) fn read_key(facets: &[Facet], cells: &mut Cells<'_>) -> Result<SpendK
     Ok(key)
 }
 
+fn sums_sql(facets: &[Facet], source: &str) -> String {
+    let mut selected = columns(facets);
+    selected.extend(AMOUNT_COLUMNS);
+    format!("SELECT {} FROM {source}", selected.join(", "))
+}
+
 /// The statement that adds amounts to a row of sums, or makes the row.
 pub(super) fn upsert_sql(table: &str, key_columns: &[&str]) -> String {
     let additions = AMOUNT_COLUMNS.map(|column| format!("{column} = {table}.{column} + excluded.{column}"));
@@ -205,16 +210,16 @@ pub(super) fn upsert_sql(table: &str, key_columns: &[&str]) -> String {
 /// Adds a row to an `upsert_sql`.
 pub(super) fn add_amounts(
     upserts: &mut BulkInsert<'_>,
-    key: &[Box<dyn Bind>],
+    key: &[Value<'_>],
     amounts: &SpendAmounts,
 ) -> Result<()> {
-    let key: Vec<&dyn Bind> = key.iter().map(AsRef::as_ref).collect();
+    let key: Vec<&dyn Bind> = key.iter().map(|value| value as &dyn Bind).collect();
     upserts.add(&key, &amount_values(amounts).each_ref().map(|number| number as &dyn Bind))
 }
 
 /// Amounts that are to be added to every roll-up, gathered so that each row is written once.
 #[derive(Default)]
-pub struct SpendChanges(pub(super) [HashMap<SpendKey, SpendAmounts>; ROLLUPS.len()]);
+pub struct SpendChanges(pub(super) [QuickMap<SpendKey, SpendAmounts>; ROLLUPS.len()]);
 
 impl SpendChanges {
     pub fn add(&mut self, key: &SpendKey, amounts: SpendAmounts) {
@@ -228,12 +233,13 @@ impl SpendChanges {
     }
 
     pub fn row_count(&self) -> usize {
-        self.0.iter().map(HashMap::len).sum()
+        self.0.iter().map(QuickMap::len).sum()
     }
 }
 
 /// How many entries one round of a long fold gathers in memory.
-const ENTRIES_PER_ROUND: i64 = 200_000;
+const ENTRIES_PER_ROUND: i64 = 250_000;
+const MOST_PERSON_ROWS: usize = if cfg!(test) { 3 } else { 7_000 };
 
 impl Txn<'_> {
     pub(super) fn folded_to(&self) -> Result<i64> {
@@ -258,7 +264,11 @@ impl Txn<'_> {
             let upto = last.min(folded + ENTRIES_PER_ROUND);
             let mut changes = SpendChanges::default();
             let source = "ledger_spend WHERE number > ? AND number <= ?";
-            self.each_sum(&ALL_FACETS, source, &[&folded, &upto], |key, amounts| changes.add(&key, amounts))?;
+            self.each(&sums_sql(&ALL_FACETS, source), &[&folded, &upto], |cells| {
+                let key = read_key(&ALL_FACETS, cells)?;
+                changes.add(&key, read_amounts(cells)?);
+                self.write_long_person_sums(&mut changes)
+            })?;
             self.change_rollups(changes)?;
             folded = upto;
         }
@@ -267,23 +277,42 @@ impl Txn<'_> {
         self.execute("UPDATE ledger_state SET folded_to = ?", &[&last])
     }
 
-    /// Only entries that have been folded may be moved about this way.
-    pub fn change_rollups(&self, changes: SpendChanges) -> Result<()> {
-        for (rollup, sums) in ROLLUPS.iter().zip(changes.0) {
-            let mut rows: Vec<_> = sums.into_iter().filter(|(_, amounts)| !amounts.is_zero()).collect();
-            if rows.is_empty() {
-                continue;
+    /// Few entries share a person's row, so gathering more of those would only take memory.
+    fn write_long_person_sums(&self, changes: &mut SpendChanges) -> Result<()> {
+        for (rollup, sums) in ROLLUPS.iter().zip(&mut changes.0) {
+            if sums.len() >= MOST_PERSON_ROWS && rollup.has(Person) {
+                self.add_to_rollup(rollup, sums.drain())?;
             }
-            let mut upserts = self.bulk_insert(&upsert_sql(rollup.table, &columns(rollup.facets)))?;
-            // In the table's order, neighbouring rows share their pages.
-            rows.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
-            for (key, amounts) in rows {
-                let key_values: Vec<_> = rollup.facets.iter().map(|facet| facet.value(&key)).collect();
-                add_amounts(&mut upserts, &key_values, &amounts)?;
-            }
-            upserts.finish()?;
         }
         Ok(())
+    }
+
+    /// Only entries that have been folded may be moved about this way.
+    pub fn change_rollups(&self, changes: SpendChanges) -> Result<()> {
+        ROLLUPS
+            .iter()
+            .zip(changes.0)
+            .try_for_each(|(rollup, sums)| self.add_to_rollup(rollup, sums.into_iter()))
+    }
+
+    fn add_to_rollup(
+        &self,
+        rollup: &Rollup,
+        sums: impl Iterator<Item = (SpendKey, SpendAmounts)>,
+    ) -> Result<()> {
+        let rows: Vec<_> = sums.filter(|(_, amounts)| !amounts.is_zero()).collect();
+        if rows.is_empty() {
+            return Ok(());
+        }
+        // In the table's order, neighbouring rows share their pages.
+        let mut in_order: Vec<_> = rows.iter().collect();
+        in_order.sort_unstable_by_key(|(key, _)| key);
+        let mut upserts = self.bulk_insert(&upsert_sql(rollup.table, &columns(rollup.facets)))?;
+        for (key, amounts) in in_order {
+            let key_values: Vec<_> = rollup.facets.iter().map(|facet| facet.value(key)).collect();
+            add_amounts(&mut upserts, &key_values, amounts)?;
+        }
+        upserts.finish()
     }
 
     /// Visits the rows of `source`, which is a table of sums and its `WHERE` clause.
@@ -294,9 +323,7 @@ impl Txn<'_> {
         values: Values<'_>,
         mut visit: impl FnMut(SpendKey, SpendAmounts),
     ) -> Result<()> {
-        let mut selected = columns(facets);
-        selected.extend(AMOUNT_COLUMNS);
-        self.each(&format!("SELECT {} FROM {source}", selected.join(", ")), values, |cells| {
+        self.each(&sums_sql(facets, source), values, |cells| {
             let key = read_key(facets, cells)?;
             visit(key, read_amounts(cells)?);
             Ok(())

@@ -9,7 +9,7 @@ use crate::domain::usage::imports::UsageImport;
 use crate::domain::{Day, ImportId, UsageUsd, sums};
 
 /// The most events in one batch of a file.
-pub const MAX_IMPORT_BATCH: usize = 100_000;
+pub const MAX_IMPORT_BATCH: usize = 250_000;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -95,6 +95,7 @@ pub struct UsageImported {
     pub replaced_cost: UsageUsd,
     pub first_day: Option<Day>,
     pub last_day: Option<Day>,
+    /// A person who goes by several names may be here once for each.
     pub names: Vec<NameSpend>,
     /// Whether calls are being metered just now. They wait for each batch, so batches should then be small.
     #[serde(default)]
