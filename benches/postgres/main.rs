@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
+#[allow(dead_code, reason = "the tests of replicas use the rest")]
 #[path = "../../tests/replicas/cluster.rs"]
 mod cluster;
 mod company;

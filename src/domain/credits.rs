@@ -7,6 +7,7 @@ use crate::domain::alerts::{Condition, Severity, Threshold};
 use crate::domain::billing::DaysLeft;
 use crate::domain::billing::declines::DeclinedCard;
 use crate::domain::time::{DAY, HOUR};
+use crate::domain::usage::ledger::Entry;
 use crate::domain::{
     BilledUsd, CardId, Credits, Day, Email, Error, Result, Share, Time, UsageUsd, Zone, within,
 };
@@ -52,6 +53,13 @@ pub struct Pool {
 }
 
 impl Pool {
+    /// What these entries take from it. It pays only for the usage since it began.
+    pub fn drawn_by(&self, entries: &[Entry]) -> Credits {
+        let paid_for =
+            entries.iter().filter(|entry| entry.at >= self.since && entry.position > self.after_event);
+        paid_for.map(|entry| entry.amounts().credits).sum()
+    }
+
     pub fn empty(since: Time, after_event: i64) -> Self {
         Self { included: Credits::ZERO, used: Credits::ZERO, since, after_event, ends_at: None }
     }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use super::otlp::{self, Encoding};
+use super::otlp::encoding::{Encoding, status_response};
 use super::response::json_response;
 use super::scim;
 use crate::domain::directory::scim::ScimType;
@@ -117,7 +117,7 @@ impl Failure {
         let body = match dialect {
             Dialect::Informer => json_response(self.informer_body().to_string()),
             Dialect::WiWebb => json_response(self.wiwebb_body().to_string()),
-            Dialect::Otlp(encoding) => otlp::status_response(encoding, self.status, &self.message),
+            Dialect::Otlp(encoding) => status_response(encoding, self.status, &self.message),
             Dialect::Scim => scim::error_response(self.status, self.scim_type(), &self.message),
         };
         let headers = match self.status {

@@ -2,11 +2,13 @@
 
 use axum::response::Response;
 use serde::Serialize;
+use serde_json::Value;
 
+use super::json::Fields;
 use super::spool::Spool;
-use crate::domain::Result;
+use crate::domain::{Error, Result};
 
-/// A reply of the shape `{"NAME": [ITEM, …]}`.
+/// A reply of the shape `{…, "NAME": [ITEM, …]}`.
 pub struct LongList {
     spool: Spool,
     is_empty: bool,
@@ -14,8 +16,24 @@ pub struct LongList {
 
 impl LongList {
     pub fn named(name: &'static str) -> Result<Self> {
+        Self::within(&Fields::new(), name)
+    }
+
+    /// The list takes the place of this field of `reply`, whose others come first.
+    pub fn within(reply: &impl Serialize, name: &'static str) -> Result<Self> {
+        let Ok(Value::Object(fields)) = serde_json::to_value(reply) else {
+            return Err(Error::storage("the reply cannot be written: it is not an object"));
+        };
         let mut spool = Spool::default();
-        spool.push_text(&format!("{{\"{name}\":["))?;
+        spool.push_text("{")?;
+        for (field, value) in fields.iter().filter(|(field, _)| *field != name) {
+            spool.push_json(field)?;
+            spool.push_text(":")?;
+            spool.push_json(value)?;
+            spool.push_text(",")?;
+        }
+        spool.push_json(&name)?;
+        spool.push_text(":[")?;
         Ok(Self { spool, is_empty: true })
     }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::billing::ChargeInfo;
+use super::billing::charges::ChargeInfo;
 use super::{Patch, or_default, patch};
 use crate::domain::billing::subscription::HeldPack;
 use crate::domain::billing::subscription::{Status, Subscription};

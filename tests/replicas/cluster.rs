@@ -38,15 +38,44 @@ fn give_to_server(path: &Path) {
 }
 
 impl Cluster {
-    /// It trusts whoever connects, and is not started yet.
-    pub fn new() -> Self {
+    fn without_data() -> Self {
         let folder = tempfile::Builder::new().prefix("seatdeck-postgres").tempdir_in("/tmp").unwrap();
         give_to_server(folder.path());
         let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        let cluster = Self { folder, port, postmaster: None };
+        Self { folder, port, postmaster: None }
+    }
+
+    /// It trusts whoever connects, and is not started yet.
+    pub fn new() -> Self {
+        let cluster = Self::without_data();
         let options = ["-U", "seatdeck", "-A", "trust", "-E", "UTF8", "--locale", "C", "--no-sync"];
         assert!(cluster.command("initdb").args(options).status().unwrap().success());
         cluster
+    }
+
+    /// A copy that will follow this server once it is started.
+    pub fn standby(&self) -> Self {
+        let standby = Self::without_data();
+        let options = ["--write-recovery-conf", "--no-sync", "--checkpoint=fast", "--dbname", &self.url()];
+        assert!(standby.command("pg_basebackup").args(options).status().unwrap().success());
+        standby
+    }
+
+    /// From here on, a commit waits until a standby has it.
+    pub fn wait_for_standbys(&self) {
+        self.ask("ALTER SYSTEM SET synchronous_standby_names = '*'");
+        self.ask("SELECT pg_reload_conf()");
+        eventually("a standby is synchronous", || {
+            (self.ask("SELECT sync_state FROM pg_stat_replication") == ["sync"]).then_some(())
+        });
+    }
+
+    pub fn promote(&self) {
+        assert_eq!(self.ask("SELECT pg_promote()"), ["t"]);
+    }
+
+    fn ask(&self, sql: &str) -> Vec<String> {
+        run_sql(&format!("{}/postgres", self.url()), sql).unwrap()
     }
 
     fn command(&self, name: &str) -> Command {

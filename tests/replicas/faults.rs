@@ -40,13 +40,8 @@ fn send_until(is_done: &AtomicBool, clients: &[Client; 2], next: &AtomicUsize, a
     }
 }
 
-#[test]
-fn nothing_acknowledged_is_lost_or_doubled_when_the_database_crashes_and_a_replica_is_killed() {
-    let mut cluster = Cluster::new();
-    // An acknowledgement must wait for the log even so.
-    cluster.write("postgresql.auto.conf", "fsync = off\nsynchronous_commit = off\nwal_writer_delay = 10s");
-    cluster.start();
-    let fleet = Fleet::start(Deck::on(Some(TestDatabase::on(&cluster.url()))).with_clock(START), "unlimited");
+/// Runs `faults` under a load of batches. It is given a function that waits for forty more to be acknowledged.
+fn assert_batches_survive(fleet: &Fleet, faults: impl FnOnce(&dyn Fn())) {
     let is_done = AtomicBool::new(false);
     let next = AtomicUsize::new(0);
     let acknowledged = AtomicUsize::new(0);
@@ -59,18 +54,30 @@ fn nothing_acknowledged_is_lost_or_doubled_when_the_database_crashes_and_a_repli
             let enough = acknowledged.load(Ordering::Relaxed) + 40;
             eventually("batches flow", || (acknowledged.load(Ordering::Relaxed) >= enough).then_some(()));
         };
-        for _ in 0..2 {
-            let_batches_flow();
-            cluster.crash();
-            cluster.start();
-        }
         let_batches_flow();
-        fleet.servers[0].signal(Signal::KILL);
-        let_batches_flow();
+        faults(&let_batches_flow);
         is_done.store(true, Ordering::Relaxed);
     });
     assert_eq!(fleet.event_count(), 4 * next.into_inner() as u64);
     fleet.deck.ok(&["doctor"]);
+}
+
+#[test]
+fn nothing_acknowledged_is_lost_or_doubled_when_the_database_crashes_and_a_replica_is_killed() {
+    let mut cluster = Cluster::new();
+    // An acknowledgement must wait for the log even so.
+    cluster.write("postgresql.auto.conf", "fsync = off\nsynchronous_commit = off\nwal_writer_delay = 10s");
+    cluster.start();
+    let fleet = Fleet::start(Deck::on(Some(TestDatabase::on(&cluster.url()))).with_clock(START), "unlimited");
+    assert_batches_survive(&fleet, |let_batches_flow| {
+        for _ in 0..2 {
+            cluster.crash();
+            cluster.start();
+            let_batches_flow();
+        }
+        fleet.servers[0].signal(Signal::KILL);
+        let_batches_flow();
+    });
 }
 
 #[test]
@@ -147,6 +154,45 @@ fn a_database_that_falls_silent_is_a_503_and_not_a_hang() {
     assert_try_later(&client.post(EVENTS, batch(1)));
     proxy.set(None);
     assert_eq!(client.post(EVENTS, batch(1)).ok()["recorded"], 4);
+}
+
+#[test]
+fn a_replica_that_freezes_with_the_shared_lock_holds_the_others_up_only_for_a_while() {
+    let fleet = Fleet::start(sandbox(), "advanced");
+    let (proxy, server) = replica_behind_proxy(&fleet);
+    let frozen = server.client(&fleet.token);
+    proxy.set(Some(Fault::StallCommit));
+    std::thread::scope(|scope| {
+        let stalled = scope.spawn(|| frozen.post(EVENTS, batch(1)));
+        eventually("its commit is kept back", || (!proxy.is_armed()).then_some(()));
+        assert_eq!(fleet.clients[0].post(EVENTS, batch(2)).ok()["recorded"], 4);
+        assert_try_later(&stalled.join().unwrap());
+    });
+    assert_eq!(frozen.post(EVENTS, batch(1)).ok()["recorded"], 4);
+    fleet.deck.ok(&["doctor"]);
+}
+
+#[test]
+fn replicas_follow_a_failover_to_a_synchronous_standby_and_nothing_acknowledged_is_lost() {
+    let mut primary = Cluster::new();
+    primary.write("postgresql.auto.conf", "fsync = off\n");
+    primary.start();
+    let mut standby = primary.standby();
+    standby.start();
+    primary.wait_for_standbys();
+
+    let mut database = TestDatabase::on(&primary.url());
+    let both = format!("{},127.0.0.1:{}", primary.url(), standby.port);
+    database.url = database.url.replace(&primary.url(), &both) + "?target_session_attrs=read-write";
+    let fleet = Fleet::start(Deck::on(Some(database)).with_clock(START), "unlimited");
+    assert_batches_survive(&fleet, |let_batches_flow| {
+        primary.crash();
+        eventually("the replica is not ready", || {
+            (fleet.clients[0].get("/readyz").status == 503).then_some(())
+        });
+        standby.promote();
+        let_batches_flow();
+    });
 }
 
 /// What `faketime` puts in the environment of the program that it runs.

@@ -10,6 +10,8 @@ pub enum Fault {
     LoseCommit,
     /// The server gets the next commit, but its answer never comes back.
     LoseAnswer,
+    /// The next commit is kept back and its connection stays open, as if the replica had frozen.
+    StallCommit,
     /// Nothing more gets through, and no connection is closed.
     Silence,
 }
@@ -73,6 +75,9 @@ fn pass_requests(
             continue;
         }
         let cut = if bytes.ends_with(b"COMMIT\0") { fault.lock().unwrap().take() } else { None };
+        if cut == Some(Fault::StallCommit) {
+            continue;
+        }
         if cut.is_some() {
             client.shutdown(Shutdown::Both)?;
             return if cut == Some(Fault::LoseAnswer) { server.write_all(bytes) } else { Ok(()) };

@@ -3,7 +3,7 @@
 use crate::domain::directory::User;
 use crate::domain::{Result, SeatId, Username};
 use crate::operations::Caller;
-use crate::operations::directory::users::{ensure_superadmin, existing_user};
+use crate::operations::directory::access::{ensure_superadmin, existing_user};
 use crate::operations::seats::bulk::{count_failed, for_each_user};
 use crate::operations::seats::{holders, moves};
 use crate::store::Txn;

@@ -1,5 +1,6 @@
 //! The directory: users, teams and tokens.
 
+mod access;
 pub mod activation;
 mod rename;
 pub mod roster;

@@ -1,7 +1,8 @@
 //! Adds, changes and removes users.
 
 use crate::domain::directory::{MOST_ALIASES, NameMatch, Role, User};
-use crate::domain::{Error, ErrorKind, Result, Username, text};
+use crate::domain::{Error, Result, Username, text};
+use crate::operations::directory::access::{ensure_superadmin, existing_user};
 use crate::operations::directory::scim;
 use crate::operations::directory::teams::find_or_add_team;
 use crate::operations::seats::moves;
@@ -10,20 +11,6 @@ use crate::operations::{Caller, members};
 use crate::store::Txn;
 use crate::wire::Success;
 use crate::wire::directory::{AddUser, RemoveUser, UpdateUser, UserInfo};
-
-pub(super) fn ensure_superadmin(caller: &Caller) -> Result<()> {
-    if caller.role != Role::Superadmin {
-        return Err(Error::new(
-            ErrorKind::Forbidden,
-            "Only a superadmin may change roles, or users who have one",
-        ));
-    }
-    Ok(())
-}
-
-pub(super) fn existing_user(txn: &Txn<'_>, name: &Username) -> Result<User> {
-    txn.find_user(name)?.ok_or_else(|| txn.user_not_found(name))
-}
 
 pub fn add_user(txn: &Txn<'_>, caller: &Caller, order: &AddUser) -> Result<UserInfo> {
     if let Some(user) = txn.get::<User>(&order.username.key())? {

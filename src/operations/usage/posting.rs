@@ -4,13 +4,12 @@
 use super::labels::Labels;
 use super::totals::DailyChanges;
 use super::{spikes, upkeep};
-use crate::domain::credits::Pool;
 use crate::domain::directory::User;
 use crate::domain::limits::monthly::MonthCredits;
 use crate::domain::usage::ledger::{Attribution, Entry};
 use crate::domain::usage::placement::Placements;
 use crate::domain::usage::spend::Month;
-use crate::domain::{Credits, QuickMap, Result, Time, UserKey};
+use crate::domain::{QuickMap, Result, Time, UserKey};
 use crate::operations::alerts;
 use crate::operations::alerts::budgets::Caps;
 use crate::operations::limits::counters::Counters;
@@ -190,7 +189,7 @@ impl<'a> Posting<'a> {
     fn draw_from_pool(&self) -> Result<()> {
         let mut account = self.txn.credit_account()?;
         let Some(pool) = &mut account.pool else { return Ok(()) };
-        let drawn = drawn_by(&self.entries, pool);
+        let drawn = pool.drawn_by(&self.entries);
         if drawn.is_zero() {
             return Ok(());
         }
@@ -203,11 +202,4 @@ impl<'a> Posting<'a> {
         }
         Ok(())
     }
-}
-
-/// What these entries take from a pool, which pays only for the usage since it began.
-pub fn drawn_by(entries: &[Entry], pool: &Pool) -> Credits {
-    let paid_by_pool =
-        entries.iter().filter(|entry| entry.at >= pool.since && entry.position > pool.after_event);
-    paid_by_pool.map(|entry| entry.amounts().credits).sum()
 }

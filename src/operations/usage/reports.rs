@@ -19,6 +19,15 @@ const USUAL_PAGE: u32 = 1_000;
 const UNKNOWN_LABEL: Label = Label(-1);
 
 pub fn spend(txn: &Txn<'_>, asked: &GetSpend) -> Result<SpendReport> {
+    let (report, rows) = spend_row_by_row(txn, asked)?;
+    Ok(SpendReport { rows: rows.collect::<Result<_>>()?, ..report })
+}
+
+/// Gives the report with no rows, and makes each row only when it is asked for.
+pub fn spend_row_by_row<'a>(
+    txn: &'a Txn<'a>,
+    asked: &GetSpend,
+) -> Result<(SpendReport, impl Iterator<Item = Result<SpendRow>> + use<'a>)> {
     let dimensions = asked.by.clone().unwrap_or_default().0;
     let query = resolve(txn, &asked.filter(), false)?;
     let mut sums = txn.sum_spend(&query, &facets_of(&dimensions))?;
@@ -38,12 +47,18 @@ pub fn spend(txn: &Txn<'_>, asked: &GetSpend) -> Result<SpendReport> {
     sums.sort_unstable_by(order);
 
     let mut names = LabelNames::new(txn);
-    let mut rows = Vec::with_capacity(sums.len());
-    for (key, amounts) in sums {
-        rows.push(spend_row(txn, &mut names, &dimensions, &key, amounts)?);
-    }
+    let rows =
+        sums.into_iter().map(move |(key, amounts)| spend_row(txn, &mut names, &dimensions, &key, amounts));
     let latest_day = txn.latest_day_with_spend()?;
-    Ok(SpendReport { from: query.first_day, to: query.last_day, rows, row_count, total, latest_day })
+    let report = SpendReport {
+        from: query.first_day,
+        to: query.last_day,
+        rows: Vec::new(),
+        row_count,
+        total,
+        latest_day,
+    };
+    Ok((report, rows))
 }
 
 fn facets_of(dimensions: &[Dimension]) -> Vec<Facet> {

@@ -42,7 +42,8 @@ pub fn statement(txn: &Txn<'_>, asked: &GetStatement) -> Result<Statement> {
     let fees = txn.seat_fees(month.first_day(), month.last_day())?;
     let fee_parts = parts_in_a_cent(&fees);
     let mut exact: BTreeMap<Payer, ExactAmounts> = BTreeMap::new();
-    add_seat_fees(&mut exact, month, &fees, fee_parts, &tenures(txn, month, by)?);
+    add_seat_fees(&mut exact, month, &fees, fee_parts, &tenures(txn, month, by, &fees)?);
+    drop(fees);
     add_usage(txn, &mut exact, month, by)?;
     exact.retain(|_, amounts| amounts.seat_fees != 0 || amounts.usage != 0);
 
@@ -53,14 +54,14 @@ pub fn statement(txn: &Txn<'_>, asked: &GetStatement) -> Result<Statement> {
 
     let mut names = LabelNames::new(txn);
     let mut rows = Vec::with_capacity(exact.len());
-    for (place, payer) in exact.keys().enumerate() {
-        let name = match payer {
+    for (place, payer) in exact.into_keys().enumerate() {
+        let name = match &payer {
             Payer::Team(label) => names.name(LabelKind::Team, *label)?,
             Payer::Person(key) => shown_name(txn, key.as_ref())?.name,
             Payer::SpareSeats => Some(SPARE_SEATS.to_owned()),
         };
         let amounts = StatementAmounts::new(seat_fees[place], usage[place]);
-        let row = StatementRow { spare: *payer == Payer::SpareSeats, amounts, ..StatementRow::default() };
+        let row = StatementRow { spare: payer == Payer::SpareSeats, amounts, ..StatementRow::default() };
         rows.push(match by {
             StatementBy::Team => StatementRow { team: Some(name), ..row },
             StatementBy::User => StatementRow { user: Some(name), ..row },
@@ -70,23 +71,29 @@ pub fn statement(txn: &Txn<'_>, asked: &GetStatement) -> Result<Statement> {
     Ok(Statement { month, by, is_over: month.last_day() < txn.today(), rows, total })
 }
 
-/// Who held each seat at the end of each of the month's days.
-fn tenures(txn: &Txn<'_>, month: Month, by: StatementBy) -> Result<HashMap<SeatId, Vec<Tenure>>> {
+/// Who held each seat that has a fee, at the end of each of the month's days.
+fn tenures(
+    txn: &Txn<'_>,
+    month: Month,
+    by: StatementBy,
+    fees: &[SeatFee],
+) -> Result<HashMap<SeatId, Vec<Tenure>>> {
     let day_ends: Vec<(Day, Time)> = month.days().map(|day| (day, txn.zone().midnight(day + 1))).collect();
-    let mut by_seat: HashMap<SeatId, Vec<Tenure>> = HashMap::new();
+    let mut by_seat: HashMap<_, _> = fees.iter().map(|fee| (fee.seat_id.clone(), Vec::new())).collect();
     txn.each_placements(|person, placements| {
         let placed: Vec<_> = day_ends.iter().map(|&(day, end)| (day, placements.just_before(end))).collect();
         for run in placed.chunk_by(|one, next| one.1 == next.1) {
             let (first_day, Some(placement)) = run[0] else { continue };
-            let Some(seat_id) = &placement.attribution.seat_id else { continue };
+            let seat_id = placement.attribution.seat_id.as_ref();
+            let Some(of_seat) = seat_id.and_then(|id| by_seat.get_mut(id)) else { continue };
             let payer = match by {
                 StatementBy::Team => Payer::Team(placement.attribution.team),
                 StatementBy::User => Payer::Person(Some(person.clone())),
             };
             let last_day = first_day + (run.len() as i32 - 1);
-            let tenure = Tenure { payer, since: placement.since, first_day, last_day };
             // Most seats have one holder all month.
-            by_seat.entry(seat_id.clone()).or_insert_with(|| Vec::with_capacity(1)).push(tenure);
+            of_seat.reserve_exact(1);
+            of_seat.push(Tenure { payer, since: placement.since, first_day, last_day });
         }
     })?;
     Ok(by_seat)
@@ -127,12 +134,11 @@ fn add_usage(
         StatementBy::Team => Facet::Team,
         StatementBy::User => Facet::Person,
     };
-    for (key, amounts) in txn.sum_spend(&query, &[facet])? {
+    txn.each_part_of_spend(&query, &[facet], &mut |key, amounts| {
         let payer = match by {
             StatementBy::Team => Payer::Team(key.team),
             StatementBy::User => Payer::Person(key.person),
         };
         exact.entry(payer).or_default().usage += amounts.cost.scaled();
-    }
-    Ok(())
+    })
 }

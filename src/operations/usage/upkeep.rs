@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use super::posting::drawn_by;
 use crate::domain::limits::counting::RECOUNT_SPAN;
 use crate::domain::time::{DAY, HOUR};
 use crate::domain::usage::spend::{SpendAmounts, SpendKey};
@@ -58,7 +57,7 @@ pub fn prune(txn: &Txn<'_>) -> Result<()> {
         txn.add_pruned_spend(key, reported_as.as_ref(), amounts)?;
     }
     if let Some(pool) = txn.credit_account()?.pool {
-        txn.add_pruned_draw(&pool, drawn_by(&entries, &pool))?;
+        txn.add_pruned_draw(&pool, pool.drawn_by(&entries))?;
     }
     txn.delete_entries(&entries)
 }

@@ -2,12 +2,13 @@
 
 use std::io::Read;
 
-use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
-use axum::http::{HeaderMap, HeaderName, StatusCode};
+use axum::http::header::CONTENT_ENCODING;
+use axum::http::{HeaderMap, StatusCode};
 use flate2::read::{MultiGzDecoder, ZlibDecoder};
 use prost::Message;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 
+use super::encoding::{Encoding, header};
 use crate::server::failure::{Failure, Outcome};
 
 /// As it is sent, and once inflated.
@@ -19,38 +20,9 @@ pub const MOST_PARTS: usize = 2_000_000;
 /// Deeper than this, prost refuses a message.
 const DEEPEST_NESTING: usize = 100;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Encoding {
-    Protobuf,
-    Json,
-}
-
-impl Encoding {
-    fn stated(headers: &HeaderMap) -> Option<Self> {
-        let content_type = header(headers, CONTENT_TYPE);
-        match content_type.split(';').next().unwrap_or_default().trim() {
-            "application/x-protobuf" | "application/protobuf" => Some(Self::Protobuf),
-            "application/json" => Some(Self::Json),
-            _ => None,
-        }
-    }
-
-    pub(super) fn required(headers: &HeaderMap) -> Outcome<Self> {
-        let message = "Content-Type: must be application/x-protobuf or application/json";
-        Self::stated(headers).ok_or_else(|| Failure::request(StatusCode::UNSUPPORTED_MEDIA_TYPE, message))
-    }
-
-    /// The request's own, or else the one that a person can read.
-    pub fn of_reply(headers: &HeaderMap) -> Self {
-        Self::stated(headers).unwrap_or(Self::Json)
-    }
-}
-
-fn header(headers: &HeaderMap, name: HeaderName) -> String {
-    headers
-        .get(name)
-        .map(|value| String::from_utf8_lossy(value.as_bytes()).to_lowercase())
-        .unwrap_or_default()
+pub fn required_encoding(headers: &HeaderMap) -> Outcome<Encoding> {
+    let message = "Content-Type: must be application/x-protobuf or application/json";
+    Encoding::stated(headers).ok_or_else(|| Failure::request(StatusCode::UNSUPPORTED_MEDIA_TYPE, message))
 }
 
 pub fn inflated(headers: &HeaderMap, body: Vec<u8>) -> Outcome<Vec<u8>> {

@@ -6,6 +6,7 @@
 mod attributes;
 mod body;
 mod calls;
+pub mod encoding;
 mod json;
 mod reply;
 #[cfg(test)]
@@ -17,9 +18,10 @@ use opentelemetry_proto::tonic::collector::logs::v1::ExportLogsServiceRequest;
 use opentelemetry_proto::tonic::collector::metrics::v1::ExportMetricsServiceRequest;
 use opentelemetry_proto::tonic::collector::trace::v1::ExportTraceServiceRequest;
 
-pub use self::body::{Encoding, LARGEST_BODY};
+pub use self::body::LARGEST_BODY;
 pub use self::calls::Calls;
-pub use self::reply::{status_response, success_response};
+use self::encoding::Encoding;
+pub use self::reply::success_response;
 pub use self::tools::OTHER_SENDERS;
 use super::failure::Outcome;
 
@@ -32,7 +34,7 @@ pub enum Signal {
 
 /// Blocks for as long as a large body takes to read.
 pub fn read_calls(signal: Signal, headers: &HeaderMap, body: Vec<u8>) -> Outcome<Calls> {
-    let encoding = Encoding::required(headers)?;
+    let encoding = body::required_encoding(headers)?;
     let body = body::inflated(headers, body)?;
     let mut calls = Calls::default();
     match (signal, encoding) {

@@ -244,3 +244,27 @@ fn pruning_keeps_every_total_and_a_late_name_still_finds_its_person() {
     let again = record_all(&sandbox, json!([{"id": "filed", "cost": "0.50", "at": START}]));
     assert!(again["rejected"][0]["error"].as_str().unwrap().contains("retention_days"));
 }
+
+#[test]
+fn an_import_that_is_cut_into_slices_adds_up_even_for_someone_under_two_names() {
+    let sandbox = Sandbox::new("2024-01-10T09:00:00Z");
+    sandbox.seat("alice", "advanced");
+    sandbox.seat("bob", "advanced");
+    sandbox.run::<UpdateUser>(json!({"username": "alice", "email": "zed@example.com"}));
+    sandbox.wait_until("2024-01-10T10:00:00Z");
+    // Her address sorts last, so her earliest calls are in the last slice.
+    let names = ["zed@example.com", "bob", "alice", "stranger"];
+    let call = |number: usize| {
+        let at = format!("2024-01-10T09:{:02}:00Z", 10 + number);
+        json!({"id": format!("call-{number}"), "username": names[number % 4], "cost": 0.01, "at": at})
+    };
+    let imported = import(&sandbox, (0..20).map(call).collect());
+
+    assert_has(&imported, json!({"recorded": 20, "cost": 0.2}));
+    assert_eq!(spend_rows(&sandbox, json!({})), ["alice 0.10", "bob 0.05", "stranger 0.05"]);
+    assert_has(
+        &sandbox.status("alice"),
+        json!({"budget": {"sessionUsed": 0.1}, "periods": {"sessionEnd": "2024-01-10T15:10:00Z"}}),
+    );
+    sandbox.assert_sound();
+}

@@ -24,6 +24,7 @@ mod plan_changes;
 #[allow(dead_code, reason = "the end-to-end tests use the rest")]
 #[path = "../../../tests/e2e/support/postgres.rs"]
 mod postgres;
+mod presigning;
 mod prices;
 mod renames;
 mod restores;

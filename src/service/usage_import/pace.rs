@@ -10,6 +10,10 @@ use crate::wire::usage::imports::MAX_IMPORT_BATCH;
 
 pub const SMALL_BATCH: usize = 50;
 const GROWTH: usize = 3;
+/// About how long the first call after a quiet spell may have to wait.
+const LONGEST_BATCH: Duration = Duration::from_secs(4);
+/// How long the database is left to live calls after each small batch.
+const PAUSE: Duration = Duration::from_millis(8);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pace {
@@ -35,9 +39,10 @@ impl Pace {
     pub fn follow(&mut self, took: Duration, has_live_traffic: bool) -> Duration {
         if has_live_traffic {
             self.slow_down();
-            return took;
+            return PAUSE;
         }
-        self.rows = (self.rows * GROWTH).min(self.most_rows);
+        let rows_in_time = self.rows as u128 * LONGEST_BATCH.as_millis() / took.as_millis().max(1);
+        self.rows = (self.rows * GROWTH).min(rows_in_time as usize).clamp(SMALL_BATCH, self.most_rows);
         Duration::ZERO
     }
 }
@@ -57,5 +62,14 @@ mod tests {
         let mut remote = Pace::new(true);
         remote.follow(took, false);
         assert_eq!(remote.rows(), 10_000);
+    }
+
+    #[test]
+    fn a_slow_database_gets_the_rows_that_it_can_write_in_four_seconds() {
+        let mut pace = Pace::new(false);
+        pace.follow(Duration::from_secs(2), false);
+        assert_eq!(pace.rows(), 20_000);
+        pace.follow(Duration::from_secs(16), false);
+        assert_eq!(pace.rows(), 5_000);
     }
 }

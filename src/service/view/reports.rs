@@ -5,9 +5,11 @@ use crate::domain::catalog::Plan;
 use crate::domain::freshness::Area;
 use crate::domain::usage::DailyTotal;
 use crate::domain::{Day, PlanId, Result, UsageUsd};
+use crate::operations::usage::reports;
 use crate::store::Mirror;
 use crate::wire::reports::{Consumed, Consumption, Entitlements, PlanConsumption, PlanEntitlement};
 use crate::wire::seats::changes::SeatCounts;
+use crate::wire::usage::spend::{GetSpend, SpendReport, SpendRow};
 
 fn spent(totals: &[DailyTotal], plan: Option<&PlanId>, since: Day) -> UsageUsd {
     totals
@@ -18,6 +20,14 @@ fn spent(totals: &[DailyTotal], plan: Option<&PlanId>, since: Day) -> UsageUsd {
 }
 
 impl View<'_> {
+    /// What `GetSpend` answers, with its rows apart and made one at a time. A cache has no ledger to ask.
+    pub fn spend(
+        &self,
+        asked: &GetSpend,
+    ) -> Result<(SpendReport, impl Iterator<Item = Result<SpendRow>> + use<'_>)> {
+        reports::spend_row_by_row(self.txn, asked)
+    }
+
     pub fn consumption(&self) -> Result<Consumption> {
         self.expect(Area::Seats)?;
         let txn = self.txn;

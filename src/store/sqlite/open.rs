@@ -17,6 +17,8 @@ use crate::store::open::{self, Access, Kind, MIGRATIONS, SCHEMA_VERSION, Seed, U
 const APPLICATION_ID: i64 = 0x5345_4154;
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 const LOCK_PAUSE: Duration = Duration::from_micros(500);
+const QUICK_PAUSE: Duration = Duration::from_micros(20);
+const QUICK_TRIES: u32 = 500;
 /// With less free space than this, the next large write or checkpoint fails.
 const LEAST_FREE_BYTES: u64 = 1 << 20;
 
@@ -39,10 +41,11 @@ fn create_private(path: &Path) -> Result<()> {
     }
 }
 
-/// Polls briefly and evenly. SQLite's own waits grow to 100 ms, and so starve behind a busy server.
+/// A busy server leaves the lock free only for moments. SQLite's own waits grow to 100 ms, and so would starve.
 fn wait_for_lock(tries: i32) -> bool {
-    std::thread::sleep(LOCK_PAUSE);
-    LOCK_PAUSE * tries.unsigned_abs() < BUSY_TIMEOUT
+    let tries = tries.unsigned_abs();
+    std::thread::sleep(if tries < QUICK_TRIES { QUICK_PAUSE } else { LOCK_PAUSE });
+    LOCK_PAUSE * tries < BUSY_TIMEOUT
 }
 
 pub fn connect(path: &Path) -> Result<Connection> {
@@ -73,11 +76,11 @@ fn cache_mib(purpose: Purpose) -> usize {
     match purpose {
         Purpose::Reading => 2,
         // Enough for the upper pages of the indexes that 100,000 users are looked up in.
-        Purpose::Lookups => 8,
+        Purpose::Lookups => 14,
         // Enough for the index of two million events' ids, which an import writes to at random.
         Purpose::Writing(Workload::Command) => 128,
         // SQLite walks its whole cache at each commit that has split a page, and here nearly all have.
-        Purpose::Writing(Workload::Server) | Purpose::Metering => 24,
+        Purpose::Writing(Workload::Server) | Purpose::Metering => 20,
         Purpose::Writing(Workload::Dashboard) => 2,
         Purpose::Caching => 16,
     }

@@ -1,5 +1,10 @@
 //! Answers reports from the smallest roll-up that can, and otherwise from the entries themselves.
 
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
 use super::entries::{COUNTS, IS_LATEST, read_entry};
 use super::rollups::{Facet, ROLLUPS, Rollup};
 use crate::domain::time::{DAY, HOUR};
@@ -112,12 +117,40 @@ impl SpendQuery {
     }
 }
 
-/// It holds its entries in one list, which becomes the answer without a copy.
-type Sums = indexmap::IndexMap<SpendKey, SpendAmounts, foldhash::fast::RandomState>;
+type Visit<'a> = &'a mut dyn FnMut(SpendKey, SpendAmounts);
+
+/// Sums by key. They are kept in one list, which becomes the answer without a copy.
+#[derive(Default)]
+struct Sums {
+    rows: Vec<(SpendKey, SpendAmounts)>,
+    places: HashTable<usize>,
+    hasher: RandomState,
+}
+
+impl Sums {
+    fn add(&mut self, key: SpendKey, amounts: SpendAmounts) {
+        let Self { rows, places, hasher } = self;
+        let hash = hasher.hash_one(&key);
+        if let Some(&place) = places.find(hash, |&place| rows[place].0 == key) {
+            rows[place].1 += amounts;
+            return;
+        }
+        places.insert_unique(hash, rows.len(), |&place| hasher.hash_one(&rows[place].0));
+        rows.push((key, amounts));
+    }
+}
 
 impl Txn<'_> {
     /// The spend that `query` picks, summed by `facets`.
     pub fn sum_spend(&self, query: &SpendQuery, facets: &[Facet]) -> Result<Vec<(SpendKey, SpendAmounts)>> {
+        let mut sums = Sums::default();
+        self.each_part_of_spend(query, facets, &mut |key, amounts| sums.add(key, amounts))?;
+        sums.rows.retain(|(_, amounts)| !amounts.is_zero());
+        Ok(sums.rows)
+    }
+
+    /// The same before it is summed, so a key may come many times.
+    pub fn each_part_of_spend(&self, query: &SpendQuery, facets: &[Facet], visit: Visit<'_>) -> Result<()> {
         let mut needed = [facets, query.filters.as_slice()].concat();
         if query.is_unmatched_only {
             needed.push(Facet::Person);
@@ -126,53 +159,46 @@ impl Txn<'_> {
         let smallest = ROLLUPS.iter().find(can_answer);
         let smallest_by_day = ROLLUPS.iter().filter(|rollup| !rollup.is_monthly()).find(can_answer);
 
-        let mut sums = Sums::default();
-        match smallest.zip(smallest_by_day) {
-            Some((smallest, by_day)) => {
-                self.sum_rollups(query, facets, smallest, by_day, &mut sums)?;
-                self.sum_unfolded(query, facets, &mut sums)?;
-            }
-            None => self.sum_ledger(query, facets, &mut sums)?,
-        }
-        Ok(sums.into_iter().filter(|(_, amounts)| !amounts.is_zero()).collect())
+        let Some((smallest, by_day)) = smallest.zip(smallest_by_day) else {
+            return self.visit_ledger(query, facets, visit);
+        };
+        self.visit_rollups(query, facets, smallest, by_day, visit)?;
+        self.visit_unfolded(query, facets, visit)
     }
 
-    fn sum_into(
+    fn visit_table(
         &self,
-        sums: &mut Sums,
-        facets: &[Facet],
         table: &str,
         conditions: &Conditions,
+        facets: &[Facet],
+        visit: Visit<'_>,
     ) -> Result<()> {
-        let source = format!("{table} WHERE {}", conditions.sql());
-        self.each_sum(facets, &source, &conditions.values(), |key, amounts| {
-            *sums.entry(key).or_default() += amounts
-        })
+        self.each_sum(facets, &format!("{table} WHERE {}", conditions.sql()), &conditions.values(), visit)
     }
 
     /// Asks for each month or day by itself, so that a filter on the key's next column is a seek.
-    fn sum_rollups(
+    fn visit_rollups(
         &self,
         query: &SpendQuery,
         facets: &[Facet],
         smallest: &Rollup,
         by_day: &Rollup,
-        sums: &mut Sums,
+        visit: Visit<'_>,
     ) -> Result<()> {
-        let mut sum_period = |rollup: &Rollup, day: Day| {
+        let mut visit_period = |rollup: &Rollup, day: Day| {
             let mut conditions = query.conditions();
             conditions.compare("day = ?", day);
-            self.sum_into(sums, facets, rollup.table, &conditions)
+            self.visit_table(rollup.table, &conditions, facets, visit)
         };
         let days = self.days_with_spend(Month::of(query.first_day), Month::of(query.last_day))?;
         for days_of_month in days.chunk_by(|one, next| Month::of(*one) == Month::of(*next)) {
             let is_whole_month = days_of_month.iter().all(|&day| query.has_day(day));
             if is_whole_month && smallest.is_monthly() {
-                sum_period(smallest, days_of_month[0].first_of_month())?;
+                visit_period(smallest, days_of_month[0].first_of_month())?;
                 continue;
             }
             for &day in days_of_month.iter().filter(|&&day| query.has_day(day)) {
-                sum_period(by_day, day)?;
+                visit_period(by_day, day)?;
             }
         }
         Ok(())
@@ -183,26 +209,26 @@ impl Txn<'_> {
         self.rows(sql, &[&first.first_day(), &last.last_day()], |cells| cells.take())
     }
 
-    fn sum_unfolded(&self, query: &SpendQuery, facets: &[Facet], sums: &mut Sums) -> Result<()> {
+    fn visit_unfolded(&self, query: &SpendQuery, facets: &[Facet], visit: Visit<'_>) -> Result<()> {
         let mut conditions = query.ledger_conditions();
         conditions.compare("number > ?", self.folded_to()?);
         if let Some(hour) = query.wanted.hour {
             conditions.compare("at / 3600 = ?", hour.start().unix() / HOUR);
         }
-        self.sum_into(sums, facets, "ledger_spend", &conditions)
+        self.visit_table("ledger_spend", &conditions, facets, visit)
     }
 
-    fn sum_ledger(&self, query: &SpendQuery, facets: &[Facet], sums: &mut Sums) -> Result<()> {
+    fn visit_ledger(&self, query: &SpendQuery, facets: &[Facet], visit: Visit<'_>) -> Result<()> {
         let (start, end) = query.time_range();
         let mut entries = query.ledger_conditions();
         entries.compare("at >= ?", start);
         entries.compare("at < ?", end);
-        self.sum_into(sums, facets, "ledger_spend", &entries)?;
+        self.visit_table("ledger_spend", &entries, facets, visit)?;
 
         let mut pruned = query.conditions();
         pruned.compare("day >= ?", query.first_day);
         pruned.compare("day <= ?", query.last_day);
-        self.sum_into(sums, facets, PRUNED, &pruned)
+        self.visit_table(PRUNED, &pruned, facets, visit)
     }
 
     /// Visits each entry of these days that counts toward budgets, with its day, team and entity.

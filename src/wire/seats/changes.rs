@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use crate::domain::catalog::ChangeType;
 use crate::domain::seats::Strategy;
 use crate::domain::{BilledUsd, ChargeId, PlanId, SeatId, SubscriptionId, Time, UsageUsd, Username};
-use crate::wire::billing::ChargeInfo;
+use crate::wire::billing::charges::ChargeInfo;
 use crate::wire::seats::{BoostInfo, PlanRef, SeatInfo};
 use crate::wire::{Patch, or_default, patch};
 

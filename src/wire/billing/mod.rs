@@ -1,20 +1,21 @@
 //! Seat subscriptions, quotes, charges and cards.
 
+pub mod charges;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub use self::charges::{ChargeInfo, Charges, ResolveCharge, Verdict};
 use super::credits::PurchasePack;
 use super::members::SubscribeMember;
 use super::seats::changes::{ChangePlan, PurchaseSeats};
 use super::seats::known_standing;
 use super::{Patch, or_default, patch};
 use crate::domain::billing::subscription::{Status, Subscription};
-use crate::domain::billing::{Card, Charge, ChargeStatus, Line, Purpose};
+use crate::domain::billing::{Card, Line};
 use crate::domain::catalog::{ChangeType, Cycle, GatewayKind};
 use crate::domain::seats::{Holding, Strategy};
-use crate::domain::{
-    BilledUsd, CardId, ChargeId, PlanId, SeatId, SubscriptionId, TeamId, Time, UsageUsd, Username,
-};
+use crate::domain::{BilledUsd, CardId, PlanId, SeatId, SubscriptionId, TeamId, Time, UsageUsd, Username};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -260,82 +261,6 @@ impl Quote {
             renewal: None,
         }
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct ChargeInfo {
-    pub id: ChargeId,
-    pub created_at: Time,
-    pub status: ChargeStatus,
-    pub purpose: Purpose,
-    pub subscription_id: SubscriptionId,
-    pub description: String,
-    pub lines: Vec<Line>,
-    pub subtotal: BilledUsd,
-    pub tax: BilledUsd,
-    pub total: BilledUsd,
-    pub gateway: GatewayKind,
-    pub card_id: Option<CardId>,
-    /// The gateway's id for the payment.
-    pub reference: Option<String>,
-    pub error: Option<String>,
-    pub actor: String,
-    pub attempts: u32,
-    /// When the gateway is next asked. An open charge with none waits for an operator.
-    pub retry_at: Option<Time>,
-    pub settled_at: Option<Time>,
-}
-
-impl From<Charge> for ChargeInfo {
-    fn from(charge: Charge) -> Self {
-        Self {
-            id: charge.id,
-            created_at: charge.created_at,
-            status: charge.status,
-            purpose: charge.purpose,
-            subscription_id: charge.subscription_id,
-            description: charge.description,
-            lines: charge.lines,
-            subtotal: charge.subtotal,
-            tax: charge.tax,
-            total: charge.total,
-            gateway: charge.gateway,
-            card_id: charge.card_id,
-            reference: charge.reference,
-            error: charge.error,
-            actor: charge.actor,
-            attempts: charge.attempts,
-            retry_at: charge.retry_at,
-            settled_at: charge.settled_at,
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Charges {
-    pub charges: Vec<ChargeInfo>,
-}
-
-/// What an operator has found out about a charge.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub enum Verdict {
-    /// The gateway took the money: grant what it bought.
-    Paid,
-    /// It did not.
-    Failed,
-    /// Ask the gateway again now.
-    Retry,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct ResolveCharge {
-    pub id: ChargeId,
-    pub outcome: Verdict,
-    pub reference: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
