@@ -165,6 +165,9 @@ impl Txn<'_> {
             return Ok(moves);
         }
         for plan in self.catalog.plans.iter().filter(|plan| only.is_none_or(|id| *id == plan.id)) {
+            if !self.has_spares(&plan.id)? || !self.has_unbilled_holders(&plan.id)? {
+                continue;
+            }
             let spares = self.spares_where(plan, &[], cover::can_cover)?;
             if spares.is_empty() {
                 continue;
@@ -181,6 +184,11 @@ impl Txn<'_> {
     /// The spares that covering would use, which are therefore not waste.
     pub fn covering_spares(&self) -> Result<HashSet<SeatId>> {
         Ok(self.cover_moves(None)?.into_iter().map(|planned| planned.bought.id).collect())
+    }
+
+    fn has_unbilled_holders(&self, plan: &PlanId) -> Result<bool> {
+        let sql = "SELECT 1 FROM seats WHERE holder IS NOT NULL AND subscription_id IS NULL AND plan_id = ?";
+        self.scalar(sql, &[plan])
     }
 
     /// How many people are on unbilled seats of a plan.

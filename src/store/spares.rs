@@ -8,7 +8,7 @@ use super::Txn;
 use super::record::Record;
 use crate::domain::catalog::Plan;
 use crate::domain::seats::{Seat, Spares};
-use crate::domain::{Period, Result, SubscriptionId, UserKey};
+use crate::domain::{Period, PlanId, Result, SubscriptionId, UserKey};
 
 /// The order is that of the index `spares_by_preference`.
 static BY_PREFERENCE: LazyLock<String> = LazyLock::new(|| {
@@ -43,6 +43,10 @@ impl Txn<'_> {
             Seat::COLUMNS
         );
         self.each(&sql, &[&limit], |cells| visit(Seat::read(cells)?))
+    }
+
+    pub(super) fn has_spares(&self, plan: &PlanId) -> Result<bool> {
+        self.scalar("SELECT 1 FROM seats WHERE holder IS NULL AND plan_id = ?", &[plan])
     }
 
     /// A plan's spares, as they would be once the holders of `freed` had left them.

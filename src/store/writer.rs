@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot;
 
 use super::boxed::{Output, Work};
-use super::lanes::{Lane, Purpose};
+use super::engine::Engine;
+use super::lanes::{Lane, Purpose, Workload};
 use super::location::Location;
 use super::session::Session;
+use super::sqlite::Checkpoints;
 use crate::domain::{Error, ErrorKind, Result};
 
 pub const QUEUE_DEPTH: usize = 2048;
@@ -88,12 +90,23 @@ fn run(session: &mut Session, work: Work) -> Result<Output> {
 fn run_jobs(queue: Receiver<(Job, Commit)>, location: &Location, purpose: Purpose) {
     let mut jobs = Jobs { queue, held_back: None };
     let mut idle: Option<Session> = None;
+    let mut checkpoints = match (location, purpose) {
+        (Location::File(path), Purpose::Writing(Workload::Server)) => Some(Checkpoints::of(path.clone())),
+        _ => None,
+    };
     while let Some(first) = jobs.next_first() {
         match location.begin(idle.take(), purpose, Lane::Exclusive) {
             Ok(session) => idle = commit_group(session, first, &mut jobs),
             Err(error) => {
                 first(Err(error));
             }
+        }
+        if let Some(checkpoints) = &mut checkpoints
+            && let Some(Engine::Sqlite(connection)) = idle.as_ref().map(Session::engine)
+            && let Err(error) = checkpoints.follow(connection)
+        {
+            // The log is as safe as the file, and the next commit tries again.
+            tracing::debug!("no checkpoint was made: {error}");
         }
     }
 }

@@ -15,10 +15,14 @@ fn info(txn: &Txn<'_>, token: Token) -> Result<TokenInfo> {
     Ok(TokenInfo { id, username, scope, created_at, revoked_at })
 }
 
+pub fn each(txn: &Txn<'_>, mut visit: impl FnMut(TokenInfo) -> Result<()>) -> Result<()> {
+    txn.each_token(|token| visit(info(txn, token)?))
+}
+
 pub fn list(txn: &Txn<'_>) -> Result<Tokens> {
-    let mut tokens = Vec::with_capacity(txn.count::<Token>()? as usize);
-    txn.each_token(|token| {
-        tokens.push(info(txn, token)?);
+    let mut tokens = Vec::new();
+    each(txn, |token| {
+        tokens.push(token);
         Ok(())
     })?;
     Ok(Tokens { tokens })

@@ -13,7 +13,7 @@ const GROWTH: usize = 3;
 /// About how long the first call after a quiet spell may have to wait.
 const LONGEST_BATCH: Duration = Duration::from_secs(4);
 /// How long the database is left to live calls after each small batch.
-const PAUSE: Duration = Duration::from_millis(8);
+const PAUSE: Duration = Duration::from_millis(12);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pace {
@@ -57,7 +57,7 @@ mod tests {
         let mut pace = Pace::new(false);
         let mut after = |has_live_traffic| (pace.follow(took, has_live_traffic).as_millis(), pace.rows());
         let steps = [false, false, false, true, false].map(&mut after);
-        assert_eq!(steps, [(0, 30_000), (0, 90_000), (0, 250_000), (8, 50), (0, 150)]);
+        assert_eq!(steps, [(0, 30_000), (0, 90_000), (0, 250_000), (12, 50), (0, 150)]);
 
         let mut remote = Pace::new(true);
         remote.follow(took, false);

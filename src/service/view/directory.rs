@@ -5,8 +5,9 @@ use crate::domain::billing::Card;
 use crate::domain::directory::{Scope, Team, Token, User};
 use crate::domain::{Error, ErrorKind, Result, TeamId, UserKey, Username, within};
 use crate::operations::Caller;
+use crate::operations::directory::tokens;
 use crate::store::Bearer;
-use crate::wire::directory::{AuditTrail, Page, UserInfo};
+use crate::wire::directory::{AuditTrail, Page, TokenInfo, UserInfo};
 
 /// Whom a token stands for.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -42,6 +43,11 @@ impl Identity {
 impl View<'_> {
     pub fn authenticate(&self, secret: &str) -> Result<Identity> {
         Identity::of(self.txn.bearer_of(&Token::hash_of(secret))?)
+    }
+
+    /// What `ListTokens` answers, one at a time. A cache has none.
+    pub fn each_token(&self, visit: impl FnMut(TokenInfo) -> Result<()>) -> Result<()> {
+        tokens::each(self.txn, visit)
     }
 
     /// The user with this username, or else the only one with this email address or alias.

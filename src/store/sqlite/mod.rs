@@ -1,11 +1,13 @@
 //! What only SQLite needs: its files, their settings, and copies of them.
 
 mod bulk;
+mod checkpoints;
 mod open;
 mod restore;
 mod staging;
 
 pub(super) use bulk::BulkInsert;
+pub(super) use checkpoints::Checkpoints;
 pub(super) use open::{connect, connect_existing, connect_for, create_tables, open_writable, try_writing};
 pub(super) use restore::{Target, has_backup_mark, mark_as_backup};
 use rusqlite::ErrorCode;

@@ -19,6 +19,9 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 const LOCK_PAUSE: Duration = Duration::from_micros(500);
 const QUICK_PAUSE: Duration = Duration::from_micros(20);
 const QUICK_TRIES: u32 = 500;
+/// How long the write-ahead log grows before it is copied into the file. Usage rewrites the same pages again and
+/// again, so rare checkpoints pay.
+pub(super) const LOG_PAGES: i64 = 16_000;
 /// With less free space than this, the next large write or checkpoint fails.
 const LEAST_FREE_BYTES: u64 = 1 << 20;
 
@@ -62,8 +65,11 @@ pub(in crate::store) fn connect_for(path: &Path, purpose: Purpose) -> Result<Con
     let connection = connect(path)?;
     connection.execute_batch(&match purpose {
         Purpose::Reading | Purpose::Lookups => "PRAGMA query_only = ON".to_owned(),
-        // Usage rewrites the record's same pages again and again, so rare checkpoints pay.
-        Purpose::Writing(_) | Purpose::Metering => format!("{WRITING}; PRAGMA wal_autocheckpoint = 16000"),
+        // `Checkpoints` makes them instead.
+        Purpose::Writing(Workload::Server) => format!("{WRITING}; PRAGMA wal_autocheckpoint = 0"),
+        Purpose::Writing(_) | Purpose::Metering => {
+            format!("{WRITING}; PRAGMA wal_autocheckpoint = {LOG_PAGES}")
+        }
         // A cache takes its rows in the order that they changed, so a child may come before its parent.
         Purpose::Caching => format!("{WRITING}; PRAGMA foreign_keys = OFF"),
     })?;
