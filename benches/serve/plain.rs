@@ -9,7 +9,7 @@ use super::{SEATS, any_call, username};
 
 /// It syncs, checkpoints and caches as seatdeck's own writer does.
 const SCHEMA: &str = "
-    PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -20480; PRAGMA temp_store = MEMORY;
+    PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16384; PRAGMA temp_store = MEMORY;
     PRAGMA wal_autocheckpoint = 16000; PRAGMA journal_size_limit = 134217728;
     CREATE TABLE seats (username TEXT PRIMARY KEY, week_used INTEGER, session_used INTEGER);
     CREATE TABLE events (id TEXT PRIMARY KEY, username TEXT, cost INTEGER, at INTEGER);";

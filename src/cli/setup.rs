@@ -41,8 +41,17 @@ fn login() -> String {
         .unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw()))
 }
 
+/// For a command or the dashboard, which would only start later for having a thread on every core.
 pub fn runtime() -> Result<Runtime> {
-    let built = Builder::new_multi_thread().enable_all().build();
+    start(Builder::new_multi_thread().worker_threads(2))
+}
+
+pub fn server_runtime() -> Result<Runtime> {
+    start(&mut Builder::new_multi_thread())
+}
+
+fn start(builder: &mut Builder) -> Result<Runtime> {
+    let built = builder.enable_all().build();
     built.map_err(|error| Error::storage(format!("threads cannot be started: {error}")))
 }
 

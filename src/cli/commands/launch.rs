@@ -92,7 +92,7 @@ impl Serve {
             .log_internal_errors(false)
             .init();
         let tls = self.tls_cert.zip(self.tls_key).map(|(certificate, key)| TlsFiles { certificate, key });
-        let runtime = setup::runtime()?;
+        let runtime = setup::server_runtime()?;
         let service = open_live(setup.options()?, Workload::Server, runtime.handle())?;
         let served = runtime.block_on(server::serve(service, self.listen, tls));
         runtime.shutdown_background();

@@ -5,12 +5,14 @@ use std::collections::BTreeSet;
 use super::recording::{Batch, Origin};
 use super::{feeds, slices, upkeep};
 use crate::domain::limits::{Standing, Window};
+use crate::domain::time::{DAY, MINUTE};
 use crate::domain::usage::UsageEvent;
 use crate::domain::usage::imports::UsageImport;
 use crate::domain::{Error, ImportId, QuickMap, Result, UsageUsd, UserKey, text, within};
 use crate::store::Txn;
 use crate::wire::usage::imports::{
-    ImportUsage, MAX_IMPORT_BATCH, NameSpend, PreviewUsage, UsageImported, UsageImports, WindowEffect,
+    ImportUsage, MAX_IMPORT_BATCH, NameSpend, PreviewUsage, Traffic, UsageImported, UsageImports,
+    WindowEffect,
 };
 
 const ID_PREFIX: &str = "import";
@@ -18,7 +20,7 @@ const ID_PREFIX: &str = "import";
 pub fn preview(txn: &Txn<'_>, order: &PreviewUsage) -> Result<UsageImported> {
     let origin = Origin::File { import_id: None, is_vendors_export: order.billed_by_vendor };
     let mut previewed = in_slices(txn, &order.events, &origin, |batch| batch.posting.settle())?;
-    previewed.live_traffic = has_live_traffic(txn)?;
+    previewed.traffic = traffic(txn)?;
     warn_of_live_feeds(txn, &order.events, &mut previewed)?;
     Ok(previewed)
 }
@@ -32,7 +34,7 @@ pub fn import(txn: &Txn<'_>, by: &str, order: &ImportUsage) -> Result<UsageImpor
         Origin::File { import_id: Some(import.id.clone()), is_vendors_export: order.billed_by_vendor };
     let mut imported = in_slices(txn, &order.events, &origin, |batch| batch.commit())?;
     upkeep::fold_if_far_behind(txn)?;
-    imported.live_traffic = has_live_traffic(txn)?;
+    imported.traffic = traffic(txn)?;
     warn_of_live_feeds(txn, &order.events, &mut imported)?;
 
     let is_first_batch = import.events == 0;
@@ -72,9 +74,14 @@ fn in_slices(
 }
 
 /// A sandbox's clock stands still, so nothing there would ever stop being recent.
-fn has_live_traffic(txn: &Txn<'_>) -> Result<bool> {
-    const RECENT_SECONDS: i64 = 60;
-    Ok(!txn.is_sandbox && txn.has_metered_since(txn.now + -RECENT_SECONDS)?)
+fn traffic(txn: &Txn<'_>) -> Result<Traffic> {
+    Ok(if txn.is_sandbox || !txn.has_metered_since(txn.now + -DAY)? {
+        Traffic::Quiet
+    } else if txn.has_metered_since(txn.now + -MINUTE)? {
+        Traffic::Live
+    } else {
+        Traffic::Recent
+    })
 }
 
 fn warn_of_live_feeds(txn: &Txn<'_>, events: &[UsageEvent], imported: &mut UsageImported) -> Result<()> {

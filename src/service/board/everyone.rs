@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::panic::resume_unwind;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
+use std::sync::mpsc::{Sender, channel};
 
 use super::reader::Reader;
 use super::row::Row;
@@ -49,6 +50,20 @@ impl Parts {
     }
 }
 
+/// One part's rows, by key.
+struct Part<R> {
+    first_place: i64,
+    rows: Vec<R>,
+}
+
+impl Part<Row> {
+    fn map(self, share: impl Fn(Row) -> Arc<Row>) -> Part<Arc<Row>> {
+        let mut rows = Vec::with_capacity(self.rows.len());
+        rows.extend(self.rows.into_iter().map(share));
+        Part { first_place: self.first_place, rows }
+    }
+}
+
 /// Gives the rows by key. A helper may see the store a moment later than `txn` does, and whatever changed
 /// in that moment is read again with the next changes.
 pub fn read(
@@ -59,24 +74,40 @@ pub fn read(
 ) -> Result<Vec<Arc<Row>>> {
     let parts = Parts::of(txn)?;
     let catalog = &txn.catalog;
-    let help = |mut reader: Reader| {
+    let help = |mut reader: Reader, finished: Sender<Part<Row>>| {
         service.read_blocking(|view| {
-            let has_same_plans = view.txn.catalog == *catalog;
-            if has_same_plans { read_parts(view.txn, &mut reader, &parts, old) } else { Ok(Vec::new()) }
+            while view.txn.catalog == *catalog
+                && let Some(places) = parts.take()
+            {
+                // Nobody listens once the board's own read has failed.
+                let _ = finished.send(read_part(view.txn, &mut reader, &parts, places)?);
+            }
+            Ok(())
         })
     };
-    let mut rows = std::thread::scope(|scope| -> Result<_> {
+    // The allocator reuses a thread's freed memory only for that thread, and it is this one that replaces rows.
+    let adopt = |part: Part<Row>| part.map(|row| shared(row.clone(), old));
+    let mut read = std::thread::scope(|scope| -> Result<_> {
+        let (sender, finished) = channel();
         let mut helpers = Vec::new();
-        for reader in std::iter::repeat_n(reader.clone(), parts.useful_helpers()) {
+        for (reader, sender) in std::iter::repeat_n((reader.clone(), sender), parts.useful_helpers()) {
             // The parts of a thread that cannot be started fall to the others.
-            helpers.extend(std::thread::Builder::new().spawn_scoped(scope, || help(reader)));
+            helpers.extend(std::thread::Builder::new().spawn_scoped(scope, || help(reader, sender)));
         }
-        let mut rows = read_parts(txn, reader, &parts, old)?;
+        let mut read = Vec::new();
+        while let Some(places) = parts.take() {
+            read.push(read_part(txn, reader, &parts, places)?.map(|row| shared(row, old)));
+            read.extend(finished.try_iter().map(adopt));
+        }
         for helper in helpers {
-            rows.extend(helper.join().unwrap_or_else(|panic| resume_unwind(panic))?);
+            helper.join().unwrap_or_else(|panic| resume_unwind(panic))?;
         }
-        Ok(rows)
+        read.extend(finished.try_iter().map(adopt));
+        Ok(read)
     })?;
+    read.sort_unstable_by_key(|part| part.first_place);
+    let mut rows = Vec::with_capacity(read.iter().map(|part| part.rows.len()).sum());
+    rows.extend(read.into_iter().flat_map(|part| part.rows));
     txn.each_spare(i64::MAX, |seat| {
         rows.extend(reader.spare(txn, &seat)?.map(|row| shared(row, old)));
         Ok(())
@@ -87,22 +118,21 @@ pub fn read(
     Ok(rows)
 }
 
-fn read_parts(txn: &Txn<'_>, reader: &mut Reader, parts: &Parts, old: &[Arc<Row>]) -> Result<Vec<Arc<Row>>> {
+fn read_part(txn: &Txn<'_>, reader: &mut Reader, parts: &Parts, places: Range<i64>) -> Result<Part<Row>> {
+    let first_place = places.start;
     let mut rows = Vec::new();
-    while let Some(places) = parts.take() {
-        let mut members = Vec::new();
-        txn.each_listed_person(places, |person| {
-            if parts.members.contains(&person.user.key) {
-                members.push(person);
-            } else {
-                rows.push(shared(reader.person_with(txn, &person, None)?, old));
-            }
-            Ok(())
-        })?;
-        rows.extend(reader.people(txn, &members)?.into_iter().map(|row| shared(row, old)));
-    }
-    sort(&mut rows);
-    Ok(rows)
+    let mut members = Vec::new();
+    txn.each_listed_person(places, |person| {
+        if parts.members.contains(&person.user.key) {
+            members.push(person);
+        } else {
+            rows.push(reader.person_with(txn, &person, None)?);
+        }
+        Ok(())
+    })?;
+    rows.extend(reader.people(txn, &members)?);
+    rows.sort_unstable_by(|one, other| one.key().cmp(other.key()));
+    Ok(Part { first_place, rows })
 }
 
 /// Runs that are in order already are only merged.

@@ -88,7 +88,7 @@ pub struct Terms {
     pub(super) tags: Vec<String>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Member {
     /// The plan subscribed to, or else the one in force.
     pub plan_id: u32,
@@ -106,7 +106,7 @@ impl Member {
 }
 
 /// A row's strings in one allocation: seat id, key, username, name, email, and a plain form to search.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) struct Names {
     text: Box<str>,
     /// The email runs to the end, or to `PLAIN`. A fifth offset would make every row larger.
@@ -151,7 +151,7 @@ pub(super) fn spare_key(seat: &str) -> String {
 }
 
 /// Its figures hold until `lapses_at`.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Row {
     pub(super) names: Names,
     pub terms: Arc<Terms>,

@@ -13,23 +13,28 @@ use crate::service::Service;
 const POLL: Duration = Duration::from_millis(400);
 
 /// Reading every row takes every core, so the first frame is given this long to be drawn.
-const FIRST_FRAME: Duration = Duration::from_millis(3);
+const FIRST_FRAME: Duration = Duration::from_millis(4);
 
 /// Dropping it ends the thread.
 pub struct Worker(Sender<Query>);
 
 impl Worker {
-    /// `publish` is called on the worker's thread, first for the default query. Of a large database that
-    /// is at first only a `screenful` of rows.
+    /// `publish` is called first for the default query. Of a large database that is at first only a
+    /// `screenful` of rows.
     pub fn start(
         service: Service,
         screenful: usize,
         publish: impl Fn(Snapshot) + Send + 'static,
     ) -> Result<Self> {
         let (sender, queries) = channel();
+        let screenful = screenful.max(1);
+        // A file answers sooner than a new thread warms up. A server might keep the screen waiting.
+        let is_file = !service.store.is_on_server();
+        let board = Board::new(service);
+        let has_previewed = is_file && publish_preview(&board, screenful, &publish);
         std::thread::Builder::new()
             .name("board".to_owned())
-            .spawn(move || work(Board::new(service), screenful.max(1), &queries, publish))
+            .spawn(move || work(board, screenful, has_previewed, &queries, publish))
             .map_err(|error| Error::storage(format!("cannot start a thread: {error}")))?;
         Ok(Self(sender))
     }
@@ -40,19 +45,28 @@ impl Worker {
     }
 }
 
-fn work(mut board: Board, screenful: usize, queries: &Receiver<Query>, publish: impl Fn(Snapshot)) {
+/// Gives whether there was one. A failure here recurs in the full read, which reports it.
+fn publish_preview(board: &Board, screenful: usize, publish: &impl Fn(Snapshot)) -> bool {
+    board.preview(screenful).ok().flatten().map(publish).is_some()
+}
+
+fn work(
+    mut board: Board,
+    screenful: usize,
+    mut has_previewed: bool,
+    queries: &Receiver<Query>,
+    publish: impl Fn(Snapshot),
+) {
     let mut query = Query::default();
     // Holding the last lists means that freeing them falls to this thread, not to the one that draws.
     let mut recent_lists = VecDeque::new();
     loop {
         query = queries.try_iter().last().unwrap_or(query);
         let began = Instant::now();
-        // A failure here recurs in the full read, which reports it.
-        if board.people.rows.is_empty()
-            && query == Query::default()
-            && let Ok(Some(first)) = board.preview(screenful)
+        let wants_preview = board.people.rows.is_empty() && query == Query::default();
+        if std::mem::take(&mut has_previewed)
+            || (wants_preview && publish_preview(&board, screenful, &publish))
         {
-            publish(first);
             std::thread::sleep(FIRST_FRAME);
         }
         recent_lists.truncate(1);

@@ -17,7 +17,9 @@ use crate::domain::text::{self, count};
 use crate::domain::usage::UsageEvent;
 use crate::domain::{Day, EventId, ImportId, QuickMap, Result, UsageUsd};
 use crate::files::{BadRow, UsageFile};
-use crate::wire::usage::imports::{ImportUsage, NameSpend, PreviewUsage, UsageImported, WindowEffect};
+use crate::wire::usage::imports::{
+    ImportUsage, NameSpend, PreviewUsage, Traffic, UsageImported, WindowEffect,
+};
 use crate::wire::usage::{Rejection, UsageRecorded};
 
 /// A wrong file can have millions of bad rows. `ImportProgress` hears of them all.
@@ -189,7 +191,7 @@ struct Import<'a> {
 impl Import<'_> {
     fn look_for_live_traffic(&mut self) -> Result<()> {
         let nothing = PreviewUsage { billed_by_vendor: self.billed_by_vendor, events: Vec::new() };
-        if self.runtime.block_on(self.service.run(nothing))?.live_traffic {
+        if self.runtime.block_on(self.service.run(nothing))?.traffic == Traffic::Live {
             self.pace.slow_down();
         }
         Ok(())
@@ -238,8 +240,8 @@ impl Import<'_> {
         })?;
 
         // A preview is a read, so it holds nobody up.
-        let is_in_the_way = reply.live_traffic && self.mode == ImportMode::Record;
-        std::thread::sleep(self.pace.follow(began.elapsed(), is_in_the_way));
+        let traffic = if self.mode == ImportMode::Record { reply.traffic } else { Traffic::Quiet };
+        std::thread::sleep(self.pace.follow(began.elapsed(), traffic));
         self.reject_by_line(std::mem::take(&mut reply.counts.rejected), lines);
         self.add(reply);
         let counts = &self.report.counts;

@@ -6,14 +6,16 @@
 use std::time::Duration;
 
 use crate::wire::usage::MAX_BATCH;
-use crate::wire::usage::imports::MAX_IMPORT_BATCH;
+use crate::wire::usage::imports::{MAX_IMPORT_BATCH, Traffic};
 
-pub const SMALL_BATCH: usize = 50;
+pub const SMALL_BATCH: usize = 30;
 const GROWTH: usize = 3;
-/// About how long the first call after a quiet spell may have to wait.
-const LONGEST_BATCH: Duration = Duration::from_secs(4);
 /// How long the database is left to live calls after each small batch.
-const PAUSE: Duration = Duration::from_millis(12);
+const PAUSE: Duration = Duration::from_millis(8);
+/// About how long the next call may have to wait, where there have been calls today.
+const SHORT_BATCH: Duration = Duration::from_secs(1);
+/// Any other write still gets its turn before it gives up.
+const LONG_BATCH: Duration = Duration::from_secs(12);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pace {
@@ -36,12 +38,16 @@ impl Pace {
     }
 
     /// Takes note of a batch that has been written, and gives how long to leave the database to others.
-    pub fn follow(&mut self, took: Duration, has_live_traffic: bool) -> Duration {
-        if has_live_traffic {
-            self.slow_down();
-            return PAUSE;
-        }
-        let rows_in_time = self.rows as u128 * LONGEST_BATCH.as_millis() / took.as_millis().max(1);
+    pub fn follow(&mut self, took: Duration, traffic: Traffic) -> Duration {
+        let longest = match traffic {
+            Traffic::Live => {
+                self.slow_down();
+                return PAUSE;
+            }
+            Traffic::Recent => SHORT_BATCH,
+            Traffic::Quiet => LONG_BATCH,
+        };
+        let rows_in_time = self.rows as u128 * longest.as_millis() / took.as_millis().max(1);
         self.rows = (self.rows * GROWTH).min(rows_in_time as usize).clamp(SMALL_BATCH, self.most_rows);
         Duration::ZERO
     }
@@ -49,27 +55,28 @@ impl Pace {
 
 #[cfg(test)]
 mod tests {
+    use super::Traffic::{Live, Quiet, Recent};
     use super::*;
 
     #[test]
     fn batches_grow_while_it_is_quiet_and_shrink_at_once_when_calls_arrive() {
-        let took = Duration::from_millis(8);
+        let took = Duration::from_millis(5);
         let mut pace = Pace::new(false);
-        let mut after = |has_live_traffic| (pace.follow(took, has_live_traffic).as_millis(), pace.rows());
-        let steps = [false, false, false, true, false].map(&mut after);
-        assert_eq!(steps, [(0, 30_000), (0, 90_000), (0, 250_000), (12, 50), (0, 150)]);
+        let mut after = |traffic| (pace.follow(took, traffic).as_millis(), pace.rows());
+        let steps = [Quiet, Quiet, Quiet, Live, Recent].map(&mut after);
+        assert_eq!(steps, [(0, 30_000), (0, 90_000), (0, 250_000), (8, 30), (0, 90)]);
 
         let mut remote = Pace::new(true);
-        remote.follow(took, false);
+        remote.follow(took, Quiet);
         assert_eq!(remote.rows(), 10_000);
     }
 
     #[test]
-    fn a_slow_database_gets_the_rows_that_it_can_write_in_four_seconds() {
+    fn a_slow_database_gets_the_rows_that_it_can_write_in_time() {
         let mut pace = Pace::new(false);
-        pace.follow(Duration::from_secs(2), false);
+        pace.follow(Duration::from_secs(6), Quiet);
         assert_eq!(pace.rows(), 20_000);
-        pace.follow(Duration::from_secs(16), false);
+        pace.follow(Duration::from_secs(4), Recent);
         assert_eq!(pace.rows(), 5_000);
     }
 }

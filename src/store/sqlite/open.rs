@@ -82,11 +82,11 @@ fn cache_mib(purpose: Purpose) -> usize {
     match purpose {
         Purpose::Reading => 2,
         // Enough for the upper pages of the indexes that 100,000 users are looked up in.
-        Purpose::Lookups => 14,
+        Purpose::Lookups => 6,
         // Enough for the index of two million events' ids, which an import writes to at random.
         Purpose::Writing(Workload::Command) => 128,
         // SQLite walks its whole cache at each commit that has split a page, and here nearly all have.
-        Purpose::Writing(Workload::Server) | Purpose::Metering => 20,
+        Purpose::Writing(Workload::Server) | Purpose::Metering => 16,
         Purpose::Writing(Workload::Dashboard) => 2,
         Purpose::Caching => 16,
     }

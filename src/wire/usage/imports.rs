@@ -97,9 +97,20 @@ pub struct UsageImported {
     pub last_day: Option<Day>,
     /// A person who goes by several names may be here once for each.
     pub names: Vec<NameSpend>,
-    /// Whether calls are being metered just now. They wait for each batch, so batches should then be small.
     #[serde(default)]
-    pub live_traffic: bool,
+    pub traffic: Traffic,
+}
+
+/// When a call was last metered. Calls wait for each batch, so the likelier one is, the smaller batches should be.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum Traffic {
+    /// Within a minute.
+    Live,
+    /// Within a day.
+    Recent,
+    #[default]
+    Quiet,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
