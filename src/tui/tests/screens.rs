@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde_json::json;
+
 use super::company::Company;
 use super::rig::Rig;
 use crate::domain::billing::{Charge, ChargeStatus};
@@ -9,6 +11,8 @@ use crate::domain::catalog::GatewayKind;
 use crate::domain::freshness::Area;
 use crate::service::board::Item;
 use crate::wire::alerts::ChannelInfo;
+use crate::wire::directory::AddUser;
+use crate::wire::seats::changes::Assign;
 
 /// Each with the keys that lead to it. None of them writes.
 const SCENES: &[(&str, &str)] = &[
@@ -218,5 +222,18 @@ fn shrink_and_regrow(company: &Company, scenes: &[(&str, &str)]) {
         }
         assert_eq!(rig.resize(120, 40).screen(), before, "{name}");
         rig.resize(0, 0).keys("<down><pgdn><up><end>").buffer();
+    }
+}
+
+#[test]
+fn a_long_username_never_cuts_a_seats_state_short() {
+    let company = Company::empty();
+    let username = "alice@example.com";
+    company.run::<AddUser>(json!({"username": username}));
+    company.run::<Assign>(json!({"username": username, "planId": "advanced"}));
+    company.spend(username, "0.40");
+    let mut rig = Rig::new(&company);
+    for width in 80..=130 {
+        rig.resize(width, 24).shows_line(&["alice@", "$0.40/0.40  BLOCKED"]);
     }
 }

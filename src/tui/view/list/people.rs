@@ -16,7 +16,7 @@ pub fn user(state: &State) -> Column<Row> {
     let longest = state.snapshot.name_width.clamp(8, 40) as u16;
     let ideal = longest.min((state.size.width / 6).max(16));
     let most = if ideal < longest { ideal } else { longest + 2 };
-    Column::new("USER", [ideal.min(12), ideal, most], |row: &Row, cell| shortened(row.label(), cell.width))
+    Column::new("USER", [ideal.min(10), ideal, most], |row: &Row, cell| shortened(row.label(), cell.width))
         .sorted(Sort::Name)
 }
 
